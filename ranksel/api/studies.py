@@ -1,0 +1,112 @@
+"""Running specs, and finding the results again."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ranksel.core.errors import InputError
+from ranksel.store.record import RECORD
+from ranksel.store.results import Results
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ranksel.engine.pool import Pool
+    from ranksel.spec.experiment import Change
+
+RESULTS, EXPERIMENTS, BASELINES = Path("results"), Path("experiments"), "reference"
+
+
+def run(
+    spec: str | PathLike[str],
+    *,
+    out: str | PathLike[str] | None = None,
+    changes: Mapping[str, Any] | None = None,
+    jobs: int | None = None,
+    force: bool = False,
+) -> "pd.DataFrame":
+    """Run a spec file into `out`, by default results/<name>, and return the summary.
+
+    `changes` maps dotted paths to values, as `--set` does. Bad input raises ValueError.
+    """
+    from ranksel.spec.experiment import Change
+
+    pool = plan(
+        [Path(spec)], Change.from_mapping(changes), jobs, force, out=None if out is None else Path(out)
+    )
+    pool.execute()
+    return load_results(pool.runs[0].folder.path)
+
+
+def load_results(*folders: str | PathLike[str]) -> "pd.DataFrame":
+    """The summaries in and below these folders, by default results/, as one table."""
+    import pandas as pd
+
+    found = find_results([Path(folder) for folder in folders])
+    table = pd.DataFrame([row for folder in found for row in Results.read(folder).summary])
+    return table.astype(dict.fromkeys(("delta", "regret_se", "efficiency"), float))
+
+
+def plan(
+    specs: Sequence[Path],
+    changes: Sequence["Change"],
+    jobs: int | None,
+    force: bool,
+    out: Path | None = None,
+    root: Path = RESULTS,
+) -> "Pool":
+    """All that these specs still need computed, into `out` or root/<name>. Nothing is written yet."""
+    from ranksel.engine.pool import Pool
+    from ranksel.engine.run import Run
+    from ranksel.spec.experiment import Experiment
+
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs must be at least 1, not {jobs}.")
+    by_name: dict[str, Experiment] = {}
+    for experiment in [Experiment.load(path, changes) for path in specs]:
+        if (other := by_name.setdefault(experiment.name.casefold(), experiment)) is not experiment:
+            raise InputError(
+                f"{other.path} and {experiment.path} are both called '{experiment.name}', and would share a "
+                "results folder. Give one another `name`."
+            )
+    return Pool([Run(each, out or root / each.name, force) for each in by_name.values()], jobs)
+
+
+def find_specs(places: Sequence[Path]) -> list[Path]:
+    """These files, and the specs in and below these folders; by default those of experiments/."""
+    if not places and not EXPERIMENTS.is_dir():
+        raise InputError(f"there is no {EXPERIMENTS}/ folder here. Name a spec, or a folder of them.")
+    specs: list[Path] = []
+    for place in places or [EXPERIMENTS]:
+        found = (
+            [path for path in sorted(place.rglob("*")) if _is_spec(path, place)]
+            if place.is_dir()
+            else [place]
+        )
+        if not found:
+            raise InputError(f"{place} holds no .yaml files.")
+        specs += found
+    return _distinct(specs)
+
+
+def _is_spec(path: Path, top: Path) -> bool:
+    hidden = any(part.startswith(".") for part in path.relative_to(top).parts)
+    return path.suffix.lower() in (".yaml", ".yml") and not hidden and not path.with_name(RECORD).exists()
+
+
+def find_results(places: Sequence[Path]) -> list[Path]:
+    """The results folders at and below these places, baselines only if asked for by name."""
+    folders: list[Path] = []
+    for place in places or [RESULTS]:
+        records = [place / RECORD] if (place / RECORD).exists() else sorted(place.rglob(RECORD))
+        found = [path.parent for path in records if path.relative_to(place).parts[0] != BASELINES]
+        if not found:
+            problem = "holds no results" if place.is_dir() else "is not a folder"
+            raise InputError(f"{place} {problem}. `ranksel run SPEC` writes results into {RESULTS}/<name>.")
+        folders += found
+    return _distinct(folders)
+
+
+def _distinct(paths: Iterable[Path]) -> list[Path]:
+    return list({path.resolve(): path for path in paths}.values())

@@ -1,0 +1,55 @@
+"""The `ranksel` command. Each subcommand has a file, and imports what is heavy only when it runs."""
+
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from ranksel.cli import check, init, listing, report, run, schema, solve, sweep
+from ranksel.cli.terminal import Notes, guarded
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown")
+for name, command in {
+    "run": run.run,
+    "sweep": sweep.sweep,
+    "report": report.report,
+    "solve": solve.solve,
+    "init": init.init,
+    "check": check.check,
+    "list": listing.list_components,
+    "schema": schema.schema,
+}.items():
+    app.command(name)(guarded(command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"ranksel {version('ranksel')}")
+        raise typer.Exit
+
+
+@app.callback()
+def ranksel(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Compare sampling policies for ranking and selection by their probability of false selection.
+
+    To start: `ranksel init`, then `ranksel run experiment.yaml`, then `ranksel report`.
+    """
+
+
+def main() -> None:
+    # The matrices are small and the cores are for workers, so BLAS's own threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    logger = logging.getLogger("ranksel")
+    logger.addHandler(Notes())
+    logger.setLevel(logging.INFO)
+    app()

@@ -1,0 +1,87 @@
+"""`ranksel solve`."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Option
+
+from ranksel.cli.options import Format, FormatOption, SetOption, SpecArgument, changes_from
+from ranksel.cli.terminal import show
+from ranksel.core.errors import InputError
+
+if TYPE_CHECKING:
+    from ranksel.api.solving import Solution
+
+
+def solve(
+    spec: SpecArgument,
+    criterion: Annotated[str, Option(help="exact, euclidean, finite_budget or ocba.")] = "exact",
+    budget: Annotated[float | None, Option(metavar="N", help="The budget, for finite_budget.")] = None,
+    at: Annotated[
+        str | None, Option(help="Evaluate `equal`, or weights such as 0.5,0.3,0.2, instead.")
+    ] = None,
+    sets: SetOption = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Find the optimal allocation at the true parameters.
+
+    Example: `ranksel solve configs/glm_bernoulli.yaml --criterion finite_budget --budget 2400`
+    """
+    from ranksel.api.solving import solve_point
+    from ranksel.report.tables import as_csv, as_json
+    from ranksel.spec.experiment import Experiment
+
+    if budget is not None and not budget.is_integer():
+        raise InputError(f"--budget {budget}: this is not a whole number.")
+    experiment = Experiment.load(spec, changes_from(sets))
+    samples, weights = None if budget is None else int(budget), _read_weights(at)
+    solved = [(point, solve_point(point, criterion, samples, weights)) for point in experiment.points]
+    if format is Format.TABLE:
+        for point, solution in solved:
+            _show(point.title, solution)
+    elif format is Format.JSON:
+        rows = [point.labels | asdict(solution) for point, solution in solved]
+        print(as_json(rows if experiment.axes else rows[0]), end="")
+    else:
+        by_arm = [
+            point.labels
+            | {
+                "criterion": each.criterion,
+                "arm": arm,
+                "mean": mean,
+                "weight": weight,
+                "rate": each.rate,
+                "gap": each.gap,
+            }
+            for point, each in solved
+            for arm, mean, weight in zip(each.arms, each.means, each.weights, strict=True)
+        ]
+        print(as_csv(by_arm), end="")
+
+
+def _read_weights(at: str | None) -> Literal["equal"] | list[float] | None:
+    if at is None or at.strip().lower() == "equal":
+        return None if at is None else "equal"
+    try:
+        return [float(weight) for weight in at.strip("[] ").split(",")]
+    except ValueError:
+        raise InputError(
+            f"--at {at}: write `equal`, or a weight for each arm, such as 0.5,0.3,0.2."
+        ) from None
+
+
+def _show(title: str, solution: "Solution") -> None:
+    from ranksel.report.tables import new_table, plain
+
+    table = new_table(["arm"], ["mean", "weight"])
+    for arm, mean, weight in zip(solution.arms, solution.means, solution.weights, strict=True):
+        table.add_row(plain(arm), f"{mean:.6g}", f"{weight:.6f}")
+    rate = "no rate" if solution.rate is None else f"rate {solution.rate:.7g}"
+    gap = "no bound on the gap" if solution.gap is None else f"relative gap at most {solution.gap:.2g}"
+    show(
+        plain(f"{solution.criterion} criterion{title and ', ' + title}", "bold"),
+        table,
+        "",
+        f"{rate}; {gap}",
+        "",
+    )

@@ -1,0 +1,34 @@
+"""`ranksel sweep`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ranksel.cli import options
+from ranksel.cli.run import carry_out
+
+
+def sweep(
+    specs: options.SpecsArgument = None,
+    grids: Annotated[
+        list[str] | None,
+        Option("--grid", metavar="PATH=A,B,C", help="Add an axis to every spec. Repeatable."),
+    ] = None,
+    out: Annotated[Path, Option(help="Where each spec gets a folder of its name.")] = Path("results"),
+    jobs: options.JobsOption = None,
+    replications: options.ReplicationsOption = None,
+    seed: options.SeedOption = None,
+    sets: options.SetOption = None,
+    dry_run: options.DryRunOption = False,
+    force: options.ForceOption = False,
+    format: options.FormatOption = options.Format.TABLE,
+) -> None:
+    """Run many specs as one pool of work, skipping what is finished.
+
+    Example: `ranksel sweep configs/ocba.yaml --grid problem.sds=0.5,1,2 --out results/noise`
+    """
+    from ranksel.api.studies import find_specs, plan
+
+    changes = options.changes_from(sets, replications, seed, grids)
+    carry_out(plan(find_specs(specs or []), changes, jobs, force, root=out), dry_run, format)

@@ -1,0 +1,93 @@
+"""Results go to standard output, and everything else to standard error."""
+
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from typing import Any
+
+import typer
+
+from ranksel.core.errors import InputError
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+SECONDS_BETWEEN_LINES = 5
+
+
+def note(message: object) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def show(*renderables: Any) -> None:
+    from rich.console import Console
+
+    console = Console(highlight=False, markup=False)
+    if not console.is_terminal:  # a file or a pipe has no width to fold at
+        console.width = max(console.width, 200)
+    for renderable in renderables:
+        console.print(renderable)
+
+
+class Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn what is not a bug into a message and an exit status."""
+
+    @wraps(command)
+    def run_guarded(*arguments: Any, **options: Any) -> None:
+        try:
+            command(*arguments, **options)
+        except InputError as error:
+            note(error)
+            raise typer.Exit(BAD_INPUT) from None
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            note(f"{error.filename or 'ranksel'}: {error.strerror or error}.")
+            raise typer.Exit(FAILED) from None
+        except KeyboardInterrupt:
+            note("Interrupted. Finished work is kept: repeat the command, without --force, to carry on.")
+            raise typer.Exit(INTERRUPTED) from None
+
+    return run_guarded
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.1f} s" if seconds < 10 else f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:,.1f} h"
+
+
+@contextmanager
+def progress(title: str) -> Iterator[Callable[[float], None]]:
+    """A bar with the time left, or plain lines off a terminal. Yields what to call with each share done."""
+    if not sys.stderr.isatty():
+        yield _Lines(title).advance
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
+    with Progress(
+        *columns, TimeRemainingColumn(), "left", console=Console(stderr=True), transient=True
+    ) as bar:
+        task = bar.add_task(title, total=1)
+        yield lambda share: bar.advance(task, share)
+
+
+class _Lines:
+    def __init__(self, title: str) -> None:
+        self.title, self.done = title, 0.0
+        self.started = self.printed = time.monotonic()
+
+    def advance(self, share: float) -> None:
+        self.done += share
+        if (now := time.monotonic()) - self.printed >= max(SECONDS_BETWEEN_LINES, (now - self.started) / 20):
+            left = (now - self.started) * max(0.0, 1 - self.done) / self.done
+            note(f"{self.title}: {self.done:.0%} done, about {duration(left)} left")
+            self.printed = now

@@ -1,0 +1,123 @@
+"""Components: frozen models whose options are their keys in a spec, found by name in a registry."""
+
+import builtins
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from importlib.metadata import entry_points
+from typing import Any, Generic, Self, TypeVar
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
+    ModelWrapValidatorHandler,
+    ValidationError,
+    model_validator,
+)
+from pydantic.json_schema import JsonSchemaValue
+from pydantic_core import CoreSchema, core_schema
+
+from ranksel.core.errors import InputError, suggest
+
+
+class Options(BaseModel):
+    """A mapping in a spec. Unknown keys are refused, and known ones may be typed in any letter case."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _read_keys(cls, given: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        try:
+            return handler(fold_keys(given) if isinstance(given, dict) else given)
+        except ValidationError as error:
+            raise ValidationError.from_exception_data(
+                cls.__name__, list(map(cls._with_hint, error.errors()))
+            ) from None
+
+    @classmethod
+    def _with_hint(cls, details: Any) -> Any:
+        """Only the model itself knows which keys an unknown one may have meant."""
+        if details["type"] != "extra_forbidden" or len(details["loc"]) != 1:
+            return details
+        cause = InputError(f"unknown key. {suggest(details['loc'][0], cls.model_fields)}")
+        return details | {"type": "value_error", "ctx": {"error": cause}}
+
+
+def fold_keys(given: dict[Any, Any]) -> dict[str, Any]:
+    folded: dict[str, Any] = {}
+    for key, value in given.items():
+        if (name := str(key).strip().lower()) in folded:
+            raise InputError(f"'{key}' is given twice, in different letter cases. Keep one.", key)
+        folded[name] = value
+    return folded
+
+
+class Component(Options):
+    """The first line of a component's docstring is its line in `ranksel list`."""
+
+    type: str = ""
+
+
+Kind = TypeVar("Kind", bound=Component)
+
+
+@dataclass(frozen=True, eq=False)
+class Registry(Generic[Kind]):
+    """Maps names to `module:Class`, imported on first use. Other packages add to it by entry points.
+
+    As the metadata of an `Annotated` field, it reads a bare name or a mapping with `type`.
+    """
+
+    kind: str
+    plural: str
+    base: type[Kind]
+    built_in: dict[str, str]
+
+    @cached_property
+    def paths(self) -> dict[str, str]:
+        added = {point.name.lower(): point.value for point in entry_points(group=f"ranksel.{self.plural}")}
+        return self.built_in | {name: path for name, path in added.items() if name not in self.built_in}
+
+    def find(self, name: str) -> type[Kind]:
+        path = self.built_in.get(name) or self.paths.get(name)
+        if path is None:
+            raise InputError(f"there is no {self.kind} called '{name}'. {suggest(name, self.paths)}")
+        module, _, attribute = path.partition(":")
+        found: builtins.type[Kind] = getattr(import_module(module), attribute)
+        return found
+
+    def build(self, given: Any, context: Any = None) -> Kind:
+        if isinstance(given, self.base):
+            return given
+        options = fold_keys(given) if isinstance(given, dict) else {"type": given}
+        if not isinstance(options.get("type"), str):
+            raise InputError(f"name the {self.kind}, alone or under `type`. {suggest('', self.paths)}")
+        name = options["type"].strip().lower()
+        try:
+            found = self.find(name)
+        except InputError as error:
+            raise error.under("type") if isinstance(given, dict) else error from None
+        return found.model_validate(options | {"type": name}, context=context)
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.with_info_plain_validator_function(
+            lambda given, info: self.build(given, info.context),
+            serialization=core_schema.plain_serializer_function_ser_schema(
+                lambda component: component.model_dump(mode="json", exclude_none=True)
+            ),
+        )
+
+    def __get_pydantic_json_schema__(
+        self, schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> JsonSchemaValue:
+        choices: list[JsonSchemaValue] = [{"enum": list(self.paths)}]
+        for name in self.paths:
+            (model := self.find(name)).model_rebuild()
+            named = {"properties": {"type": {"const": name}}, "required": ["type"]}
+            choices.append({"allOf": [named, handler(model.__pydantic_core_schema__)]})
+        return {"anyOf": choices}

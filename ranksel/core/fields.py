@@ -1,0 +1,63 @@
+"""Types for options. A spec's scalars arrive as the text that was typed, and take their meaning here."""
+
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import Annotated, Any, TypeAlias, TypeVar
+
+from pydantic import BeforeValidator, Field, GetJsonSchemaHandler, ValidationInfo
+from pydantic.json_schema import JsonSchemaValue
+from pydantic_core import CoreSchema
+
+Item = TypeVar("Item")
+
+# Sample numbers have 48 bits in an address, and counts are held as doubles.
+MOST_SAMPLES = 10**12
+
+
+def _whole_number(given: Any) -> Any:
+    """Accept 1e4 and 10_000 as well as 10000."""
+    if isinstance(given, str):
+        try:
+            number = Decimal(given)
+        except InvalidOperation:
+            return given
+        if number.is_finite() and number.adjusted() < 40 and number == number.to_integral_value():
+            return int(number)
+    return given
+
+
+class _OneOrList(BeforeValidator):
+    def __get_pydantic_json_schema__(
+        self, schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> JsonSchemaValue:
+        as_list = handler(schema)
+        return {"anyOf": [as_list, as_list["items"]]}
+
+
+def _listed(given: Any) -> Any:
+    given = given.tolist() if hasattr(given, "tolist") else given
+    return given if isinstance(given, list | tuple | range) or given is None else [given]
+
+
+def _folded(given: Any) -> Any:
+    return given.strip().lower() if isinstance(given, str) else given
+
+
+def _text(given: Any) -> Any:
+    return str(given) if isinstance(given, int | float) else given
+
+
+Whole: TypeAlias = Annotated[int, BeforeValidator(_whole_number)]
+Count: TypeAlias = Annotated[int, Field(ge=1, le=MOST_SAMPLES), BeforeValidator(_whole_number)]
+CountOrZero: TypeAlias = Annotated[int, Field(ge=0, le=MOST_SAMPLES), BeforeValidator(_whole_number)]
+Text: TypeAlias = Annotated[str, Field(min_length=1), BeforeValidator(_text)]
+Share: TypeAlias = Annotated[float, Field(gt=0, le=1)]
+Word: TypeAlias = Annotated[Item, BeforeValidator(_folded)]
+"""One of a fixed set of words, in any letter case."""
+Many: TypeAlias = Annotated[list[Item], Field(min_length=1), _OneOrList(_listed)]
+"""A list, or one value standing for a list of one."""
+
+
+def beside_spec(name: str, info: ValidationInfo) -> Path:
+    """A path as written in a spec, which is relative to the spec's own folder."""
+    return Path((info.context or {}).get("folder", ".")) / Path(name).expanduser()

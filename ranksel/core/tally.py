@@ -1,0 +1,84 @@
+"""Running counts, means and variances for a block of replications."""
+
+from copy import deepcopy
+
+import numpy as np
+
+from ranksel.core.arrays import Floats, Ints
+from ranksel.core.jit import inlined, kernel
+
+# Variances stop here rather than at 0, so that no policy has to guard its divisions.
+LEAST_VARIANCE = 1e-100
+
+
+class Tally:
+    """What has been seen so far, in the user's units, as arrays of shape (arms, replications).
+
+    Updates are Welford's, which stay accurate far from zero. Where samples are `whole` numbers, a mean
+    is kept as the exact ratio of its total and its count, so that equal ratios compare equal.
+    """
+
+    def __init__(self, arms: int, replications: int, whole: bool) -> None:
+        self.counts = np.zeros((arms, replications))
+        self.means = np.zeros((arms, replications))
+        self.variances = np.full((arms, replications), LEAST_VARIANCE)
+        self.whole = whole
+
+    def copy(self) -> "Tally":
+        return deepcopy(self)
+
+    def add_samples(self, arms: Ints, samples: Floats) -> None:
+        """Record one sample in each replication."""
+        _add_samples(self.counts, self.means, self.variances, arms, samples, self.whole)
+
+    def add_batches(self, sizes: Ints, means: Floats, squares: Floats) -> None:
+        """Record a batch for each arm and replication: its size, mean and sum of squared deviations."""
+        _add_batches(self.counts, self.means, self.variances, sizes, means, squares, self.whole)
+
+
+@kernel
+def at_arms(values: Floats, arms: Ints) -> Floats:
+    """Each replication's value at an arm of its own."""
+    out = np.empty(len(arms))
+    for r in range(len(arms)):
+        out[r] = values[np.uint64(arms[r]), r]
+    return out
+
+
+@inlined
+def _merged(
+    count: float, mean: float, variance: float, size: float, batch_mean: float, squares: float, whole: bool
+) -> tuple[float, float, float]:
+    total, shift = count + size, batch_mean - mean
+    move = shift * size / total
+    squares += variance * max(count - 1.0, 0.0) + shift * move * count
+    mean = np.rint((mean + move) * total) / total if whole else mean + move
+    return total, mean, max(squares / max(total - 1.0, 1.0), LEAST_VARIANCE)
+
+
+@kernel
+def _add_samples(
+    counts: Floats, means: Floats, variances: Floats, arms: Ints, samples: Floats, whole: bool
+) -> None:
+    for r in range(len(arms)):
+        at = np.uint64(arms[r]), r  # unsigned, to skip the test for a negative index
+        counts[at], means[at], variances[at] = _merged(
+            counts[at], means[at], variances[at], 1.0, samples[r], 0.0, whole
+        )
+
+
+@kernel
+def _add_batches(
+    counts: Floats,
+    means: Floats,
+    variances: Floats,
+    sizes: Ints,
+    batch_means: Floats,
+    squares: Floats,
+    whole: bool,
+) -> None:
+    for at in np.ndindex(sizes.shape):
+        if sizes[at] > 0:
+            counts[at], means[at], variances[at] = _merged(
+                counts[at], means[at], variances[at], float(sizes[at]), batch_means[at], squares[at], whole
+            )

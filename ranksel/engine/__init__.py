@@ -1,0 +1,1 @@
+"""Running experiments: the grid, the sampling loop, the workers and the summary."""

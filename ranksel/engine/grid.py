@@ -1,0 +1,95 @@
+"""An experiment as jobs, and a job as pieces that can run anywhere, in any order."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from hashlib import blake2b
+from typing import Any, NamedTuple
+
+from ranksel.engine.loop import Trial
+from ranksel.engine.totals import Totals
+from ranksel.spec.point import Pass, Point
+from ranksel.store.folder import part_name
+from ranksel.store.outcomes import encode_part
+from ranksel.store.record import Cell
+
+# Arms times replications: memory does not grow with either.
+MOST_BLOCK_CELLS = 2**18
+
+
+class Piece(NamedTuple):
+    """A block of a job's replications: all that a worker is sent."""
+
+    trial: Trial
+    cell: dict[str, str | float]
+    replications: range
+
+    def compute(self) -> tuple[bytes, dict[int, Totals]]:
+        """The part's file, and its totals by budget."""
+        by_budget = self.trial.run(self.replications)
+        return encode_part(self.cell, by_budget), {
+            budget: Totals.of(each) for budget, each in by_budget.items()
+        }
+
+
+@dataclass
+class Job:
+    """One pass of one policy at one point of the sweep, with the totals of its finished blocks."""
+
+    point: Point
+    of: Pass
+    meaning: str
+    totals: dict[int, Totals] = field(default_factory=dict)
+
+    @property
+    def cell(self) -> dict[str, str | float]:
+        return {"policy": self.of.label, **self.point.labels}
+
+    def cells(self) -> list[Cell]:
+        at = f", {self.point.title}" if self.point.labels else ""
+        return [
+            Cell(
+                name=f"{self.of.label} at budget {budget}{at}",
+                meaning=_digest([self.meaning, budget]),
+                replications=self.point.spec.replications,
+            )
+            for budget in self.of.task.budgets
+        ]
+
+    def trial(self) -> Trial:
+        spec, (place, _, policy, task, oracle) = self.point.spec, self.of
+        with self.point.blaming("policies", place):
+            informed = policy.consult(task, oracle)
+        return Trial(informed, task, self.point.population, spec.question, spec.ties, spec.seed)
+
+    def blocks(self) -> Iterator[range]:
+        """Block boundaries follow from the policy and the number of arms alone."""
+        size = max(1, min(self.of.policy.block_size, MOST_BLOCK_CELLS // self.point.setting.arms))
+        replications = self.point.spec.replications
+        return (range(start, min(start + size, replications)) for start in range(0, replications, size))
+
+    def part_name(self, block: range) -> str:
+        return part_name(_digest([self.meaning, self.of.task.budgets]), block)
+
+    def add(self, totals: dict[int, Totals]) -> None:
+        for budget, more in totals.items():
+            self.totals[budget] = self.totals[budget] + more if budget in self.totals else more
+
+
+def jobs_of(point: Point) -> list[Job]:
+    spec = point.spec
+    shared = _digest(
+        [spec.model_dump(mode="json", include={"problem", "goal", "question", "ties", "seed"}), point.labels]
+    )
+    jobs = []
+    for each in point.passes():
+        estimator = each.policy.estimator or spec.estimator
+        options = each.policy.model_dump(mode="json", exclude={"label", "estimator"})
+        jobs.append(
+            Job(point, each, _digest([shared, each.label, options, estimator.model_dump(mode="json")]))
+        )
+    return jobs
+
+
+def _digest(content: Any) -> str:
+    return blake2b(json.dumps(content).encode(), digest_size=8).hexdigest()

@@ -1,0 +1,128 @@
+"""One experiment on its way into one results folder."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ranksel.engine.grid import Job, Piece, jobs_of
+from ranksel.engine.pilot import seconds_a_replication
+from ranksel.engine.totals import Totals
+from ranksel.figures.base import Row
+from ranksel.maths.fairness import tied_for_top
+from ranksel.spec.experiment import Experiment
+from ranksel.spec.point import Point
+from ranksel.store.folder import Folder
+from ranksel.store.outcomes import read_part
+from ranksel.store.parquet import write_whole
+from ranksel.store.record import Record, current_versions
+
+
+class Work(NamedTuple):
+    """A piece still to compute, with the job that it belongs to and its estimated cost."""
+
+    job: Job
+    piece: Piece
+    seconds: float
+
+
+class Run:
+    """Making one writes nothing: it finds what the folder already holds, and what is left to do."""
+
+    def __init__(self, experiment: Experiment, folder: Path, force: bool) -> None:
+        self.experiment = experiment
+        self.jobs = [job for point in experiment.points for job in jobs_of(point)]
+        spec = experiment.points[0].spec
+        record = Record(
+            experiment=experiment.name,
+            description=spec.description,
+            seed=spec.seed,
+            versions=current_versions(),
+            axes=list(experiment.axes),
+            figures=[figure.model_dump(mode="json") for figure in spec.figures],
+            cells=[cell for job in self.jobs for cell in job.cells()],
+        )
+        self.folder = Folder(folder, record, force)
+        self.work = [] if self.folder.is_finished else [work for job in self.jobs for work in self._left(job)]
+        self._outstanding = len(self.work)
+
+    def _left(self, job: Job) -> list[Work]:
+        missing = []
+        for block in job.blocks():
+            path = self.folder.part(job.part_name(block))
+            if not self.folder.force and (stored := read_part(path)):
+                job.add({budget: Totals.of(outcomes) for budget, outcomes in stored.items()})
+            else:
+                missing.append(block)
+        if not missing:
+            return []
+        trial = job.trial()
+        seconds = seconds_a_replication(trial, len(missing[0]))
+        return [Work(job, Piece(trial, job.cell, block), seconds * len(block)) for block in missing]
+
+    def outline(self) -> list[Row]:
+        """A row for each point and policy: its budgets, and the seconds of work that it has left."""
+        rows: dict[tuple[str, str], Row] = {}
+        for job in self.jobs:
+            point, label, spec = job.point.title, job.of.label, job.point.spec
+            rows[point, label] = {
+                "experiment": self.experiment.name,
+                "point": point,
+                "policy": label,
+                "budgets": spec.budgets,
+                "replications": spec.replications,
+                "seconds": 0.0,
+            }
+        for work in self.work:
+            rows[work.job.point.title, work.job.of.label]["seconds"] += work.seconds
+        return list(rows.values())
+
+    def begin(self) -> None:
+        self.folder.begin(self.experiment.resolved())
+        if not self.work and not self.folder.is_finished:
+            self._finish()
+
+    def keep(self, work: Work, part: bytes, totals: dict[int, Totals]) -> None:
+        """Store a computed piece, and after the last one the summary."""
+        write_whole(self.folder.part(work.job.part_name(work.piece.replications)), part)
+        work.job.add(totals)
+        self._outstanding -= 1
+        if not self._outstanding:
+            self._finish()
+
+    def _finish(self) -> None:
+        self.folder.finish(
+            [self._row(job, budget) for job in self.jobs for budget in job.of.task.budgets],
+            [row for point in self.experiment.points for row in _truth(point)],
+            {job.part_name(block) for job in self.jobs for block in job.blocks()},
+        )
+
+    def _row(self, job: Job, budget: int) -> Row:
+        totals = job.totals[budget]
+        columns = totals.columns()
+        return {
+            "experiment": self.experiment.name,
+            **job.point.labels,
+            "policy": job.of.label,
+            "budget": budget,
+            "delta": None,
+            "replications": totals.replications,
+            **columns,
+            "efficiency": job.of.oracle.efficiency(np.array(columns["allocation"])),
+        }
+
+
+def _truth(point: Point) -> list[Row]:
+    means, yardstick = point.population.means, point.oracle.yardstick
+    is_best = tied_for_top(point.sign * means)
+    return [
+        {
+            **point.labels,
+            "arm": arm,
+            "name": name,
+            "mean": float(means[arm]),
+            "best": bool(is_best[arm]),
+            "optimal_weight": float(yardstick[1][arm]) if yardstick else None,
+        }
+        for arm, name in enumerate(point.setting.names)
+    ]

@@ -1,0 +1,11 @@
+"""From samples to a value for each arm."""
+
+from ranksel.core.component import Registry
+from ranksel.estimators.base import Estimator
+
+ESTIMATORS = Registry(
+    "estimator",
+    "estimators",
+    Estimator,
+    {"mean": "ranksel.estimators.mean:Mean", "glm": "ranksel.estimators.glm:Glm"},
+)

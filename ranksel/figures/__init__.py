@@ -1,0 +1,11 @@
+"""A file for each kind of figure."""
+
+from ranksel.core.component import Registry
+from ranksel.figures.base import Figure
+
+FIGURES = Registry(
+    "figure",
+    "figures",
+    Figure,
+    {"pfs": "ranksel.figures.pfs:Pfs", "allocation": "ranksel.figures.allocation:Allocation"},
+)

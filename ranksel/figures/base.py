@@ -1,0 +1,53 @@
+"""What every figure provides. A figure draws one panel for each point of the sweep."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+from ranksel.core.component import Component
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Row: TypeAlias = dict[str, Any]
+
+# Okabe and Ito's colours, then some of Tol's: both sets are made for colour-blind readers.
+COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#332288",
+    "#777777",
+    "#882255",
+    "#999933",
+)
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "*", "h")
+
+
+class Look(NamedTuple):
+    colour: str
+    marker: str
+
+    @classmethod
+    def number(cls, place: int) -> "Look":
+        return cls(COLOURS[place % len(COLOURS)], MARKERS[place % len(MARKERS)])
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The results at one point of the sweep."""
+
+    title: str
+    # Each policy's summary rows, by rising budget.
+    series: dict[str, list[Row]]
+    arms: list[Row]
+    looks: dict[str, Look]
+
+
+class Figure(Component):
+    @abstractmethod
+    def draw(self, axes: "Axes", panel: Panel) -> dict[str, Any]:
+        """Draw a panel, and return the legend's entries by their labels."""

@@ -1,0 +1,1 @@
+"""Pure functions: families, fits, rates, optimal allocations and intervals."""

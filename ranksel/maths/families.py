@@ -1,0 +1,140 @@
+"""The exponential families, parametrised by their means.
+
+Kernels take a family's `code`. `dispersion` is a normal arm's variance, and 1 in the other families.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from ranksel.core.arrays import Floats
+from ranksel.core.jit import inlined, kernel
+from ranksel.maths.links import LinkName
+
+NORMAL, BERNOULLI, POISSON, EXPONENTIAL = range(4)
+FamilyName: TypeAlias = Literal["normal", "bernoulli", "poisson", "exponential"]
+
+
+@dataclass(frozen=True)
+class Family:
+    name: FamilyName
+    code: int
+    canonical_link: LinkName
+    valid_means: str
+    whole: bool = False
+
+    def admits(self, mean: float) -> bool:
+        low, high = mean_range(self.code)
+        return math.isfinite(mean) and (low <= mean <= high if self.whole else low < mean < high)
+
+
+FAMILIES = {
+    family.name: family
+    for family in (
+        Family("normal", NORMAL, "identity", "finite"),
+        Family("bernoulli", BERNOULLI, "logit", "between 0 and 1", whole=True),
+        Family("poisson", POISSON, "log", "0 or more", whole=True),
+        Family("exponential", EXPONENTIAL, "negative_inverse", "above 0"),
+    )
+}
+
+
+@inlined
+def mean_range(family: int) -> tuple[float, float]:
+    return -math.inf if family == NORMAL else 0.0, 1.0 if family == BERNOULLI else math.inf
+
+
+@inlined
+def variance_function(family: int, mean: float) -> tuple[float, float]:
+    """The variance at unit dispersion, and its derivative in the mean."""
+    if family == BERNOULLI:
+        return mean * (1.0 - mean), 1.0 - 2.0 * mean
+    if family == POISSON:
+        return mean, 1.0
+    if family == EXPONENTIAL:
+        return mean * mean, 2.0 * mean
+    return 1.0, 0.0
+
+
+@inlined
+def _count_divergence(a: float, b: float, excess: float) -> float:
+    """a log(a/b) - (a - b), given a - b, accurate when that is small."""
+    if a == 0.0:
+        return b
+    return a * (math.log1p(excess / b) if abs(excess) < 0.5 * b else math.log(a / b)) - excess
+
+
+@kernel
+def divergence(family: int, a: float, b: float) -> float:
+    """The Kullback-Leibler divergence of mean `a` from mean `b`, at unit dispersion."""
+    if family == BERNOULLI:
+        return _count_divergence(a, b, a - b) + _count_divergence(1.0 - a, 1.0 - b, b - a)
+    if family == POISSON:
+        return _count_divergence(a, b, a - b)
+    if family == EXPONENTIAL:
+        return _count_divergence(b, a, b - a) / b
+    return 0.5 * (a - b) ** 2
+
+
+@kernel
+def tilt_to(family: int, target: float, mean: float) -> float:
+    """The change of natural parameter that moves `mean` to `target`: the divergence's slope there."""
+    if family == BERNOULLI:
+        return math.log1p((target - mean) / (mean * (1.0 - target)))
+    if family == POISSON:
+        return math.log1p((target - mean) / mean)
+    if family == EXPONENTIAL:
+        return (target - mean) / (mean * target)
+    return target - mean
+
+
+@kernel
+def cumulant(family: int, mean: float, tilt: float) -> tuple[float, float]:
+    """log E exp(tilt (Y - mean)) at unit dispersion, and the mean of Y under that tilt."""
+    if family == BERNOULLI:
+        growth = math.expm1(min(tilt, 700.0))
+        logarithm = math.log1p(mean * growth) + max(tilt - 700.0, 0.0)
+        return logarithm - mean * tilt, mean * (1.0 + growth) / (1.0 + mean * growth)
+    if family == POISSON:
+        return mean * (math.expm1(tilt) - tilt), mean * math.exp(tilt)
+    if family == EXPONENTIAL:
+        if mean * tilt >= 1.0:
+            return math.inf, math.inf
+        return -math.log1p(-mean * tilt) - mean * tilt, mean / (1.0 - mean * tilt)
+    return 0.5 * tilt * tilt, mean + tilt
+
+
+@inlined
+def inside_range(family: int, mean: float, count: float) -> float:
+    """A sample mean with half a success added, so that a run of zeros does not look certain."""
+    if family == BERNOULLI:
+        return (mean * count + 0.5) / (count + 1.0)
+    if family == POISSON:
+        return mean + 0.5 / max(count, 1.0)
+    return mean
+
+
+@kernel
+def implied_variances(family: int, means: Floats, counts: Floats) -> Floats:
+    """Estimated variances for a block, in a family whose variance follows from its mean."""
+    out = np.empty_like(means)
+    for arm in range(means.shape[0]):
+        for r in range(means.shape[1]):
+            out[arm, r] = variance_function(family, inside_range(family, means[arm, r], counts[arm, r]))[0]
+    return out
+
+
+def variances_of(family: Family, means: Floats) -> Floats:
+    """Each mean's variance at unit dispersion."""
+    return np.array([variance_function(family.code, mean)[0] for mean in means])
+
+
+@kernel
+def rate_functions(family: int, targets: Floats, means: Floats) -> tuple[Floats, Floats]:
+    """Each target's divergence from its mean, and the slope there, at unit dispersion."""
+    rates, slopes = np.empty(len(means)), np.empty(len(means))
+    for i in range(len(means)):
+        rates[i], slopes[i] = divergence(family, targets[i], means[i]), tilt_to(family, targets[i], means[i])
+    return rates, slopes

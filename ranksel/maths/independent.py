@@ -1,0 +1,152 @@
+"""The rates of independent arms ranked by their sample means, and Glynn and Juneja's (2004) allocation.
+
+A rival j and the best arm b most likely meet at the u that minimises α_b I_b(u) + α_j I_j(u), I being an
+arm's rate function. At the optimum those minima are equal for all rivals, and Σ I_b(u_j) / I_j(u_j) = 1.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from ranksel.core.arrays import Bools, Floats, Ints
+from ranksel.maths.families import FAMILIES, NORMAL, Family, rate_functions, variances_of
+from ranksel.maths.rates import EuclideanTerms, Optimum, Rates
+
+
+class Laws(Protocol):
+    """The distributions of independent arms."""
+
+    @property
+    def means(self) -> Floats: ...
+
+    @property
+    def variances(self) -> Floats: ...
+
+    def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
+        """I(u) and I'(u) for each of these arms, at u = origin + its offset."""
+
+
+@dataclass(frozen=True)
+class FamilyLaws:
+    family: Family
+    means: Floats
+    dispersions: Floats
+
+    @property
+    def variances(self) -> Floats:
+        return self.dispersions * variances_of(self.family, self.means)
+
+    def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
+        shift = origin if self.family.code == NORMAL else 0.0  # keeps the digits of means far from 0
+        rates, slopes = rate_functions(self.family.code, origin - shift + offsets, self.means[arms] - shift)
+        return rates / self.dispersions[arms], slopes / self.dispersions[arms]
+
+
+def bisect(is_past: Callable[[Floats], Bools], size: int) -> Floats:
+    """For each of `size` monotone tests, the point of (0, 1) at which it turns true."""
+    middle = np.full(size, 0.5)
+    for halving in range(2, 50):
+        middle += np.where(is_past(middle), -(0.5**halving), 0.5**halving)
+    return middle
+
+
+class IndependentRates(Rates):
+    def __init__(self, laws: Laws, best: int) -> None:
+        super().__init__(len(laws.means), best)
+        self.laws = laws
+        self.gaps = laws.means[self.rivals] - laws.means[best]
+        self.noisy = laws.variances > 0
+
+    def exact_rate(self, weights: Floats) -> float:
+        """An arm without noise counts as known even at a weight of 0, since one sample tells its mean."""
+        of_best, of_rivals = weights[self.best], weights[self.rivals]
+
+        def is_past(shares: Floats) -> Bools:
+            (_, pull), (_, push) = self._rates_at(shares)
+            return of_best * np.abs(pull) >= of_rivals * np.abs(push)
+
+        with np.errstate(all="ignore"):
+            shares = np.where(self.noisy[self.rivals], bisect(is_past, len(self.rivals)), 1.0)
+            (best, _), (rivals, _) = self._rates_at(shares if self.noisy[self.best] else 0 * shares)
+            rates = _times(of_best, best, self.noisy[self.best]) + _times(
+                of_rivals, rivals, self.noisy[self.rivals]
+            )
+        return float(rates.min())
+
+    @cached_property
+    def exact_optimum(self) -> Optimum:
+        with np.errstate(all="ignore"):
+            weights, shares = self._balance() if self.noisy[self.best] else self._against_constant()
+            (best, _), (rivals, _) = self._rates_at(shares)
+            # Mixing the rivals' alternatives with probabilities ∝ 1/I_j bounds every allocation's rate.
+            odds = 1 / rivals
+            if (~self.noisy[self.rivals] & (best <= best.min() * (1 + 1e-9))).any() and self.noisy[self.best]:
+                return Optimum(weights, None)
+            odds[~self.noisy[self.rivals]] = 0.0
+            bound = max(1.0, float(np.nansum(odds * best))) / odds.sum()
+        return Optimum(weights, float(bound) if math.isfinite(bound) else None)
+
+    def _balance(self) -> tuple[Floats, Floats]:
+        """With the best arm's weight at 1, raise the common rate until the total balance holds."""
+        size, noisy = len(self.rivals), self.noisy[self.rivals]
+        reach = self._rates_at(np.ones(size))[0][0].min()
+        halfway = self._rates_at(np.full(size, 0.5))[0][0].min()
+
+        def meet(level: float) -> tuple[Floats, Floats, Floats]:
+            def is_past(shares: Floats) -> Bools:
+                (best, pull), (rivals, push) = self._rates_at(shares)
+                return np.isfinite(rivals) & ~(best - pull / push * rivals < level) | ~np.isfinite(best)
+
+            shares = np.where(noisy, bisect(is_past, size), 1.0)
+            (best, _), (rivals, _) = self._rates_at(shares)
+            return shares, np.where(noisy, (level - best) / rivals, 0), np.where(noisy, best / rivals, 0)
+
+        def level_at(point: Floats) -> float:
+            return float(reach * point[0] if math.isfinite(reach) else halfway * point[0] / (1 - point[0]))
+
+        point = bisect(lambda point: ~(meet(level_at(point))[2].sum(keepdims=True) < 1), 1)
+        shares, ratios, _ = meet(level_at(point))
+        weights = np.insert(np.maximum(ratios, 0.0), self.best, 1.0)
+        return weights / weights.sum(), shares
+
+    def _against_constant(self) -> tuple[Floats, Floats]:
+        """The best arm has no noise, so each rival must come the whole way."""
+        shares = np.zeros(len(self.rivals))
+        needs = np.nan_to_num(1 / self._rates_at(shares)[1][0])
+        weights = np.insert(needs, self.best, 0.0) if needs.any() else np.ones(self.arms)
+        return weights / weights.sum(), shares
+
+    def _rates_at(self, shares: Floats) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
+        """The best arm's and each rival's (I, I'), this share of the way from the best mean to the rival's."""
+        origin, offsets = self.laws.means[self.best], shares * self.gaps
+        best = self.laws.rates(np.full_like(self.rivals, self.best), origin, offsets)
+        return best, self.laws.rates(self.rivals, origin, offsets)
+
+    def euclidean_rate(self, weights: Floats) -> float:
+        with np.errstate(all="ignore"):
+            spreads = np.where(self.noisy, self.laws.variances / weights, 0.0)
+            return float((self.gaps**2 / (2 * (spreads[self.best] + spreads[self.rivals]))).min())
+
+    @cached_property
+    def euclidean_optimum(self) -> Optimum:
+        as_normal = FamilyLaws(FAMILIES["normal"], self.laws.means, self.laws.variances)
+        return IndependentRates(as_normal, self.best).exact_optimum
+
+    def euclidean_terms(self, weights: Floats) -> EuclideanTerms:
+        spreads = np.maximum(self.laws.variances, 1e-20 * np.min(self.gaps**2)) / weights
+        pairs = spreads[self.best] + spreads[self.rivals]
+        gradients = np.insert(np.diag((spreads / weights)[self.rivals]), self.best, 0.0, axis=1)
+        gradients[:, self.best] = spreads[self.best] / weights[self.best]
+        gradients /= pairs[:, None]
+        return EuclideanTerms(
+            self.gaps**2 / (2 * pairs), gradients, lambda c: np.diag(2 * c @ gradients / weights)
+        )
+
+
+def _times(weights: Floats, rates: Floats, noisy: Bools) -> Floats:
+    """Weight times rate. A noisy arm that is never sampled moves for free, and a constant one never moves."""
+    return np.where(noisy, np.where(weights > 0, weights * rates, 0.0), np.where(rates > 0, np.inf, 0.0))

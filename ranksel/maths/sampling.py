@@ -1,0 +1,82 @@
+"""Samples from the families, one at a time or as a batch's sufficient statistics."""
+
+import math
+
+import numpy as np
+
+from ranksel.core.arrays import Floats, Ints
+from ranksel.core.jit import kernel
+from ranksel.core.streams import uniform, uniforms_at
+from ranksel.maths.elementary import log, normal_quantile
+from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, POISSON
+from ranksel.maths.variates import binomial, gamma, poisson
+
+
+@kernel
+def draw_samples(
+    family: int, means: Floats, sds: Floats, key: int, replications: Ints, arms: Ints, numbers: Floats
+) -> Floats:
+    """For each replication, the sample of its arm that has its number."""
+    out = uniforms_at(key, replications, arms, numbers)
+    if family == NORMAL:
+        for r in range(len(out)):
+            out[r] = normal_quantile(out[r])
+        for r in range(len(out)):  # apart, since the look-ups would keep the loop above scalar
+            out[r] = means[arms[r]] + sds[arms[r]] * out[r]
+    elif family == BERNOULLI:
+        for r in range(len(out)):
+            out[r] = out[r] < means[arms[r]]
+    elif family == EXPONENTIAL:
+        for r in range(len(out)):
+            out[r] = -log(out[r])
+        for r in range(len(out)):
+            out[r] *= means[arms[r]]
+    else:
+        for r in range(len(out)):
+            out[r] = poisson(means[arms[r]], (key, replications[r], arms[r], int(numbers[r])))
+    return out
+
+
+@kernel
+def draw_batches(
+    family: int, means: Floats, sds: Floats, key: int, replications: Ints, sizes: Ints, numbers: Floats
+) -> tuple[Floats, Floats]:
+    """Each batch's mean and sum of squared deviations. A batch is addressed by its first sample number.
+
+    Outside the normal family the mean alone is sufficient, and the squares are left at 0.
+    """
+    batch_means, squares = np.zeros(sizes.shape), np.zeros(sizes.shape)
+    for arm, r in np.ndindex(sizes.shape):
+        size, number = float(sizes[arm, r]), int(numbers[arm, r])
+        address = (key, replications[r], arm, number)
+        if size == 0:
+            continue
+        if family == NORMAL:
+            z = normal_quantile(uniform(key, replications[r], arm, number))
+            batch_means[arm, r] = means[arm] + sds[arm] * z / math.sqrt(size)
+            if size > 1:
+                squares[arm, r] = 2.0 * sds[arm] ** 2 * gamma(0.5 * (size - 1.0), address)
+        elif family == BERNOULLI:
+            batch_means[arm, r] = binomial(size, means[arm], address) / size
+        elif family == POISSON:
+            batch_means[arm, r] = poisson(size * means[arm], address) / size
+        else:
+            batch_means[arm, r] = means[arm] * gamma(size, address) / size
+    return batch_means, squares
+
+
+@kernel
+def multinomial(total: int, chances: Floats, key: int, replications: Ints, number: int) -> Ints:
+    """Multinomial counts for each replication's column of chances, as a chain of binomials."""
+    arms = chances.shape[0]
+    counts, later = np.zeros(chances.shape, np.int64), np.zeros(arms + 1)
+    for r in range(len(replications)):
+        for arm in range(arms - 1, -1, -1):
+            later[arm] = later[arm + 1] + chances[arm, r]
+        left = total
+        for arm in range(arms):
+            if left > 0:
+                address = (key, replications[r], arm, number)
+                counts[arm, r] = binomial(float(left), chances[arm, r] / later[arm], address)
+                left -= counts[arm, r]
+    return counts

@@ -1,0 +1,63 @@
+"""What every policy provides."""
+
+from abc import abstractmethod
+from typing import Annotated, ClassVar, Self
+
+from ranksel.core.component import Component
+from ranksel.core.errors import InputError
+from ranksel.core.fields import Text
+from ranksel.estimators import ESTIMATORS
+from ranksel.estimators.base import Estimates, Estimator
+from ranksel.estimators.criteria import Oracle
+from ranksel.policies.block import Block, Requests, Task
+
+
+class Policy(Component):
+    """A policy asks for samples. The engine draws them, and owns the budget, the goal and the answer."""
+
+    # It never looks at the budget, so one pass serves every budget.
+    anytime: ClassVar[bool] = False
+    # Replications in a block: enough to spread Python's cost a step, and few enough to stay in the cache.
+    block_size: ClassVar[int] = 1024
+
+    label: Text | None = None
+    """The name in results; by default the type."""
+    estimator: Annotated[Estimator, ESTIMATORS] | None = None
+    """An estimator for this policy, in place of the spec's."""
+
+    def check(self, task: Task) -> None:
+        """Raise InputError, with the reason, if the policy cannot take this on."""
+
+    def consult(self, task: Task, oracle: Oracle) -> Self:
+        """Only for policies that are defined by the truth: the same policy, with what it needs filled in."""
+        return self
+
+    def pilot(self, task: Task) -> tuple[int, float]:
+        """A budget that is quick to time, and how many times as long the whole task takes."""
+        return task.budgets[-1], 1.0
+
+    @abstractmethod
+    def requests(self, block: Block) -> Requests:
+        """Ask for samples. The block is up to date whenever the generator resumes."""
+
+    def final_values(self, block: Block) -> Estimates:
+        """The signed values that the answer is given by."""
+        return block.estimates()
+
+
+def require_initial(task: Task, initial: int, key: str = "initial") -> None:
+    arms = task.setting.arms
+    if initial * arms > task.budget:
+        raise InputError(
+            f"the first samples, {initial:,} for each of {arms:,} arms, come to {initial * arms:,}, which is "
+            f"more than the budget of {task.budget:,}. Lower `{key}` or raise the budget.",
+            key,
+        )
+
+
+def require_estimable(task: Task) -> None:
+    if task.budget < (least := task.estimation.least_samples):
+        raise InputError(
+            f"a budget of {task.budget:,} cannot give every arm an estimate, which takes {least:,} samples. "
+            "Raise `budgets`."
+        )

@@ -1,0 +1,22 @@
+"""OCBA, of Chen, Lin, Yücesan and Chick (2000), in its most-starving form."""
+
+from ranksel.core.arrays import Floats
+from ranksel.maths.ocba import ocba_targets
+from ranksel.policies.block import Batch, Block
+from ranksel.policies.sequential import Arms, SequentialPolicy
+
+
+class Ocba(SequentialPolicy):
+    """Optimal computing budget allocation: each sample to the arm furthest below its target."""
+
+    def scores(self, arms: Arms) -> Floats:
+        shortfalls = self._targets(arms)
+        shortfalls -= arms.counts
+        return shortfalls
+
+    def _next_batch(self, block: Block, arms: Arms) -> Batch:
+        return block.towards(self._targets(arms), self.batch)
+
+    def _targets(self, arms: Arms) -> Floats:
+        """OCBA's ratios at the estimates, for the total that the next batch will bring."""
+        return ocba_targets(arms.means, arms.variances, arms.leaders, float(arms.spent + self.batch))

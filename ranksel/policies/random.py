@@ -1,0 +1,24 @@
+"""Uniformly random sampling."""
+
+import numpy as np
+
+from ranksel.core.fields import CountOrZero
+from ranksel.policies.base import Policy, require_initial
+from ranksel.policies.block import Block, Requests, Task
+
+
+class Random(Policy):
+    """Each sample from an arm drawn uniformly at random."""
+
+    block_size = 16_384
+
+    initial: CountOrZero = 0
+    """Samples of each arm at the start."""
+
+    def check(self, task: Task) -> None:
+        require_initial(task, self.initial)
+
+    def requests(self, block: Block) -> Requests:
+        if self.initial:
+            yield block.each(self.initial)
+        yield block.at_random(np.ones(block.shape), block.task.budget - block.spent)

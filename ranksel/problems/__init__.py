@@ -1,0 +1,17 @@
+"""What is sampled."""
+
+from ranksel.core.component import Registry
+from ranksel.problems.base import Problem
+
+PROBLEMS = Registry(
+    "problem",
+    "problems",
+    Problem,
+    {
+        "normal": "ranksel.problems.independent:Normal",
+        "bernoulli": "ranksel.problems.independent:Bernoulli",
+        "poisson": "ranksel.problems.independent:Poisson",
+        "exponential": "ranksel.problems.independent:Exponential",
+        "glm": "ranksel.problems.glm:Glm",
+    },
+)

@@ -1,0 +1,107 @@
+"""What every problem provides: a setting that all may see, and a population that only the engine samples."""
+
+from abc import abstractmethod
+from collections import Counter
+from dataclasses import dataclass
+from typing import Annotated, ClassVar, Protocol, TypeAlias
+
+import numpy as np
+from pydantic import Field
+
+from ranksel.core.arrays import Floats, Ints
+from ranksel.core.component import Component
+from ranksel.core.errors import InputError
+from ranksel.core.fields import Many, Text
+from ranksel.core.streams import Stream
+from ranksel.maths.families import Family
+from ranksel.maths.independent import FamilyLaws, Laws
+from ranksel.maths.links import LinkName
+from ranksel.maths.sampling import draw_batches, draw_samples
+from ranksel.problems.features import Features, as_matrix
+
+MOST_ARMS = 100_000
+# Squares and their ratios must stay finite, and above the floor on variances.
+LARGEST = 1e40
+Mean: TypeAlias = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
+Sds: TypeAlias = Many[Annotated[float, Field(ge=0, le=LARGEST)]]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a problem declares about its arms. It says nothing of their means."""
+
+    names: list[str]
+    family: Family
+    sds: Floats | None = None
+    features: Floats | None = None
+    link: LinkName | None = None
+
+    @property
+    def arms(self) -> int:
+        return len(self.names)
+
+
+class Population(Laws, Protocol):
+    """The true distributions. `numbers` counts the samples that each arm has given before."""
+
+    def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
+        """One sample in each replication."""
+
+    def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
+        """The mean and the sum of squared deviations of a batch, for each arm and replication."""
+
+
+@dataclass(frozen=True)
+class FamilyPopulation(FamilyLaws):
+    sds: Floats
+    # A GLM's own, which keep their digits where its means do not.
+    predictors: Floats | None = None
+
+    @classmethod
+    def of(cls, setting: Setting, means: Floats, predictors: Floats | None = None) -> "FamilyPopulation":
+        sds = np.ones(setting.arms) if setting.sds is None else setting.sds
+        return cls(setting.family, means, sds**2, sds, predictors)
+
+    def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
+        return draw_samples(self.family.code, self.means, self.sds, *stream, arms, numbers)
+
+    def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
+        return draw_batches(self.family.code, self.means, self.sds, *stream, sizes, numbers)
+
+
+class Problem(Component):
+    default_estimator: ClassVar[str] = "mean"
+
+    names: Many[Text] | None = None
+    """A name for each arm; by default 1, 2, ..."""
+    features: Features | None = None
+    """A row for each arm, a mapping of column names to lists, or a CSV or .npy file."""
+
+    @abstractmethod
+    def setting(self) -> Setting:
+        """Raises InputError where the options disagree."""
+
+    @abstractmethod
+    def population(self) -> Population: ...
+
+    def _describe(
+        self,
+        arms: int,
+        key: str,
+        family: Family,
+        sds: list[float] | None = None,
+        link: LinkName | None = None,
+    ) -> Setting:
+        """The setting of this many arms, a count that the option `key` fixes."""
+        if not 2 <= arms <= MOST_ARMS:
+            raise InputError(f"there must be from 2 to {MOST_ARMS:,} arms, and this gives {arms:,}.", key)
+        names = self.names or [str(number) for number in range(1, arms + 1)]
+        features = None if self.features is None else as_matrix(self.features)
+        sds = sds * arms if sds and len(sds) == 1 else sds
+        for option, values in {"names": names, "features": features, "sds": sds}.items():
+            if values is not None and len(values) != arms:
+                raise InputError(f"`{option}` is for {len(values)} arms, but `{key}` has {arms}.", option)
+        name, times = Counter(names).most_common(1)[0]
+        if times > 1:
+            raise InputError(f"{times} arms are called '{name}'. Give each its own name.", "names")
+        return Setting(names, family, None if sds is None else np.array(sds), features, link)

@@ -1,0 +1,56 @@
+"""Independent arms from one family, given by their means."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from ranksel.core.fields import Many
+from ranksel.maths.families import FAMILIES
+from ranksel.problems.base import LARGEST, FamilyPopulation, Mean, Population, Problem, Sds, Setting
+
+# A batch's total must stay a whole number in a double, at budgets of up to a million.
+LARGEST_COUNT = 1e9
+
+
+class Independent(Problem):
+    means: Many[float]
+
+    def setting(self) -> Setting:
+        return self._describe(len(self.means), "means", FAMILIES[self.type])
+
+    def population(self) -> Population:
+        return FamilyPopulation.of(self.setting(), np.array(self.means))
+
+
+class Normal(Independent):
+    """Independent normal arms."""
+
+    means: Many[Mean]
+    """Each arm's mean."""
+    sds: Sds = Field([1.0])
+    """Each arm's standard deviation, or one for all."""
+
+    def setting(self) -> Setting:
+        return self._describe(len(self.means), "means", FAMILIES["normal"], self.sds)
+
+
+class Bernoulli(Independent):
+    """Independent arms that give 1 or 0."""
+
+    means: Many[Annotated[float, Field(ge=0, le=1)]]
+    """Each arm's chance of a 1."""
+
+
+class Poisson(Independent):
+    """Independent arms that give counts."""
+
+    means: Many[Annotated[float, Field(ge=0, le=LARGEST_COUNT)]]
+    """Each arm's mean count."""
+
+
+class Exponential(Independent):
+    """Independent exponential arms."""
+
+    means: Many[Annotated[float, Field(gt=0, le=LARGEST)]]
+    """Each arm's mean, which is the inverse of its rate."""

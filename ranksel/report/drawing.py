@@ -1,0 +1,85 @@
+"""Laying a figure's panels out on pages, and saving them beside the results."""
+
+import io
+import math
+import textwrap
+import warnings
+from pathlib import Path
+from typing import Any
+
+from ranksel.figures import FIGURES as KINDS
+from ranksel.figures.base import Figure, Look, Panel
+from ranksel.report.tables import plain, point_title
+from ranksel.store.folder import FIGURES
+from ranksel.store.parquet import write_whole
+from ranksel.store.results import Results
+
+PANELS_A_PAGE = 16
+STYLE: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": 10,
+    "font.size": 10,
+    "grid.color": "#e4e4e4",
+    "legend.frameon": False,
+    "lines.markersize": 5,
+    "svg.hashsalt": "ranksel",  # the same results give the same file
+    "text.parse_math": False,  # a label's dollar signs are text
+}
+
+
+def draw_figures(results: Results) -> list[Path]:
+    """Write the experiment's figures as PNG and SVG, and return their paths."""
+    import matplotlib
+
+    panels, paths = _panels(results), []
+    pages = [panels[start : start + PANELS_A_PAGE] for start in range(0, len(panels), PANELS_A_PAGE)]
+    (results.folder / FIGURES).mkdir(exist_ok=True)
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing")
+        for figure in map(KINDS.build, results.record.figures):
+            for number, page in enumerate(pages, 1):
+                sheet = _draw_page(figure, page, results.record.description or results.record.experiment)
+                stem = figure.type if number == 1 else f"{figure.type}-{number}"
+                for suffix, metadata in (("png", {}), ("svg", {"Date": None})):
+                    sheet.savefig(content := io.BytesIO(), format=suffix, dpi=150, metadata=metadata)
+                    paths.append(results.folder / FIGURES / f"{stem}.{suffix}")
+                    write_whole(paths[-1], content.getvalue())
+    return paths
+
+
+def _panels(results: Results) -> list[Panel]:
+    axes, panels = results.record.axes, {}
+    policies = dict.fromkeys(row["policy"] for row in results.summary)
+    looks = {policy: Look.number(place) for place, policy in enumerate(policies)}
+    for row in results.summary:
+        if (title := point_title(row, axes)) not in panels:
+            panels[title] = Panel(title, {}, [], looks)
+        panels[title].series.setdefault(row["policy"], []).append(row)
+    for arm in results.truth:
+        panels[point_title(arm, axes)].arms.append(arm | {"name": plain(arm["name"]).plain})
+    return list(panels.values())
+
+
+def _draw_page(figure: Figure, panels: list[Panel], title: str) -> Any:
+    from matplotlib.figure import Figure as Sheet
+
+    columns = len(panels) if len(panels) <= 3 else math.ceil(math.sqrt(len(panels)))
+    rows, width = math.ceil(len(panels) / columns), max(6.8, 4.6 * columns)
+    sheet = Sheet((width, 3.3 * rows + 1.3), layout="constrained")
+    legend: dict[str, Any] = {}
+    for place, panel in enumerate(panels, 1):
+        axes = sheet.add_subplot(rows, columns, place, title=_wrapped(panel.title, 50))
+        legend |= figure.draw(axes, panel)
+    labels = [_wrapped(label, 50) for label in legend]
+    across = max(1, int(width * 11.5) // (max(map(len, labels)) + 6))
+    across = math.ceil(len(labels) / math.ceil(len(labels) / across))
+    sheet.legend(list(legend.values()), labels, loc="outside lower center", ncols=across)
+    sheet.suptitle(_wrapped(title, int(width * 11)), fontsize=11)
+    return sheet
+
+
+def _wrapped(text: str, width: int) -> str:
+    return textwrap.fill(plain(text).plain, width, max_lines=3, placeholder=" ...")

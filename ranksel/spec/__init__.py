@@ -1,0 +1,1 @@
+"""From YAML to validated experiments, with errors that say where."""

@@ -1,0 +1,85 @@
+"""A spec's raw data, which can be edited by dotted path and remembers where each value came from."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ranksel.core.errors import InputError, Key
+from ranksel.core.text import read_text
+from ranksel.spec.reader import fold, read_yaml
+
+MOST_BYTES = 16 * 2**20
+
+
+@dataclass(frozen=True)
+class Document:
+    path: Path
+    data: dict[str, Any]
+    lines: dict[Key, int]
+    # Each edit's key, and its origin: the key of a value in the file, or words from the command line.
+    edits: tuple[tuple[Key, Key | str], ...] = ()
+
+    @classmethod
+    def read(cls, path: Path) -> "Document":
+        data, lines = read_yaml(read_text(path, MOST_BYTES), str(path))
+        if not isinstance(data, dict):
+            raise InputError(
+                f"{path}: a spec is a mapping with keys such as `problem`, `policies` and `budgets`. "
+                "`ranksel init` writes one to start from."
+            )
+        return cls(path, data, lines)
+
+    def edited(self, path: str | Key, value: Any, origin: Key | str) -> "Document":
+        """A copy with a value put at a path. A list's item is found by its place from 0, label or type."""
+        steps = path.split(".") if isinstance(path, str) else list(map(str, path))
+        try:
+            data, key = _put(self.data, steps, value)
+        except InputError as error:
+            where = origin if isinstance(origin, str) else self.where(origin)
+            raise InputError(f"{where}: cannot set {'.'.join(steps)}: {error}") from None
+        return replace(self, data=data, edits=(*self.edits, (key, origin)))
+
+    def where(self, key: Key) -> str:
+        """The file and line of a value, or of the nearest thing around it that was written down."""
+        key = fold(key)
+        for edited, origin in reversed(self.edits):
+            if key[: len(edited)] == edited:
+                if isinstance(origin, str):
+                    return f"{self.path}, {origin}"
+                key = (*fold(origin), *key[len(edited) :])
+        while key and key not in self.lines:
+            key = key[:-1]
+        return f"{self.path}, line {self.lines[key]}" if key else str(self.path)
+
+    def describe(self, error: InputError) -> str:
+        dotted = ".".join(map(str, error.key))
+        return f"{self.where(error.key)}: {dotted + ': ' if dotted else ''}{error.message}"
+
+
+def find(node: Any, step: str) -> str | int:
+    """The key or the place in a mapping or a list that a step of a path names."""
+    word = step.strip().lower()
+    if isinstance(node, dict):
+        return step if step in node else next((key for key in node if key.strip().lower() == word), step)
+    if word.isdecimal() and int(word) < len(node):
+        return int(word)
+    for place, item in enumerate(node):
+        name = (
+            item.get(find(item, "label")) or item.get(find(item, "type")) if isinstance(item, dict) else item
+        )
+        if isinstance(name, str) and name.lower() == word and not word.isdecimal():
+            return place
+    raise InputError(f"no item of the list is '{step}'. Give a label, or a place from 0 to {len(node) - 1}.")
+
+
+def _put(node: Any, steps: list[str], value: Any) -> tuple[Any, Key]:
+    if not steps:
+        return value, ()
+    step, *rest = steps
+    if not step.strip():
+        raise InputError("the path has an empty step.")
+    if not isinstance(node, dict | list):  # one value for a list, or a bare name for a component
+        node = {} if node is None else [node] if step.isdecimal() or step == node else {"type": node}
+    key, node = find(node, step), node.copy()
+    node[key], inner = _put(node.get(key) if isinstance(node, dict) else node[key], rest, value)
+    return node, (*fold((key,)), *inner)

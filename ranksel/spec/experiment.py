@@ -1,0 +1,98 @@
+"""A spec file, with the command line's changes, as a list of points."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ranksel.core.errors import InputError
+from ranksel.spec.document import Document, find
+from ranksel.spec.point import Point
+from ranksel.spec.reader import read_yaml
+from ranksel.spec.sweep import Choice, expand, read_axes
+
+
+class Change(NamedTuple):
+    """A value put at a path from outside the file. With `as_axis`, a list of values to sweep."""
+
+    path: str
+    value: Any
+    origin: str
+    as_axis: bool = False
+
+    @classmethod
+    def parse(cls, flag: str, text: str, as_axis: bool = False) -> "Change":
+        path, equals, value = text.partition("=")
+        if not equals or not path.strip():
+            raise InputError(f"{flag} {text}: write it as path=value, such as {flag} problem.sds=2.")
+        data, _ = read_yaml(f"[{value}]" if as_axis else value, origin := f"{flag} {text}")
+        return cls(path.strip(), data, origin, as_axis)
+
+    @classmethod
+    def from_mapping(cls, values: Mapping[str, Any] | None) -> list["Change"]:
+        return [cls(path, value, f"the change to {path}") for path, value in (values or {}).items()]
+
+
+@dataclass(frozen=True)
+class Experiment:
+    path: Path
+    axes: dict[str, list[Choice]]
+    points: list[Point]
+
+    @classmethod
+    def load(cls, path: Path, changes: Sequence[Change] = ()) -> "Experiment":
+        document = Document.read(path)
+        if document.data.get(find(document.data, "name")) is None:
+            document = document.edited("name", path.stem, "the file's name")
+        for change in changes:
+            document = _apply(document, change)
+        axes = read_axes(document)
+        return cls(path, axes, [Point(*point) for point in expand(document, axes)])
+
+    @property
+    def name(self) -> str:
+        return str(self.points[0].spec.name)
+
+    def resolved(self) -> dict[str, Any]:
+        """A spec that stands alone: defaults filled in, changes made and files read."""
+        dumps = [
+            point.spec.model_dump(mode="json", exclude_none=True, exclude={"sweep"}) for point in self.points
+        ]
+        sweep: dict[str, dict[str, Any]] = {path: {} for path in self.axes}
+        for point, dump in zip(self.points, dumps, strict=True):
+            for path, label in point.labels.items():
+                typed = next(choice.value for choice in self.axes[path] if choice.label == label)
+                sweep[path].setdefault(str(label), _look_up(dump, path, typed))
+        resolved: dict[str, Any] = reduce(_shared, dumps)
+        if any(path.lower().startswith("budgets.") for path in self.axes):  # these edit a range, not its list
+            data = self.points[0].document.data
+            resolved["budgets"] = data[find(data, "budgets")]
+        return resolved | {"sweep": sweep} if sweep else resolved
+
+
+def _apply(document: Document, change: Change) -> Document:
+    if change.as_axis:
+        return document.edited(("sweep", change.path), change.value, change.origin)
+    # A value that the sweep would overwrite takes that axis's place instead.
+    key = str(find(document.data, "sweep"))
+    if isinstance(sweep := document.data.get(key), dict) and (axis := find(sweep, change.path)) in sweep:
+        rest = {path: values for path, values in sweep.items() if path != axis}
+        document = Document(document.path, document.data | {key: rest}, document.lines, document.edits)
+    return document.edited(change.path, change.value, change.origin)
+
+
+def _look_up(node: Any, path: str, default: Any) -> Any:
+    try:
+        return reduce(lambda inner, step: inner[find(inner, step)], path.split("."), node)
+    except (InputError, LookupError, TypeError):
+        return default
+
+
+def _shared(first: Any, other: Any) -> Any:
+    """The first, less the keys that the other lacks: one point's defaults may not suit another."""
+    if isinstance(first, dict) and isinstance(other, dict):
+        return {key: _shared(value, other[key]) for key, value in first.items() if key in other}
+    if isinstance(first, list) and isinstance(other, list) and len(first) == len(other):
+        return list(map(_shared, first, other))
+    return first

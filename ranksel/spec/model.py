@@ -1,0 +1,99 @@
+"""The keys of a spec."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
+
+from ranksel.core.component import Options, Registry, fold_keys
+from ranksel.core.errors import InputError
+from ranksel.core.fields import Count, Many, Text, Whole, Word
+from ranksel.estimators import ESTIMATORS
+from ranksel.estimators.base import Estimator
+from ranksel.figures import FIGURES
+from ranksel.figures.base import Figure
+from ranksel.policies import POLICIES
+from ranksel.policies.base import Policy
+from ranksel.problems import PROBLEMS
+from ranksel.problems.base import Problem
+from ranksel.questions import QUESTIONS
+from ranksel.questions.base import Question, Ties
+
+REGISTRIES: tuple[Registry[Any], ...] = (PROBLEMS, ESTIMATORS, POLICIES, QUESTIONS, FIGURES)
+MOST_BUDGETS = 10_000
+# A replication's number has 32 bits in an address.
+MOST_REPLICATIONS = 4_000_000_000
+
+
+class BudgetRange(Options):
+    """Evenly spaced budgets, the stop included."""
+
+    start: Count
+    stop: Count
+    step: Count
+
+
+def _expand_range(given: Any) -> Any:
+    if not isinstance(given, dict):
+        return given
+    span = BudgetRange.model_validate(given)
+    if span.stop < span.start:
+        raise InputError(f"the stop, {span.stop:,}, is below the start, {span.start:,}.", "stop")
+    if len(steps := range(span.start, span.stop, span.step)) >= MOST_BUDGETS:
+        raise InputError(f"this gives more than {MOST_BUDGETS:,} budgets. Take a larger step.", "step")
+    return [*steps, span.stop]
+
+
+def _folder_name(name: str) -> str:
+    if re.search(r'[/\\:*?"<>|\x00-\x1f]', name) or not name.strip(". ") or len(name.encode()) > 200:
+        raise InputError(f"{name!r} cannot name a results folder. Use letters, digits, spaces, - and _.")
+    if name.lower() == "reference":
+        raise InputError("results/reference is kept for baselines. Choose another name.")
+    return name
+
+
+Budgets = Annotated[
+    Many[Count],
+    AfterValidator(lambda budgets: sorted(set(budgets))),
+    BeforeValidator(_expand_range, json_schema_input_type=Many[Count] | BudgetRange),
+]
+
+
+class Spec(Options):
+    """An experiment: a problem, the policies to compare on it, and their budgets."""
+
+    name: Annotated[Text, AfterValidator(_folder_name)] | None = None
+    """Names the results folder; by default the file's stem."""
+    description: Text | None = None
+    """A line shown above the results."""
+    problem: Annotated[Problem, PROBLEMS]
+    """What is sampled."""
+    goal: Word[Literal["max", "min"]] = "max"
+    """Whether the best mean is the largest or the smallest."""
+    question: Annotated[Question, QUESTIONS] = Field("best", validate_default=True)
+    """What is asked of the arms."""
+    estimator: Annotated[Estimator, ESTIMATORS] = Field(None, validate_default=True)
+    """From samples to a value for each arm; by default `glm` for a glm problem, else `mean`."""
+    policies: Many[Annotated[Policy, POLICIES]] | None = None
+    """The policies to compare."""
+    budgets: Budgets | None = None
+    """Total samples, the first ones included: a list, or a mapping with start, stop and step."""
+    replications: Annotated[Whole, Field(ge=1, le=MOST_REPLICATIONS)] = 1000
+    """How often each policy is run at each budget."""
+    seed: Whole = 0
+    """Fixes every random number."""
+    ties: Word[Ties] = "random"
+    """Break tied estimates by a fair draw, or count a tie with a worse arm as a false selection."""
+    figures: Many[Annotated[Figure, FIGURES]] = Field(["pfs", "allocation"], validate_default=True)
+    """What `report` draws."""
+    sweep: dict[str, Any] | None = None
+    """Dotted paths, each with a list of values or a mapping of labels to values. Their product runs."""
+
+    @field_validator("estimator", mode="before")
+    @classmethod
+    def _default_estimator(cls, given: Any, info: ValidationInfo) -> Any:
+        problem = info.data.get("problem")
+        default = {"type": problem.default_estimator if problem else "mean"}
+        if isinstance(given, dict) and (problem or "type" in fold_keys(given)):
+            return default | fold_keys(given)
+        return default if given is None or isinstance(given, dict) else given

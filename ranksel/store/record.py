@@ -1,0 +1,56 @@
+"""run.json: what a results folder holds, and what made it."""
+
+import json
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from ranksel.core.errors import InputError
+
+RECORD = "run.json"
+FORMAT_VERSION = 1
+
+
+class Cell(BaseModel):
+    """A row of the summary. `meaning` is a digest of all that its outcomes depend on."""
+
+    name: str
+    meaning: str
+    replications: int
+
+
+class Record(BaseModel):
+    format_version: int = FORMAT_VERSION
+    experiment: str
+    description: str | None
+    complete: bool = False
+    seed: int
+    versions: dict[str, str]
+    axes: list[str]
+    figures: list[dict[str, Any]]
+    cells: list[Cell]
+
+    @classmethod
+    def read(cls, folder: Path) -> "Record | None":
+        if not (path := folder / RECORD).is_file():
+            return None
+        try:
+            data = json.loads(path.read_bytes())
+            if data["format_version"] <= FORMAT_VERSION:
+                return cls.model_validate(data)
+        except (OSError, ValueError, LookupError, TypeError, ValidationError):
+            raise InputError(
+                f"{path} is damaged, or not ranksel's. Move it away, or use another folder."
+            ) from None
+        raise InputError(
+            f"{folder} is in format {data['format_version']}, and this ranksel reads up to format "
+            f"{FORMAT_VERSION}. Upgrade ranksel."
+        )
+
+
+def current_versions() -> dict[str, str]:
+    packages = {name: version(name) for name in ("ranksel", "numpy", "scipy", "numba", "pyarrow")}
+    return packages | {"python": platform.python_version(), "machine": platform.machine()}

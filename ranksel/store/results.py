@@ -1,0 +1,59 @@
+"""A finished run's tables, as `report` and `load_results` read them."""
+
+import io
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.json
+
+from ranksel.core.errors import InputError
+from ranksel.figures.base import Row
+from ranksel.store.parquet import encode, read_table
+from ranksel.store.record import RECORD, Record
+
+SUMMARY, TRUTH = "summary.parquet", "truth.parquet"
+TYPES = {
+    str: pa.string(),
+    int: pa.int64(),
+    float: pa.float64(),
+    bool: pa.bool_(),
+    list: pa.list_(pa.float64()),
+}
+
+
+@dataclass(frozen=True)
+class Results:
+    folder: Path
+    record: Record
+    summary: list[Row]
+    truth: list[Row]
+
+    @classmethod
+    def read(cls, folder: Path) -> "Results":
+        record = Record.read(folder)
+        if record is None:
+            raise InputError(f"{folder} holds no results: it has no {RECORD}. Make some with `ranksel run`.")
+        if not record.complete:
+            raise InputError(f"the run in {folder} is not finished. Repeat its command to carry on.")
+        return cls(folder, record, _read_rows(folder / SUMMARY), _read_rows(folder / TRUTH))
+
+
+def _read_rows(path: Path) -> list[Row]:
+    try:
+        rows: list[Row] = read_table(path).to_pylist()
+    except (OSError, pa.ArrowException):
+        raise InputError(f"{path} is missing or damaged. Repeat the run's command to rebuild it.") from None
+    return rows
+
+
+def encode_rows(rows: list[Row]) -> bytes:
+    """A table of these rows. A column that starts with None holds real numbers."""
+    first: dict[str, Any] = {name: 0.0 if value is None else value for name, value in rows[0].items()}
+    schema = pa.schema({name: TYPES[type(value)] for name, value in first.items()})
+    # By way of JSON, since pyarrow imports pandas to convert Python objects.
+    lines = "\n".join(json.dumps(row, allow_nan=False) for row in rows).encode()
+    whole = pyarrow.json.ReadOptions(use_threads=False, block_size=min(len(lines) + 1, 2**28))
+    return encode(pyarrow.json.read_json(io.BytesIO(lines), whole, pyarrow.json.ParseOptions(schema)))
