@@ -3,6 +3,7 @@
 import logging
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -11,7 +12,7 @@ from ranksel.cli import check, init, listing, report, run, schema, solve, sweep
 from ranksel.cli.terminal import Notes, guarded
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown")
-for name, command in {
+COMMANDS: dict[str, Callable[..., None]] = {
     "run": run.run,
     "sweep": sweep.sweep,
     "report": report.report,
@@ -20,7 +21,8 @@ for name, command in {
     "check": check.check,
     "list": listing.list_components,
     "schema": schema.schema,
-}.items():
+}
+for name, command in COMMANDS.items():
     app.command(name)(guarded(command))
 
 

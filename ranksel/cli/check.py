@@ -22,8 +22,6 @@ def check(specs: SpecsArgument = None, sets: SetOption = None) -> None:
         except InputError as error:
             faults.append(str(error))
         else:
-            print(
-                f"{path}: valid, {f'{cells:,} cells' if cells > 1 else '1 cell' if cells else 'for solve only'}"
-            )
+            print(f"{path}: valid; {f'result rows: {cells:,}' if cells else 'for solve only'}")
     if faults:
         raise InputError("\n".join(faults))

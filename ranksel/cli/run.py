@@ -51,9 +51,8 @@ def carry_out(pool: "Pool", dry_run: bool, format: options.Format) -> None:
     for each in pool.runs:
         note(f"{'Already finished in' if each.folder.is_finished else 'Wrote'} {each.folder.path}")
     if pool.work:
-        note(
-            f"Took {duration(time.monotonic() - started)} on {_cores(pool)}. `ranksel report` draws the figures."
-        )
+        took = duration(time.monotonic() - started)
+        note(f"Took {took} on {_cores(pool)}. `ranksel report` draws the figures.")
 
 
 def _print_grid(pool: "Pool", format: options.Format) -> None:

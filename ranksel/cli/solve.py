@@ -44,15 +44,8 @@ def solve(
         print(as_json(rows if experiment.axes else rows[0]), end="")
     else:
         by_arm = [
-            point.labels
-            | {
-                "criterion": each.criterion,
-                "arm": arm,
-                "mean": mean,
-                "weight": weight,
-                "rate": each.rate,
-                "gap": each.gap,
-            }
+            {**point.labels, "criterion": each.criterion, "arm": arm, "mean": mean, "weight": weight}
+            | {"rate": each.rate, "gap": each.gap}
             for point, each in solved
             for arm, mean, weight in zip(each.arms, each.means, each.weights, strict=True)
         ]

@@ -87,7 +87,8 @@ class _Lines:
 
     def advance(self, share: float) -> None:
         self.done += share
-        if (now := time.monotonic()) - self.printed >= max(SECONDS_BETWEEN_LINES, (now - self.started) / 20):
+        now = time.monotonic()
+        if self.done < 0.995 and now - self.printed >= max(SECONDS_BETWEEN_LINES, (now - self.started) / 20):
             left = (now - self.started) * max(0.0, 1 - self.done) / self.done
             note(f"{self.title}: {self.done:.0%} done, about {duration(left)} left")
             self.printed = now

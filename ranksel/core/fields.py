@@ -30,8 +30,8 @@ class _OneOrList(BeforeValidator):
     def __get_pydantic_json_schema__(
         self, schema: CoreSchema, handler: GetJsonSchemaHandler
     ) -> JsonSchemaValue:
-        as_list = handler(schema)
-        return {"anyOf": [as_list, as_list["items"]]}
+        inner = handler(schema)
+        return {"anyOf": [inner, inner["items"]]} if "items" in inner else inner
 
 
 def _listed(given: Any) -> Any:

@@ -77,8 +77,10 @@ def _add_batches(
     squares: Floats,
     whole: bool,
 ) -> None:
-    for at in np.ndindex(sizes.shape):
-        if sizes[at] > 0:
-            counts[at], means[at], variances[at] = _merged(
-                counts[at], means[at], variances[at], float(sizes[at]), batch_means[at], squares[at], whole
-            )
+    for arm in range(len(sizes)):
+        for r in range(sizes.shape[1]):
+            at, size = (arm, r), float(sizes[arm, r])
+            if size > 0:
+                counts[at], means[at], variances[at] = _merged(
+                    counts[at], means[at], variances[at], size, batch_means[at], squares[at], whole
+                )

@@ -78,4 +78,6 @@ def _cut(request: Request, total: int, coins: Stream) -> Request:
         return request
     if isinstance(request, Picks):
         return Picks(request.arms[:total], total)
-    return Batch(apportion(request.sizes * (total / request.total), total, *coins, 0), total)
+    return Batch(
+        apportion(request.sizes.astype(np.float64) * (total / request.total), total, *coins, 0), total
+    )

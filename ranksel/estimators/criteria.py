@@ -74,7 +74,8 @@ class FiniteBudget(Criterion):
         return minimise_bound(self.rates, self.budget)
 
     def score(self, weights: Floats, bound: float | None) -> Score:
-        assert self.budget is not None and bound is not None
+        assert self.budget is not None
+        assert bound is not None
         gap = max(0.0, -math.expm1(bound - log_bound(self.rates, weights, self.budget)))
         return Score(self._exact_rate_if_any(weights), gap)
 

@@ -30,7 +30,7 @@ class Family:
         return math.isfinite(mean) and (low <= mean <= high if self.whole else low < mean < high)
 
 
-FAMILIES = {
+FAMILIES: dict[str, Family] = {
     family.name: family
     for family in (
         Family("normal", NORMAL, "identity", "finite"),

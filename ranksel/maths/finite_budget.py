@@ -12,6 +12,9 @@ import numpy as np
 from ranksel.core.arrays import Floats
 from ranksel.maths.rates import Optimum, Rates
 
+# A stage ends this close to F's minimum, or the next would start with one rival drowning out the rest.
+LARGEST_EXCESS = 0.1
+
 
 def log_bound(rates: Rates, weights: Floats, budget: float) -> float:
     """F at an allocation."""
@@ -27,7 +30,7 @@ def minimise_bound(rates: Rates, budget: float) -> Optimum:
     stage = 4 / np.median(rates.euclidean_terms(weights).rates)
     while stage < budget:
         weights = _barrier(rates, weights, stage, 1e-2).weights
-        stage *= 8
+        stage *= 4
     return _barrier(rates, weights, budget, 1e-9)
 
 
@@ -54,10 +57,10 @@ def _barrier(rates: Rates, weights: Floats, budget: float, tolerance: float) -> 
         value, gradient, hessian = _derivatives(rates, weights, budget)
         optimum = Optimum(weights, value - (excess := float(weights @ gradient - gradient.min())))
         scale = -float(weights @ gradient)
-        if excess <= tolerance * scale:
+        if excess <= (enough := min(tolerance * scale, LARGEST_EXCESS)):
             break
-        prices = 0.1 * min(excess, scale) / arms / weights if prices is None else prices
-        mu = max(max(0.1, (1 - reach) ** 2) * float(weights @ prices), 0.01 * tolerance * scale) / arms
+        prices = 0.1 * min(excess, scale, 10.0) / arms / weights if prices is None else prices
+        mu = max(max(0.1, (1 - reach) ** 2) * float(weights @ prices), 0.01 * enough) / arms
         pulls = np.column_stack([mu / weights - gradient, np.ones(arms)])
         free, against = np.linalg.solve(hessian + np.diag(prices / weights), pulls).T
         step = free - against * free.sum() / against.sum()

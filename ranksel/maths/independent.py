@@ -67,7 +67,7 @@ class IndependentRates(Rates):
 
         def is_past(shares: Floats) -> Bools:
             (_, pull), (_, push) = self._rates_at(shares)
-            return of_best * np.abs(pull) >= of_rivals * np.abs(push)
+            return np.asarray(of_best * np.abs(pull) >= of_rivals * np.abs(push))
 
         with np.errstate(all="ignore"):
             shares = np.where(self.noisy[self.rivals], bisect(is_past, len(self.rivals)), 1.0)
@@ -121,7 +121,7 @@ class IndependentRates(Rates):
         return weights / weights.sum(), shares
 
     def _rates_at(self, shares: Floats) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
-        """The best arm's and each rival's (I, I'), this share of the way from the best mean to the rival's."""
+        """The best arm's and each rival's (I, I'), this share of the way from one to the other."""
         origin, offsets = self.laws.means[self.best], shares * self.gaps
         best = self.laws.rates(np.full_like(self.rivals, self.best), origin, offsets)
         return best, self.laws.rates(self.rivals, origin, offsets)

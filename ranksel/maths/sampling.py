@@ -46,22 +46,23 @@ def draw_batches(
     Outside the normal family the mean alone is sufficient, and the squares are left at 0.
     """
     batch_means, squares = np.zeros(sizes.shape), np.zeros(sizes.shape)
-    for arm, r in np.ndindex(sizes.shape):
-        size, number = float(sizes[arm, r]), int(numbers[arm, r])
-        address = (key, replications[r], arm, number)
-        if size == 0:
-            continue
-        if family == NORMAL:
-            z = normal_quantile(uniform(key, replications[r], arm, number))
-            batch_means[arm, r] = means[arm] + sds[arm] * z / math.sqrt(size)
-            if size > 1:
-                squares[arm, r] = 2.0 * sds[arm] ** 2 * gamma(0.5 * (size - 1.0), address)
-        elif family == BERNOULLI:
-            batch_means[arm, r] = binomial(size, means[arm], address) / size
-        elif family == POISSON:
-            batch_means[arm, r] = poisson(size * means[arm], address) / size
-        else:
-            batch_means[arm, r] = means[arm] * gamma(size, address) / size
+    for arm in range(len(sizes)):
+        for r in range(len(replications)):
+            size, number = float(sizes[arm, r]), int(numbers[arm, r])
+            address = (key, replications[r], arm, number)
+            if size == 0:
+                continue
+            if family == NORMAL:
+                z = normal_quantile(uniform(key, replications[r], arm, number))
+                batch_means[arm, r] = means[arm] + sds[arm] * z / math.sqrt(size)
+                if size > 1:
+                    squares[arm, r] = 2.0 * sds[arm] ** 2 * gamma(0.5 * (size - 1.0), address)
+            elif family == BERNOULLI:
+                batch_means[arm, r] = binomial(size, means[arm], address) / size
+            elif family == POISSON:
+                batch_means[arm, r] = poisson(size * means[arm], address) / size
+            else:
+                batch_means[arm, r] = means[arm] * gamma(size, address) / size
     return batch_means, squares
 
 

@@ -3,7 +3,7 @@
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
@@ -16,6 +16,7 @@ from ranksel.policies.block import Block, Requests, Task
 class Static(Policy):
     """Fixed shares: your `weights`, or the optimum of a `criterion` at the true parameters."""
 
+    model_config = ConfigDict(json_schema_extra={"examples": [{"type": "static", "criterion": "exact"}]})
     block_size = 16_384
 
     weights: Many[Annotated[float, Field(ge=0)]] | None = None
@@ -54,6 +55,6 @@ def _quotas(weights: Floats, task: Task) -> Floats:
     while (needy := task.estimation.unreached(quotas >= 1)).any():
         raised |= needy
         if raised.sum() >= task.budget or not weights[~raised].any():
-            return raised * (task.budget / raised.sum())
+            return np.where(raised, task.budget / raised.sum(), 0.0)
         quotas = np.where(raised, 1.0, weights * (task.budget - raised.sum()) / weights[~raised].sum())
     return quotas

@@ -34,7 +34,7 @@ def draw_figures(results: Results) -> list[Path]:
     """Write the experiment's figures as PNG and SVG, and return their paths."""
     import matplotlib
 
-    panels, paths = _panels(results), []
+    panels, paths = panels_of(results), []
     pages = [panels[start : start + PANELS_A_PAGE] for start in range(0, len(panels), PANELS_A_PAGE)]
     (results.folder / FIGURES).mkdir(exist_ok=True)
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
@@ -50,7 +50,7 @@ def draw_figures(results: Results) -> list[Path]:
     return paths
 
 
-def _panels(results: Results) -> list[Panel]:
+def panels_of(results: Results) -> list[Panel]:
     axes, panels = results.record.axes, {}
     policies = dict.fromkeys(row["policy"] for row in results.summary)
     looks = {policy: Look.number(place) for place, policy in enumerate(policies)}

@@ -29,6 +29,10 @@ class Document:
             )
         return cls(path, data, lines)
 
+    def get(self, key: str) -> Any:
+        """A top-level value, whatever the letter case of its key."""
+        return self.data.get(str(find(self.data, key)))
+
     def edited(self, path: str | Key, value: Any, origin: Key | str) -> "Document":
         """A copy with a value put at a path. A list's item is found by its place from 0, label or type."""
         steps = path.split(".") if isinstance(path, str) else list(map(str, path))

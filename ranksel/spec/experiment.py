@@ -1,7 +1,7 @@
 """A spec file, with the command line's changes, as a list of points."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -43,7 +43,7 @@ class Experiment:
     @classmethod
     def load(cls, path: Path, changes: Sequence[Change] = ()) -> "Experiment":
         document = Document.read(path)
-        if document.data.get(find(document.data, "name")) is None:
+        if document.get("name") is None:
             document = document.edited("name", path.stem, "the file's name")
         for change in changes:
             document = _apply(document, change)
@@ -66,8 +66,7 @@ class Experiment:
                 sweep[path].setdefault(str(label), _look_up(dump, path, typed))
         resolved: dict[str, Any] = reduce(_shared, dumps)
         if any(path.lower().startswith("budgets.") for path in self.axes):  # these edit a range, not its list
-            data = self.points[0].document.data
-            resolved["budgets"] = data[find(data, "budgets")]
+            resolved["budgets"] = self.points[0].document.get("budgets")
         return resolved | {"sweep": sweep} if sweep else resolved
 
 
@@ -78,7 +77,7 @@ def _apply(document: Document, change: Change) -> Document:
     key = str(find(document.data, "sweep"))
     if isinstance(sweep := document.data.get(key), dict) and (axis := find(sweep, change.path)) in sweep:
         rest = {path: values for path, values in sweep.items() if path != axis}
-        document = Document(document.path, document.data | {key: rest}, document.lines, document.edits)
+        document = replace(document, data=document.data | {key: rest})
     return document.edited(change.path, change.value, change.origin)
 
 

@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
 from ranksel.core.errors import InputError
-from ranksel.spec.document import Document, find
+from ranksel.spec.document import Document
 
 MOST_POINTS = 10_000
 UNSWEPT = ("name", "description", "figures", "sweep")
@@ -25,7 +25,7 @@ class Choice(NamedTuple):
 
 def read_axes(document: Document) -> dict[str, list[Choice]]:
     """Each swept path with its choices."""
-    sweep = document.data.get(find(document.data, "sweep")) or {}
+    sweep = document.get("sweep") or {}
     try:
         if not isinstance(sweep, dict):
             raise InputError("write a sweep as a mapping, such as `problem.sds: [1, 2, 4]`.")

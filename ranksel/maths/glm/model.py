@@ -33,8 +33,9 @@ def floored(values: Floats, share: float = LEAST_SHARE) -> Floats:
 def responses(link: int, predictors: Floats) -> tuple[Floats, Floats]:
     """The means and the link's slopes, at predictors of shape (arms, replications)."""
     means, slopes = np.empty(predictors.shape), np.empty(predictors.shape)
-    for at in np.ndindex(predictors.shape):
-        means[at], slopes[at], _ = response(link, predictors[at], 0.0)
+    for arm in range(len(predictors)):
+        for r in range(predictors.shape[1]):
+            means[arm, r], slopes[arm, r], _ = response(link, predictors[arm, r], 0.0)
     return means, slopes
 
 

@@ -51,7 +51,7 @@ class GlmRates(Rates):
         return Optimum(trimmed if harmless else weights, bound)
 
     def euclidean_terms(self, weights: Floats) -> EuclideanTerms:
-        triangle = np.linalg.qr(np.sqrt(weights)[:, None] * self.points, mode="r")
+        triangle = np.linalg.qr(np.sqrt(weights)[:, None] * self.points).R
         points, contrasts = (np.linalg.solve(triangle.T, rows.T).T for rows in (self.points, self.contrasts))
         rates = 1 / (contrasts**2).sum(axis=1)
         overlaps = np.sqrt(rates)[:, None] * contrasts @ points.T
@@ -109,7 +109,7 @@ class GlmRates(Rates):
             options={"ftol": 1e-12, "maxiter": 200},
         )
         sizes: Floats = np.maximum(scales * found.x, 1e-12)
-        return sizes / sizes.sum()
+        return sizes / float(sizes.sum())
 
     def _rival_rates(self, weights: Floats, rivals: Ints) -> tuple[Floats, Floats]:
         """The exact rate against each of these rivals, and its gradient in the weights."""
@@ -136,7 +136,7 @@ class GlmRates(Rates):
 
     @cached_property
     def _ties(self) -> dict[int, tuple[Floats, Floats]]:
-        """For each rival, a basis of the predictors that tie it with the best arm, and a valid point there."""
+        """For each rival, a basis of the predictors that tie it with the best arm, and a valid point."""
         model, ties = self.model, {}
         for rival, contrast in zip(self.rivals, self.contrasts, strict=True):
             tied = model.basis @ np.linalg.qr(contrast[:, None], mode="complete")[0][:, 1:]
@@ -144,5 +144,5 @@ class GlmRates(Rates):
                 anchor = Model(model.family, model.link, tied, model.dispersions).anchor
             except InputError:  # no valid fit ties the pair, and every start will cost infinity
                 anchor = np.zeros(tied.shape[1])
-            ties[rival] = tied, anchor
+            ties[int(rival)] = tied, anchor
         return ties

@@ -1,0 +1,19 @@
+# Ahn and Shin (2020), Figure 1, right panel. The last policy is not in the paper.
+name: glm_figure1_xi2
+description: Static allocations on Ξ2, a linear-normal model
+problem:
+  type: glm
+  family: normal
+  theta: [-0.3, 0.2, 0.1, 0.2]
+  features: [[1, 2, 2, 2], [1, 2, 2, 1], [1, 2, 1, 1], [1, 1, 1, 2], [1, 3, 1, 0], [1, 1, 0, 1]]
+policies:
+  - equal
+  - {type: static, criterion: euclidean, label: Euclidean}
+  - {type: static, criterion: euclidean, label: assuming Bernoulli,
+     estimator: {type: glm, family: bernoulli, link: identity}}
+  - {type: static, criterion: euclidean, label: assuming logit,
+     estimator: {type: glm, family: normal, link: logit}}
+  - {type: static, criterion: finite_budget, label: finite budget}
+budgets: {start: 150, stop: 1200, step: 150}
+replications: 10000
+seed: 1

@@ -1,0 +1,53 @@
+import pytest
+
+from ranksel.core.errors import InputError
+from ranksel.core.tables import read_numbers
+
+ROWS = [[1, 0.5], [1, -1.25], [1, 2]]
+
+
+def read(tmp_path, content):
+    path = tmp_path / "table.csv"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_numbers(path)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "base,dosé\n1,0.5\n1,-1.25\n1,2\n",
+        "\ufeffbase;dosé\r\n1;0,5\r\n1;-1,25\r\n1;2,0\r\n;\r\n",
+        "base\tdosé\n1\t0.5\n1\t-1.25\n1\t2".encode("utf-16"),
+        "base,dosé\r1,.5\r1,\u22121.25\r1,2e0\r",
+        "base,dosé\n1,0.5\n1,-1.25\n1,2\n".encode("cp1252"),
+        'Features, March,\n,,\n"base", "dosé",\n1, 0.5 ,\n\n1,-1.25,\n1,2,\n',
+        'base,dosé\n1,"0,5"\n1,"-1,25"\nTRUE,2\n',
+        "sep=;\n# made by hand\nbase;dosé\n1;0.5\n1;-1.25\n1;2\n",
+        "base dosé\n1   0.5\n1 -1.25\n1 2\n",
+    ],
+)
+def test_a_table_reads_the_same_however_it_was_saved(tmp_path, content):
+    assert read(tmp_path, content) == (["base", "dosé"], ROWS)
+
+
+def test_a_header_is_optional(tmp_path):
+    assert read(tmp_path, "1,0.5\n1,-1.25\n1,2\n") == (None, ROWS)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("a,b\n1,2\n1,fuor\n", "line 3, column 2: 'fuor' is not a number"),
+        ("a,b\n1,2\n1\n", "line 3, column 2: the cell is empty"),
+        ("1,x\n1,2\n", "line 1, column 2"),
+        ("a;b\n1;1.234\n1;2\n", "decimals or thousands"),
+        ("a;b\n1;0,5\n1;1.5\n", "decimal mark"),
+        ("dose\n0,5\n1,5\n", "one column with decimal commas"),
+        (",a\n0,1\n1,2\n", "saved index"),
+        ("a,b\n", "holds no numbers"),
+        ("a,b\n1,1e999\n", "not a number"),
+    ],
+)
+def test_what_is_wrong_or_ambiguous_is_named(tmp_path, content, words):
+    with pytest.raises(InputError, match=words):
+        read(tmp_path, content)

@@ -1,0 +1,136 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import ranksel
+from ranksel.api.studies import plan
+from ranksel.engine import workers
+from tests.support import FIVE, XI3, write_spec
+
+STUDY = {"problem": FIVE, "policies": ["equal", "ocba"], "budgets": [60, 125], "replications": 2500}
+
+
+@pytest.fixture
+def run(tmp_path):
+    def run(out="out", force=False, jobs=1, **keys):
+        spec = write_spec(tmp_path / "study.yaml", **STUDY | keys)
+        return ranksel.run(spec, out=tmp_path / out, jobs=jobs, force=force)
+
+    return run
+
+
+def files(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def stamps(folder):
+    return {path.name: path.stat().st_mtime_ns for path in (folder / "replications").iterdir()}
+
+
+def test_workers_write_the_same_bytes_as_one_process(tmp_path, monkeypatch):
+    monkeypatch.setattr(workers, "START_UP_SECONDS", 0.0)
+    spec = write_spec(
+        tmp_path / "study.yaml", **STUDY | {"problem": XI3, "policies": ["equal", "ocba", "glm_dynamic"]}
+    )
+    for jobs in (1, 3):
+        pool = plan([spec], [], jobs, force=False, out=tmp_path / str(jobs))
+        assert pool.workers == jobs
+        pool.execute()
+    assert files(tmp_path / "1") == files(tmp_path / "3")
+
+
+def test_a_row_does_not_depend_on_what_else_runs(run):
+    among_others = run("all").query("policy == 'ocba' and budget == 125").reset_index(drop=True)
+    pd.testing.assert_frame_equal(
+        run("one", policies=["ocba"], budgets=[125]), among_others, check_exact=True
+    )
+    assert run("reseeded", policies=["ocba"], budgets=[125], seed=1).pfs[0] != among_others.pfs[0]
+
+
+def test_pandas_recomputes_the_summary_from_the_parts(run, tmp_path):
+    run(sweep={"problem.sds": {"low": 0.5, "high": 2}})
+    parts, keys = pd.read_parquet(tmp_path / "out/replications"), ["problem.sds", "policy", "budget"]
+    summary = pd.read_parquet(tmp_path / "out/summary.parquet").set_index(keys)
+    assert len(summary) == 8
+    for cell, rows in parts.groupby(keys):
+        row = summary.loc[cell]
+        assert sorted(rows.replication) == list(range(2500))
+        assert row.pfs == pytest.approx(1 - rows.correct.mean())
+        assert row.pfs_se == pytest.approx(rows.correct.sem(ddof=0))
+        assert (row.regret, row.regret_se) == pytest.approx((rows.regret.mean(), rows.regret.sem()))
+        assert row.allocation == pytest.approx(np.stack(rows.counts).mean(axis=0) / cell[2])
+        assert row.selection == pytest.approx(np.bincount(rows.selected, minlength=5) / 2500)
+
+
+def test_efficiency_matches_the_closed_form_and_is_null_without_an_optimum(run):
+    # Two normal arms: the rate is gap² / 2(σ1²/α1 + σ2²/α2), at best gap² / 2(σ1 + σ2)².
+    pair = {"type": "normal", "means": [1, 0], "sds": [1, 3]}
+    assert run(problem=pair, policies="equal", budgets=60).efficiency[0] == pytest.approx(16 / 20)
+    assert run("tied", problem=pair | {"means": [1, 1]}).efficiency.isna().all()
+
+
+def test_the_record_names_the_format_the_seed_and_the_versions(run, tmp_path):
+    run(seed=7)
+    record = json.loads((tmp_path / "out/run.json").read_text())
+    assert (record["format_version"], record["seed"], record["versions"]["numpy"]) == (1, 7, np.__version__)
+    (tmp_path / "out/run.json").write_text(json.dumps(record | {"format_version": 2}))
+    with pytest.raises(ValueError, match="Upgrade ranksel"):
+        ranksel.load_results(tmp_path / "out")
+
+
+def test_an_interrupted_and_damaged_run_carries_on_to_the_same_bytes(run, tmp_path):
+    def interrupt(share):
+        if len(stamps(tmp_path / "out")) == 3:
+            raise KeyboardInterrupt
+
+    run("unbroken")
+    with pytest.raises(KeyboardInterrupt):
+        plan([tmp_path / "study.yaml"], [], 1, force=False, out=tmp_path / "out").execute(interrupt)
+    with pytest.raises(ValueError, match="not finished"):
+        ranksel.load_results(tmp_path / "out")
+    damaged, *sound = (kept := stamps(tmp_path / "out"))
+    (tmp_path / "out/replications" / damaged).write_bytes(b"PAR1")
+    run()
+    assert files(tmp_path / "out") == files(tmp_path / "unbroken")
+    assert all(stamps(tmp_path / "out")[name] == kept[name] for name in sound)
+
+
+def test_more_replications_and_another_policy_compute_only_what_is_new(run, tmp_path):
+    run(policies=["ocba"], replications=1500)
+    first_block = min(before := stamps(tmp_path / "out"))
+    run(), run("fresh")
+    assert stamps(tmp_path / "out")[first_block] == before[first_block]
+    assert files(tmp_path / "out") == files(tmp_path / "fresh")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"seed": 1},
+        {"ties": "wrong"},
+        {"policies": ["equal"]},
+        {"replications": 10},
+        {"problem": FIVE | {"sds": 3}},
+    ],
+)
+def test_results_are_replaced_only_by_force_which_spares_other_files(run, tmp_path, change):
+    run()
+    (tmp_path / "out/replications/notes.txt").write_text("mine")
+    before = files(tmp_path / "out")
+    with pytest.raises(ValueError, match="--force"):
+        run(**change)
+    assert files(tmp_path / "out") == before
+    run(force=True, **change), run("fresh", **change)
+    (tmp_path / "fresh/replications/notes.txt").write_text("mine")
+    assert files(tmp_path / "out") == files(tmp_path / "fresh")
+
+
+@pytest.mark.parametrize("name", ["summary.parquet", "run.json"])
+def test_somebody_elses_file_is_never_overwritten(run, tmp_path, name):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / name).write_text("{}")
+    with pytest.raises(ValueError, match=name):
+        run(force=True)
+    assert (tmp_path / "out" / name).read_text() == "{}"

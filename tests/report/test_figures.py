@@ -1,0 +1,53 @@
+import matplotlib.figure
+import pytest
+
+import ranksel
+from ranksel.figures import FIGURES
+from ranksel.report.drawing import draw_figures, panels_of
+from ranksel.store.results import Results
+from tests.support import FIVE, write_spec
+
+
+@pytest.fixture
+def results_of(tmp_path):
+    def results_of(**keys):
+        spec = {
+            "problem": FIVE,
+            "policies": "equal",
+            "budgets": [100, 1000, 10**6],
+            "replications": 300,
+        } | keys
+        ranksel.run(write_spec(tmp_path / "a.yaml", **spec), out=tmp_path / "out")
+        return Results.read(tmp_path / "out")
+
+    return results_of
+
+
+def drawn(kind, results):
+    axes = matplotlib.figure.Figure().add_subplot()
+    FIGURES.build(kind).draw(axes, panels_of(results)[0])
+    return axes
+
+
+def test_pfs_is_on_a_log_scale_with_its_band_and_zero_at_its_upper_bound(results_of):
+    first, second, never = (results := results_of()).summary
+    axes = drawn("pfs", results)
+    assert axes.get_yscale() == "log"
+    assert [list(line.get_ydata()) for line in axes.lines] == [
+        [first["pfs"], second["pfs"]],
+        [never["pfs_high"]],
+    ]
+    heights = axes.collections[0].get_paths()[0].vertices[:, 1]
+    assert (heights.min(), heights.max()) == (second["pfs_low"], first["pfs_high"])
+
+
+def test_allocations_stand_beside_the_optimum(results_of, tmp_path):
+    axes = drawn("allocation", results_of())
+    assert [bar.get_height() for bar in axes.patches] == pytest.approx([0.2] * 5)
+    marks = [segment[0, 1] for segment in axes.collections[0].get_segments()]
+    assert marks == pytest.approx(ranksel.solve(tmp_path / "a.yaml").weights)
+
+
+def test_a_long_sweep_goes_on_to_further_pages(results_of):
+    results = results_of(sweep={"seed": list(range(17))}, figures="pfs", budgets=100)
+    assert [path.name for path in draw_figures(results)] == ["pfs.png", "pfs.svg", "pfs-2.png", "pfs-2.svg"]
