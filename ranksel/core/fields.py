@@ -47,9 +47,9 @@ def _text(given: Any) -> Any:
     return str(given) if isinstance(given, int | float) else given
 
 
-Whole: TypeAlias = Annotated[int, BeforeValidator(_whole_number)]
-Count: TypeAlias = Annotated[int, Field(ge=1, le=MOST_SAMPLES), BeforeValidator(_whole_number)]
-CountOrZero: TypeAlias = Annotated[int, Field(ge=0, le=MOST_SAMPLES), BeforeValidator(_whole_number)]
+WHOLE = BeforeValidator(_whole_number)
+Count: TypeAlias = Annotated[int, Field(ge=1, le=MOST_SAMPLES), WHOLE]
+CountOrZero: TypeAlias = Annotated[int, Field(ge=0, le=MOST_SAMPLES), WHOLE]
 Text: TypeAlias = Annotated[str, Field(min_length=1), BeforeValidator(_text)]
 Share: TypeAlias = Annotated[float, Field(gt=0, le=1)]
 Word: TypeAlias = Annotated[Item, BeforeValidator(_folded)]

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, fie
 
 from ranksel.core.component import Options, Registry, fold_keys
 from ranksel.core.errors import InputError
-from ranksel.core.fields import Count, Many, Text, Whole, Word
+from ranksel.core.fields import WHOLE, Count, Many, Text, Word
 from ranksel.estimators import ESTIMATORS
 from ranksel.estimators.base import Estimator
 from ranksel.figures import FIGURES
@@ -78,9 +78,9 @@ class Spec(Options):
     """The policies to compare."""
     budgets: Budgets | None = None
     """Total samples, the first ones included: a list, or a mapping with start, stop and step."""
-    replications: Annotated[Whole, Field(ge=1, le=MOST_REPLICATIONS)] = 1000
+    replications: Annotated[int, Field(ge=1, le=MOST_REPLICATIONS), WHOLE] = 1000
     """How often each policy is run at each budget."""
-    seed: Whole = 0
+    seed: Annotated[int, WHOLE] = 0
     """Fixes every random number."""
     ties: Word[Ties] = "random"
     """Break tied estimates by a fair draw, or count a tie with a worse arm as a false selection."""
