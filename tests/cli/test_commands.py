@@ -108,7 +108,7 @@ def test_solve_finds_and_evaluates(ranksel):
     [
         ("run missing.yaml", "cannot read missing.yaml"),
         ("run a.yaml --set seed", "write it as path=value"),
-        ("run a.yaml --replications 0", "--replications 0: replications: '0' is too small"),
+        ("run a.yaml --replications 0", "--replications 0: replications: 0 is too small"),
         ("run a.yaml --out a.yaml", "is a file, not a folder"),
         ("report", "results is not a folder"),
         ("sweep", "no experiments/ folder"),
