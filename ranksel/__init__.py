@@ -6,15 +6,18 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ranksel.api.solving import Solution, solve
     from ranksel.api.studies import load_results, run
+    from ranksel.policies.sequential import Arms, SequentialPolicy
 
-__all__ = ["Solution", "load_results", "run", "solve"]
+__all__ = ["Arms", "SequentialPolicy", "Solution", "load_results", "run", "solve"]
 
 # Imported on first use, so that `ranksel --help` does not wait for NumPy and numba.
 _HOMES = {
+    "Arms": "policies.sequential",
+    "SequentialPolicy": "policies.sequential",
     "Solution": "api.solving",
-    "solve": "api.solving",
     "load_results": "api.studies",
     "run": "api.studies",
+    "solve": "api.solving",
 }
 
 

@@ -1,5 +1,6 @@
 """`ranksel run`."""
 
+import shlex
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -52,7 +53,8 @@ def carry_out(pool: "Pool", dry_run: bool, format: options.Format) -> None:
         note(f"{'Already finished in' if each.folder.is_finished else 'Wrote'} {each.folder.path}")
     if pool.work:
         took = duration(time.monotonic() - started)
-        note(f"Took {took} on {_cores(pool)}. `ranksel report` draws the figures.")
+        folder = pool.runs[0].folder.path if len(pool.runs) == 1 else pool.runs[0].folder.path.parent
+        note(f"Took {took} on {_cores(pool)}. For the figures: ranksel report {shlex.quote(str(folder))}")
 
 
 def _print_grid(pool: "Pool", format: options.Format) -> None:

@@ -38,7 +38,7 @@ def solve(
     solved = [(point, solve_point(point, criterion, samples, weights)) for point in experiment.points]
     if format is Format.TABLE:
         for point, solution in solved:
-            _show(point.title, solution)
+            _show(", ".join(filter(None, [point.title, at and f"at {at}"])), solution)
     elif format is Format.JSON:
         rows = [point.labels | asdict(solution) for point, solution in solved]
         print(as_json(rows if experiment.axes else rows[0]), end="")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from importlib.metadata import entry_points
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, Self, SupportsIndex, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -20,6 +20,8 @@ from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema, core_schema
 
 from ranksel.core.errors import InputError, suggest
+from ranksel.core.fields import beside_spec
+from ranksel.core.user_code import blank_instance, load_class, source_of
 
 
 class Options(BaseModel):
@@ -62,6 +64,11 @@ class Component(Options):
 
     type: str = ""
 
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        if source := source_of(self.__class__):  # a worker cannot import a user's file by name
+            return blank_instance, (source, self.__class__.__name__), self.__getstate__()
+        return super().__reduce_ex__(protocol)
+
 
 Kind = TypeVar("Kind", bound=Component)
 
@@ -77,6 +84,8 @@ class Registry(Generic[Kind]):
     plural: str
     base: type[Kind]
     built_in: dict[str, str]
+    # Whether a spec may also name a class of the user's, as `file.py:Class`.
+    takes_files: bool = False
 
     @cached_property
     def paths(self) -> dict[str, str]:
@@ -91,18 +100,34 @@ class Registry(Generic[Kind]):
         found: builtins.type[Kind] = getattr(import_module(module), attribute)
         return found
 
+    def _find_in_file(self, name: str, context: Any) -> tuple[type[Kind], str]:
+        """The class, and its name with the full path, so that the resolved spec can be run from anywhere."""
+        file, _, attribute = name.rpartition(":")
+        if not file.lower().endswith(".py"):
+            raise InputError(f"name the class too, as in {name}:MyClass.")
+        found = load_class(path := beside_spec(file, context), attribute)
+        if not issubclass(found, self.base) or found.__abstractmethods__:
+            raise InputError(
+                f"{attribute} is not a {self.kind}. Subclass ranksel.SequentialPolicy, and give it `scores`."
+            )
+        return found, f"{path.resolve()}:{attribute}"
+
     def build(self, given: Any, context: Any = None) -> Kind:
         if isinstance(given, self.base):
             return given
         options = fold_keys(given) if isinstance(given, dict) else {"type": given}
         if not isinstance(options.get("type"), str):
             raise InputError(f"name the {self.kind}, alone or under `type`. {suggest('', self.paths)}")
-        name = options["type"].strip().lower()
+        name = options["type"].strip()
         try:
-            found = self.find(name)
+            if self.takes_files and ".py" in name.lower():
+                found, located = self._find_in_file(name, context)
+                options = options | {"label": options.get("label") or name, "type": located}
+            else:
+                found, options = self.find(name.lower()), options | {"type": name.lower()}
         except InputError as error:
             raise error.under("type") if isinstance(given, dict) else error from None
-        return found.model_validate(options | {"type": name}, context=context)
+        return found.model_validate(options, context=context)
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.with_info_plain_validator_function(
@@ -120,4 +145,7 @@ class Registry(Generic[Kind]):
             (model := self.find(name)).model_rebuild()
             named = {"properties": {"type": {"const": name}}, "required": ["type"]}
             choices.append({"allOf": [named, handler(model.__pydantic_core_schema__)]})
+        if self.takes_files:
+            in_file = {"type": "string", "pattern": r"\.py:"}
+            choices += [in_file, {"type": "object", "properties": {"type": in_file}, "required": ["type"]}]
         return {"anyOf": choices}

@@ -4,7 +4,7 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias, TypeVar
 
-from pydantic import BeforeValidator, Field, GetJsonSchemaHandler, ValidationInfo
+from pydantic import BeforeValidator, Field, GetJsonSchemaHandler
 from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema
 
@@ -58,6 +58,6 @@ Many: TypeAlias = Annotated[list[Item], Field(min_length=1), _OneOrList(_listed)
 """A list, or one value standing for a list of one."""
 
 
-def beside_spec(name: str, info: ValidationInfo) -> Path:
+def beside_spec(name: str, context: Any) -> Path:
     """A path as written in a spec, which is relative to the spec's own folder."""
-    return Path((info.context or {}).get("folder", ".")) / Path(name).expanduser()
+    return Path((context or {}).get("folder", ".")) / Path(name).expanduser()

@@ -6,15 +6,13 @@ from dataclasses import dataclass, field
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
+from ranksel.core.user_code import source_of
 from ranksel.engine.loop import Trial
 from ranksel.engine.totals import Totals
 from ranksel.spec.point import Pass, Point
 from ranksel.store.folder import part_name
 from ranksel.store.outcomes import encode_part
 from ranksel.store.record import Cell
-
-# Arms times replications: memory does not grow with either.
-MOST_BLOCK_CELLS = 2**18
 
 
 class Piece(NamedTuple):
@@ -64,7 +62,8 @@ class Job:
 
     def blocks(self) -> Iterator[range]:
         """Block boundaries follow from the policy and the number of arms alone."""
-        size = max(1, min(self.of.policy.block_size, MOST_BLOCK_CELLS // self.point.setting.arms))
+        policy = self.of.policy
+        size = max(1, min(policy.block_size, policy.most_block_cells // self.point.setting.arms))
         replications = self.point.spec.replications
         return (range(start, min(start + size, replications)) for start in range(0, replications, size))
 
@@ -85,6 +84,8 @@ def jobs_of(point: Point) -> list[Job]:
     for each in point.passes():
         estimator = each.policy.estimator or spec.estimator
         options = each.policy.model_dump(mode="json", exclude={"label", "estimator"})
+        if source := source_of(type(each.policy)):  # what the file says counts, and not where it lies
+            options["type"] = [source.digest, type(each.policy).__name__]
         jobs.append(
             Job(point, each, _digest([shared, each.label, options, estimator.model_dump(mode="json")]))
         )

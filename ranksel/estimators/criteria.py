@@ -13,7 +13,7 @@ from ranksel.core.errors import InputError
 from ranksel.core.tally import LEAST_VARIANCE
 from ranksel.estimators.base import Estimation
 from ranksel.maths.finite_budget import log_bound, minimise_bound
-from ranksel.maths.independent import Laws
+from ranksel.maths.independent import Laws, finite_variances
 from ranksel.maths.ocba import ocba_targets
 from ranksel.maths.rates import Optimum, Rates
 from ranksel.problems.base import Population
@@ -82,7 +82,7 @@ class FiniteBudget(Criterion):
 
 class Ocba(Criterion):
     def optimum(self) -> Optimum:
-        means, variances = self.laws.means, np.maximum(self.laws.variances, LEAST_VARIANCE)
+        means, variances = self.laws.means, np.maximum(finite_variances(self.laws), LEAST_VARIANCE)
         shares = ocba_targets(
             means[:, None].copy(), variances[:, None].copy(), np.array([self.rates.best]), 1.0
         )
@@ -136,4 +136,7 @@ class Oracle:
         if self.yardstick is None:
             return None
         rates, _, optimal_rate = self.yardstick
-        return min(1.0, rates.exact_rate(weights) / optimal_rate)
+        try:
+            return min(1.0, rates.exact_rate(weights) / optimal_rate)
+        except InputError:
+            return None

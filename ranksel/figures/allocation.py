@@ -28,10 +28,15 @@ class Allocation(Figure):
                 (legend[policy],) = axes.plot(
                     places, shares, color=colour, marker=marker, markersize=3, linewidth=0.7
                 )
-        if None not in (optimum := [arm["optimal_weight"] for arm in panel.arms]):
+        optimum = [arm["optimal_weight"] for arm in panel.arms]
+        if None not in optimum and not as_bars:
+            (legend[OPTIMUM],) = axes.plot(
+                places, optimum, "_", color="black", markersize=9, markeredgewidth=1.5
+            )
+        elif None not in optimum:
             legend[OPTIMUM] = axes.hlines(optimum, places - 0.45, places + 0.45, color="black", zorder=3)
         if as_bars:
-            names = [arm["name"] for arm in panel.arms]
+            names = [name if len(name := arm["name"]) <= 20 else name[:19] + "…" for arm in panel.arms]
             crowded = len(names) * max(map(len, names)) > 40
             axes.set_xticks(places, names, rotation=30 if crowded else 0, ha="right" if crowded else "center")
             axes.grid(visible=False, axis="x")

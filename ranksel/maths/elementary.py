@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from ranksel.core.arrays import Floats
 from ranksel.core.jit import inlined
 
 # log 2 in two parts. The first ends in zeros, so that its product with an exponent is exact.
@@ -31,7 +32,7 @@ TAIL_BOTTOM = (1.05075007164441684324e-9, 5.475938084995344946e-4, 0.01519866656
 
 
 @inlined
-def polynomial(coefficients: tuple[float, ...], x: float) -> float:
+def polynomial(coefficients: tuple[float, ...] | Floats, x: float) -> float:
     value = coefficients[0]
     for index in range(1, len(coefficients)):
         value = value * x + coefficients[index]

@@ -138,3 +138,9 @@ def rate_functions(family: int, targets: Floats, means: Floats) -> tuple[Floats,
     for i in range(len(means)):
         rates[i], slopes[i] = divergence(family, targets[i], means[i]), tilt_to(family, targets[i], means[i])
     return rates, slopes
+
+
+@kernel
+def meeting_point(family: int, a: float, b: float, share: float) -> float:
+    """The mean whose natural parameter is this share of the way from a's to b's."""
+    return cumulant(family, a, share * tilt_to(family, b, a))[1]

@@ -13,6 +13,7 @@ from typing import Protocol
 import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
+from ranksel.core.errors import InputError
 from ranksel.maths.families import FAMILIES, NORMAL, Family, rate_functions, variances_of
 from ranksel.maths.rates import EuclideanTerms, Optimum, Rates
 
@@ -26,6 +27,10 @@ class Laws(Protocol):
     @property
     def variances(self) -> Floats: ...
 
+    @property
+    def is_quick(self) -> bool:
+        """Whether the rates are cheap enough to optimise for every run."""
+
     def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
         """I(u) and I'(u) for each of these arms, at u = origin + its offset."""
 
@@ -35,6 +40,7 @@ class FamilyLaws:
     family: Family
     means: Floats
     dispersions: Floats
+    is_quick = True
 
     @property
     def variances(self) -> Floats:
@@ -44,6 +50,12 @@ class FamilyLaws:
         shift = origin if self.family.code == NORMAL else 0.0  # keeps the digits of means far from 0
         rates, slopes = rate_functions(self.family.code, origin - shift + offsets, self.means[arms] - shift)
         return rates / self.dispersions[arms], slopes / self.dispersions[arms]
+
+
+def finite_variances(laws: Laws) -> Floats:
+    if not np.isfinite(laws.variances).all():
+        raise InputError("an arm has no finite variance, which this criterion needs.")
+    return laws.variances
 
 
 def bisect(is_past: Callable[[Floats], Bools], size: int) -> Floats:
@@ -57,7 +69,7 @@ def bisect(is_past: Callable[[Floats], Bools], size: int) -> Floats:
 class IndependentRates(Rates):
     def __init__(self, laws: Laws, best: int) -> None:
         super().__init__(len(laws.means), best)
-        self.laws = laws
+        self.laws, self.is_quick = laws, laws.is_quick
         self.gaps = laws.means[self.rivals] - laws.means[best]
         self.noisy = laws.variances > 0
 
@@ -75,7 +87,7 @@ class IndependentRates(Rates):
             rates = _times(of_best, best, self.noisy[self.best]) + _times(
                 of_rivals, rivals, self.noisy[self.rivals]
             )
-        return float(rates.min())
+        return 0.0 if np.any(self.noisy & (weights == 0)) else float(rates.min())
 
     @cached_property
     def exact_optimum(self) -> Optimum:
@@ -103,14 +115,18 @@ class IndependentRates(Rates):
 
             shares = np.where(noisy, bisect(is_past, size), 1.0)
             (best, _), (rivals, _) = self._rates_at(shares)
-            return shares, np.where(noisy, (level - best) / rivals, 0), np.where(noisy, best / rivals, 0)
+            return (
+                shares,
+                np.where(noisy, (level - best) / rivals, 0),
+                np.where(noisy & np.isfinite(best + rivals), best / rivals, 0),
+            )
 
         def level_at(point: Floats) -> float:
             return float(reach * point[0] if math.isfinite(reach) else halfway * point[0] / (1 - point[0]))
 
         point = bisect(lambda point: ~(meet(level_at(point))[2].sum(keepdims=True) < 1), 1)
         shares, ratios, _ = meet(level_at(point))
-        weights = np.insert(np.maximum(ratios, 0.0), self.best, 1.0)
+        weights = np.insert(np.fmax(ratios, 0.0), self.best, 1.0)
         return weights / weights.sum(), shares
 
     def _against_constant(self) -> tuple[Floats, Floats]:
@@ -128,16 +144,16 @@ class IndependentRates(Rates):
 
     def euclidean_rate(self, weights: Floats) -> float:
         with np.errstate(all="ignore"):
-            spreads = np.where(self.noisy, self.laws.variances / weights, 0.0)
+            spreads = np.where(self.noisy, finite_variances(self.laws) / weights, 0.0)
             return float((self.gaps**2 / (2 * (spreads[self.best] + spreads[self.rivals]))).min())
 
     @cached_property
     def euclidean_optimum(self) -> Optimum:
-        as_normal = FamilyLaws(FAMILIES["normal"], self.laws.means, self.laws.variances)
+        as_normal = FamilyLaws(FAMILIES["normal"], self.laws.means, finite_variances(self.laws))
         return IndependentRates(as_normal, self.best).exact_optimum
 
     def euclidean_terms(self, weights: Floats) -> EuclideanTerms:
-        spreads = np.maximum(self.laws.variances, 1e-20 * np.min(self.gaps**2)) / weights
+        spreads = np.maximum(finite_variances(self.laws), 1e-20 * np.min(self.gaps**2)) / weights
         pairs = spreads[self.best] + spreads[self.rivals]
         gradients = np.insert(np.diag((spreads / weights)[self.rivals]), self.best, 0.0, axis=1)
         gradients[:, self.best] = spreads[self.best] / weights[self.best]

@@ -19,6 +19,8 @@ class Policy(Component):
     anytime: ClassVar[bool] = False
     # Replications in a block: enough to spread Python's cost a step, and few enough to stay in the cache.
     block_size: ClassVar[int] = 1024
+    # Arms times replications in a block, so that memory grows with neither.
+    most_block_cells: ClassVar[int] = 2**18
 
     label: Text | None = None
     """The name in results; by default the type."""
@@ -45,13 +47,20 @@ class Policy(Component):
         return block.estimates()
 
 
-def require_initial(task: Task, initial: int, key: str = "initial") -> None:
+def stepwise_pilot(task: Task, initial: int, batch: int) -> tuple[int, float]:
+    """The pilot of a policy whose cost grows with its steps: the first samples, and a few steps more."""
+    first = initial * task.setting.arms
+    steps = min(task.budgets[-1] - first, max(200, 4 * batch))
+    return first + steps, (task.budgets[-1] - first) / steps if steps else 1.0
+
+
+def require_initial(task: Task, initial: int) -> None:
     arms = task.setting.arms
     if initial * arms > task.budget:
         raise InputError(
             f"the first samples, {initial:,} for each of {arms:,} arms, come to {initial * arms:,}, which is "
-            f"more than the budget of {task.budget:,}. Lower `{key}` or raise the budget.",
-            key,
+            f"more than the budget of {task.budget:,}. Lower `initial` or raise the budget.",
+            "initial",
         )
 
 

@@ -3,13 +3,14 @@
 from collections.abc import Generator
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.streams import Stream, uniforms
-from ranksel.core.tally import Tally
+from ranksel.core.tally import LEAST_VARIANCE, Tally
 from ranksel.estimators.base import Estimates, Estimation
 from ranksel.maths.fairness import apportion, fair_argmax, level_shortfalls
 from ranksel.maths.families import NORMAL, implied_variances
@@ -81,6 +82,12 @@ class Block:
         if family == NORMAL:
             return self.tally.variances
         return implied_variances(family, self.tally.means, self.tally.counts)
+
+    @cached_property
+    def known_variances(self) -> Floats:
+        """The variances that a problem of normal arms states."""
+        assert self.task.setting.sds is not None
+        return np.repeat(np.maximum(self.task.setting.sds**2, LEAST_VARIANCE)[:, None], self.shape[1], axis=1)
 
     def estimates(self) -> Estimates:
         """The estimator's values, signed. An arm without one ranks last."""

@@ -12,14 +12,12 @@ from ranksel.core.jit import kernel
 from ranksel.estimators.glm import GlmFit
 from ranksel.maths.families import NORMAL
 from ranksel.maths.glm.euclidean import maximise_rate
-from ranksel.maths.glm.model import floored
-from ranksel.policies.base import Policy, require_initial
+from ranksel.policies.base import Policy
 from ranksel.policies.block import Block, Requests, Task
+from ranksel.policies.glm_planning import PlugIn
 
 # The estimates are far noisier than an allocation this close to their optimum.
 TOLERANCE = 1e-3
-# Variances, informations and gaps count as at least this share of the replication's largest.
-FLOOR = 1e-6
 
 
 class GlmDynamic(Policy):
@@ -35,14 +33,17 @@ class GlmDynamic(Policy):
     def check(self, task: Task) -> None:
         if not isinstance(task.estimation, GlmFit):
             raise InputError("glm_dynamic plans by a fitted GLM. Give it features and `estimator: glm`.")
-        require_initial(task, self._initial(task), "initial_share")
+        if task.budget < (least := self._initial(task) * task.setting.arms):
+            raise InputError(
+                f"a budget of {task.budget:,} is short of the {least:,} first samples. Raise it."
+            )
 
     def requests(self, block: Block) -> Requests:
         budget = block.task.budget
         yield block.each(self._initial(block.task))
         while True:
             size = min(max(1, round(self.batch_share * budget)), budget - block.spent)
-            weights = _euclidean_optima(*plug_in(block))
+            weights = _euclidean_optima(*PlugIn.at(block, block.variances))
             if self.batching == "multinomial":
                 yield block.at_random(weights, size)
             else:
@@ -51,16 +52,6 @@ class GlmDynamic(Policy):
     def _initial(self, task: Task) -> int:
         least = 2 if task.setting.family.code == NORMAL else 1  # for a sample variance
         return max(least, math.floor(self.initial_share * task.budget / task.setting.arms + 1e-9))
-
-
-def plug_in(block: Block) -> tuple[Floats, Floats, Floats, Ints]:
-    """What (7) needs, at the current fit: the basis, the information weights, the gaps and the leaders."""
-    assert isinstance(block.task.estimation, GlmFit)
-    model, estimates = block.task.estimation.model, block.estimates()
-    _, slopes = model.respond(block.task.sign * estimates.values)
-    informations = floored(slopes**2 / floored(block.variances, FLOOR), FLOOR)
-    gaps = floored(estimates.values.max(axis=0) - estimates.values - estimates.width, FLOOR)
-    return model.basis, informations, gaps, block.leaders(estimates)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 from ranksel.core.arrays import Floats
 from ranksel.maths.ocba import ocba_targets
-from ranksel.policies.block import Batch, Block
+from ranksel.policies.block import Block, Request
 from ranksel.policies.sequential import Arms, SequentialPolicy
 
 
@@ -14,7 +14,9 @@ class Ocba(SequentialPolicy):
         shortfalls -= arms.counts
         return shortfalls
 
-    def _next_batch(self, block: Block, arms: Arms) -> Batch:
+    def _next(self, block: Block, arms: Arms) -> Request:
+        if self.batch == 1:
+            return super()._next(block, arms)
         return block.towards(self._targets(arms), self.batch)
 
     def _targets(self, arms: Arms) -> Floats:

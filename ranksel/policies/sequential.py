@@ -10,10 +10,9 @@ import numpy as np
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count, Word
-from ranksel.core.tally import LEAST_VARIANCE
 from ranksel.maths.families import NORMAL
-from ranksel.policies.base import Policy, require_initial
-from ranksel.policies.block import Batch, Block, Picks, Requests, Task
+from ranksel.policies.base import Policy, require_initial, stepwise_pilot
+from ranksel.policies.block import Batch, Block, Picks, Request, Requests, Task
 
 
 @dataclass
@@ -38,9 +37,13 @@ class Arms:
         """Each replication's arm with the highest mean, ties broken fairly."""
         return self._block.argmax(self.means)
 
-    def uniforms(self) -> Floats:
-        """Fresh uniforms, one for each arm and replication. They follow from the spec's seed."""
-        return self._block.uniforms(len(self.means))
+    @property
+    def family_code(self) -> int:
+        return self._block.task.setting.family.code
+
+    def uniforms(self, rows: int) -> Floats:
+        """Fresh uniforms of shape (rows, replications). They follow from the spec's seed."""
+        return self._block.uniforms(rows)
 
 
 class SequentialPolicy(Policy):
@@ -73,25 +76,39 @@ class SequentialPolicy(Policy):
             )
 
     def pilot(self, task: Task) -> tuple[int, float]:
-        first = self.initial * task.setting.arms
-        steps = min(task.budgets[-1] - first, max(200, 4 * self.batch))
-        return first + steps, (task.budgets[-1] - first) / steps if steps else 1.0
+        return stepwise_pilot(task, self.initial, self.batch)
 
     def requests(self, block: Block) -> Requests:
         yield block.each(self.initial)
-        sds, known = block.task.setting.sds, None
-        if self.variances == "known" and sds is not None:
-            known = np.repeat(np.maximum(sds**2, LEAST_VARIANCE)[:, None], block.shape[1], axis=1)
         while True:
-            arms = Arms(block.tally.counts, block.means, block.variances if known is None else known, block)
-            if self.batch == 1:
-                yield Picks(block.argmax(self.scores(arms))[None], 1)
-            else:
-                yield self._next_batch(block, arms)
+            yield self._next(block, self._view(block))
 
-    def _next_batch(self, block: Block, arms: Arms) -> Batch:
-        """Choose one sample after another, counting those chosen as if they had left the means unchanged."""
-        planned, replications = replace(arms, counts=arms.counts.copy()), np.arange(block.shape[1])
+    def _view(self, block: Block) -> Arms:
+        is_known = self.variances == "known" and block.task.setting.sds is not None
+        variances = block.known_variances if is_known else block.variances
+        return Arms(_read_only(block.tally.counts), _read_only(block.means), _read_only(variances), block)
+
+    def _next(self, block: Block, arms: Arms) -> Request:
+        """In a batch, choose one sample after another, as if those chosen had left the means unchanged."""
+        if self.batch == 1:
+            return Picks(self._choose(block, arms)[None], 1)
+        counts, replications = arms.counts.copy(), np.arange(block.shape[1])
+        planned = replace(arms, counts=_read_only(counts))
         for _ in range(self.batch):
-            planned.counts[block.argmax(self.scores(planned)), replications] += 1
-        return Batch((planned.counts - arms.counts).astype(np.int64), self.batch)
+            counts[self._choose(block, planned), replications] += 1
+        return Batch((counts - arms.counts).astype(np.int64), self.batch)
+
+    def _choose(self, block: Block, arms: Arms) -> Ints:
+        scores = np.ascontiguousarray(self.scores(arms), dtype=np.float64)
+        if scores.shape != block.shape:
+            raise InputError(
+                f"{self.type}: `scores` returned the shape {scores.shape}, and must return a score for each "
+                f"arm and replication, {block.shape}."
+            )
+        return block.argmax(scores)
+
+
+def _read_only(values: Floats) -> Floats:
+    view = values.view()
+    view.setflags(write=False)
+    return view

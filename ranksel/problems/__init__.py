@@ -12,6 +12,7 @@ PROBLEMS = Registry(
         "bernoulli": "ranksel.problems.independent:Bernoulli",
         "poisson": "ranksel.problems.independent:Poisson",
         "exponential": "ranksel.problems.independent:Exponential",
+        "distributions": "ranksel.problems.distributions:Distributions",
         "glm": "ranksel.problems.glm:Glm",
     },
 )

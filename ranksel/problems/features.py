@@ -21,7 +21,7 @@ COLUMNS: TypeAdapter[dict[str, list[float]]] = TypeAdapter(dict[str, Many[Finite
 def _read(given: Any, info: ValidationInfo) -> Matrix:
     """A file's numbers take its place, so that the resolved spec stands alone."""
     if isinstance(given, str | Path):
-        given = _load(beside_spec(str(given), info))
+        given = _load(beside_spec(str(given), info.context))
     if isinstance(given, dict) and given:
         columns = COLUMNS.validate_python(given)
         _check_lengths(columns, "column")

@@ -55,7 +55,7 @@ class Glm(Problem):
                 wanted = setting.family.valid_means if not abs(mean) > largest else f"at most {largest:g}"
                 raise InputError(
                     f"arm {name} has the predictor {predictor:g}, for which the {self._link()} link gives "
-                    f"{gives}. A {self.family} mean must be {wanted}: change `theta` or `link`.",
+                    f"{gives}. In the {self.family} family it must be {wanted}: change `theta` or `link`.",
                     "theta",
                 )
         return FamilyPopulation.of(setting, means, predictors)

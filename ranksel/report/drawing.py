@@ -1,6 +1,7 @@
 """Laying a figure's panels out on pages, and saving them beside the results."""
 
 import io
+import logging
 import math
 import textwrap
 import warnings
@@ -37,8 +38,8 @@ def draw_figures(results: Results) -> list[Path]:
     panels, paths = panels_of(results), []
     pages = [panels[start : start + PANELS_A_PAGE] for start in range(0, len(panels), PANELS_A_PAGE)]
     (results.folder / FIGURES).mkdir(exist_ok=True)
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="Glyph .* missing")
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", message="Glyph .* missing")
         for figure in map(KINDS.build, results.record.figures):
             for number, page in enumerate(pages, 1):
                 sheet = _draw_page(figure, page, results.record.description or results.record.experiment)
@@ -47,6 +48,10 @@ def draw_figures(results: Results) -> list[Path]:
                     sheet.savefig(content := io.BytesIO(), format=suffix, dpi=150, metadata=metadata)
                     paths.append(results.folder / FIGURES / f"{stem}.{suffix}")
                     write_whole(paths[-1], content.getvalue())
+    if any("Glyph" in str(warning.message) for warning in caught):
+        logging.getLogger("ranksel").warning(
+            "The figures' font lacks some characters of the labels. Set font.family in a matplotlibrc file."
+        )
     return paths
 
 

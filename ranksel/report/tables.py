@@ -48,7 +48,7 @@ def as_table(results: Results) -> RenderableType:
             cells = [_cells(row) for row in at_budget]
             for line in cells:
                 table.add_row(*map(plain, line), end_section=len(cells) > 1 and line is cells[-1])
-        count = f"{rows[0]['replications']:,} replications"
+        count = f"{rows[0]['replications']:,} replication{'s' * (rows[0]['replications'] > 1)}"
         parts += ["", plain(f"{title}; {count}" if title else count, "italic"), table]
     return Group(*parts)
 

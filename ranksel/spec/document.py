@@ -41,6 +41,10 @@ class Document:
         except InputError as error:
             where = origin if isinstance(origin, str) else self.where(origin)
             raise InputError(f"{where}: cannot set {'.'.join(steps)}: {error}") from None
+        for earlier, source in self.edits:
+            if isinstance(origin, tuple) and earlier[: len(key)] == key:
+                what = source if isinstance(source, str) else f"the axis {source[1]}"
+                raise InputError(f"{self.where(origin)}: sweeping {origin[1]} would undo {what}. Drop one.")
         return replace(self, data=data, edits=(*self.edits, (key, origin)))
 
     def where(self, key: Key) -> str:

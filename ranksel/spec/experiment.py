@@ -45,6 +45,9 @@ class Experiment:
         document = Document.read(path)
         if document.get("name") is None:
             document = document.edited("name", path.stem, "the file's name")
+        grids = [change.path.lower() for change in changes if change.as_axis]
+        if repeated := [axis for axis in grids if grids.count(axis) > 1]:
+            raise InputError(f"--grid {repeated[0]} is given twice. List all its values in one.")
         for change in changes:
             document = _apply(document, change)
         axes = read_axes(document)

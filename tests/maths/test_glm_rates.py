@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import optimize, special, stats
 
+from ranksel.core.errors import InputError
 from ranksel.maths.finite_budget import log_bound, minimise_bound
 from tests.support import FIVE, XI1, XI3, XI4, point_of
 
@@ -173,6 +174,38 @@ def test_the_exact_rate_is_the_global_minimum_and_nothing_nearby_beats_its_optim
             )
 
 
+@pytest.mark.parametrize(
+    ("family", "link", "goal", "features", "theta"),
+    [
+        (
+            "normal",
+            "probit",
+            "max",
+            [[2, -2, 0], [2, 3, 2], [1, -1, 2], [-2, -2, -2], [-2, 0, 3]],
+            [0.88, 1.6, 0.36],
+        ),
+        ("exponential", "logit", "min", [[1, 3, -2], [1, 1, 0], [1, 3, 2], [-1, -2, -1]], [0.92, 0.37, 0.61]),
+        (
+            "exponential",
+            "logit",
+            "max",
+            [[-1, 2, -2], [0, 1, -1], [-1, 3, 1], [2, -2, -2]],
+            [-0.03, -1.95, -1.41],
+        ),
+        ("bernoulli", "probit", "min", [[1, 2], [1, -2]], [0.16, -3.33]),
+        ("bernoulli", "logit", "max", [[1, 0], [1, 1], [1, 2]], [20, 5]),
+    ],
+)
+def test_a_saturated_link_gives_a_plausible_exact_rate_or_none(family, link, goal, features, theta):
+    problem = {"type": "glm", "family": family, "link": link, "features": features, "theta": theta}
+    oracle, equal = point_of(problem, goal=goal).oracle, np.full(len(features), 1 / len(features))
+    if oracle.yardstick is None:
+        with pytest.raises(InputError, match="euclidean criterion"):
+            oracle.rates.exact_rate(oracle.rates.exact_optimum.weights)
+    else:
+        assert 1e-4 < oracle.rates.exact_rate(equal) <= oracle.yardstick[2] < np.inf
+
+
 def test_the_euclidean_rate_is_the_exact_rates_limit():
     rates = point_of(XI3 | {"theta": [0.5, -1.25e-4, -1e-4, -0.75e-4]}).oracle.rates
     weights = np.full(6, 1 / 6)
@@ -207,7 +240,8 @@ def test_the_finite_budget_optimum_is_certified_on_random_instances():
         oracle = point_of(random_problem(seed), estimator=["glm", "glm", "mean"][seed // 3 % 3]).oracle
         budget = 10.0 ** (seed % 7 + 1)
         weights, bound = minimise_bound(oracle.rates, budget)
-        assert log_bound(oracle.rates, weights, budget) - bound < 1e-5 * max(1, -bound), seed
+        excess = log_bound(oracle.rates, weights, budget) - bound
+        assert excess < (1e-5 if bound > -700 else -1e-4 * bound), seed  # below -700, the bound underflows
 
 
 def test_the_finite_budget_optimum_tends_to_the_euclidean_one():

@@ -88,7 +88,7 @@ def test_arms_without_noise(problem, weights, rate):
 def test_an_unsampled_arm_gives_a_rate_of_zero():
     rates = point_of(FIVE).oracle.rates
     weights = np.array([0.5, 0.5, 0, 0, 0])
-    assert rates.exact_rate(weights) == pytest.approx(0, abs=1e-20)
+    assert rates.exact_rate(weights) == 0
     assert rates.euclidean_rate(weights) == 0
 
 

@@ -118,6 +118,7 @@ def test_features_in_each_form(load, tmp_path, features):
         (PLAIN + "sweep:\n  problem.sds:\n  - 1\n  - -2", "line 7: problem.sds.0: '-2' is too small"),
         (PLAIN + "sweep:\n  problem.sd: [1, 2]", "line 5: problem.sd: unknown key. Did you mean 'sds'?"),
         (PLAIN + "sweep:\n  policies.3.batch: [1, 2]", "line 5: cannot set policies.3.batch"),
+        (PLAIN + "sweep: {problem.means.0: [1, 2], problem.means: [[1, 0]]}", "would undo the axis"),
         (PLAIN + "sweep: {seed: [1, 1]}", "listed twice"),
     ],
 )

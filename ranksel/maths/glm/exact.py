@@ -31,28 +31,33 @@ class Alternative(NamedTuple):
     costs: Floats  # each arm's term of I, before its weight
     slopes: Floats  # the derivative of I in each predictor
     informations: Floats
+    predictors: Floats
+    tilted: Floats  # the likeliest sample means at which the score vanishes
 
 
 @kernel
-def least_cost(
+def local_minima(
     family: int, link: int, basis: Floats, means: Floats, weights: Floats, tied: Floats, starts: Floats
-) -> tuple[float, Floats]:
-    """The least I over the predictors in the span of `tied`, and its derivative in each weight."""
+) -> tuple[Floats, Floats]:
+    """From each start, a minimum of I over the predictors in the span of `tied`.
+
+    It is infinite where the start is not valid, and NaN where the search fails. With it come, for each
+    arm, I's derivative in its weight, its predictor and its tilted mean.
+    """
     k, d = basis.shape
-    at = Alternative(basis, means, weights, np.zeros(d), np.zeros(k), np.zeros(k), np.zeros(k))
-    least, costs = math.inf, np.zeros(k)
+    costs, by_arm, work = np.empty(len(starts)), np.zeros((len(starts), 3, k)), np.zeros((2, k))
     for start in range(len(starts)):
-        cost = _descend(family, link, at, tied, starts[start].copy())
-        if cost < least:
-            least, costs = cost, at.costs.copy()
-    return least, costs
+        found = by_arm[start]
+        at = Alternative(basis, means, weights, np.zeros(d), found[0], work[0], work[1], found[1], found[2])
+        costs[start] = _descend(family, link, at, tied, starts[start].copy())
+    return costs, by_arm
 
 
 @kernel
 def _descend(family: int, link: int, at: Alternative, tied: Floats, point: Floats) -> float:
     """BFGS from a point, its Hessian started at the Fisher information."""
-    k, d = tied.shape
-    predictors, hessian = np.empty(k), np.zeros((d, d))
+    d = tied.shape[1]
+    predictors, hessian = at.predictors, np.zeros((d, d))
     gradient, step, change, bent = np.empty(d), np.empty(d), np.empty(d), np.empty(d)
     multiply(tied, point, predictors)
     cost = _cost(family, link, at, predictors)
@@ -114,22 +119,22 @@ def _cost(family: int, link: int, at: Alternative, predictors: Floats) -> float:
 
     at.multiplier.fill(0.0)
     cost, halvings = 0.0, 0
-    for _ in range(200):
+    for attempt in range(200):
         multiply(at.basis, at.multiplier, tilts)
         total = 0.0
         for i in range(k):
             tilt = gains[i] * tilts[i]
-            logarithm, tilted = cumulant(family, at.means[i], tilt)
+            logarithm, at.tilted[i] = cumulant(family, at.means[i], tilt)
             at.costs[i] = tilt * (targets[i] - at.means[i]) - logarithm
             total += at.weights[i] * at.costs[i]
-            miss = at.weights[i] * (targets[i] - tilted)
+            miss = at.weights[i] * (targets[i] - at.tilted[i])
             residuals[i] = gains[i] * miss
-            spreads[i] = at.weights[i] * gains[i] ** 2 * variance_function(family, tilted)[0]
+            spreads[i] = at.weights[i] * gains[i] ** 2 * variance_function(family, at.tilted[i])[0]
             at.slopes[i] = tilts[i] * gain_slopes[i] * miss + at.weights[i] * tilt * slopes[i]
         if not total >= cost * (1.0 - 1e-9):
             halvings += 1
-            if halvings == 60:
-                return math.inf
+            if halvings == 100:
+                return math.nan
             for a in range(d):
                 step[a] *= 0.5
                 at.multiplier[a] -= step[a]
@@ -138,15 +143,15 @@ def _cost(family: int, link: int, at: Alternative, predictors: Floats) -> float:
         weighted_gram(at.basis, spreads, hessian)
         _symmetrise(hessian)
         if not factor(hessian):
-            return math.inf
+            return math.nan
         combine(at.basis, residuals, step)
         solve(hessian, step)
         multiply(at.basis, step, tilts)
-        if _inner(residuals, tilts) <= 1e-18 * cost + 1e-30:
+        if _inner(residuals, tilts) <= (1e-18 if attempt < 12 else 1e-10) * cost + 1e-30:
             return cost
         for a in range(d):
             at.multiplier[a] += step[a]
-    return math.inf
+    return math.nan
 
 
 @kernel

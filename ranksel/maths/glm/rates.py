@@ -7,17 +7,24 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
-from ranksel.maths.families import mean_range, variances_of
+from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, POISSON, mean_range, variances_of
 from ranksel.maths.glm.euclidean import maximise_rate
-from ranksel.maths.glm.exact import least_cost
+from ranksel.maths.glm.exact import local_minima
 from ranksel.maths.glm.fit import fit_predictors
 from ranksel.maths.glm.model import Model, floored
-from ranksel.maths.links import LINKS
+from ranksel.maths.links import CLIPPED, IDENTITY, LINKS, LOG, LOGIT, NEGATIVE_INVERSE, PROBIT
 from ranksel.maths.rates import EuclideanTerms, Optimum, Rates
 
 # The inner problem is started from giving up on each of this many arms, the most sampled first.
 ABANDONED_ARMS = 6
 QUICK_ARMS = 50
+# The links under which a family's log-likelihood is concave, whatever the data.
+CONCAVE = {
+    NORMAL: {IDENTITY},
+    BERNOULLI: {LOGIT, PROBIT, IDENTITY, CLIPPED, LOG},
+    POISSON: {LOG, IDENTITY},
+    EXPONENTIAL: {NEGATIVE_INVERSE, LOG},
+}
 
 
 class GlmRates(Rates):
@@ -72,7 +79,7 @@ class GlmRates(Rates):
             return start
         inside = np.maximum(start.weights, 1e-12)
         rates = self._rival_rates(inside, self.rivals)[0]
-        if not np.isfinite(rates.min()):
+        if not 0 < rates.min() < math.inf:
             return Optimum(start.weights, None)
         close = rates < 30 * rates.min()
         while True:
@@ -82,7 +89,8 @@ class GlmRates(Rates):
                 break
             close |= rates <= rates[close].min()
         trimmed = np.where(weights < 1e-10, 0.0, weights)
-        return Optimum(max(trimmed / trimmed.sum(), start.weights, key=self.exact_rate), None)
+        equal = np.full(self.arms, 1 / self.arms)
+        return Optimum(max(trimmed / trimmed.sum(), start.weights, equal, key=self.exact_rate), None)
 
     def _raise_least_rate(self, start: Floats, rivals: Ints) -> Floats:
         """Minimise Σ n subject to log ρ_j(n) ≥ 0, in units that make the start just feasible."""
@@ -114,9 +122,11 @@ class GlmRates(Rates):
     def _rival_rates(self, weights: Floats, rivals: Ints) -> tuple[Floats, Floats]:
         """The exact rate against each of these rivals, and its gradient in the weights."""
         model, (low, high) = self.model, mean_range(self.model.family.code)
-        if not np.all((low < self.means) & (self.means < high) & (model.respond(self.predictors)[1] > 0)):
+        if not np.all(
+            (low < self.means) & (self.means < high - 1e-8) & (model.respond(self.predictors)[1] > 0)
+        ):
             raise InputError(
-                "the exact rate is not defined where a mean lies on the edge of its range. "
+                "the exact rate is not defined where a mean lies on the edge of its range, or within 1e-8 of 1. "
                 "Use the euclidean criterion."
             )
         family, link, precisions = model.family.code, LINKS[model.link], weights / model.dispersions
@@ -129,9 +139,19 @@ class GlmRates(Rates):
         for place, rival in enumerate(rivals):
             tied, anchor = self._ties[rival]
             starts = fit_predictors(family, link, tied, anchor, means, votes).T @ tied
-            rates[place], gradients[place] = least_cost(
-                family, link, model.basis, self.means, precisions, tied, starts
-            )
+            costs, by_arm = local_minima(family, link, model.basis, self.means, precisions, tied, starts)
+            if link not in CONCAVE[family]:
+                # The score can then vanish at a point that the fit would not return.
+                refits = model.fit(by_arm[:, 2].T.copy(), np.outer(1e6 * weights, np.ones(len(costs))))
+                misses = np.abs(refits.T - by_arm[:, 1])[:, weights > 1e-6].max(axis=1)
+                costs[np.isfinite(costs) & ~(misses < 1e-3 * np.abs(self.predictors).max())] = np.nan
+            if np.isnan(costs).any() and not np.isfinite(costs).any():
+                raise InputError(
+                    f"the exact rate could not be found under the {model.link} link at these means, where the "
+                    "likelihood is nearly flat or has several maxima. Use the euclidean criterion."
+                )
+            least = np.nanargmin(costs)
+            rates[place], gradients[place] = costs[least], by_arm[least, 0]
         return rates, gradients / model.dispersions
 
     @cached_property

@@ -1,0 +1,62 @@
+"""Classes from a user's own Python file. The source travels with them, so any worker can rebuild one."""
+
+import sys
+import traceback
+from functools import cache
+from hashlib import blake2b
+from pathlib import Path
+from types import ModuleType
+from typing import Any, NamedTuple
+
+from ranksel.core.errors import InputError, suggest
+
+
+class Source(NamedTuple):
+    path: Path
+    code: bytes
+
+    @property
+    def digest(self) -> str:
+        return blake2b(self.code, digest_size=8).hexdigest()
+
+
+def load_class(path: Path, name: str) -> Any:
+    try:
+        module = _module(Source(path.resolve(), path.read_bytes()))
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {(error.strerror or str(error)).lower()}.") from None
+    own = [key for key, value in vars(module).items() if isinstance(value, type) and source_of(value)]
+    if name not in own:
+        raise InputError(f"{path} defines no class '{name}'. {suggest(name, own) if own else ''}".strip())
+    return getattr(module, name)
+
+
+def source_of(kind: type) -> Source | None:
+    """The user's file that defines a class, if one does."""
+    return getattr(sys.modules.get(kind.__module__), "__source__", None)
+
+
+def blank_instance(source: Source, name: str) -> Any:
+    """For unpickling, which then fills in the state."""
+    return object.__new__(getattr(_module(source), name))
+
+
+@cache
+def _module(source: Source) -> ModuleType:
+    # A name of its own, and its folder last on the path: a file called queue.py must not shadow Python's.
+    module = ModuleType(f"ranksel_user_{source.digest}_{len(sys.modules)}")
+    vars(module).update(__file__=str(source.path), __source__=source)
+    sys.modules[module.__name__] = module
+    if str(source.path.parent) not in sys.path:
+        sys.path.append(str(source.path.parent))
+    try:
+        exec(compile(source.code, source.path, "exec"), vars(module))
+    except Exception as error:
+        lines = [
+            frame.lineno
+            for frame in traceback.extract_tb(error.__traceback__)
+            if frame.filename == str(source.path)
+        ]
+        where = f"{source.path}, line {lines[-1]}," if lines else source.path
+        raise InputError(f"{where} could not be loaded: {type(error).__name__}: {error}") from None
+    return module

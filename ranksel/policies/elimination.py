@@ -1,0 +1,46 @@
+"""The common shape of policies that sample the surviving arms equally, round by round."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from ranksel.core.errors import InputError
+from ranksel.estimators.base import Estimates
+from ranksel.policies.base import Policy
+from ranksel.policies.block import Batch, Block, Requests, Task
+
+
+class EliminationPolicy(Policy):
+    """Samples of earlier rounds are kept. The last two arms share all that the rounding has left."""
+
+    block_size = 4096
+
+    @abstractmethod
+    def rounds(self, arms: int, budget: int) -> Iterator[tuple[int, int]]:
+        """For each round before the last: the new samples of each arm, and how many arms go on."""
+
+    def check(self, task: Task) -> None:
+        if task.budget < task.setting.arms:
+            raise InputError(
+                f"a budget of {task.budget:,} cannot sample each of {task.setting.arms:,} arms. Raise `budgets`."
+            )
+
+    def requests(self, block: Block) -> Requests:
+        (alive, size), budget = block.shape, block.task.budget
+        block.state = surviving = np.ones(block.shape, bool)
+        for each, kept in self.rounds(alive, budget):
+            if each := min(each, (budget - block.spent) // alive):
+                yield Batch(surviving * each, alive * each)
+            standing = np.where(surviving, block.means, np.inf)
+            if kept == alive - 1:
+                surviving[block.argmax(-standing), np.arange(size)] = False
+            else:
+                worst = np.lexsort((block.uniforms(len(standing)), standing), axis=0)[: alive - kept]
+                np.put_along_axis(surviving, worst, False, axis=0)
+            alive = kept
+        yield block.split(surviving * ((budget - block.spent) / alive), budget - block.spent)
+
+    def final_values(self, block: Block) -> Estimates:
+        values, width = block.estimates()
+        return Estimates(np.where(block.state, values, -np.inf), width)
