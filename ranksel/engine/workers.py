@@ -14,7 +14,7 @@ Computed = tuple[int, bytes, dict[int, Totals]]
 
 def worker_count(jobs: int | None, pieces: int, seconds: float) -> int:
     """Up to `jobs`, by default all cores; but 1 where workers would cost more time than they save."""
-    if jobs == 1 or seconds < START_UP_SECONDS:
+    if jobs == 1 or seconds <= START_UP_SECONDS:
         return 1
     from joblib import cpu_count
 

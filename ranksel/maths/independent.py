@@ -91,6 +91,8 @@ class IndependentRates(Rates):
 
     @cached_property
     def exact_optimum(self) -> Optimum:
+        if self.exact_rate(equal := np.full(self.arms, 1 / self.arms)) == math.inf:  # no rival can ever lead
+            return Optimum(equal, None)
         with np.errstate(all="ignore"):
             weights, shares = self._balance() if self.noisy[self.best] else self._against_constant()
             (best, _), (rivals, _) = self._rates_at(shares)
@@ -126,14 +128,14 @@ class IndependentRates(Rates):
 
         point = bisect(lambda point: ~(meet(level_at(point))[2].sum(keepdims=True) < 1), 1)
         shares, ratios, _ = meet(level_at(point))
-        weights = np.insert(np.fmax(ratios, 0.0), self.best, 1.0)
+        weights = np.insert(np.fmax(ratios, 1e-30 * noisy), self.best, 1.0)
         return weights / weights.sum(), shares
 
     def _against_constant(self) -> tuple[Floats, Floats]:
         """The best arm has no noise, so each rival must come the whole way."""
         shares = np.zeros(len(self.rivals))
         needs = np.nan_to_num(1 / self._rates_at(shares)[1][0])
-        weights = np.insert(needs, self.best, 0.0) if needs.any() else np.ones(self.arms)
+        weights = np.insert(np.fmax(needs, 1e-30 * self.noisy[self.rivals]), self.best, 0.0)
         return weights / weights.sum(), shares
 
     def _rates_at(self, shares: Floats) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:

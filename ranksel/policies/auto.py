@@ -1,7 +1,7 @@
 """The recommended policy: each sample goes where it most lowers a bound on the expected regret.
 
-With q_j² = v_j / n_j + v_b / n_b and z_j = (m_b - m_j) / q_j, rival j adds q_j f(-z_j) to that bound. A sample
-lowers it by about g_j v_j / n_j(n_j + 1), where g_j = φ(z_j) / q_j; a sample of the leader b lowers every
+With q_j² = v_j / n_j + v_b / n_b and z_j = (m_b - m_j) / q_j, rival j adds q_j f(-z_j) to that bound. A
+sample lowers it by about g_j v_j / n_j(n_j + 1), where g_j = φ(z_j) / q_j; one of the leader b lowers every
 term. Plug-in rules starve an arm that starts badly, so:
 
 - φ gives way to a Student density, whose tails are the heavier the fewer samples the rival has;

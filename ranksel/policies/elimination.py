@@ -23,7 +23,7 @@ class EliminationPolicy(Policy):
     def check(self, task: Task) -> None:
         if task.budget < task.setting.arms:
             raise InputError(
-                f"a budget of {task.budget:,} cannot sample each of {task.setting.arms:,} arms. Raise `budgets`."
+                f"a budget of {task.budget:,} is short of a sample for each of {task.setting.arms:,} arms."
             )
 
     def requests(self, block: Block) -> Requests:

@@ -13,9 +13,8 @@ from ranksel.policies.block import Block
 FLOOR = 1e-6
 # A batch is planned in this many parts.
 PARTS = 4
-# A rival that the estimates all but tie with the leader adds 1/2 to the criterion whatever is sampled,
-# although its true gap is not 0. Each standardised gap z therefore counts as √(z² + DOUBT).
-DOUBT = 1.0
+# The criterion is taken at this multiple of the counts so far, looking ahead of the batch.
+HORIZON = 2.0
 
 
 class PlugIn(NamedTuple):
@@ -35,7 +34,12 @@ class PlugIn(NamedTuple):
 
 
 def plan_batch(block: Block, variances: Floats, size: int) -> Floats:
-    """Quotas for a batch, each part of which goes where Σ_j Φ(-z_j) falls fastest, given the counts so far."""
+    """Quotas for a batch. Each part goes where the criterion falls fastest, given the counts so far.
+
+    Rival j's term is Φ(-gap_j / q_j), q_j being the sd of its fitted gap. Plugging an estimate in would
+    abandon a rival that ties with the leader, whose term no sample moves. So the term is integrated over
+    all gaps beyond the estimate, which gives it the slope φ(gap_j / q_j) in q_j.
+    """
     basis, informations, gaps, leaders = PlugIn.at(block, variances)
     contrasts = basis[leaders, None] - basis  # (replications, arms, features)
     is_rival = np.abs(contrasts).sum(axis=2) > 1e-12
@@ -44,8 +48,8 @@ def plan_batch(block: Block, variances: Floats, size: int) -> Floats:
         weights = ((block.tally.counts + quotas) * informations).T
         loads = contrasts @ np.linalg.inv(basis.T * weights[:, None] @ basis)
         spreads = np.where(is_rival, np.einsum("rja,rja->rj", loads, contrasts), 1.0)
-        squares = np.where(is_rival, gaps.T**2 / spreads, 1e300) + DOUBT
-        pulls = np.exp((squares.min(axis=1, keepdims=True) - squares) / 2) * np.sqrt(squares) / spreads
+        squares = np.where(is_rival, HORIZON * gaps.T**2 / spreads, 1e300)
+        pulls = np.exp((squares.min(axis=1, keepdims=True) - squares) / 2) / np.sqrt(spreads)
         focus = (loads * pulls[:, :, None]).transpose(0, 2, 1) @ loads
         falls = informations * np.einsum("ria,ia->ir", basis @ focus, basis)
         steepest = falls >= falls.max(axis=0) * (1 - 1e-6)

@@ -44,15 +44,15 @@ def variants(name):
     )
 
 
-def takes(policy, problem):
+def takes(policy, problem, budget=BUDGET):
     try:
-        point_of(problem, policies=[policy], budgets=[BUDGET]).passes()
+        point_of(problem, policies=[policy], budgets=[budget]).passes()
     except InputError:
         return False
     return True
 
 
-def pairings(problems):
+def pairings(problems, budget=BUDGET):
     return pytest.mark.parametrize(
         ("policy", "problem"),
         [
@@ -60,7 +60,7 @@ def pairings(problems):
             for name in POLICIES.paths
             for variant, policy in variants(name).items()
             for kind, problem in problems.items()
-            if takes(policy, problem)
+            if takes(policy, problem, budget)
         ],
     )
 
@@ -150,3 +150,10 @@ def test_ties_and_zero_variances_are_harmless(policy, problem):
             for measure in profile(outcomes):
                 difference = measure[:, arm] - measure[:, twin]
                 assert abs(difference.mean()) <= 4.5 * difference.std() / 30
+
+
+@pairings({"1,000 arms": {"type": "normal", "means": np.r_[np.zeros(999), 5].tolist()}}, 10_300)
+def test_runs_on_a_thousand_arms(policy, problem):
+    outcomes = outcomes_of(problem, policy, 10_300, 4)
+    assert np.all(outcomes.counts.sum(axis=1) == 10_300)
+    assert outcomes.correct.all()

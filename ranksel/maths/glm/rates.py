@@ -126,8 +126,8 @@ class GlmRates(Rates):
             (low < self.means) & (self.means < high - 1e-8) & (model.respond(self.predictors)[1] > 0)
         ):
             raise InputError(
-                "the exact rate is not defined where a mean lies on the edge of its range, or within 1e-8 of 1. "
-                "Use the euclidean criterion."
+                "the exact rate is not defined where a mean lies on the edge of its range, or "
+                "within 1e-8 of 1. Use the euclidean criterion."
             )
         family, link, precisions = model.family.code, LINKS[model.link], weights / model.dispersions
         # Each start is a fit to the true means with the pair tied, under weights of its own.
@@ -147,8 +147,8 @@ class GlmRates(Rates):
                 costs[np.isfinite(costs) & ~(misses < 1e-3 * np.abs(self.predictors).max())] = np.nan
             if np.isnan(costs).any() and not np.isfinite(costs).any():
                 raise InputError(
-                    f"the exact rate could not be found under the {model.link} link at these means, where the "
-                    "likelihood is nearly flat or has several maxima. Use the euclidean criterion."
+                    f"the exact rate could not be found under the {model.link} link at these means, "
+                    "where the likelihood is nearly flat or has several maxima. Use the euclidean criterion."
                 )
             least = np.nanargmin(costs)
             rates[place], gradients[place] = costs[least], by_arm[least, 0]

@@ -1,0 +1,79 @@
+import shutil
+import sys
+from importlib.metadata import EntryPoint
+from pathlib import Path
+
+import pytest
+
+import ranksel as package
+from ranksel.core import component
+from ranksel.engine import workers
+from ranksel.policies import POLICIES
+from tests.support import FIVE, ROOT, outcomes_of, write_spec
+
+EXAMPLE = ROOT / "configs/own_policy.py"
+STUDY = {
+    "problem": FIVE,
+    "policies": ["queue.py:Challenger", "equal"],
+    "budgets": [1000],
+    "replications": 3000,
+}
+
+
+def test_the_manual_shows_the_example_in_full():
+    assert EXAMPLE.read_text("utf-8") in (ROOT / "docs/policies.md").read_text("utf-8")
+
+
+def test_the_example_runs_alike_on_several_workers_and_a_change_to_it_is_noticed(ranksel, monkeypatch):
+    monkeypatch.setattr(workers, "START_UP_SECONDS", 0.0)
+    Path("lab").mkdir()
+    shutil.copy(EXAMPLE, "lab/queue.py")
+    write_spec("lab/a.yaml", **STUDY)
+    assert "on 2 cores" in ranksel("run lab/a.yaml --jobs 2 --out two").stderr
+    alone = package.run("lab/a.yaml", jobs=1, out="one")
+    assert alone.equals(package.load_results("two"))
+    assert alone.policy.tolist() == ["queue.py:Challenger", "equal"]
+    assert alone.pfs_high[0] < alone.pfs_low[1]
+    assert "Already finished" in ranksel("run one/resolved.yaml --out one").stderr
+    Path("lab/queue.py").write_text(EXAMPLE.read_text("utf-8").replace("0.5", "0.6"))
+    assert "--force" in ranksel("run lab/a.yaml --out one", status=2).stderr
+
+
+def test_an_entry_point_adds_a_policy(monkeypatch):
+    point = EntryPoint("challenger", "own_policy:Challenger", "ranksel.policies")
+    monkeypatch.syspath_prepend(EXAMPLE.parent)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr(component, "entry_points", lambda group: [point] * (group == point.group))
+    monkeypatch.setitem(vars(POLICIES), "paths", component.Registry.paths.func(POLICIES))
+    counts = outcomes_of(FIVE, {"type": "challenger", "leader_share": 0.99}, 1000, 50).counts
+    assert counts.max(axis=1).mean() > 700
+
+
+@pytest.mark.parametrize(
+    ("code", "name", "words"),
+    [
+        ("", "other.py:A", "cannot read"),
+        ("x = 1\n1 / 0", "mine.py:A", "mine.py, line 2, could not be loaded: ZeroDivisionError"),
+        ("class Abc: ...", "mine.py", "name the class too"),
+        ("class Abc: ...", "mine.py:abc", "defines no class 'abc'"),
+        ("class A: ...", "mine.py:A", "Subclass ranksel.SequentialPolicy"),
+        (
+            "import ranksel\nclass A(ranksel.SequentialPolicy):\n scores = lambda self, arms: arms.means.T",
+            "mine.py:A",
+            "returned the shape",
+        ),
+    ],
+)
+def test_a_faulty_policy_is_explained(ranksel, code, name, words):
+    Path("mine.py").write_text(code)
+    write_spec("a.yaml", **STUDY | {"policies": [name]})
+    assert words in ranksel("run a.yaml", status=2).stderr
+
+
+def test_a_policy_cannot_change_what_it_is_shown(ranksel):
+    Path("mine.py").write_text(
+        "import ranksel\nclass A(ranksel.SequentialPolicy):\n def scores(self, arms): arms.means[0] = 9"
+    )
+    write_spec("a.yaml", **STUDY | {"policies": ["mine.py:A"]})
+    with pytest.raises(ValueError, match="read-only"):
+        ranksel("run a.yaml")
