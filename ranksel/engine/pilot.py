@@ -5,7 +5,7 @@ from time import perf_counter
 
 from ranksel.engine.loop import Trial
 
-LONG_ENOUGH = 0.01  # seconds
+LONG_ENOUGH, TOO_LONG = 0.01, 0.3  # seconds
 
 
 def seconds_a_replication(trial: Trial, block_size: int) -> float:
@@ -13,9 +13,18 @@ def seconds_a_replication(trial: Trial, block_size: int) -> float:
     budget, scale = trial.policy.pilot(trial.task)
     short = replace(trial, task=replace(trial.task, budgets=(budget,)))
     short.run(range(1))
-    size = 1
-    while True:
-        size, start = min(8 * size, block_size), perf_counter()
-        short.run(range(size))
-        if (seconds := perf_counter() - start) > LONG_ENOUGH or size == block_size:
-            return seconds / size * scale
+    size, seconds = 1, _timed(short, 1)
+    while size < block_size:
+        smaller, quicker, size = size, seconds, min(8 * size, block_size)
+        seconds = _timed(short, size)
+        # A small block is mostly Python's cost a step, so wait until the replications' own cost shows.
+        if seconds > TOO_LONG or seconds > max(LONG_ENOUGH, 2 * quicker):
+            seconds += max(0.0, seconds - quicker) * (block_size - size) / (size - smaller)
+            break
+    return seconds / block_size * scale
+
+
+def _timed(trial: Trial, size: int) -> float:
+    start = perf_counter()
+    trial.run(range(size))
+    return perf_counter() - start

@@ -21,8 +21,9 @@ def _scaled_loss(z: float) -> float:
 
 
 # Interpolated in t = (z - 4) / (z + 4), so that one polynomial serves every z without a branch.
-_FIT = np.polynomial.Chebyshev.interpolate(lambda ts: [_scaled_loss(4 * (1 + t) / (1 - t)) for t in ts], 24)
-SCALED_LOSS = np.polynomial.chebyshev.cheb2poly(_FIT.coef)[::-1].copy()
+_NODES = np.polynomial.chebyshev.chebpts1(25)
+_FIT = np.polynomial.chebyshev.chebfit(_NODES, [_scaled_loss(4 * (1 + t) / (1 - t)) for t in _NODES], 24)
+SCALED_LOSS = np.array(np.polynomial.chebyshev.cheb2poly(_FIT)[::-1], np.float64)
 
 
 @inlined

@@ -187,7 +187,7 @@ def _tabulated_inverse(name: str, parameters: Parameters) -> Callable[[Floats], 
     law = _family(name)(**dict(parameters))
     inverse: Callable[[Floats], Floats] = law.ppf
     if not hasattr(law.dist, "pmf"):
-        with suppress(UNURANError):
+        with suppress(UNURANError), np.errstate(all="ignore"):
             inverse = NumericalInversePolynomial(law, center=law.median(), domain=law.support()).ppf
     elif math.isfinite(low := law.support()[0]):
         chances = np.cumsum(law.pmf(low + np.arange(min(law.support()[1] - low + 1, 100_000))))
