@@ -9,7 +9,7 @@ from ranksel.figures.base import Figure, Panel
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-UNSEEN = "no false selection seen: upper bound"
+UNSEEN = "PFS of 0: upper bound"
 
 
 class Pfs(Figure):
@@ -40,7 +40,10 @@ class Pfs(Figure):
         if any_unseen:
             legend[UNSEEN] = Line2D([], [], color="black", marker="v", fillstyle="none", linestyle="")
         axes.set(xlabel="Budget (samples)", ylabel="Probability of false selection", yscale="log")
-        _mark_ticks(axes, [row["budget"] for rows in panel.series.values() for row in rows])
+        cells = [row for rows in panel.series.values() for row in rows]
+        # A count of 1 has a band that reaches 40 times lower, and would squeeze the rest.
+        axes.set_ylim(bottom=max(axes.get_ylim()[0], min(row["pfs"] or row["pfs_high"] for row in cells) / 3))
+        _mark_ticks(axes, [row["budget"] for row in cells])
         return legend
 
 

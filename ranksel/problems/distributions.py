@@ -1,24 +1,17 @@
-"""Independent arms from any distributions of scipy.stats, sampled by inversion."""
+"""Independent arms from any distributions of scipy.stats."""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
 from typing import Any, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, model_validator
 
-from ranksel.core.arrays import Floats, Ints
 from ranksel.core.component import fold_keys
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import Many, Word
-from ranksel.core.streams import Stream, uniforms_at
 from ranksel.maths.families import FAMILIES
-from ranksel.maths.numerical_laws import RateTable, rate_table
 from ranksel.problems.base import LARGEST, Population, Problem, Setting
-
-SAMPLES_AT_ONCE = 2**18
+from ranksel.problems.mixed import Mixed, scipy_family
 
 
 class Arm(BaseModel):
@@ -42,7 +35,7 @@ class Arm(BaseModel):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        family, given = _family(self.distribution), self.parameters
+        family, given = scipy_family(self.distribution), self.parameters
         shapes = (family.shapes or "").replace(",", " ").split()
         known = [*shapes, "loc"] if hasattr(family, "pmf") else [*shapes, "loc", "scale"]
         if unknown := [key for key in given if key not in known]:
@@ -66,16 +59,6 @@ class Arm(BaseModel):
         return dict(self.model_extra or {})
 
 
-def _family(name: str) -> Any:
-    from scipy import stats
-
-    kinds = stats.rv_continuous | stats.rv_discrete
-    if not isinstance(family := vars(stats).get(name), kinds):
-        known = [key for key, value in vars(stats).items() if isinstance(value, kinds)]
-        raise InputError(f"scipy.stats has no distribution '{name}'. {suggest(name, known)}", "distribution")
-    return family
-
-
 class Distributions(Problem):
     """Independent arms from any distributions of scipy.stats. Policies take them for normal."""
 
@@ -86,116 +69,5 @@ class Distributions(Problem):
         return self._describe(len(self.arms), "arms", FAMILIES["normal"])
 
     def population(self) -> Population:
-        return Mixed(self.arms, self.setting().names)
-
-
-class Mixed:
-    """A batch has no sufficient statistics here, so it costs as much as its samples, and is the same ones."""
-
-    def __init__(self, arms: list[Arm], names: list[str]) -> None:
-        self.arms = [(arm.distribution, tuple(sorted(arm.parameters.items()))) for arm in arms]
-        self.names, self.is_quick = names, len(arms) <= 20
-        with np.errstate(all="ignore"):
-            moments = np.array(
-                [_family(name).stats(**dict(parameters)) for name, parameters in self.arms], float
-            )
-        self.means, self.variances = (
-            moments[:, 0].copy(),
-            np.nan_to_num(moments[:, 1], nan=np.inf, posinf=np.inf),
-        )
-        # Arms of one kind are inverted in one call, with a column of values for each parameter.
-        kinds = [
-            (name, tuple(dict(parameters)), _is_slow(name) and parameters) for name, parameters in self.arms
-        ]
-        places = {kind: place for place, kind in enumerate(dict.fromkeys(kinds))}
-        self.kind_of = np.array([places[kind] for kind in kinds])
-        keys = {key for _, parameters in self.arms for key, _ in parameters}
-        self.columns = {key: np.array([dict(each).get(key, np.nan) for _, each in self.arms]) for key in keys}
-
-    def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
-        values, kinds = uniforms_at(*stream, arms, numbers), self.kind_of[arms]
-        for kind in np.unique(kinds):
-            chosen = arms[where := kinds == kind]
-            name, parameters = self.arms[chosen[0]]
-            if _is_slow(name):
-                values[where] = _tabulated_inverse(name, parameters)(values[where])
-            else:
-                values[where] = _family(name).ppf(
-                    values[where], **{key: self.columns[key][chosen] for key, _ in parameters}
-                )
-        return values
-
-    def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
-        means, squares, size = np.zeros(sizes.shape), np.zeros(sizes.shape), sizes.shape[1]
-        for arm in np.flatnonzero(sizes.any(axis=1)):
-            sums, most, rows = np.zeros(size), int(sizes[arm].max()), max(1, SAMPLES_AT_ONCE // size)
-            origin = self.means[arm]
-            for start in range(0, most, rows):
-                offsets, columns = np.nonzero(np.arange(start, min(start + rows, most))[:, None] < sizes[arm])
-                part = Stream(stream.key, stream.replications[columns])
-                drawn = self.draw_samples(
-                    part, np.full(len(columns), arm), numbers[arm, columns] + start + offsets
-                )
-                sums += np.bincount(columns, drawn, size)
-                squares[arm] += np.bincount(columns, (drawn - origin) ** 2, size)
-            counts = np.maximum(sizes[arm], 1)
-            means[arm] = sums / counts
-            squares[arm] = np.maximum(squares[arm] - counts * (means[arm] - origin) ** 2, 0)
-        return means, squares
-
-    def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
-        distances, (rates, slopes) = origin - self.means[arms] + offsets, np.zeros((2, len(arms)))
-        for arm, side in set(zip(arms.tolist(), np.sign(distances).astype(int).tolist(), strict=True)):
-            where = (arms == arm) & (np.sign(distances) == side)
-            if side and self.variances[arm] == 0:
-                rates[where], slopes[where] = np.inf, side * np.inf
-            elif side:
-                rates[where], away = self._table(arm, side).at(side * distances[where])
-                slopes[where] = side * away
-        return rates, slopes
-
-    def _table(self, arm: int, side: int) -> RateTable:
-        try:
-            return _rate_table(*self.arms[arm], side, float((side * (self.means - self.means[arm])).max()))
-        except InputError as error:
-            raise InputError(
-                f"arm {self.names[arm]} ({self.arms[arm][0]}) {error}. There is no exact rate to optimise; "
-                "the euclidean criterion needs only variances."
-            ) from None
-
-
-Parameters = tuple[tuple[str, float], ...]
-
-
-@cache
-def _rate_table(name: str, parameters: Parameters, side: int, reach: float) -> RateTable:
-    return rate_table(_family(name)(**dict(parameters)), side, reach * (1 + 1e-9))
-
-
-@cache
-def _is_slow(name: str) -> bool:
-    """Whether scipy would search for each quantile of this distribution, for want of a formula."""
-    from scipy import stats
-
-    return type(_family(name))._ppf in (stats.rv_continuous._ppf, stats.rv_discrete._ppf)
-
-
-@cache
-def _tabulated_inverse(name: str, parameters: Parameters) -> Callable[[Floats], Floats]:
-    from scipy.stats.sampling import NumericalInversePolynomial, UNURANError
-
-    law = _family(name)(**dict(parameters))
-    inverse: Callable[[Floats], Floats] = law.ppf
-    if not hasattr(law.dist, "pmf"):
-        with suppress(UNURANError), np.errstate(all="ignore"):
-            inverse = NumericalInversePolynomial(law, center=law.median(), domain=law.support()).ppf
-    elif math.isfinite(low := law.support()[0]):
-        chances = np.cumsum(law.pmf(low + np.arange(min(law.support()[1] - low + 1, 100_000))))
-
-        def inverse(uniforms: Floats) -> Floats:
-            values: Floats = low + np.searchsorted(chances, uniforms).astype(np.float64)
-            if (beyond := uniforms > chances[-1]).any():
-                values[beyond] = law.ppf(uniforms[beyond])
-            return values
-
-    return inverse
+        arms = [(arm.distribution, tuple(sorted(arm.parameters.items()))) for arm in self.arms]
+        return Mixed(arms, self.setting().names)

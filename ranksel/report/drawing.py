@@ -73,7 +73,7 @@ def _draw_page(figure: Figure, panels: list[Panel], title: str) -> Any:
 
     columns = len(panels) if len(panels) <= 3 else math.ceil(math.sqrt(len(panels)))
     rows, width = math.ceil(len(panels) / columns), max(6.8, 4.6 * columns)
-    sheet = Sheet((width, 3.3 * rows + 1.3), layout="constrained")
+    sheet = Sheet((width, 3.3 * rows + 1.1), layout="constrained")
     legend: dict[str, Any] = {}
     for place, panel in enumerate(panels, 1):
         axes = sheet.add_subplot(rows, columns, place, title=_wrapped(panel.title, 50))
@@ -81,6 +81,7 @@ def _draw_page(figure: Figure, panels: list[Panel], title: str) -> Any:
     labels = [_wrapped(label, 50) for label in legend]
     across = max(1, int(width * 11.5) // (max(map(len, labels)) + 6))
     across = math.ceil(len(labels) / math.ceil(len(labels) / across))
+    sheet.set_figheight(sheet.get_figheight() + 0.21 * math.ceil(len(labels) / across))
     sheet.legend(list(legend.values()), labels, loc="outside lower center", ncols=across)
     sheet.suptitle(_wrapped(title, int(width * 11)), fontsize=11)
     return sheet
