@@ -35,7 +35,10 @@ class Options(BaseModel):
     @classmethod
     def _read_keys(cls, given: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
         try:
-            return handler(fold_keys(given) if isinstance(given, dict) else given)
+            if isinstance(given, dict):
+                names = {name.lower(): name for name in cls.model_fields}
+                given = {names.get(key, key): value for key, value in fold_keys(given).items()}
+            return handler(given)
         except ValidationError as error:
             raise ValidationError.from_exception_data(
                 cls.__name__, list(map(cls._with_hint, error.errors()))
@@ -109,6 +112,10 @@ class Registry(Generic[Kind]):
         if not issubclass(found, self.base) or found.__abstractmethods__:
             raise InputError(
                 f"{attribute} is not a {self.kind}. Subclass ranksel.SequentialPolicy, and give it `scores`."
+            )
+        if "__init__" in vars(found):
+            raise InputError(
+                f"{attribute} defines __init__. Declare its options as fields, like `rate: float = 1`."
             )
         return found, f"{path.resolve()}:{attribute}"
 

@@ -1,5 +1,6 @@
 """Classes from a user's own Python file. The source travels with them, so any worker can rebuild one."""
 
+import ast
 import sys
 import traceback
 from functools import cache
@@ -10,6 +11,8 @@ from typing import Any, NamedTuple
 
 from ranksel.core.errors import InputError, suggest
 
+PACKAGE = Path(__file__).resolve().parent.parent
+
 
 class Source(NamedTuple):
     path: Path
@@ -17,7 +20,29 @@ class Source(NamedTuple):
 
     @property
     def digest(self) -> str:
-        return blake2b(self.code, digest_size=8).hexdigest()
+        """Of the code, and of the files beside it that it imports, however indirectly."""
+        codes, seen = [self.code], {self.path}
+        for code in codes:
+            for name in sorted(_imported_names(code)):
+                place = self.path.parent / name
+                beside = [
+                    place.with_suffix(".py"),
+                    *sorted(place.glob("**/*.py") if place != PACKAGE else []),
+                ]
+                fresh = [path for path in beside if path.is_file() and path not in seen]
+                seen.update(fresh)
+                codes += [path.read_bytes() for path in fresh]
+        return blake2b(b"\0".join(codes), digest_size=8).hexdigest()
+
+
+def _imported_names(code: bytes) -> set[str]:
+    try:
+        nodes = list(ast.walk(ast.parse(code)))
+    except (SyntaxError, ValueError):
+        return set()
+    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module]
+    return {name.partition(".")[0] for name in names}
 
 
 def load_class(path: Path, name: str) -> Any:
@@ -44,7 +69,9 @@ def blank_instance(source: Source, name: str) -> Any:
 @cache
 def _module(source: Source) -> ModuleType:
     # A name of its own, and its folder last on the path: a file called queue.py must not shadow Python's.
-    module = ModuleType(f"ranksel_user_{source.digest}_{len(sys.modules)}")
+    module = ModuleType(
+        f"ranksel_user_{blake2b(bytes(source.path) + source.code, digest_size=8).hexdigest()}"
+    )
     vars(module).update(__file__=str(source.path), __source__=source)
     sys.modules[module.__name__] = module
     if str(source.path.parent) not in sys.path:

@@ -34,20 +34,21 @@ class Trial:
         numbers = np.arange(replications.start, replications.stop)
         truth, coins = self.task.sign * self.population.means, Stream.of(self.seed, "answer", numbers)
         outcomes = {}
-        for block in self._sample(numbers):
-            answers = self.question.answer(*self.policy.final_values(block), truth, self.ties, coins)
+        policy = self.policy.model_copy(deep=True)  # whatever a user's policy keeps stays in its block
+        for block in self._sample(policy, numbers):
+            answers = self.question.answer(*policy.final_values(block), truth, self.ties, coins)
             outcomes[block.spent] = Outcomes(
                 numbers, *answers, block.tally.counts.T.astype(np.int64, order="C")
             )
         return outcomes
 
-    def _sample(self, numbers: Ints) -> Iterator[Block]:
+    def _sample(self, policy: Policy, numbers: Ints) -> Iterator[Block]:
         """The block, each time that it has spent exactly a budget."""
         samples, cuts, coins = (
             Stream.of(self.seed, purpose, numbers) for purpose in ("samples", "cuts", "policy")
         )
         block = Block(self.task, coins)
-        requests = self.policy.requests(block)
+        requests = policy.requests(block)
         request = next(requests)
         for budget in self.task.budgets:
             while block.spent + request.total < budget:

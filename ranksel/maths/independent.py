@@ -108,7 +108,9 @@ class IndependentRates(Rates):
         """With the best arm's weight at 1, raise the common rate until the total balance holds."""
         size, noisy = len(self.rivals), self.noisy[self.rivals]
         reach = self._rates_at(np.ones(size))[0][0].min()
-        halfway = self._rates_at(np.full(size, 0.5))[0][0].min()
+        # A scale for the common rate where the best arm's support ends short of every rival's mean.
+        partway = (self._rates_at(np.full(size, 0.5**halvings))[0][0].min() for halvings in range(1, 60))
+        scale = next(filter(math.isfinite, partway), 1.0)
 
         def meet(level: float) -> tuple[Floats, Floats, Floats]:
             def is_past(shares: Floats) -> Bools:
@@ -124,7 +126,7 @@ class IndependentRates(Rates):
             )
 
         def level_at(point: Floats) -> float:
-            return float(reach * point[0] if math.isfinite(reach) else halfway * point[0] / (1 - point[0]))
+            return float(reach * point[0] if math.isfinite(reach) else scale * point[0] / (1 - point[0]))
 
         point = bisect(lambda point: ~(meet(level_at(point))[2].sum(keepdims=True) < 1), 1)
         shares, ratios, _ = meet(level_at(point))

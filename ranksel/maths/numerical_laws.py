@@ -64,6 +64,8 @@ def rate_table(law: Any, side: int, reach: float) -> RateTable:
         tilt += min(
             STEP / math.sqrt(variance) * max(1.0, math.sqrt(max(rate, 0)) / 4), STEP * (tilt + 1 / reach) * 5
         )
+    if rows[-1][0] <= reach:  # the support has ended: keep its last point, rounding and all, inside the table
+        rows.append((rows[-1][0] * (1 + 1e-9), *rows[-1][1:]))
     return RateTable(*np.array(rows).T)
 
 

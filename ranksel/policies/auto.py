@@ -2,9 +2,11 @@
 
 With q_j² = v_j / n_j + v_b / n_b and z_j = (m_b - m_j) / q_j, rival j adds q_j f(-z_j) to that bound. A
 sample lowers it by about g_j v_j / n_j(n_j + 1), where g_j = φ(z_j) / q_j; one of the leader b lowers every
-term. Plug-in rules starve an arm that starts badly, so:
+term. Four changes make that rule robust:
 
-- φ gives way to a Student density, whose tails are the heavier the fewer samples the rival has;
+- φ gives way to a Student density, whose tails are the heavier the fewer samples the rival has,
+  so that an arm that starts badly is not starved;
+- g_j is divided by the rival's sd, since regret overrates noisy arms when any wrong answer counts the same;
 - normal variances are shrunk towards their average, which also lets the start be short;
 - in the other families, a pair shares the variance of its pooled mean.
 
@@ -31,7 +33,7 @@ SHRINKAGE = 4.0
 # The Student density: its degrees of freedom for each sample, and its squared scale.
 FREEDOM, SQUARED_SCALE = 0.3, 0.5
 # The bound counts the leader's error once for each rival, and so overrates its samples.
-LEADER_WEIGHT = 0.7
+LEADER_WEIGHT = 0.75
 # Under a GLM a batch is at least this share of the samples so far, since each needs a fit.
 GLM_GROWTH = 0.1
 
@@ -96,7 +98,7 @@ def _gains(family: int, counts: Floats, means: Floats, variances: Floats, leader
             spread = variances[arm, r] / counts[arm, r] + v[r] / n[r]
             freedom = FREEDOM * (counts[arm, r] - 1.0 + SHRINKAGE)
             tail = log(1.0 + (m[r] - means[arm, r]) ** 2 / (spread * SQUARED_SCALE * freedom))
-            logs[arm, r] = -0.5 * ((freedom + 1.0) * tail + log(spread))
+            logs[arm, r] = -0.5 * ((freedom + 1.0) * tail + log(spread * variances[arm, r]))
     for r, leader in enumerate(leaders):
         logs[leader, r] = -math.inf
     for arm in range(arms):

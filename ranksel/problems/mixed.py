@@ -106,7 +106,13 @@ class Mixed:
 
 @cache
 def _rate_table(name: str, parameters: Parameters, side: int, reach: float) -> RateTable:
-    return rate_table(scipy_family(name)(**dict(parameters)), side, reach * (1 + 1e-9))
+    return rate_table(_centred(name, parameters)[0], side, reach * (1 + 1e-9))
+
+
+def _centred(name: str, parameters: Parameters) -> tuple[Any, float]:
+    """The distribution at a `loc` of 0, where a discrete one's values are exact, and its own `loc`."""
+    given = dict(parameters)
+    return scipy_family(name)(**given | {"loc": 0}), given.get("loc", 0.0)
 
 
 @cache
@@ -121,7 +127,7 @@ def _is_slow(name: str) -> bool:
 def _tabulated_inverse(name: str, parameters: Parameters) -> Callable[[Floats], Floats]:
     from scipy.stats.sampling import NumericalInversePolynomial, UNURANError
 
-    law = scipy_family(name)(**dict(parameters))
+    law, loc = _centred(name, parameters)
     inverse: Callable[[Floats], Floats] = law.ppf
     if not hasattr(law.dist, "pmf"):
         with suppress(UNURANError), np.errstate(all="ignore"):
@@ -135,4 +141,4 @@ def _tabulated_inverse(name: str, parameters: Parameters) -> Callable[[Floats], 
                 values[beyond] = law.ppf(uniforms[beyond])
             return values
 
-    return inverse
+    return lambda uniforms: loc + inverse(uniforms)

@@ -159,8 +159,8 @@ def test_auto_follows_its_stated_rule():
     def rule(n, m, v, best, rivals, coin):
         v = ((n - 1) * v + 4 * v.mean()) / (n + 3)
         spreads, freedom = v / n + v[best] / n[best], 0.3 * (n + 3)
-        g = (1 + (m[best] - m) ** 2 / spreads / 0.5 / freedom) ** (-(freedom + 1) / 2) / np.sqrt(spreads)
-        g[best] = 0.7 * g[rivals].sum()
+        g = (1 + (m[best] - m) ** 2 / spreads / 0.5 / freedom) ** (-(freedom + 1) / 2) / np.sqrt(spreads * v)
+        g[best] = 0.75 * g[rivals].sum()
         return np.argmax(g * v / (n * (n + 1)))
 
     trial = trial_of(FIVE, {"type": "auto", "initial": 10}, [300])

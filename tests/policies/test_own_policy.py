@@ -9,7 +9,7 @@ import ranksel as package
 from ranksel.core import component
 from ranksel.engine import workers
 from ranksel.policies import POLICIES
-from tests.support import FIVE, ROOT, outcomes_of, write_spec
+from tests.support import FIVE, ROOT, outcomes_of, trial_of, write_spec
 
 EXAMPLE = ROOT / "configs/own_policy.py"
 STUDY = {
@@ -18,6 +18,7 @@ STUDY = {
     "budgets": [1000],
     "replications": 3000,
 }
+HEAD = "import ranksel\nclass A(ranksel.SequentialPolicy):\n"
 
 
 def test_the_manual_shows_the_example_in_full():
@@ -39,6 +40,23 @@ def test_the_example_runs_alike_on_several_workers_and_a_change_to_it_is_noticed
     assert "--force" in ranksel("run lab/a.yaml --out one", status=2).stderr
 
 
+def test_a_change_to_an_imported_file_is_noticed_and_options_keep_their_case(ranksel):
+    Path("own_policy_helper.py").write_text("SIGN = -1")
+    code = " C: float = 1\n def scores(self, arms): return own_policy_helper.SIGN * self.C * arms.counts"
+    Path("mine.py").write_text("import own_policy_helper\n" + HEAD + code)
+    write_spec("a.yaml", **STUDY | {"policies": [{"type": "mine.py:A", "C": 2}], "replications": 5})
+    assert package.run("a.yaml").allocation[0] == [0.2] * 5
+    Path("own_policy_helper.py").write_text("SIGN = 1")
+    assert "--force" in ranksel("run a.yaml", status=2).stderr
+
+
+def test_what_a_policy_keeps_does_not_reach_the_next_block(tmp_path):
+    code = " _t: int = 0\n def scores(self, arms):\n  self._t += 1\n  return arms.counts * (self._t - 30)"
+    (tmp_path / "mine.py").write_text(HEAD + code)
+    trial = trial_of(FIVE, f"{tmp_path}/mine.py:A", [100])
+    assert trial.run(range(8))[100].counts.tolist() == trial.run(range(8))[100].counts.tolist()
+
+
 def test_an_entry_point_adds_a_policy(monkeypatch):
     point = EntryPoint("challenger", "own_policy:Challenger", "ranksel.policies")
     monkeypatch.syspath_prepend(EXAMPLE.parent)
@@ -56,6 +74,7 @@ def test_an_entry_point_adds_a_policy(monkeypatch):
         ("x = 1\n1 / 0", "mine.py:A", "mine.py, line 2, could not be loaded: ZeroDivisionError"),
         ("class Abc: ...", "mine.py", "name the class too"),
         ("class Abc: ...", "mine.py:abc", "defines no class 'abc'"),
+        (HEAD + " def __init__(self): ...\n scores = lambda self, arms: 0", "mine.py:A", "defines __init__"),
         ("class A: ...", "mine.py:A", "Subclass ranksel.SequentialPolicy"),
         (
             "import ranksel\nclass A(ranksel.SequentialPolicy):\n scores = lambda self, arms: arms.means.T",

@@ -72,6 +72,30 @@ def test_numerical_rates_match_closed_forms(numerical, family, factor, goal):
     assert found.exact_rate(weights) == pytest.approx(factor * exact.exact_rate(weights), rel=1e-5)
 
 
+# The first two rates come from minimising the closed-form rate functions with scipy; the rest are exact.
+@pytest.mark.parametrize(
+    ("arms", "rate"),
+    [
+        ([{"distribution": "expon", "loc": 2}, "norm"], 2.09598),
+        ([{"distribution": "expon", "loc": 5}, "expon"], 2.41772),
+        (arms_of("bernoulli", "p", [0.5, 1])["arms"], np.log(2)),
+        (arms_of("poisson", "mu", [0, 3], loc=0.1)["arms"], 3),
+    ],
+)
+def test_rates_near_the_end_of_a_support(arms, rate):
+    assert point_of({"type": "distributions", "arms": arms}).oracle.yardstick[2] == pytest.approx(
+        rate, rel=1e-5
+    )
+
+
+def test_a_discrete_arm_keeps_its_values_at_a_fractional_loc():
+    population = point_of(arms_of("betabinom", "loc", [0.1, 0.25], n=10, a=2, b=3)).population
+    means, _ = population.draw_batches(
+        Stream.of(0, "test", np.arange(1)), np.full((2, 1), 40_000), np.zeros((2, 1))
+    )
+    assert means.ravel() == pytest.approx([4.1, 4.25], abs=4 * np.sqrt(6 / 40_000))
+
+
 def test_arms_that_cannot_overlap_have_an_infinite_rate():
     rates = point_of(arms_of("uniform", "loc", [0, 2])).oracle.rates
     assert rates.exact_rate(rates.exact_optimum.weights) == np.inf
