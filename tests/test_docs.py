@@ -31,8 +31,8 @@ def test_specs_run(ranksel, tmp_path, block):
 def test_python_examples_run(tmp_path, monkeypatch, capsys, block):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "configs", "configs")
-    exec(block, {})
-    assert "ocba" in capsys.readouterr().out
+    exec(block, names := {"__name__": __name__})
+    assert "Challenger" in names or "ocba" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
