@@ -26,12 +26,23 @@ def log_bound(rates: Rates, weights: Floats, budget: float) -> float:
 
 def minimise_bound(rates: Rates, budget: float) -> Optimum:
     """The minimiser, and a lower bound on F. F stiffens as the budget grows, so it is raised in stages."""
+    from scipy.special import log_ndtr
+
     weights = np.full(rates.arms, 1 / rates.arms)
     stage = 4 / np.median(rates.euclidean_terms(weights).rates)
     while stage < budget:
         weights = _barrier(rates, weights, stage, 1e-2).weights
         stage *= 4
-    return _barrier(rates, weights, budget, 1e-9)
+    weights, bound = _barrier(rates, weights, budget, 1e-9)
+    assert bound is not None
+    if log_bound(rates, weights, budget) - bound <= LARGEST_EXCESS:
+        return Optimum(weights, bound)
+    # At vast budgets rounding defeats Newton's method. α^E is then within log(rivals) of the minimum,
+    # which no allocation's largest term can undercut.
+    limit, rate_bound = rates.euclidean_optimum
+    if rate_bound is not None:
+        bound = max(bound, float(log_ndtr(-math.sqrt(2 * budget * rate_bound))))
+    return Optimum(min(weights, limit, key=lambda each: log_bound(rates, each, budget)), bound)
 
 
 def _derivatives(rates: Rates, weights: Floats, budget: float) -> tuple[float, Floats, Floats]:

@@ -241,7 +241,8 @@ def test_the_finite_budget_optimum_is_certified_on_random_instances():
         budget = 10.0 ** (seed % 7 + 1)
         weights, bound = minimise_bound(oracle.rates, budget)
         excess = log_bound(oracle.rates, weights, budget) - bound
-        assert excess < (1e-5 if bound > -700 else -1e-4 * bound), seed  # below -700, the bound underflows
+        # Below -700 the bound underflows, and only its order of magnitude is certified.
+        assert excess < (1e-5 if bound > -700 else np.log(len(weights)) + 1), seed
 
 
 def test_the_finite_budget_optimum_tends_to_the_euclidean_one():
