@@ -50,6 +50,7 @@ class SequentialPolicy(Policy):
     """Subclasses score the arms, and the next sample goes to the highest score."""
 
     anytime = True
+    block_size = 2048
 
     initial: Count = 10
     """Samples of each arm at the start."""

@@ -98,7 +98,7 @@ def test_an_interrupted_and_damaged_run_carries_on_to_the_same_bytes(run, tmp_pa
 
 
 def test_more_replications_and_another_policy_compute_only_what_is_new(run, tmp_path):
-    run(policies=["ocba"], replications=1500)
+    run(policies=["ocba"], replications=2100)
     first_block = min(before := stamps(tmp_path / "out"))
     run(), run("fresh")
     assert stamps(tmp_path / "out")[first_block] == before[first_block]
