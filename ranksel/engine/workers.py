@@ -1,7 +1,9 @@
 """Computing pieces, in this process or in joblib's workers."""
 
+import gc
 import warnings
 from collections.abc import Generator, Iterable
+from functools import cache
 
 from ranksel.engine.grid import Piece
 from ranksel.engine.totals import Totals
@@ -33,7 +35,17 @@ def compute_all(pieces: Iterable[Piece], workers: int) -> Generator[Computed, No
     with parallel_config(backend="loky", inner_max_num_threads=1), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=r".*tasks .*(cancelled|not used)")  # on an early exit
         pool = Parallel(workers, return_as="generator_unordered", max_nbytes=None)
-        yield from pool(map(delayed(_compute), enumerate(pieces)))
+        yield from pool(map(delayed(_compute_in_worker), enumerate(pieces)))
+
+
+def _compute_in_worker(numbered: tuple[int, Piece]) -> Computed:
+    computed = _compute(numbered)
+    # A loky worker collects garbage every second, and would walk all of numba's objects each time.
+    _freeze_once()
+    return computed
+
+
+_freeze_once = cache(gc.freeze)
 
 
 def _compute(numbered: tuple[int, Piece]) -> Computed:
