@@ -41,6 +41,11 @@ def outcomes_of(problem, policy, budget, replications, **keys):
     return trial_of(problem, policy, [budget], **keys).run(range(replications))[budget]
 
 
+def sure_outcomes(problem, policy, delta, replications, **keys):
+    (job,) = jobs_of(point_of(problem, policies=[policy], deltas=[delta], **keys))
+    return job.trial().run(range(replications))[delta]
+
+
 def sampler_of(trial, replication, first=0):
     """A function (arm, number) that gives the engine's own samples, for plain versions of a policy.
 

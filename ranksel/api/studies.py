@@ -45,7 +45,7 @@ def load_results(*folders: str | PathLike[str]) -> "pd.DataFrame":
 
     found = find_results([Path(folder) for folder in folders])
     table = pd.DataFrame([row for folder in found for row in Results.read(folder).summary])
-    return table.astype(dict.fromkeys(("delta", "regret_se", "efficiency"), float))
+    return table.astype({name: float for name in table if table[name].isna().all() and name != "selection"})
 
 
 def plan(

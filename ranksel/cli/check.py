@@ -17,8 +17,10 @@ def check(specs: SpecsArgument = None, sets: SetOption = None) -> None:
     for path in find_specs(specs or []):
         try:
             points = Experiment.load(path, changes_from(sets)).points
-            to_run = [point for point in points if point.spec.policies or point.spec.budgets]
-            cells = sum(len(job.trial().task.budgets) for point in to_run for job in jobs_of(point))
+            to_run = [
+                point for point in points if point.spec.policies or point.spec.budgets or point.spec.deltas
+            ]
+            cells = sum(len(job.trial().task.marks) for point in to_run for job in jobs_of(point))
         except InputError as error:
             faults.append(str(error))
         else:

@@ -62,9 +62,9 @@ def _print_grid(pool: "Pool", format: options.Format) -> None:
 
     rows = [row for each in pool.runs for row in each.outline()]
     if format is options.Format.TABLE:
-        table = new_table(["experiment", "point", "policy"], ["budgets", "replications", "time"])
+        table = new_table(["experiment", "point", "policy"], ["budgets or δ", "replications", "time"])
         for row in rows:
-            budgets, seconds = row["budgets"], row["seconds"]
+            budgets, seconds = row["budgets"] or row["deltas"], row["seconds"]
             span = (
                 f"{budgets[0]:,}"
                 if len(budgets) == 1

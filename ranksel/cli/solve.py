@@ -15,7 +15,13 @@ if TYPE_CHECKING:
 
 def solve(
     spec: SpecArgument,
-    criterion: Annotated[str, Option(help="exact, euclidean, finite_budget or ocba.")] = "exact",
+    criterion: Annotated[
+        str | None,
+        Option(
+            help="exact, euclidean, finite_budget, ocba or confidence.",
+            show_default="exact for the best arm on a budget, else confidence",
+        ),
+    ] = None,
     budget: Annotated[float | None, Option(metavar="N", help="The budget, for finite_budget.")] = None,
     at: Annotated[
         str | None, Option(help="Evaluate `equal`, or weights such as 0.5,0.3,0.2, instead.")
@@ -66,10 +72,14 @@ def _read_weights(at: str | None) -> Literal["equal"] | list[float] | None:
 def _show(title: str, solution: "Solution") -> None:
     from ranksel.report.tables import new_table, plain
 
-    table = new_table(["arm"], ["mean", "weight"])
-    for arm, mean, weight in zip(solution.arms, solution.means, solution.weights, strict=True):
-        table.add_row(plain(arm), f"{mean:.6g}", f"{weight:.6f}")
+    closest = solution.alternative
+    table = new_table(["arm"], ["mean", "weight", *["closest alternative"] * bool(closest)])
+    for place, arm in enumerate(solution.arms):
+        cells = f"{solution.means[place]:.6g}", f"{solution.weights[place]:.6f}"
+        table.add_row(plain(arm), *cells, *([f"{closest[place]:.6g}"] if closest else []))
     rate = "no rate" if solution.rate is None else f"rate {solution.rate:.7g}"
+    if solution.criterion == "confidence" and solution.rate:
+        rate += f", so T* is {1 / solution.rate:.7g}"
     gap = "no bound on the gap" if solution.gap is None else f"relative gap at most {solution.gap:.2g}"
     show(
         plain(f"{solution.criterion} criterion{title and ', ' + title}", "bold"),

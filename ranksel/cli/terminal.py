@@ -10,7 +10,7 @@ from typing import Any
 
 import typer
 
-from ranksel.core.errors import InputError
+from ranksel.core.errors import InputError, UserCodeError
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 SECONDS_BETWEEN_LINES = 5
@@ -45,6 +45,9 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         except InputError as error:
             note(error)
             raise typer.Exit(BAD_INPUT) from None
+        except UserCodeError as error:
+            note(error)
+            raise typer.Exit(FAILED) from None
         except BrokenPipeError:
             raise
         except OSError as error:

@@ -67,6 +67,10 @@ class Component(Options):
 
     type: str = ""
 
+    def given_options(self) -> dict[str, Any]:
+        """The options that the spec sets, as against those left to their defaults."""
+        return {key: value for key, value in self if key in self.model_fields_set and value is not None}
+
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         if source := source_of(self.__class__):  # a worker cannot import a user's file by name
             return blank_instance, (source, self.__class__.__name__), self.__getstate__()
@@ -140,7 +144,10 @@ class Registry(Generic[Kind]):
         return core_schema.with_info_plain_validator_function(
             lambda given, info: self.build(given, info.context),
             serialization=core_schema.plain_serializer_function_ser_schema(
-                lambda component: component.model_dump(mode="json", exclude_none=True)
+                lambda component, info: component.model_dump(
+                    mode="json", exclude_none=True, context=info.context
+                ),
+                info_arg=True,
             ),
         )
 

@@ -23,6 +23,10 @@ class InputError(ValueError):
         return InputError(self.message, *key, *self.key)
 
 
+class UserCodeError(RuntimeError):
+    """The user's own function or program failed while running."""
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The likely fix for a word that is not among the choices."""
     known = sorted(choices)

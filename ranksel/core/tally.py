@@ -4,7 +4,7 @@ from copy import deepcopy
 
 import numpy as np
 
-from ranksel.core.arrays import Floats, Ints
+from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.jit import inlined, kernel
 
 # Variances stop here rather than at 0, so that no policy has to guard its divisions.
@@ -27,9 +27,17 @@ class Tally:
     def copy(self) -> "Tally":
         return deepcopy(self)
 
-    def add_samples(self, arms: Ints, samples: Floats) -> None:
-        """Record one sample in each replication."""
-        _add_samples(self.counts, self.means, self.variances, arms, samples, self.whole)
+    def add_samples(self, arms: Ints, samples: Floats, places: Ints | None = None) -> None:
+        """Record one sample in each replication, or in those at these places."""
+        _add_samples(self.counts, self.means, self.variances, arms, samples, places, self.whole)
+
+    def keep(self, kept: Bools) -> None:
+        """Drop the other replications."""
+        self.counts, self.means, self.variances = (values.compress(kept, 1) for values in self.arrays)
+
+    @property
+    def arrays(self) -> tuple[Floats, Floats, Floats]:
+        return self.counts, self.means, self.variances
 
     def add_batches(self, sizes: Ints, means: Floats, squares: Floats) -> None:
         """Record a batch for each arm and replication: its size, mean and sum of squared deviations."""
@@ -45,6 +53,19 @@ def at_arms(values: Floats, arms: Ints) -> Floats:
     return out
 
 
+@kernel
+def marked(marks: Bools, values: Floats) -> tuple[Ints, Ints, Floats]:
+    """The arm, the replication's place and the value, wherever there is a mark."""
+    arms, places, found = np.empty(marks.size, np.int64), np.empty(marks.size, np.int64), np.empty(marks.size)
+    size = 0
+    for arm in range(len(marks)):
+        for r in range(marks.shape[1]):  # written always and kept if marked, since a branch would mispredict
+            at = np.uint64(size)
+            arms[at], places[at], found[at] = arm, r, values[arm, r]
+            size += marks[arm, r]
+    return arms[:size], places[:size], found[:size]
+
+
 @inlined
 def _merged(
     count: float, mean: float, variance: float, size: float, batch_mean: float, squares: float, whole: bool
@@ -58,10 +79,17 @@ def _merged(
 
 @kernel
 def _add_samples(
-    counts: Floats, means: Floats, variances: Floats, arms: Ints, samples: Floats, whole: bool
+    counts: Floats,
+    means: Floats,
+    variances: Floats,
+    arms: Ints,
+    samples: Floats,
+    places: Ints | None,
+    whole: bool,
 ) -> None:
     for r in range(len(arms)):
-        at = np.uint64(arms[r]), r  # unsigned, to skip the test for a negative index
+        # Unsigned, to skip the test for a negative index.
+        at = np.uint64(arms[r]), np.uint64(r if places is None else places[r])
         counts[at], means[at], variances[at] = _merged(
             counts[at], means[at], variances[at], 1.0, samples[r], 0.0, whole
         )

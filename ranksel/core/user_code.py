@@ -1,4 +1,4 @@
-"""Classes from a user's own Python file. The source travels with them, so any worker can rebuild one."""
+"""Code from a user's own Python file. The source travels with it, so any worker can rebuild it."""
 
 import ast
 import sys
@@ -45,11 +45,34 @@ def _imported_names(code: bytes) -> set[str]:
     return {name.partition(".")[0] for name in names}
 
 
-def load_class(path: Path, name: str) -> Any:
+def read_source(path: Path) -> Source:
     try:
-        module = _module(Source(path.resolve(), path.read_bytes()))
+        return Source(path.resolve(), path.read_bytes())
     except OSError as error:
         raise InputError(f"cannot read {path}: {(error.strerror or str(error)).lower()}.") from None
+
+
+def load_function(source: Source, name: str) -> Any:
+    module = _module(source)
+    if not callable(function := getattr(module, name, None)):
+        own = [
+            key for key, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__
+        ]
+        raise InputError(
+            f"{source.path} defines no function '{name}'. {suggest(name, own) if own else ''}".strip()
+        )
+    return function
+
+
+def describe_failure(source: Source, error: BaseException) -> str:
+    """An exception, with the last line of the user's file that it passed through."""
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == str(source.path)]
+    return f"{type(error).__name__}{f' at line {lines[-1]}' if lines else ''}: {error}"
+
+
+def load_class(path: Path, name: str) -> Any:
+    module = _module(read_source(path))
     own = [key for key, value in vars(module).items() if isinstance(value, type) and source_of(value)]
     if name not in own:
         raise InputError(f"{path} defines no class '{name}'. {suggest(name, own) if own else ''}".strip())
@@ -79,11 +102,5 @@ def _module(source: Source) -> ModuleType:
     try:
         exec(compile(source.code, source.path, "exec"), vars(module))
     except Exception as error:
-        lines = [
-            frame.lineno
-            for frame in traceback.extract_tb(error.__traceback__)
-            if frame.filename == str(source.path)
-        ]
-        where = f"{source.path}, line {lines[-1]}," if lines else source.path
-        raise InputError(f"{where} could not be loaded: {type(error).__name__}: {error}") from None
+        raise InputError(f"{source.path} could not be loaded: {describe_failure(source, error)}") from None
     return module

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
+from ranksel.core.component import Options
 from ranksel.core.user_code import source_of
+from ranksel.core.user_function import BY_CONTENT
 from ranksel.engine.loop import Trial
 from ranksel.engine.totals import Totals
 from ranksel.spec.point import Pass, Point
@@ -22,11 +24,11 @@ class Piece(NamedTuple):
     cell: dict[str, str | float]
     replications: range
 
-    def compute(self) -> tuple[bytes, dict[int, Totals]]:
-        """The part's file, and its totals by budget."""
-        by_budget = self.trial.run(self.replications)
-        return encode_part(self.cell, by_budget), {
-            budget: Totals.of(each) for budget, each in by_budget.items()
+    def compute(self) -> tuple[bytes, dict[float, Totals]]:
+        """The part's file, and its totals by budget or delta."""
+        by_mark = self.trial.run(self.replications)
+        return encode_part(self.cell, self.trial.task.mark, by_mark), {
+            mark: Totals.of(each) for mark, each in by_mark.items()
         }
 
 
@@ -37,7 +39,7 @@ class Job:
     point: Point
     of: Pass
     meaning: str
-    totals: dict[int, Totals] = field(default_factory=dict)
+    totals: dict[float, Totals] = field(default_factory=dict)
 
     @property
     def cell(self) -> dict[str, str | float]:
@@ -47,49 +49,51 @@ class Job:
         at = f", {self.point.title}" if self.point.labels else ""
         return [
             Cell(
-                name=f"{self.of.label} at budget {budget}{at}",
-                meaning=_digest([self.meaning, budget]),
+                name=f"{self.of.label} at {self.of.task.mark} {mark}{at}",
+                meaning=_digest([self.meaning, mark]),
                 replications=self.point.spec.replications,
             )
-            for budget in self.of.task.budgets
+            for mark in self.of.task.marks
         ]
 
     def trial(self) -> Trial:
         spec, (place, _, policy, task, oracle) = self.point.spec, self.of
         with self.point.blaming("policies", place):
             informed = policy.consult(task, oracle)
-        return Trial(informed, task, self.point.population, spec.question, spec.ties, spec.seed)
+        return Trial(informed, task, self.point.population, spec.ties, spec.seed)
 
     def blocks(self) -> Iterator[range]:
         """Block boundaries follow from the policy and the number of arms alone."""
-        policy = self.of.policy
-        size = max(1, min(policy.block_size, policy.most_block_cells // self.point.setting.arms))
+        size = self.of.policy.replications_a_block(self.of.task)
         replications = self.point.spec.replications
         return (range(start, min(start + size, replications)) for start in range(0, replications, size))
 
     def part_name(self, block: range) -> str:
-        return part_name(_digest([self.meaning, self.of.task.budgets]), block)
+        return part_name(_digest([self.meaning, self.of.task.marks]), block)
 
-    def add(self, totals: dict[int, Totals]) -> None:
-        for budget, more in totals.items():
-            self.totals[budget] = self.totals[budget] + more if budget in self.totals else more
+    def add(self, totals: dict[float, Totals]) -> None:
+        for mark, more in totals.items():
+            self.totals[mark] = self.totals[mark] + more if mark in self.totals else more
 
 
 def jobs_of(point: Point) -> list[Job]:
     spec = point.spec
     shared = _digest(
-        [spec.model_dump(mode="json", include={"problem", "goal", "question", "ties", "seed"}), point.labels]
+        [_meaning(spec, include={"problem", "goal", "question", "max_samples", "ties", "seed"}), point.labels]
     )
     jobs = []
     for each in point.passes():
         estimator = each.policy.estimator or spec.estimator
-        options = each.policy.model_dump(mode="json", exclude={"label", "estimator"})
+        options = _meaning(each.policy, exclude={"label", "estimator"})
         if source := source_of(type(each.policy)):  # what the file says counts, and not where it lies
             options["type"] = [source.digest, type(each.policy).__name__]
-        jobs.append(
-            Job(point, each, _digest([shared, each.label, options, estimator.model_dump(mode="json")]))
-        )
+        jobs.append(Job(point, each, _digest([shared, each.label, options, _meaning(estimator)])))
     return jobs
+
+
+def _meaning(options: Options, **which: Any) -> dict[str, Any]:
+    """Options that are None are left out, so that adding one changes no stored digest."""
+    return options.model_dump(mode="json", exclude_none=True, context=BY_CONTENT, **which)
 
 
 def _digest(content: Any) -> str:

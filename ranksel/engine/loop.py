@@ -1,21 +1,23 @@
-"""The sampling loop. Every policy runs through it, and it alone spends the budget."""
+"""The sampling loop. Every policy runs through it, and it alone spends samples."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from ranksel.core.arrays import Floats, Ints
+from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.streams import Stream
-from ranksel.core.tally import at_arms
+from ranksel.core.tally import at_arms, marked
 from ranksel.maths.fairness import apportion
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Batch, Block, Picks, Request, Task
-from ranksel.problems.base import Population
-from ranksel.questions.base import Question, Ties
+from ranksel.policies.block import Batch, Block, Picks, Request, Round, Task
+from ranksel.problems.base import Population, Sampler
+from ranksel.questions.base import Ties
 from ranksel.store.outcomes import Outcomes
 
 NO_SAMPLES = np.empty((0, 0))
+# Finished replications leave a block once they are this share of it, since leaving copies the rest.
+IDLE_SHARE = 1 / 16
 
 
 @dataclass(frozen=True)
@@ -25,50 +27,98 @@ class Trial:
     policy: Policy
     task: Task
     population: Population
-    question: Question
     ties: Ties
     seed: int
 
-    def run(self, replications: range) -> dict[int, Outcomes]:
-        """The outcomes of a block of replications, at each of the task's budgets."""
+    def run(self, replications: range) -> dict[float, Outcomes]:
+        """The outcomes of a block of replications, at each of the task's budgets or deltas."""
         numbers = np.arange(replications.start, replications.stop)
-        truth, coins = self.task.sign * self.population.means, Stream.of(self.seed, "answer", numbers)
-        outcomes = {}
-        policy = self.policy.model_copy(deep=True)  # whatever a user's policy keeps stays in its block
-        for block in self._sample(policy, numbers):
-            answers = self.question.answer(*policy.final_values(block), truth, self.ties, coins)
-            outcomes[block.spent] = Outcomes(
-                numbers, *answers, block.tally.counts.T.astype(np.int64, order="C")
-            )
-        return outcomes
-
-    def _sample(self, policy: Policy, numbers: Ints) -> Iterator[Block]:
-        """The block, each time that it has spent exactly a budget."""
-        samples, cuts, coins = (
-            Stream.of(self.seed, purpose, numbers) for purpose in ("samples", "cuts", "policy")
+        scenarios, samples, coins, cuts, answers = (
+            Stream.of(self.seed, purpose, numbers)
+            for purpose in ("scenarios", "samples", "policy", "cuts", "answer")
         )
-        block = Block(self.task, coins)
-        requests = policy.requests(block)
-        request = next(requests)
-        for budget in self.task.budgets:
-            while block.spent + request.total < budget:
-                request = requests.send(self._take(block, request, samples))
-            # A copy finishes the budget, so that later budgets go on as if this one had not been asked for.
-            last = block if budget == self.task.budgets[-1] else block.fork()
-            self._take(last, _cut(request, budget - block.spent, cuts), samples)
-            yield last
+        # A copy of the policy, so that whatever a user's one keeps stays in its block.
+        policy, sampler = self.policy.model_copy(deep=True), self.population.in_block(scenarios)
+        loop = Loop(policy, Block(self.task, coins), sampler, samples.key, cuts.key)
+        ends = loop.until_sure(self.population.is_quick) if self.task.deltas else loop.to_budgets()
+        return {
+            mark: self._outcomes(policy, block, capped, self.task.sign * sampler.means, answers)
+            for mark, (block, capped) in zip(self.task.marks, ends, strict=True)
+        }
 
-    def _take(self, block: Block, request: Request, stream: Stream) -> Floats:
-        tally = block.tally
+    def _outcomes(
+        self, policy: Policy, block: Block, capped: Bools | None, truth: Floats, coins: Stream
+    ) -> Outcomes:
+        (values, width), task = policy.final_values(block), self.task
+        if task.partition.chosen is None:  # a yes or a no depends on more than the order
+            values = task.sign * task.estimation.as_means(task.sign * values)
+        answers = task.partition.answer(values, width, truth, self.ties, coins)
+        counts = block.tally.counts.T.astype(np.int64, order="C")
+        return Outcomes(coins.replications, counts, capped=capped, **answers._asdict())
+
+
+@dataclass(frozen=True)
+class Loop:
+    policy: Policy
+    block: Block
+    sampler: Sampler
+    samples_key: int
+    cuts_key: int
+
+    def to_budgets(self) -> Iterator[tuple[Block, None]]:
+        """The block, each time that it has spent exactly a budget."""
+        block, budgets = self.block, self.block.task.budgets
+        requests = self.policy.requests(block)
+        request = next(requests)
+        for budget in budgets:
+            while block.spent + request.total < budget:
+                request = requests.send(self._take(block, request))
+            # A copy finishes the budget, so that later budgets go on as if this one had not been asked for.
+            last = block if budget == budgets[-1] else block.fork()
+            self._take(last, _cut(request, budget - block.spent, Stream(self.cuts_key, block.replications)))
+            yield last, None
+
+    def until_sure(self, samples_are_cheap: bool) -> list[tuple[Block, Bools]]:
+        """For each delta, every replication as it stood on meeting it, and whether the cap came first."""
+        block, cap, deltas = self.block, self.block.task.budget, len(self.block.task.deltas)
+        ends = [(block.fork(), np.zeros(block.shape[1], bool)) for _ in range(deltas)]
+        places, met = np.arange(block.shape[1]), np.zeros(block.shape[1], np.int64)
+        requests = self.policy.requests(block)
+        request = next(requests)
+        while True:
+            fits = block.spent + request.total <= cap
+            request = requests.send(self._take(block, request if fits else _capped(request, block)))
+            assured = reached = self.policy.assured(block)
+            if block.spent >= cap:
+                reached = np.where(block.tally.counts.sum(axis=0) >= cap, deltas, assured)
+            if len(moved := np.flatnonzero(reached > met)):
+                for place, (end, capped) in enumerate(ends):
+                    at = moved[(met[moved] <= place) & (place < reached[moved])]
+                    end.receive(places[at], block, at)
+                    capped[places[at]] = assured[at] <= place
+                met[moved] = reached[moved]
+                going = met < deltas
+                if not going.any():
+                    return ends
+                if going.mean() <= 1 - IDLE_SHARE * samples_are_cheap:
+                    block.keep(going)
+                    places, met = places[going], met[going]
+                    request = type(request)(request[0].compress(going, 1), request.total)
+
+    def _take(self, block: Block, request: Request) -> Floats:
+        tally, stream = block.tally, Stream(self.samples_key, block.replications)
         block.spent += request.total
         if isinstance(request, Batch):
-            tally.add_batches(
-                request.sizes, *self.population.draw_batches(stream, request.sizes, tally.counts)
-            )
+            tally.add_batches(request.sizes, *self.sampler.draw_batches(stream, request.sizes, tally.counts))
+            return NO_SAMPLES
+        if isinstance(request, Round):
+            arms, places, numbers = marked(request.sizes, tally.counts)
+            stream = Stream(stream.key, stream.replications[places])
+            tally.add_samples(arms, self.sampler.draw_samples(stream, arms, numbers), places)
             return NO_SAMPLES
         drawn = []
         for arms in request.arms:
-            drawn.append(self.population.draw_samples(stream, arms, at_arms(tally.counts, arms)))
+            drawn.append(self.sampler.draw_samples(stream, arms, at_arms(tally.counts, arms)))
             tally.add_samples(arms, drawn[-1])
         return drawn[0][None] if request.total == 1 else np.array(drawn)
 
@@ -82,3 +132,14 @@ def _cut(request: Request, total: int, coins: Stream) -> Request:
     return Batch(
         apportion(request.sizes.astype(np.float64) * (total / request.total), total, *coins, 0), total
     )
+
+
+def _capped(request: Request, block: Block) -> Request:
+    """A request held to the cap, which replications that have spent unequally reach one by one."""
+    room = block.task.budget - block.tally.counts.sum(axis=0)
+    if isinstance(request, Picks):
+        return Picks(request.arms[: int(room[0])], int(room[0]))
+    running: Floats = np.cumsum(request.sizes, axis=0, dtype=np.float64)
+    running = np.where(running[-1] > room, np.rint(running * room / np.maximum(running[-1], 1)), running)
+    sizes: Ints = np.diff(running, axis=0, prepend=0).astype(request.sizes.dtype)
+    return request._replace(sizes=sizes)  # type: ignore[arg-type]

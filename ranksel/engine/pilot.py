@@ -4,13 +4,20 @@ from dataclasses import replace
 from time import perf_counter
 
 from ranksel.engine.loop import Trial
+from ranksel.estimators.oracle import Oracle
 
 LONG_ENOUGH, TOO_LONG = 0.01, 0.3  # seconds
 
 
-def seconds_a_replication(trial: Trial, block_size: int) -> float:
+def seconds_a_replication(trial: Trial, block_size: int, oracle: Oracle) -> float:
     """An estimate from a short run, scaled up. Its outcomes are thrown away."""
-    budget, scale = trial.policy.pilot(trial.task)
+    task = trial.task
+    if task.deltas:  # a proven rule takes about as long as the bound for a δ that is 10,000 times smaller
+        guess = (oracle.least_samples(1e-4 * task.deltas[-1]) or 300) + task.setting.arms * getattr(
+            trial.policy, "initial", 1
+        )
+        task = replace(task, budgets=(min(task.budget, int(guess)),))
+    budget, scale = trial.policy.pilot(task)
     short = replace(trial, task=replace(trial.task, budgets=(budget,)))
     short.run(range(1))
     size, seconds = 1, _timed(short, 1)

@@ -39,7 +39,7 @@ class Run:
             seed=spec.seed,
             versions=current_versions(),
             axes=list(experiment.axes),
-            figures=[figure.model_dump(mode="json") for figure in spec.figures],
+            figures=[figure.model_dump(mode="json") for figure in spec.figures or []],
             cells=[cell for job in self.jobs for cell in job.cells()],
         )
         self.folder = Folder(folder, record, force)
@@ -50,14 +50,14 @@ class Run:
         missing = []
         for block in job.blocks():
             path = self.folder.part(job.part_name(block))
-            if not self.folder.force and (stored := read_part(path)):
-                job.add({budget: Totals.of(outcomes) for budget, outcomes in stored.items()})
+            if not self.folder.force and (stored := read_part(path, job.of.task.mark)):
+                job.add({mark: Totals.of(outcomes) for mark, outcomes in stored.items()})
             else:
                 missing.append(block)
         if not missing:
             return []
         trial = job.trial()
-        seconds = seconds_a_replication(trial, len(missing[0]))
+        seconds = seconds_a_replication(trial, len(missing[0]), job.of.oracle)
         return [Work(job, Piece(trial, job.cell, block), seconds * len(block)) for block in missing]
 
     def outline(self) -> list[Row]:
@@ -70,6 +70,7 @@ class Run:
                 "point": point,
                 "policy": label,
                 "budgets": spec.budgets,
+                "deltas": spec.deltas,
                 "replications": spec.replications,
                 "seconds": 0.0,
             }
@@ -82,7 +83,7 @@ class Run:
         if not self.work and not self.folder.is_finished:
             self._finish()
 
-    def keep(self, work: Work, part: bytes, totals: dict[int, Totals]) -> None:
+    def keep(self, work: Work, part: bytes, totals: dict[float, Totals]) -> None:
         """Store a computed piece, and after the last one the summary."""
         write_whole(self.folder.part(work.job.part_name(work.piece.replications)), part)
         work.job.add(totals)
@@ -92,37 +93,38 @@ class Run:
 
     def _finish(self) -> None:
         self.folder.finish(
-            [self._row(job, budget) for job in self.jobs for budget in job.of.task.budgets],
+            [self._row(job, mark) for job in self.jobs for mark in job.of.task.marks],
             [row for point in self.experiment.points for row in _truth(point)],
             {job.part_name(block) for job in self.jobs for block in job.blocks()},
         )
 
-    def _row(self, job: Job, budget: int) -> Row:
-        totals = job.totals[budget]
+    def _row(self, job: Job, mark: float) -> Row:
+        totals, task, oracle = job.totals[mark], job.of.task, job.of.oracle
         columns = totals.columns()
         return {
             "experiment": self.experiment.name,
             **job.point.labels,
             "policy": job.of.label,
-            "budget": budget,
-            "delta": None,
+            "budget": None if task.deltas else mark,
+            "delta": mark if task.deltas else None,
             "replications": totals.replications,
             **columns,
-            "efficiency": job.of.oracle.efficiency(np.array(columns["allocation"])),
+            "efficiency": oracle.efficiency(np.array(columns["allocation"])),
+            **({"lower_bound": oracle.least_samples(mark)} if task.deltas else {}),
         }
 
 
 def _truth(point: Point) -> list[Row]:
     means, yardstick = point.population.means, point.oracle.yardstick
-    is_best = tied_for_top(point.sign * means)
+    is_known, is_best = ~np.isnan(means), tied_for_top(point.sign * means)
     return [
         {
             **point.labels,
             "arm": arm,
             "name": name,
-            "mean": float(means[arm]),
+            "mean": float(means[arm]) if is_known[arm] else None,
             "best": bool(is_best[arm]),
-            "optimal_weight": float(yardstick[1][arm]) if yardstick else None,
+            "optimal_weight": float(yardstick.weights[arm]) if yardstick else None,
         }
         for arm, name in enumerate(point.setting.names)
     ]

@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ranksel.core.arrays import Floats
 from ranksel.maths.intervals import proportion_interval
 from ranksel.store.outcomes import Outcomes
 
@@ -15,41 +15,55 @@ from ranksel.store.outcomes import Outcomes
 @dataclass(frozen=True)
 class Totals:
     replications: int
-    false: int
-    regret: Fraction
-    squared_regret: Fraction
-    # Python's own integers, for each arm, since these sums can pass 64 bits.
-    samples: NDArray[np.object_]
-    selections: NDArray[np.object_]
+    # By name, for the measures that the outcomes have. Python's own numbers, which cannot overflow or round.
+    sums: dict[str, Any]
 
     @classmethod
     def of(cls, outcomes: Outcomes) -> "Totals":
         replications, arms = outcomes.counts.shape
-        return cls(
-            replications,
-            replications - int(outcomes.correct.sum()),
-            Fraction(outcomes.regret.sum()),
-            Fraction((outcomes.regret**2).sum()),
-            outcomes.counts.sum(axis=0).astype(object),
-            np.bincount(outcomes.selected, minlength=arms).astype(object),
-        )
+        sums: dict[str, Any] = {"allocation": outcomes.counts.sum(axis=0).astype(object)}
+        if outcomes.selected is not None:
+            sums["selection"] = np.bincount(outcomes.selected.ravel(), minlength=arms).astype(object)
+        false = None if outcomes.correct is None else ~outcomes.correct
+        for name, events in {"pfs": false, "yes": outcomes.yes, "capped": outcomes.capped}.items():
+            if events is not None:
+                sums[name] = int(events.sum())
+        samples = None if outcomes.capped is None else outcomes.counts.sum(axis=1, dtype=np.float64)
+        for name, values in {"regret": outcomes.regret, "samples": samples}.items():
+            if values is not None:
+                sums[name] = _moments(values)
+        return cls(replications, sums)
 
     def __add__(self, other: "Totals") -> "Totals":
-        return Totals(
-            *(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True))
-        )
+        sums = {name: total + other.sums[name] for name, total in self.sums.items()}
+        return Totals(self.replications + other.replications, sums)
 
     def columns(self) -> dict[str, Any]:
-        n, pfs = self.replications, self.false / self.replications
-        low, high = proportion_interval(self.false, n)
-        spread = max(self.squared_regret - self.regret**2 / n, Fraction(0))
-        return {
-            "pfs": pfs,
-            "pfs_se": math.sqrt(pfs * (1 - pfs) / n),
-            "pfs_low": low,
-            "pfs_high": high,
-            "regret": float(self.regret / n),
-            "regret_se": math.sqrt(spread / (n - 1) / n) if n > 1 else None,
-            "allocation": (self.samples / self.samples.sum()).tolist(),
-            "selection": (self.selections / n).tolist(),
-        }
+        sums, n = self.sums, self.replications
+        columns = self._share("pfs") | self._mean("regret")
+        columns["allocation"] = (sums["allocation"] / sums["allocation"].sum()).tolist()
+        columns["selection"] = (sums["selection"] / n).tolist() if "selection" in sums else None
+        if "yes" in sums:
+            columns |= self._share("yes")
+        if "capped" in sums:
+            columns |= self._mean("samples") | {"capped": sums["capped"] / n}
+        return columns
+
+    def _share(self, name: str) -> dict[str, float | None]:
+        names, n = (name, f"{name}_se", f"{name}_low", f"{name}_high"), self.replications
+        if name not in self.sums:
+            return dict.fromkeys(names)
+        share = self.sums[name] / n
+        values = share, math.sqrt(share * (1 - share) / n), *proportion_interval(self.sums[name], n)
+        return dict(zip(names, values, strict=True))
+
+    def _mean(self, name: str) -> dict[str, float | None]:
+        if name not in self.sums:
+            return {name: None, f"{name}_se": None}
+        (total, squares), n = self.sums[name], self.replications
+        spread = max(squares - total**2 / n, Fraction(0))
+        return {name: float(total / n), f"{name}_se": math.sqrt(spread / (n - 1) / n) if n > 1 else None}
+
+
+def _moments(values: Floats) -> Any:
+    return np.array([Fraction(values.sum()), Fraction((values**2).sum())], object)

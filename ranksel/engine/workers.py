@@ -11,7 +11,7 @@ from ranksel.engine.totals import Totals
 # About what a worker takes to import its libraries and load its kernels.
 START_UP_SECONDS = 1.5
 
-Computed = tuple[int, bytes, dict[int, Totals]]
+Computed = tuple[int, bytes, dict[float, Totals]]
 
 
 def worker_count(jobs: int | None, pieces: int, seconds: float) -> int:

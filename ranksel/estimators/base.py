@@ -34,6 +34,10 @@ class Estimation(ABC):
     @abstractmethod
     def estimate(self, tally: Tally) -> Estimates: ...
 
+    def as_means(self, values: Floats) -> Floats:
+        """The estimated means, from the values that order them."""
+        return values
+
     @abstractmethod
     def unreached(self, sampled: Bools) -> Bools:
         """The arms that get no value from sampling just these."""

@@ -1,9 +1,9 @@
 """The optimal allocations that `solve` and the `static` policy offer, each under any estimator."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,14 +11,13 @@ import numpy as np
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.tally import LEAST_VARIANCE
-from ranksel.estimators.base import Estimation
 from ranksel.maths.finite_budget import log_bound, minimise_bound
 from ranksel.maths.independent import Laws, finite_variances
-from ranksel.maths.ocba import ocba_targets
+from ranksel.maths.ocba import ocba_targets, top_targets
+from ranksel.maths.partition.lower_bound import LowerBound
 from ranksel.maths.rates import Optimum, Rates
-from ranksel.problems.base import Population
 
-CriterionName: TypeAlias = Literal["exact", "euclidean", "finite_budget", "ocba"]
+CriterionName: TypeAlias = Literal["exact", "euclidean", "finite_budget", "ocba", "confidence"]
 
 
 def as_weights(given: Literal["equal"] | Sequence[float], arms: int) -> Floats:
@@ -38,10 +37,20 @@ class Score(NamedTuple):
     gap: float | None
 
 
-@dataclass(frozen=True)
-class Criterion:
-    """By default, the exact rate."""
+class Criterion(ABC):
+    @abstractmethod
+    def optimum(self) -> Optimum: ...
 
+    @abstractmethod
+    def score(self, weights: Floats, bound: float | None) -> Score: ...
+
+    def alternative(self, weights: Floats) -> Floats | None:
+        """The closest means with another answer, where the criterion finds them."""
+        return None
+
+
+@dataclass(frozen=True)
+class Exact(Criterion):
     rates: Rates
     laws: Laws
     budget: int | None
@@ -59,7 +68,7 @@ class Criterion:
             return None
 
 
-class Euclidean(Criterion):
+class Euclidean(Exact):
     def optimum(self) -> Optimum:
         return self.rates.euclidean_optimum
 
@@ -67,7 +76,7 @@ class Euclidean(Criterion):
         return _against(self.rates.euclidean_rate(weights), bound)
 
 
-class FiniteBudget(Criterion):
+class FiniteBudget(Exact):
     def optimum(self) -> Optimum:
         if self.budget is None:
             raise InputError("the finite_budget criterion needs a budget. Give --budget N.")
@@ -80,7 +89,7 @@ class FiniteBudget(Criterion):
         return Score(self._exact_rate_if_any(weights), gap)
 
 
-class Ocba(Criterion):
+class Ocba(Exact):
     def optimum(self) -> Optimum:
         means, variances = self.laws.means, np.maximum(finite_variances(self.laws), LEAST_VARIANCE)
         shares = ocba_targets(
@@ -96,8 +105,9 @@ def _against(rate: float, bound: float | None) -> Score:
     return Score(rate, max(0.0, 1 - rate / bound) if bound else None)
 
 
-CRITERIA: dict[str, Callable[[Rates, Laws, int | None], Criterion]] = {
-    "exact": Criterion,
+# Those for the best arm under any estimator. The rest need the partition's own lower bound.
+FOR_BEST_ARM: dict[str, Callable[[Rates, Laws, int | None], Criterion]] = {
+    "exact": Exact,
     "euclidean": Euclidean,
     "finite_budget": FiniteBudget,
     "ocba": Ocba,
@@ -105,38 +115,31 @@ CRITERIA: dict[str, Callable[[Rates, Laws, int | None], Criterion]] = {
 
 
 @dataclass(frozen=True)
-class Oracle:
-    """What can be worked out from the true parameters, under one estimator."""
+class Confidence(Criterion):
+    """The least divergence from the truth to another answer, whose optimum is 1/T*."""
 
-    estimation: Estimation
-    population: Population
-    sign: int
+    bound: LowerBound
 
-    @cached_property
-    def rates(self) -> Rates:
-        return self.estimation.rates(self.population, self.sign)
+    def optimum(self) -> Optimum:
+        return self.bound.optimum
 
-    def criterion(self, name: str, budget: int | None) -> Criterion:
-        return CRITERIA[name](self.rates, self.population, budget)
+    def score(self, weights: Floats, bound: float | None) -> Score:
+        return _against(self.bound.rate(weights), bound)
 
-    @cached_property
-    def yardstick(self) -> tuple[Rates, Floats, float] | None:
-        """The true rates, the optimal weights and their rate, where there is a finite optimum to hand."""
-        try:
-            rates = self.estimation.true_rates(self.population, self.sign)
-            if not rates.is_quick:
-                return None
-            optimal_rate = rates.exact_rate(weights := rates.exact_optimum.weights)
-        except InputError:
-            return None
-        return (rates, weights, optimal_rate) if 0 < optimal_rate < math.inf else None
+    def alternative(self, weights: Floats) -> Floats | None:
+        return self.bound.alternative(weights)
 
-    def efficiency(self, weights: Floats) -> float | None:
-        """An allocation's exact rate over the optimal one."""
-        if self.yardstick is None:
-            return None
-        rates, _, optimal_rate = self.yardstick
-        try:
-            return min(1.0, rates.exact_rate(weights) / optimal_rate)
-        except InputError:
-            return None
+
+@dataclass(frozen=True)
+class OcbaTop(Criterion):
+    means: Floats
+    variances: Floats
+    chosen: int
+    exact: Criterion | None
+
+    def optimum(self) -> Optimum:
+        variances = np.maximum(self.variances, LEAST_VARIANCE)
+        return Optimum(top_targets(self.means[:, None], variances[:, None], self.chosen, 1.0).ravel(), None)
+
+    def score(self, weights: Floats, bound: float | None) -> Score:
+        return self.exact.score(weights, None) if self.exact else Score(None, None)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ranksel.core.arrays import Bools
+from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Word
 from ranksel.core.tally import Tally
@@ -49,6 +49,9 @@ class GlmFit(Estimation):
     def estimate(self, tally: Tally) -> Estimates:
         predictors = self.model.fit(tally.means, tally.counts)
         return Estimates(predictors, self.model.tie_width(predictors))
+
+    def as_means(self, values: Floats) -> Floats:
+        return self.model.respond(values)[0]
 
     def unreached(self, sampled: Bools) -> Bools:
         basis = self.model.basis

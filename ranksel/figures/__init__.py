@@ -7,5 +7,10 @@ FIGURES = Registry(
     "figure",
     "figures",
     Figure,
-    {"pfs": "ranksel.figures.pfs:Pfs", "allocation": "ranksel.figures.allocation:Allocation"},
+    {
+        "pfs": "ranksel.figures.pfs:Pfs",
+        "error_rate": "ranksel.figures.error_rate:ErrorRate",
+        "samples": "ranksel.figures.samples:Samples",
+        "allocation": "ranksel.figures.allocation:Allocation",
+    },
 )

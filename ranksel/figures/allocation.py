@@ -4,17 +4,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ranksel.figures.base import Figure, Panel
+from ranksel.figures.base import Figure, Panel, Row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_BARS = 100
-OPTIMUM = "optimum (exact rate)"
+OPTIMUM = "optimal shares"
 
 
 class Allocation(Figure):
-    """Each policy's mean share of samples at the largest budget, against the rate-optimal shares."""
+    """Each policy's mean share of samples at the largest budget or least δ, against the optimal shares."""
+
+    def suits(self, row: Row) -> bool:
+        return row["allocation"] is not None
 
     def draw(self, axes: "Axes", panel: Panel) -> dict[str, Any]:
         places, width = np.arange(1, len(panel.arms) + 1), 0.8 / len(panel.series)
@@ -40,6 +43,7 @@ class Allocation(Figure):
             crowded = len(names) * max(map(len, names)) > 40
             axes.set_xticks(places, names, rotation=30 if crowded else 0, ha="right" if crowded else "center")
             axes.grid(visible=False, axis="x")
-        budget = max(rows[-1]["budget"] for rows in panel.series.values())
-        axes.set(xlabel="Arm", ylabel=f"Share of {budget:,} samples", ylim=(0, None))
+        last = panel.rows[-1]
+        spent = f"{last['budget']:,} samples" if last["budget"] else f"samples at δ = {last['delta']:g}"
+        axes.set(xlabel="Arm", ylabel=f"Share of {spent}", ylim=(0, None))
         return legend

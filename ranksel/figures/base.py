@@ -4,6 +4,9 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
+import numpy as np
+
+from ranksel.core.arrays import Floats
 from ranksel.core.component import Component
 
 if TYPE_CHECKING:
@@ -43,13 +46,25 @@ class Panel:
     """The results at one point of the sweep."""
 
     title: str
-    # Each policy's summary rows, by rising budget.
+    # Each policy's summary rows, by rising budget or falling delta.
     series: dict[str, list[Row]]
     arms: list[Row]
     looks: dict[str, Look]
 
+    @property
+    def rows(self) -> list[Row]:
+        return [row for rows in self.series.values() for row in rows]
+
+    def columns(self, policy: str, *names: str) -> list[Floats]:
+        """A policy's values, with NaN for null."""
+        return [np.array([row[name] for row in self.series[policy]], np.float64) for name in names]
+
 
 class Figure(Component):
+    @abstractmethod
+    def suits(self, row: Row) -> bool:
+        """Whether results with a row like this have what the figure shows."""
+
     @abstractmethod
     def draw(self, axes: "Axes", panel: Panel) -> dict[str, Any]:
         """Draw a panel, and return the legend's entries by their labels."""

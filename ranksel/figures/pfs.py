@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ranksel.figures.base import Figure, Panel
+from ranksel.figures.base import Figure, Panel, Row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,15 +15,14 @@ UNSEEN = "PFS of 0: upper bound"
 class Pfs(Figure):
     """PFS against the budget on a log scale, with 95% bands."""
 
-    def draw(self, axes: "Axes", panel: Panel) -> dict[str, Any]:
-        from matplotlib.lines import Line2D
+    def suits(self, row: Row) -> bool:
+        return row["budget"] is not None and row["pfs"] is not None
 
+    def draw(self, axes: "Axes", panel: Panel) -> dict[str, Any]:
         legend: dict[str, Any] = {}
         any_unseen = False
         for policy, rows in panel.series.items():
-            budgets, pfs, low, high = (
-                np.array([row[column] for row in rows]) for column in ("budget", "pfs", "pfs_low", "pfs_high")
-            )
+            budgets, pfs, low, high = panel.columns(policy, "budget", "pfs", "pfs_low", "pfs_high")
             (colour, marker), seen = panel.looks[policy], pfs > 0
             (legend[policy],) = axes.plot(
                 budgets[seen], pfs[seen], color=colour, marker=marker, markevery=max(1, len(rows) // 12)
@@ -38,13 +37,19 @@ class Pfs(Figure):
                 )
                 any_unseen = True
         if any_unseen:
-            legend[UNSEEN] = Line2D([], [], color="black", marker="v", fillstyle="none", linestyle="")
+            legend[UNSEEN] = unseen_marker()
         axes.set(xlabel="Budget (samples)", ylabel="Probability of false selection", yscale="log")
-        cells = [row for rows in panel.series.values() for row in rows]
+        cells = panel.rows
         # A count of 1 has a band that reaches 40 times lower, and would squeeze the rest.
         axes.set_ylim(bottom=max(axes.get_ylim()[0], min(row["pfs"] or row["pfs_high"] for row in cells) / 3))
         _mark_ticks(axes, [row["budget"] for row in cells])
         return legend
+
+
+def unseen_marker() -> Any:
+    from matplotlib.lines import Line2D
+
+    return Line2D([], [], color="black", marker="v", fillstyle="none", linestyle="")
 
 
 def _mark_ticks(axes: "Axes", budgets: list[int]) -> None:

@@ -11,9 +11,12 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.jit import inlined, kernel
+from ranksel.maths.elementary import polynomial
 from ranksel.maths.links import LinkName
 
 NORMAL, BERNOULLI, POISSON, EXPONENTIAL = range(4)
+# (atanh(v) - v) / v³ as a series in v², highest power first.
+ATANH_EXCESS = tuple(1 / power for power in range(19, 1, -2))
 FamilyName: TypeAlias = Literal["normal", "bernoulli", "poisson", "exponential"]
 
 
@@ -28,6 +31,10 @@ class Family:
     def admits(self, mean: float) -> bool:
         low, high = mean_range(self.code)
         return math.isfinite(mean) and (low <= mean <= high if self.whole else low < mean < high)
+
+    def can_give(self, sample: float) -> bool:
+        low, high = mean_range.py_func(self.code)  # type: ignore[attr-defined]
+        return abs(sample) <= 1e40 and low <= sample <= high and (not self.whole or sample.is_integer())
 
 
 FAMILIES: dict[str, Family] = {
@@ -63,10 +70,13 @@ def _count_divergence(a: float, b: float, excess: float) -> float:
     """a log(a/b) - (a - b), given a - b, accurate when that is small."""
     if a == 0.0:
         return b
-    return a * (math.log1p(excess / b) if abs(excess) < 0.5 * b else math.log(a / b)) - excess
+    ratio = excess / (a + b)
+    if abs(ratio) < 0.15:  # log(a/b) = 2 atanh(ratio), whose first term cancels
+        return ratio * (excess + 2.0 * a * ratio**2 * polynomial(ATANH_EXCESS, ratio**2))
+    return a * math.log(a / b) - excess
 
 
-@kernel
+@inlined
 def divergence(family: int, a: float, b: float) -> float:
     """The Kullback-Leibler divergence of mean `a` from mean `b`, at unit dispersion."""
     if family == BERNOULLI:
@@ -106,6 +116,49 @@ def cumulant(family: int, mean: float, tilt: float) -> tuple[float, float]:
     return 0.5 * tilt * tilt, mean + tilt
 
 
+@kernel
+def reach(family: int, mean: float, level: float, upwards: bool) -> float:
+    """The ν on one side of the mean at which KL(mean, ν) is this level, in a family other than the normal."""
+    scale = 1.0
+    if family == EXPONENTIAL:  # its divergence is a Poisson one from 1 to mean / ν
+        scale, mean, upwards = mean, 1.0, not upwards
+    law = BERNOULLI if family == BERNOULLI else POISSON
+    ratio = level / variance_function(law, mean)[0]
+    tilt, moved = math.log1p(ratio + math.sqrt(2.0 * ratio)) * (1.0 if upwards else -1.0), mean
+    for _ in range(100):  # Newton's method, since the divergence is convex in the tilt
+        value, moved = cumulant(law, mean, tilt)
+        if not abs(value - level) > 1e-13 * level + 1e-15 * abs(tilt * mean) or moved == mean:
+            break
+        tilt -= (value - level) / (moved - mean)
+    return scale / moved if family == EXPONENTIAL else moved
+
+
+def clipped_means(family: int, means: Floats, margin: float) -> Floats:
+    """Counts' means held this far inside their range, where a divergence's slopes are finite."""
+    if family in (NORMAL, EXPONENTIAL):
+        return means
+    return np.minimum(np.maximum(means, margin), mean_range(family)[1] - margin)
+
+
+def unit_variances(family: int, means: Floats) -> Floats:
+    """Each mean's variance at unit dispersion."""
+    return _unit_variances(family, np.ravel(means)).reshape(means.shape)
+
+
+def largest_variances(family: int, lows: Floats, highs: Floats) -> Floats:
+    """The largest variance at unit dispersion for a mean between these, never 0."""
+    peaks = np.clip(0.5, lows, highs) if family == BERNOULLI else highs
+    return np.maximum(unit_variances(family, peaks), 1e-100)
+
+
+@kernel
+def _unit_variances(family: int, means: Floats) -> Floats:
+    out = np.empty(len(means))
+    for i, mean in enumerate(means):
+        out[i] = variance_function(family, mean)[0]
+    return out
+
+
 @inlined
 def inside_range(family: int, mean: float, count: float) -> float:
     """A sample mean with half a success added, so that a run of zeros does not look certain."""
@@ -124,11 +177,6 @@ def implied_variances(family: int, means: Floats, counts: Floats) -> Floats:
         for r in range(means.shape[1]):
             out[arm, r] = variance_function(family, inside_range(family, means[arm, r], counts[arm, r]))[0]
     return out
-
-
-def variances_of(family: Family, means: Floats) -> Floats:
-    """Each mean's variance at unit dispersion."""
-    return np.array([variance_function(family.code, mean)[0] for mean in means])
 
 
 @kernel

@@ -14,7 +14,7 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
-from ranksel.maths.families import FAMILIES, NORMAL, Family, rate_functions, variances_of
+from ranksel.maths.families import FAMILIES, NORMAL, Family, rate_functions, unit_variances
 from ranksel.maths.rates import EuclideanTerms, Optimum, Rates
 
 
@@ -44,7 +44,7 @@ class FamilyLaws:
 
     @property
     def variances(self) -> Floats:
-        return self.dispersions * variances_of(self.family, self.means)
+        return self.dispersions * unit_variances(self.family.code, self.means)
 
     def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
         shift = origin if self.family.code == NORMAL else 0.0  # keeps the digits of means far from 0

@@ -31,3 +31,18 @@ def ocba_targets(means: Floats, variances: Floats, leaders: Ints, total: float) 
             of_leader, of_rival = squares[r], targets[arm, r]
             targets[arm, r] = sums[r] * (of_leader if arm == leaders[r] else of_rival)
     return targets
+
+
+def top_targets(means: Floats, variances: Floats, chosen: int, total: float) -> Floats:
+    """OCBA-m, of Chen, He, Fu and Lee (2008): n_i ∝ v_i / (m_i - c)².
+
+    The cut c lies between the last arm in and the first arm out, as many of its sds from each.
+    """
+    beside = np.argpartition(-means, (chosen - 1, chosen), axis=0)[chosen - 1 : chosen + 1]
+    edges, sds = np.take_along_axis(means, beside, 0), np.sqrt(np.take_along_axis(variances, beside, 0))
+    gap, spread = edges[0] - edges[1], sds.sum(axis=0)
+    distances = np.where(
+        means >= edges[0], means - edges[0] + gap * sds[0] / spread, edges[1] - means + gap * sds[1] / spread
+    )
+    ratios: Floats = variances / (distances**2 + 1e-24 * variances)
+    return np.asarray(ratios * (total / ratios.sum(axis=0)))

@@ -22,6 +22,9 @@ POLICIES = Registry(
         "successive_rejects": "ranksel.policies.successive_rejects:SuccessiveRejects",
         "sequential_halving": "ranksel.policies.sequential_halving:SequentialHalving",
         "glm_dynamic": "ranksel.policies.glm_dynamic:GlmDynamic",
+        "track_and_stop": "ranksel.policies.track_and_stop:TrackAndStop",
+        "kn": "ranksel.policies.kn:Kn",
+        "rinott": "ranksel.policies.rinott:Rinott",
     },
     takes_files=True,
 )

@@ -24,9 +24,14 @@ from ranksel.core.tally import at_arms
 from ranksel.estimators.glm import GlmFit
 from ranksel.maths.elementary import exp, log
 from ranksel.maths.families import NORMAL, inside_range, variance_function
+from ranksel.policies.base import Policy
 from ranksel.policies.block import Block, Request, Task
 from ranksel.policies.glm_planning import plan_batch
-from ranksel.policies.sequential import Arms, SequentialPolicy
+from ranksel.policies.sequential import Arms
+from ranksel.policies.sure import SurePolicy
+from ranksel.policies.track_and_stop import TrackAndStop
+from ranksel.questions.base import Question
+from ranksel.questions.best import BestArm
 
 # The average variance counts as this many samples of every arm.
 SHRINKAGE = 4.0
@@ -38,11 +43,20 @@ LEADER_WEIGHT = 0.75
 GLM_GROWTH = 0.1
 
 
-class Auto(SequentialPolicy):
+class Auto(SurePolicy):
     """The recommended policy for the problem: a robust regret rule, or under a GLM finite-budget plans."""
+
+    questions = (Question,)
 
     initial: Count = 4
     """Samples of each arm at the start."""
+
+    def settled(self, task: Task) -> Policy:
+        if task.deltas:
+            return TrackAndStop(**self.given_options()).settled(task)
+        if isinstance(task.partition, BestArm):
+            return super().settled(task)
+        return WaryTracking.model_validate({"initial": self.initial} | self.given_options()).settled(task)
 
     def scores(self, arms: Arms) -> Floats:
         return _gains(arms.family_code, arms.counts, arms.means, self._variances(arms), arms.leaders)
@@ -60,6 +74,12 @@ class Auto(SequentialPolicy):
         if arms.family_code == NORMAL and self.variances == "sample":
             return _shrunk(arms.counts, arms.variances)
         return arms.variances.copy()
+
+
+class WaryTracking(TrackAndStop):
+    """On a budget an arm that starts badly is never put right by stopping late, so keep sampling them all."""
+
+    evenness = 0.3
 
 
 @kernel

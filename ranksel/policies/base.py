@@ -3,19 +3,25 @@
 from abc import abstractmethod
 from typing import Annotated, ClassVar, Self
 
+from ranksel.core.arrays import Ints
 from ranksel.core.component import Component
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Text
 from ranksel.estimators import ESTIMATORS
 from ranksel.estimators.base import Estimates, Estimator
-from ranksel.estimators.criteria import Oracle
+from ranksel.estimators.oracle import Oracle
 from ranksel.policies.block import Block, Requests, Task
+from ranksel.questions.base import Question
+from ranksel.questions.best import Best
 
 
 class Policy(Component):
     """A policy asks for samples. The engine draws them, and owns the budget, the goal and the answer."""
 
-    # It never looks at the budget, so one pass serves every budget.
+    # The keys that may say how long it samples, and the questions that it samples for.
+    runs_under: ClassVar[tuple[str, ...]] = ("budgets",)
+    questions: ClassVar[tuple[type[Question], ...]] = (Best,)
+    # It never looks at the budget or the delta, so one pass serves them all.
     anytime: ClassVar[bool] = False
     # Replications in a block: enough to spread Python's cost a step, and few enough to stay in the cache.
     block_size: ClassVar[int] = 1024
@@ -27,12 +33,19 @@ class Policy(Component):
     estimator: Annotated[Estimator, ESTIMATORS] | None = None
     """An estimator for this policy, in place of the spec's."""
 
+    def settled(self, task: Task) -> "Policy":
+        """The policy that runs, with the choices made that depend on the task."""
+        return self
+
     def check(self, task: Task) -> None:
         """Raise InputError, with the reason, if the policy cannot take this on."""
 
     def consult(self, task: Task, oracle: Oracle) -> Self:
         """Only for policies that are defined by the truth: the same policy, with what it needs filled in."""
         return self
+
+    def replications_a_block(self, task: Task) -> int:
+        return max(1, min(self.block_size, self.most_block_cells // task.setting.arms))
 
     def pilot(self, task: Task) -> tuple[int, float]:
         """A budget that is quick to time, and how many times as long the whole task takes."""
@@ -41,6 +54,10 @@ class Policy(Component):
     @abstractmethod
     def requests(self, block: Block) -> Requests:
         """Ask for samples. The block is up to date whenever the generator resumes."""
+
+    def assured(self, block: Block) -> Ints:
+        """Under `deltas`, how many of the deltas each replication has met, asked after `requests` resumes."""
+        raise NotImplementedError
 
     def final_values(self, block: Block) -> Estimates:
         """The signed values that the answer is given by."""
@@ -55,11 +72,11 @@ def stepwise_pilot(task: Task, initial: int, batch: int) -> tuple[int, float]:
 
 
 def require_initial(task: Task, initial: int) -> None:
-    arms = task.setting.arms
+    arms, limit = task.setting.arms, "`max_samples`" if task.deltas else "budget"
     if initial * arms > task.budget:
         raise InputError(
             f"the first samples, {initial:,} for each of {arms:,} arms, come to {initial * arms:,}, which is "
-            f"more than the budget of {task.budget:,}. Lower `initial` or raise the budget.",
+            f"more than the {limit} of {task.budget:,}. Lower `initial` or raise the {limit}.",
             "initial",
         )
 

@@ -3,12 +3,11 @@
 from collections.abc import Generator
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ranksel.core.arrays import Floats, Ints
+from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.streams import Stream, uniforms
 from ranksel.core.tally import LEAST_VARIANCE, Tally
 from ranksel.estimators.base import Estimates, Estimation
@@ -16,10 +15,14 @@ from ranksel.maths.fairness import apportion, fair_argmax, level_shortfalls
 from ranksel.maths.families import NORMAL, implied_variances
 from ranksel.maths.sampling import multinomial
 from ranksel.problems.base import Setting
+from ranksel.questions.base import Partition
 
 
 class Batch(NamedTuple):
-    """A request for `sizes[arm, replication]` samples, `total` in every replication."""
+    """A request for `sizes[arm, replication]` samples, `total` in every replication.
+
+    Under `deltas`, replications may ask for less than the total.
+    """
 
     sizes: Ints
     total: int
@@ -32,7 +35,14 @@ class Picks(NamedTuple):
     total: int
 
 
-Request: TypeAlias = Batch | Picks
+class Round(NamedTuple):
+    """Under `deltas`, a request for a sample of each marked arm, at most `total` in a replication."""
+
+    sizes: Bools
+    total: int
+
+
+Request: TypeAlias = Batch | Picks | Round
 Requests: TypeAlias = Generator[Request, Floats, None]
 
 
@@ -45,7 +55,20 @@ class Task:
     # 1 to maximise and -1 to minimise. Policies see values times this, and so always maximise.
     sign: int
     # The budgets of one pass, in rising order: a single one, unless the policy is `anytime`.
+    # Under `deltas`, the cap on samples.
     budgets: tuple[int, ...]
+    partition: Partition
+    # The error probabilities of one pass, in falling order.
+    deltas: tuple[float, ...] = ()
+
+    @property
+    def mark(self) -> str:
+        """The column that tells the rows of a pass apart."""
+        return "delta" if self.deltas else "budget"
+
+    @property
+    def marks(self) -> tuple[float, ...]:
+        return self.deltas or self.budgets
 
     @property
     def budget(self) -> int:
@@ -62,6 +85,8 @@ class Block:
         self.spent = 0
         # Whatever the policy wants to hand on to its own final values.
         self.state: Any = None
+        # Its other arrays by replication. Under `deltas`, finished replications leave these and the state.
+        self.memory: dict[str, Floats] = {}
         self._coins, self._flips = coins, 0
 
     def fork(self) -> "Block":
@@ -69,6 +94,27 @@ class Block:
         fork = copy(self)
         fork.tally = self.tally.copy()
         return fork
+
+    def keep(self, kept: Bools) -> None:
+        """Drop the other replications."""
+        self.tally.keep(kept)
+        self.shape = self.tally.counts.shape
+        self.state = None if self.state is None else self.state.compress(kept, -1)
+        self.memory = {name: values.compress(kept, -1) for name, values in self.memory.items()}
+        self._coins = Stream(self._coins.key, self.replications[kept])
+
+    def receive(self, places: Ints, other: "Block", at: Ints) -> None:
+        """Copy the tallies and the state of some of another block's replications."""
+        if other.state is not None:
+            if self.state is None:
+                self.state = np.zeros((*other.state.shape[:-1], self.shape[1]), other.state.dtype)
+            self.state[..., places] = other.state[..., at]
+        for mine, theirs in zip(self.tally.arrays, other.tally.arrays, strict=True):
+            mine[:, places] = theirs[:, at]
+
+    @property
+    def replications(self) -> Ints:
+        return self._coins.replications
 
     @property
     def means(self) -> Floats:
@@ -83,11 +129,15 @@ class Block:
             return self.tally.variances
         return implied_variances(family, self.tally.means, self.tally.counts)
 
-    @cached_property
-    def known_variances(self) -> Floats:
-        """The variances that a problem of normal arms states."""
-        assert self.task.setting.sds is not None
-        return np.repeat(np.maximum(self.task.setting.sds**2, LEAST_VARIANCE)[:, None], self.shape[1], axis=1)
+    @property
+    def known_dispersions(self) -> Floats:
+        """The variances that a problem of normal arms states, and else 1."""
+        if "dispersions" not in self.memory:
+            sds = np.ones(self.shape[0]) if self.task.setting.sds is None else self.task.setting.sds
+            self.memory["dispersions"] = np.repeat(
+                np.maximum(sds**2, LEAST_VARIANCE)[:, None], self.shape[1], 1
+            )
+        return self.memory["dispersions"]
 
     def estimates(self) -> Estimates:
         """The estimator's values, signed. An arm without one ranks last."""

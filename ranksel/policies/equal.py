@@ -1,15 +1,41 @@
 """Equal allocation."""
 
+from typing import Literal
+
 import numpy as np
 
+from ranksel.core.arrays import Floats
+from ranksel.core.errors import InputError
+from ranksel.core.fields import Count, Word
 from ranksel.policies.base import Policy, require_estimable
 from ranksel.policies.block import Block, Requests, Task
+from ranksel.policies.sequential import Arms
+from ranksel.policies.sure import SurePolicy
+from ranksel.questions.base import Question
+from ranksel.stopping.rules import Stopping
 
 
 class Equal(Policy):
     """The same number of samples for every arm; those left over go to arms drawn at random."""
 
+    runs_under, questions = ("budgets", "deltas"), (Question,)
     block_size = 16_384
+
+    stopping: Word[Stopping] | None = None
+    """Under deltas: the proven rule, by default, or the customary one, which can break its promise."""
+    initial: Count | None = None
+    """Under deltas: samples of each arm before the first test."""
+    batch: Count | None = None
+    """Under deltas: samples between tests."""
+    variances: Word[Literal["sample", "known"]] | None = None
+    """Under deltas, for normal arms: estimate the variances, or take the problem's."""
+
+    def settled(self, task: Task) -> Policy:
+        if task.deltas:
+            return InTurn(**self.given_options()).settled(task)
+        if unused := sorted(self.given_options().keys() - Policy.model_fields.keys()):
+            raise InputError("`equal` takes this option under `deltas`, not under `budgets`.", unused[0])
+        return self
 
     def check(self, task: Task) -> None:
         require_estimable(task)
@@ -17,3 +43,10 @@ class Equal(Policy):
     def requests(self, block: Block) -> Requests:
         arms, budget = block.task.setting.arms, block.task.budget
         yield block.split(np.full(arms, budget / arms), budget)
+
+
+class InTurn(SurePolicy):
+    """Equal allocation a sample at a time, so that a stopping rule can look after each."""
+
+    def scores(self, arms: Arms) -> Floats:
+        return -arms.counts

@@ -1,13 +1,17 @@
 """OCBA, of Chen, Lin, Yücesan and Chick (2000), in its most-starving form."""
 
 from ranksel.core.arrays import Floats
-from ranksel.maths.ocba import ocba_targets
+from ranksel.maths.ocba import ocba_targets, top_targets
 from ranksel.policies.block import Block, Request
 from ranksel.policies.sequential import Arms, SequentialPolicy
+from ranksel.questions.best import Best
+from ranksel.questions.top import Top
 
 
 class Ocba(SequentialPolicy):
     """Optimal computing budget allocation: each sample to the arm furthest below its target."""
+
+    questions = (Best, Top)
 
     def scores(self, arms: Arms) -> Floats:
         shortfalls = self._targets(arms)
@@ -21,4 +25,7 @@ class Ocba(SequentialPolicy):
 
     def _targets(self, arms: Arms) -> Floats:
         """OCBA's ratios at the estimates, for the total that the next batch will bring."""
-        return ocba_targets(arms.means, arms.variances, arms.leaders, float(arms.spent + self.batch))
+        total, chosen = float(arms.spent + self.batch), arms._block.task.partition.chosen or 1
+        if chosen > 1:
+            return top_targets(arms.means, arms.variances, chosen, total)
+        return ocba_targets(arms.means, arms.variances, arms.leaders, total)

@@ -5,11 +5,14 @@ import numpy as np
 from ranksel.core.fields import CountOrZero
 from ranksel.policies.base import Policy, require_initial
 from ranksel.policies.block import Block, Requests, Task
+from ranksel.questions.best import Best
+from ranksel.questions.top import Top
 
 
 class Random(Policy):
     """Each sample from an arm drawn uniformly at random."""
 
+    questions = (Best, Top)
     block_size = 16_384
 
     initial: CountOrZero = 0

@@ -66,7 +66,7 @@ class SequentialPolicy(Policy):
     def check(self, task: Task) -> None:
         require_initial(task, self.initial)
         if self.batch > task.budgets[-1]:
-            raise InputError(f"a batch of {self.batch:,} is larger than every budget. Lower it.", "batch")
+            raise InputError(f"a batch of {self.batch:,} is more than can ever be spent. Lower it.", "batch")
         if task.setting.family.code != NORMAL:
             return
         if self.variances == "known" and task.setting.sds is None:
@@ -86,7 +86,7 @@ class SequentialPolicy(Policy):
 
     def _view(self, block: Block) -> Arms:
         is_known = self.variances == "known" and block.task.setting.sds is not None
-        variances = block.known_variances if is_known else block.variances
+        variances = block.known_dispersions if is_known else block.variances
         return Arms(_read_only(block.tally.counts), _read_only(block.means), _read_only(variances), block)
 
     def _next(self, block: Block, arms: Arms) -> Request:

@@ -15,10 +15,11 @@ from ranksel.core.jit import kernel
 from ranksel.core.tally import at_arms
 from ranksel.maths.elementary import log
 from ranksel.maths.families import NORMAL, divergence
-from ranksel.policies.sequential import Arms, SequentialPolicy
+from ranksel.policies.sequential import Arms
+from ranksel.policies.sure import SurePolicy
 
 
-class TopTwo(SequentialPolicy):
+class TopTwo(SurePolicy):
     """By the toss of a coin, the leader or the rival with the least evidence against it."""
 
     beta: Annotated[float, Field(gt=0, lt=1)] = 0.5

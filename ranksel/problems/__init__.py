@@ -14,5 +14,6 @@ PROBLEMS = Registry(
         "exponential": "ranksel.problems.independent:Exponential",
         "distributions": "ranksel.problems.distributions:Distributions",
         "glm": "ranksel.problems.glm:Glm",
+        "nested": "ranksel.problems.nested:Nested",
     },
 )

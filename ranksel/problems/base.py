@@ -18,6 +18,7 @@ from ranksel.maths.independent import FamilyLaws, Laws
 from ranksel.maths.links import LinkName
 from ranksel.maths.sampling import draw_batches, draw_samples
 from ranksel.problems.features import Features, as_matrix
+from ranksel.questions.base import Question
 
 MOST_ARMS = 100_000
 # Squares and their ratios must stay finite, and above the floor on variances.
@@ -41,14 +42,44 @@ class Setting:
         return len(self.names)
 
 
-class Population(Laws, Protocol):
-    """The true distributions. `numbers` counts the samples that each arm has given before."""
+class Sampler(Protocol):
+    """The arms of a block of replications. `numbers` counts the samples that each arm has given before."""
+
+    @property
+    def means(self) -> Floats:
+        """The true means: a column for each replication where they differ, and NaN where they are unknown."""
 
     def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
         """One sample in each replication."""
 
     def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
         """The mean and the sum of squared deviations of a batch, for each arm and replication."""
+
+
+class Population(Laws, Protocol):
+    """The true distributions."""
+
+    def in_block(self, stream: Stream) -> Sampler: ...
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """The laws of a population that has none to plan by. Asking for them is refused with the `reason`."""
+
+    arms: int
+    reason: str
+    is_quick = False
+
+    @property
+    def means(self) -> Floats:
+        return np.full(self.arms, np.nan)
+
+    @property
+    def variances(self) -> Floats:
+        raise InputError(f"{self.reason}, so there is no optimal allocation.")
+
+    def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
+        return self.variances, self.variances
 
 
 @dataclass(frozen=True)
@@ -61,6 +92,9 @@ class FamilyPopulation(FamilyLaws):
     def of(cls, setting: Setting, means: Floats, predictors: Floats | None = None) -> "FamilyPopulation":
         sds = np.ones(setting.arms) if setting.sds is None else setting.sds
         return cls(setting.family, means, sds**2, sds, predictors)
+
+    def in_block(self, stream: Stream) -> Sampler:
+        return self
 
     def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
         return draw_samples(self.family.code, self.means, self.sds, *stream, arms, numbers)
@@ -83,6 +117,9 @@ class Problem(Component):
 
     @abstractmethod
     def population(self) -> Population: ...
+
+    def check_question(self, question: Question) -> None:
+        """Raise InputError if this question cannot be asked of the problem."""
 
     def _describe(
         self,

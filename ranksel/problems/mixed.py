@@ -52,6 +52,9 @@ class Mixed:
         keys = {key for _, parameters in self.arms for key, _ in parameters}
         self.columns = {key: np.array([dict(each).get(key, np.nan) for _, each in self.arms]) for key in keys}
 
+    def in_block(self, stream: Stream) -> "Mixed":
+        return self
+
     def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
         values, kinds = uniforms_at(*stream, arms, numbers), self.kind_of[arms]
         for kind in np.unique(kinds):

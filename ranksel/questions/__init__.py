@@ -3,4 +3,17 @@
 from ranksel.core.component import Registry
 from ranksel.questions.base import Question
 
-QUESTIONS = Registry("question", "questions", Question, {"best": "ranksel.questions.best:Best"})
+QUESTIONS = Registry(
+    "question",
+    "questions",
+    Question,
+    {
+        "best": "ranksel.questions.best:Best",
+        "top": "ranksel.questions.top:Top",
+        "threshold": "ranksel.questions.threshold:Threshold",
+        "halfspace": "ranksel.questions.linear:HalfSpace",
+        "polytope": "ranksel.questions.linear:Polytope",
+        "ball": "ranksel.questions.ball:Ball",
+        "convex": "ranksel.questions.convex:Convex",
+    },
+)

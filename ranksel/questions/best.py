@@ -1,15 +1,27 @@
 """Which arm is best?"""
 
+import math
+
 import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.streams import Stream
 from ranksel.maths.fairness import fair_argmax, tied_for_top
-from ranksel.questions.base import Answers, Question, Ties
+from ranksel.maths.families import Family
+from ranksel.maths.partition.pairs import best_arm_weights, least_pair_values
+from ranksel.questions.base import Answers, Partition, Question, Ties
+from ranksel.questions.top import TopArms
 
 
 class Best(Question):
     """The arm with the best mean. Where several share it, each is a correct answer."""
+
+    def partition(self, arms: int, family: Family, sign: int) -> Partition:
+        return BestArm(arms, family, sign, 1)
+
+
+class BestArm(TopArms):
+    """The top one, with no need to sort."""
 
     def answer(self, values: Floats, width: Floats, truth: Floats, ties: Ties, coins: Stream) -> Answers:
         is_best = tied_for_top(truth)
@@ -17,4 +29,14 @@ class Best(Question):
         if ties == "wrong":
             claims[~is_best] *= 2
         selected = fair_argmax(claims, *coins, 0)
-        return Answers(selected, is_best[selected], np.where(is_best, 0.0, truth.max() - truth)[selected])
+        return Answers(is_best[selected], selected, np.where(is_best, 0.0, truth.max() - truth)[selected])
+
+    def evidence(
+        self, precisions: Floats, means: Floats, penalties: Floats | None, tolerance: float
+    ) -> Floats:
+        charged = np.zeros(means.shape) if penalties is None else penalties
+        values = least_pair_values(self.family, self.sign, precisions, means, charged)
+        return values if penalties is None else values - math.log(self.pairs)
+
+    def weights(self, means: Floats, dispersions: Floats, hints: Floats, tolerance: float) -> Floats:
+        return best_arm_weights(self.family, self.sign, means, dispersions, hints, tolerance)

@@ -36,11 +36,14 @@ def draw_figures(results: Results) -> list[Path]:
     import matplotlib
 
     panels, paths = panels_of(results), []
-    pages = [panels[start : start + PANELS_A_PAGE] for start in range(0, len(panels), PANELS_A_PAGE)]
     (results.folder / FIGURES).mkdir(exist_ok=True)
     with matplotlib.rc_context(STYLE), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", message="Glyph .* missing")
-        for figure in map(KINDS.build, results.record.figures):
+        for figure in map(KINDS.build, results.record.figures or KINDS.built_in):
+            shown = [panel for panel in panels if all(map(figure.suits, panel.rows))]
+            if results.record.figures and not shown:
+                logging.getLogger("ranksel").warning(f"The {figure.type} figure does not suit these results.")
+            pages = [shown[start : start + PANELS_A_PAGE] for start in range(0, len(shown), PANELS_A_PAGE)]
             for number, page in enumerate(pages, 1):
                 sheet = _draw_page(figure, page, results.record.description or results.record.experiment)
                 stem = figure.type if number == 1 else f"{figure.type}-{number}"

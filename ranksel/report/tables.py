@@ -14,6 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ranksel.figures.base import Row
+from ranksel.report.cells import cells_of
 from ranksel.store.results import Results
 
 
@@ -36,34 +37,31 @@ def point_title(row: Row, axes: list[str]) -> str:
 
 
 def as_table(results: Results) -> RenderableType:
-    """A table for each point of the sweep, with the policies side by side at each budget."""
+    """A table for each point of the sweep, with the policies side by side at each budget or delta."""
     record = results.record
     parts: list[RenderableType] = [plain(record.experiment, "bold")]
     if record.description:
         parts.append(plain(record.description))
     for title, group in groupby(results.summary, lambda row: point_title(row, record.axes)):
-        rows = sorted(group, key=lambda row: row["budget"])
-        table = new_table(["policy"], ["budget", "PFS", "95% interval", "regret", "efficiency"])
-        for _, at_budget in groupby(rows, lambda row: row["budget"]):
-            cells = [_cells(row) for row in at_budget]
-            for line in cells:
-                table.add_row(*map(plain, line), end_section=len(cells) > 1 and line is cells[-1])
-        count = f"{rows[0]['replications']:,} replication{'s' * (rows[0]['replications'] > 1)}"
+        sections = [list(rows) for _, rows in groupby(sorted(group, key=_effort), _effort)]
+        lines = [
+            [cells_of(row, section, results.truth[0]["mean"] is None) for row in section]
+            for section in sections
+        ]
+        headings = [name for name in lines[0][0] if any(line[name] for section in lines for line in section)]
+        table = new_table(["policy"], [heading.strip() for heading in headings[1:]])
+        for section in lines:
+            for line in section:
+                ends = len(section) > 1 and line is section[-1]
+                table.add_row(*(plain(line[heading]) for heading in headings), end_section=ends)
+        replications = sections[0][0]["replications"]
+        count = f"{replications:,} replication{'s' * (replications > 1)}"
         parts += ["", plain(f"{title}; {count}" if title else count, "italic"), table]
     return Group(*parts)
 
 
-def _cells(row: Row) -> list[str]:
-    # Enough decimals for two digits of the interval's width.
-    decimals = max(3, 1 - math.floor(math.log10(row["pfs_high"] - row["pfs_low"])))
-    return [
-        row["policy"],
-        f"{row['budget']:,}",
-        f"{row['pfs']:.{decimals}f}",
-        f"{row['pfs_low']:.{decimals}f} to {row['pfs_high']:.{decimals}f}",
-        f"{row['regret']:#.3g}".rstrip(".") if row["regret"] else "0",
-        "" if row["efficiency"] is None else f"{row['efficiency']:.3f}",
-    ]
+def _effort(row: Row) -> float:
+    return float(row["budget"] or -row["delta"])
 
 
 def as_json(content: Any) -> str:

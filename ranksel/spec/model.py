@@ -20,7 +20,7 @@ from ranksel.questions import QUESTIONS
 from ranksel.questions.base import Question, Ties
 
 REGISTRIES: tuple[Registry[Any], ...] = (PROBLEMS, ESTIMATORS, POLICIES, QUESTIONS, FIGURES)
-MOST_BUDGETS = 10_000
+MOST_BUDGETS, MOST_DELTAS = 10_000, 100
 # A replication's number has 32 bits in an address.
 MOST_REPLICATIONS = 4_000_000_000
 
@@ -59,6 +59,13 @@ Budgets = Annotated[
 ]
 
 
+Deltas = Annotated[
+    Many[Annotated[float, Field(ge=1e-100, lt=1)]],
+    Field(max_length=MOST_DELTAS),
+    AfterValidator(lambda deltas: sorted(set(deltas), reverse=True)),
+]
+
+
 class Spec(Options):
     """An experiment: a problem, the policies to compare on it, and their budgets."""
 
@@ -78,16 +85,27 @@ class Spec(Options):
     """The policies to compare."""
     budgets: Budgets | None = None
     """Total samples, the first ones included: a list, or a mapping with start, stop and step."""
+    deltas: Deltas | None = None
+    """In place of budgets: sample until the answer is wrong with at most each of these chances."""
+    max_samples: Count | None = None
+    """Under deltas, the cap on a replication's samples; by default 1,000,000."""
     replications: Annotated[int, Field(ge=1, le=MOST_REPLICATIONS), WHOLE] = 1000
-    """How often each policy is run at each budget."""
+    """How often each policy is run at each budget or delta."""
     seed: Annotated[int, WHOLE] = 0
     """Fixes every random number."""
     ties: Word[Ties] = "random"
     """Break tied estimates by a fair draw, or count a tie with a worse arm as a false selection."""
-    figures: Many[Annotated[Figure, FIGURES]] = Field(["pfs", "allocation"], validate_default=True)
-    """What `report` draws."""
+    figures: Many[Annotated[Figure, FIGURES]] | None = None
+    """What `report` draws; by default the figures that suit the results."""
     sweep: dict[str, Any] | None = None
     """Dotted paths, each with a list of values or a mapping of labels to values. Their product runs."""
+
+    @field_validator("deltas", "max_samples")
+    @classmethod
+    def _not_with_budgets(cls, given: Any, info: ValidationInfo) -> Any:
+        if given is not None and info.data.get("budgets"):
+            raise InputError("this is for stopping rules, and cannot go with `budgets`. Remove one of them.")
+        return given
 
     @field_validator("estimator", mode="before")
     @classmethod

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 from pydantic import ValidationError
 
 from ranksel.core.errors import InputError
 from ranksel.estimators.base import Estimator
-from ranksel.estimators.criteria import Oracle
+from ranksel.estimators.mean import SampleMeans
+from ranksel.estimators.oracle import Oracle
 from ranksel.policies.base import Policy
 from ranksel.policies.block import Task
 from ranksel.spec.document import Document
@@ -17,10 +20,11 @@ from ranksel.spec.model import Spec
 from ranksel.spec.sweep import Label
 
 MOST_MESSAGES = 20
+DEFAULT_CAP = 1_000_000
 
 
 class Pass(NamedTuple):
-    """A policy, and the budgets that one run of it serves."""
+    """A policy, and the budgets or deltas that one run of it serves."""
 
     place: int
     label: str
@@ -40,34 +44,55 @@ class Point:
         self.sign = 1 if self.spec.goal == "max" else -1
         with self.blaming("problem"):
             self.setting, self.population = self.spec.problem.setting(), self.spec.problem.population()
+        with self.blaming("question"):
+            self.spec.problem.check_question(self.spec.question)
+            self.partition = self.spec.question.partition(self.setting.arms, self.setting.family, self.sign)
+            if not np.isnan(self.population.means).any():
+                self.partition.check_truth(self.population.means)
         self._oracles: dict[str, Oracle] = {}
         with self.blaming("estimator"):
             self.oracle = self._oracle(self.spec.estimator)
 
     def passes(self) -> list[Pass]:
         """What a run of this point consists of. Refuses every policy that does not suit it."""
-        policies, budgets = self.spec.policies, self.spec.budgets
-        if policies is None or budgets is None:
-            examples = {"policies": "[equal, ocba]", "budgets": "[500, 1000]"}
-            missing = [key for key in examples if getattr(self.spec, key) is None]
-            raise self._refusal(
-                [InputError(f"a run needs this key, as in `{key}: {examples[key]}`.", key) for key in missing]
-            )
         passes: list[Pass] = []
         errors: list[InputError] = []
-        for place, policy in enumerate(policies):
+        if self.spec.policies is None:
+            errors.append(InputError("a run needs this key, as in `policies: [equal, auto]`.", "policies"))
+        if not (self.spec.budgets or self.spec.deltas):
+            example = "`budgets: [500, 1000]`, or else `deltas: [0.05]`"
+            errors.append(InputError(f"a run needs this key, as in {example}.", "budgets"))
+        for place, policy in enumerate([] if errors else self.spec.policies or []):
             try:
                 if (label := policy.label or policy.type) in (other.label for other in passes):
                     raise InputError(f"two policies are called '{label}'. Give each a `label`.")
                 oracle = self._oracle(policy.estimator or self.spec.estimator)
-                for group in [tuple(budgets)] if policy.anytime else [(budget,) for budget in budgets]:
-                    policy.check(task := Task(self.setting, oracle.estimation, self.sign, group))
-                    passes.append(Pass(place, label, policy, task, oracle))
+                self._admit(policy, oracle)
+                passes += [Pass(place, label, *each, oracle) for each in self._tasks(policy, oracle)]
             except InputError as error:
                 errors.append(error.under("policies", place))
         if errors:
             raise self._refusal(errors)
         return passes
+
+    def _admit(self, policy: Policy, oracle: Oracle) -> None:
+        question, key = self.spec.question, "deltas" if self.spec.deltas else "budgets"
+        if key not in policy.runs_under:
+            raise InputError(f"{policy.type} runs under `{policy.runs_under[0]}`, not under `{key}`.")
+        if not isinstance(question, policy.questions):
+            raise InputError(f"{policy.type} does not sample for a `{question.type}` question. `auto` does.")
+        if self.spec.deltas and not isinstance(oracle.estimation, SampleMeans):
+            raise InputError("stopping rules are proved for each arm's own mean. Add `estimator: mean`.")
+
+    def _tasks(self, policy: Policy, oracle: Oracle) -> Iterator[tuple[Policy, Task]]:
+        deltas = tuple(self.spec.deltas or ())
+        budgets = tuple(self.spec.budgets or [self.spec.max_samples or DEFAULT_CAP])
+        whole = Task(self.setting, oracle.estimation, self.sign, budgets, self.partition, deltas)
+        policy = policy.settled(whole)
+        singly = [replace(whole, **{f"{whole.mark}s": (mark,)}) for mark in whole.marks]  # type: ignore[arg-type]
+        for task in [whole] if policy.anytime else singly:
+            policy.check(task)
+            yield policy, task
 
     @contextmanager
     def blaming(self, *key: str | int) -> Iterator[None]:
@@ -79,7 +104,13 @@ class Point:
 
     def _oracle(self, estimator: Estimator) -> Oracle:
         if (key := estimator.model_dump_json()) not in self._oracles:
-            self._oracles[key] = Oracle(estimator.bind(self.setting), self.population, self.sign)
+            self._oracles[key] = Oracle(
+                estimator.bind(self.setting),
+                self.population,
+                self.spec.question,
+                self.sign,
+                bool(self.spec.deltas),
+            )
         return self._oracles[key]
 
     def _refusal(self, errors: list[InputError]) -> InputError:

@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 
 from ranksel.core.errors import InputError
+from ranksel.figures import FIGURES as KINDS
 from ranksel.figures.base import Row
 from ranksel.store.parquet import write_whole
 from ranksel.store.record import RECORD, Record
@@ -74,7 +75,9 @@ class Folder:
         write_whole(self.path / RESOLVED, text.encode())
         if self.previous and not self.is_finished:
             (self.path / SUMMARY).unlink(missing_ok=True)
-            kinds = "|".join(re.escape(figure["type"]) for figure in self.previous.figures)
+            kinds = "|".join(
+                map(re.escape, [*KINDS.built_in, *(figure["type"] for figure in self.previous.figures)])
+            )
             _remove(self.path / FIGURES, re.compile(rf"({kinds})(-\d+)?\.(png|svg)"), keep=set())
 
     def finish(self, summary: list[Row], truth: list[Row], parts: set[str]) -> None:

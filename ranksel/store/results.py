@@ -4,7 +4,6 @@ import io
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 import pyarrow.json
@@ -50,9 +49,12 @@ def _read_rows(path: Path) -> list[Row]:
 
 
 def encode_rows(rows: list[Row]) -> bytes:
-    """A table of these rows. A column that starts with None holds real numbers."""
-    first: dict[str, Any] = {name: 0.0 if value is None else value for name, value in rows[0].items()}
-    schema = pa.schema({name: TYPES[type(value)] for name, value in first.items()})
+    """A table of these rows. A column that is None throughout holds real numbers, but for these two."""
+    kinds: dict[str, type] = {
+        name: {"budget": int, "selection": list}.get(name, float) for row in rows for name in row
+    }
+    kinds |= {name: type(value) for row in rows for name, value in row.items() if value is not None}
+    schema = pa.schema({name: TYPES[kind] for name, kind in kinds.items()})
     # By way of JSON, since pyarrow imports pandas to convert Python objects.
     lines = "\n".join(json.dumps(row, allow_nan=False) for row in rows).encode()
     whole = pyarrow.json.ReadOptions(use_threads=False, block_size=min(len(lines) + 1, 2**28))

@@ -71,9 +71,15 @@ def profile(outcomes):
 
 
 @pytest.mark.parametrize("name", POLICIES.paths)
-def test_is_documented_and_takes_some_problem(name):
+def test_is_documented(name):
     assert POLICIES.find(name).__doc__
     assert all(field.description for key, field in POLICIES.find(name).model_fields.items() if key != "type")
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in POLICIES.paths if "budgets" in POLICIES.find(name).runs_under]
+)
+def test_takes_some_problem(name):
     assert all(any(takes(policy, each) for each in PROBLEMS.values()) for policy in variants(name).values())
 
 

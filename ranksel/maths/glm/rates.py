@@ -7,7 +7,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
-from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, POISSON, mean_range, variances_of
+from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, POISSON, mean_range, unit_variances
 from ranksel.maths.glm.euclidean import maximise_rate
 from ranksel.maths.glm.exact import local_minima
 from ranksel.maths.glm.fit import fit_predictors
@@ -33,7 +33,7 @@ class GlmRates(Rates):
         self.model, self.predictors = model, predictors
         self.is_quick = model.is_linear or self.arms <= QUICK_ARMS
         self.means, slopes = model.respond(predictors)
-        variances = floored(model.dispersions * variances_of(model.family, self.means), 1e-100)
+        variances = floored(model.dispersions * unit_variances(model.family.code, self.means), 1e-100)
         self.informations = floored(slopes**2 / variances)
         self.points = np.sqrt(self.informations)[:, None] * model.basis
         gaps = predictors[best] - predictors[self.rivals]

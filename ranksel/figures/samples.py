@@ -1,0 +1,31 @@
+"""What a stopping rule costs, beside what any rule must."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ranksel.figures.base import Figure, Panel, Row
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Samples(Figure):
+    """Mean samples against log(1/δ), with 95% intervals, beside the lower bound."""
+
+    def suits(self, row: Row) -> bool:
+        return row["delta"] is not None
+
+    def draw(self, axes: "Axes", panel: Panel) -> dict[str, Any]:
+        legend: dict[str, Any] = {}
+        for policy in panel.series:
+            delta, samples, errors = panel.columns(policy, "delta", "samples", "samples_se")
+            colour, marker = panel.looks[policy]
+            (legend[policy],) = axes.plot(-np.log(delta), samples, color=colour, marker=marker)
+            axes.vlines(-np.log(delta), samples - 1.96 * errors, samples + 1.96 * errors, color=colour)
+        delta, bounds = panel.columns(next(iter(panel.series)), "delta", "lower_bound")
+        if np.isfinite(bounds).any():
+            (legend["lower bound"],) = axes.plot(-np.log(delta), bounds, "k--", marker="_", linewidth=1)
+        axes.set(xlabel="log(1/δ)", ylabel="Mean samples", ylim=(0, None))
+        axes.yaxis.set_major_formatter("{x:,g}")
+        return legend

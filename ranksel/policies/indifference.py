@@ -1,0 +1,31 @@
+"""What the indifference-zone procedures share. They promise the best arm if it leads by `indifference`."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from ranksel.core.errors import InputError
+from ranksel.core.fields import Count
+from ranksel.maths.families import NORMAL
+from ranksel.policies.base import Policy, require_initial, stepwise_pilot
+from ranksel.policies.block import Task
+
+
+class IndifferencePolicy(Policy):
+    runs_under = ("deltas",)
+    block_size = 8192
+
+    indifference: Annotated[float, Field(ge=1e-40, le=1e40)]
+    """The smallest lead that matters, in the units of the means."""
+    initial: Annotated[Count, Field(ge=2, le=10_000)] = 10
+    """Samples of each arm in the first stage, which fixes the variances."""
+
+    def check(self, task: Task) -> None:
+        require_initial(task, self.initial)
+        if (family := task.setting.family).code != NORMAL:
+            raise InputError(
+                f"{self.type}'s guarantee is for normal arms, and these are {family.name}. Use `auto`."
+            )
+
+    def pilot(self, task: Task) -> tuple[int, float]:
+        return stepwise_pilot(task, self.initial, task.setting.arms)

@@ -1,0 +1,57 @@
+"""Algorithm 1 of Juneja and Krishnasamy (2019): D-tracking of the weights that solve the lower bound.
+
+With t samples so far, an arm with fewer than √t - K/2 is sampled first. Otherwise the next sample goes to
+the largest w_i - N_i / t, the weights w being optimal at the sample means.
+"""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+
+from ranksel.core.arrays import Floats
+from ranksel.core.jit import kernel
+from ranksel.maths.families import clipped_means
+from ranksel.maths.partition.alternatives import ROUGH
+from ranksel.policies.block import Block, Request
+from ranksel.policies.sequential import Arms
+from ranksel.policies.sure import SurePolicy
+from ranksel.questions.base import Question
+
+# For the weights alone, a mean of exactly 0 or 1 is moved this far inside its range.
+MARGIN = 1e-6
+
+
+class TrackAndStop(SurePolicy):
+    """Track the optimal weights at the sample means, and under deltas stop by the likelihood ratio."""
+
+    questions = (Question,)
+    # The share of the weights that is spread equally.
+    evenness: ClassVar[float] = 0.0
+
+    def scores(self, arms: Arms) -> Floats:
+        return _shortfalls(arms._block.memory["weights"], arms.counts, self.evenness)
+
+    def _next(self, block: Block, arms: Arms) -> Request:
+        partition = block.task.partition
+        if "hints" not in block.memory:
+            block.memory["hints"] = np.zeros((partition.hints, block.shape[1]))
+        means = clipped_means(partition.family, block.tally.means, MARGIN)
+        block.memory["weights"] = partition.weights(
+            means, self._dispersions(block), block.memory["hints"], ROUGH
+        )
+        return super()._next(block, arms)
+
+
+@kernel
+def _shortfalls(weights: Floats, counts: Floats, evenness: float) -> Floats:
+    arms, size = counts.shape
+    total, scores = 0.0, np.empty((arms, size))
+    for arm in range(arms):
+        total += counts[arm, 0]
+    least = math.sqrt(total) - arms / 2
+    for arm in range(arms):
+        for r in range(size):
+            count, target = counts[arm, r], (1.0 - evenness) * weights[arm, r] + evenness / arms
+            scores[arm, r] = 2.0 + least - count if count < least else target - count / total
+    return scores

@@ -1,0 +1,62 @@
+"""Populations whose every sample is a call of the user's code, with random numbers of its own."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from ranksel.core.arrays import Floats, Ints
+from ranksel.core.errors import UserCodeError
+from ranksel.core.streams import Stream
+from ranksel.maths.families import Family
+
+
+class Generators:
+    """One NumPy generator, moved to the start of each address's own stream. A new one costs far more."""
+
+    def __init__(self) -> None:
+        self._generator = np.random.Generator(np.random.Philox(0))
+        self._state: Any = self._generator.bit_generator.state
+
+    def at(self, key: int, replication: int, arm: int, number: int) -> np.random.Generator:
+        self._state["state"]["key"][:] = key, 0
+        self._state["state"]["counter"][:] = 0, number, arm, replication
+        self._generator.bit_generator.state = self._state
+        return self._generator
+
+
+class Called(ABC):
+    def __init__(self) -> None:
+        self._generators = Generators()
+
+    @abstractmethod
+    def call(self, rng: np.random.Generator, replication: int, arm: int) -> float: ...
+
+    def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
+        addresses = zip(stream.replications.tolist(), arms.tolist(), numbers.tolist(), strict=True)
+        return np.array(
+            [self._sample(stream.key, replication, arm, int(n)) for replication, arm, n in addresses]
+        )
+
+    def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
+        means, squares = np.zeros(sizes.shape), np.zeros(sizes.shape)
+        for arm, place in np.argwhere(sizes).tolist():
+            first, replication = int(numbers[arm, place]), int(stream.replications[place])
+            span = range(first, first + sizes[arm, place])
+            samples = np.fromiter((self._sample(stream.key, replication, arm, n) for n in span), np.float64)
+            means[arm, place], squares[arm, place] = samples.mean(), samples.var() * len(samples)
+        return means, squares
+
+    def _sample(self, key: int, replication: int, arm: int, number: int) -> float:
+        return self.call(self._generators.at(key, replication, arm, number), replication, arm)
+
+
+def as_sample(value: Any, family: Family, origin: object) -> float:
+    """What the user's code returned, if the family can give it."""
+    try:
+        sample = float(value)
+    except (TypeError, ValueError):
+        sample = np.nan
+    if not family.can_give(sample):
+        raise UserCodeError(f"{origin} returned {value!r:.80}, which is not a finite {family.name} sample.")
+    return sample

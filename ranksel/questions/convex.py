@@ -1,0 +1,104 @@
+"""Is a convex function of the means at most 0?"""
+
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from ranksel.core.arrays import Floats
+from ranksel.core.errors import InputError
+from ranksel.core.formula import Formula
+from ranksel.core.user_function import FormulaOrFunction, UserFunction
+from ranksel.maths.families import Family, mean_range
+from ranksel.maths.partition.convex import InConvexSet
+from ranksel.maths.partition.sublevel import OutsideSublevel, Sublevel
+from ranksel.questions.base import Partition, Question
+from ranksel.questions.region import Region
+
+# A step evaluates the function at some 50 points for each arm.
+MOST_ARMS = 50
+
+
+class Convex(Question):
+    """Whether a convex function of the means is at most 0."""
+
+    function: FormulaOrFunction
+    """A formula in mu1, mu2, ..., or file.py:name, which is called with the array of means."""
+
+    def partition(self, arms: int, family: Family, sign: int) -> Partition:
+        if arms > MOST_ARMS:
+            raise InputError(f"a convex question takes at most {MOST_ARMS} arms, and there are {arms:,}.")
+        try:
+            function = _OfMeans(self.function, arms)
+        except InputError as error:
+            raise error.under("function") from None
+        outside = InConvexSet(family.code, Sublevel(function, arms, family.code))
+        return ConvexRegion(arms, family, sign, function, OutsideSublevel(family.code, function), outside)
+
+
+class ConvexRegion(Region):
+    def check_truth(self, means: Floats) -> None:
+        """Convexity cannot be proved from values, but a search about the true means catches most slips."""
+        if not np.isfinite(self.margins(means[:, None])).all():
+            raise InputError("the function is not a finite number at the true means.", "function")
+        rng, spread = np.random.default_rng(0), float(np.ptp(means) or np.abs(means).max() or 1.0)
+        steps = rng.standard_normal((2, self.arms, 400)) * spread * np.geomspace(0.01, 10, 400)
+        first, second = np.clip(means[:, None] + steps, *mean_range(self.family))
+        ends, middle = (
+            np.array([self.margins(first), self.margins(second)]),
+            self.margins((first + second) / 2),
+        )
+        known = np.isfinite(ends).all(axis=0)
+        above = middle[known] - ends[:, known].mean(axis=0) > 1e-9 * (
+            np.abs(ends[:, known]).sum(axis=0) + 1e-3
+        )
+        if above.any():
+            one, other = (np.round(each[:, known][:, above.argmax()], 4).tolist() for each in (first, second))
+            raise InputError(
+                f"the function is not convex: it rises above its chord from {one} to {other}. No stopping "
+                "rule is sure for such a region.",
+                "function",
+            )
+
+
+class _OfMeans:
+    """The function on columns of means, infinite where it is undefined, as a convex function is."""
+
+    def __init__(self, given: UserFunction | str, arms: int) -> None:
+        self.names = [f"mu{arm}" for arm in range(1, arms + 1)]
+        self.function = Formula(given, self.names) if isinstance(given, str) else given
+
+    def __call__(self, points: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            if isinstance(self.function, Formula):
+                values = self.function(dict(zip(self.names, points, strict=True))) + np.zeros(points.shape[1])
+            elif self._takes_columns:
+                values = np.asarray(self.function(points.copy()), np.float64)
+            else:
+                values = np.array([self._at(point) for point in points.T.copy()])
+        return np.where(np.isnan(values), np.inf, values)
+
+    def _at(self, point: Floats) -> float:
+        assert isinstance(self.function, UserFunction)
+        function = self.function.function
+        try:
+            return float(function(point))
+        except (OverflowError, ZeroDivisionError):
+            return np.inf
+        except Exception as error:
+            if "math domain" in str(error) or "expected a " in str(
+                error
+            ):  # what the math module says for NaN
+                return np.inf
+            raise self.function.failure(error) from None
+
+    @cached_property
+    def _takes_columns(self) -> bool:
+        """Whether a matrix with a column for each point gives the same values, which is far quicker."""
+        assert isinstance(self.function, UserFunction)
+        points = np.random.default_rng(0).uniform(0.05, 0.95, (len(self.names), len(self.names) + 3))
+        singly = np.array([self._at(point) for point in points.T.copy()])
+        with suppress(Exception):
+            together = np.asarray(self.function(points), np.float64)
+            return together.shape == singly.shape and np.allclose(together, singly, 1e-12, 0, equal_nan=True)
+        return False

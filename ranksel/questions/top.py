@@ -1,0 +1,96 @@
+"""Which m arms are best?"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ranksel.core.arrays import Bools, Floats, Ints
+from ranksel.core.errors import InputError
+from ranksel.core.fields import Count
+from ranksel.core.streams import Stream, uniforms
+from ranksel.maths.fairness import ROUNDING
+from ranksel.maths.families import Family
+from ranksel.maths.partition.alternatives import Moves
+from ranksel.maths.partition.union import AnyFace, Faces
+from ranksel.questions.base import Answers, Partition, Question, Ties
+
+MOST_PAIRS = 1_000_000
+
+
+class Top(Question):
+    """The set of the m arms with the best means, in any order."""
+
+    m: Count
+    """How many arms to choose."""
+
+    def partition(self, arms: int, family: Family, sign: int) -> Partition:
+        if self.m >= arms:
+            raise InputError(f"m must be less than the number of arms, which is {arms:,}.", "m")
+        if self.m * (arms - self.m) > MOST_PAIRS:
+            raise InputError(f"the chosen and the other arms make more than {MOST_PAIRS:,} pairs.", "m")
+        return TopArms(arms, family, sign, self.m)
+
+
+class TopArms(Partition):
+    """With the arms in order of their means, this is a polytope with a face for each pair across the cut.
+
+    A wrong answer ranks some pair across the true cut wrongly, so δ is shared among the pairs.
+    """
+
+    chosen: int
+
+    def __init__(self, arms: int, family: Family, sign: int, chosen: int) -> None:
+        super().__init__(arms, family, sign)
+        self.chosen, self.pairs = chosen, chosen * (arms - chosen)
+        self.hints = arms + self.pairs
+
+    def answer(self, values: Floats, width: Floats, truth: Floats, ties: Ties, coins: Stream) -> Answers:
+        cut = np.sort(values, axis=0)[-self.chosen]
+        standing = (values > cut + width).astype(np.int64) + (values >= cut - width)
+        worse_first = np.broadcast_to(-truth[:, None] * (ties == "wrong"), values.shape)
+        order = np.lexsort((uniforms(*coins, self.arms, 0), worse_first, standing), axis=0)
+        selected = np.sort(order[-self.chosen :].T, axis=1)
+        shortfalls = np.sort(truth)[-self.chosen :] - np.sort(truth[selected], axis=1)
+        correct = (shortfalls <= ROUNDING * np.abs(truth[selected]).max()).all(axis=1)
+        return Answers(correct, selected, np.where(correct, 0.0, shortfalls.mean(axis=1)))
+
+    def evidence(
+        self, precisions: Floats, means: Floats, penalties: Floats | None, tolerance: float
+    ) -> Floats:
+        ranks = self._ranks(means)
+        charged = None if penalties is None else _by(ranks, penalties)
+        values = self._ranked.evidence(_by(ranks, precisions), _by(ranks, means), charged, tolerance)
+        return values if penalties is None else values - math.log(self.pairs)
+
+    def weights(self, means: Floats, dispersions: Floats, hints: Floats, tolerance: float) -> Floats:
+        ranks, weights = self._ranks(means), np.empty(means.shape)
+        by_rank = self._ranked.weights(_by(ranks, means), _by(ranks, dispersions), hints, tolerance)
+        np.put_along_axis(weights, ranks, by_rank, axis=0)
+        return weights
+
+    def clears(self, means: Floats, radii: Floats) -> Bools:
+        ranks = self._ranks(means)
+        lows, highs = _by(ranks, self.sign * means - radii), _by(ranks, self.sign * means + radii)
+        return np.asarray(lows[: self.chosen].min(axis=0) > highs[self.chosen :].max(axis=0))
+
+    def closest(self, precisions: Floats, means: Floats, dispersions: Floats) -> Moves:
+        ranks = self._ranks(means)
+        moves = self._ranked.closest(*(_by(ranks, each) for each in (precisions, means, dispersions)))
+        return moves._replace(arm=ranks[moves.arm, 0])
+
+    def _ranks(self, means: Floats) -> Ints:
+        return np.argsort(-self.sign * means, axis=0)
+
+    @cached_property
+    def _ranked(self) -> AnyFace:
+        inside, outside = np.divmod(np.arange(self.pairs), self.arms - self.chosen)
+        arms = np.column_stack([inside, self.chosen + outside]).ravel()
+        a = np.tile([-1.0 * self.sign, 1.0 * self.sign], self.pairs)
+        return AnyFace(
+            self.family, Faces(2 * np.arange(self.pairs + 1), arms, a, np.zeros(self.pairs)), self.arms
+        )
+
+
+def _by(ranks: Ints, values: Floats) -> Floats:
+    return np.ascontiguousarray(np.take_along_axis(values, ranks, axis=0))

@@ -1,0 +1,160 @@
+"""The thresholds against their martingales, and each proven rule's error rate where it is hardest."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+from scipy.optimize import brentq
+from scipy.special import betaln, gammaln, logsumexp, xlogy
+
+from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, POISSON
+from ranksel.stopping.mixtures import PRIOR_SAMPLES, effective_counts, penalties
+from ranksel.stopping.t_sequence import t_radii
+from tests.support import sure_outcomes
+
+
+def penalty(family, count, mean):
+    return penalties(family, np.array([[count + 0.0]]), np.array([[mean + 0.0]]))[0, 0]
+
+
+@pytest.mark.parametrize(("count", "mean"), [(1, 0.3), (10, -1.2), (400, 0.1)])
+def test_the_normal_bound_is_the_mixture_martingale(count, mean):
+    def ratio(shift):
+        return math.exp(count * shift * (mean - shift / 2)) * stats.norm.pdf(shift, 0, PRIOR_SAMPLES**-0.5)
+
+    martingale = integrate.quad(ratio, -8, 8, points=[mean])[0]
+    bound = effective_counts(NORMAL, np.array(count + 0.0)) * mean**2 / 2 - penalty(NORMAL, count, mean)
+    assert bound == pytest.approx(math.log(martingale))
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 100, 10_000])
+def test_each_penalty_covers_what_its_mixture_loses_to_the_best_fit(count):
+    """The mixtures' likelihoods in closed form, summed over the priors' scales."""
+    for total in np.unique(np.linspace(0, count, 30).astype(int)):
+        fitted = xlogy(total, total / count) + xlogy(count - total, 1 - total / count)
+        loss = fitted - betaln(total + 0.5, count - total + 0.5) + math.log(math.pi)
+        assert loss - 1e-9 <= penalty(BERNOULLI, count, total / count) <= loss + 0.5
+    k = np.arange(60)
+    for total in [0, *np.unique(np.geomspace(1, 1e6 * count, 40).astype(int))]:
+        mixed = (
+            gammaln(total + 0.5) - gammaln(0.5) - k * math.log(2) - (total + 0.5) * np.log(count + 4.0**-k)
+        )
+        loss = xlogy(total, total / count) - total - logsumexp(mixed - np.log((k + 1) * (k + 2)))
+        assert loss - 1e-3 <= penalty(POISSON, count, total / count) <= loss + 2.5
+    k = np.arange(-60, 60)
+    for mean in np.geomspace(1e-9, 1e9, 40):
+        mixed = k * math.log(4) + gammaln(count + 1) - (count + 1) * np.log(count * mean + 4.0**k)
+        loss = -count * (math.log(mean) + 1) - logsumexp(mixed - np.log(1.5 * (abs(k) + 1) * (abs(k) + 2)))
+        assert loss - 1e-9 <= penalty(EXPONENTIAL, count, mean) <= loss + 4
+
+
+def kaufmann_koolen(counts, delta):
+    def h(y):
+        return brentq(lambda u: u - math.log(u) - y, 1, 1e4)
+
+    y = (h(1 + math.log(1 / delta) / len(counts)) + math.log(math.pi**2 / 3)) / 2
+    steep = y >= 1 / math.log(1.5) + math.log(math.log(1.5))
+    big_h = h(y) * math.exp(1 / h(y)) if steep else 1.5 * (y - math.log(math.log(1.5)))
+    return 3 * np.log1p(np.log(counts)).sum() + 2 * len(counts) * big_h
+
+
+@pytest.mark.parametrize("family", [BERNOULLI, POISSON, EXPONENTIAL, NORMAL])
+def test_the_thresholds_are_below_kaufmann_and_koolens(family):
+    assert kaufmann_koolen([50, 50], 0.05) == pytest.approx(
+        29.599296
+    )  # from a formal statement of the theorem
+    for count in (10, 1000, 10**6):
+        for mean in (1e-3, 0.5, 1 if family == BERNOULLI else 1e3):
+            ours = (math.log(20) + 2 * penalty(family, count, mean)) * count / effective_counts(family, count)
+            assert ours < kaufmann_koolen([count, count], 0.05)
+
+
+def test_t_radii_match_wang_and_ramdas_formula():
+    counts = np.array([[2.0, 10, 1000]])
+    radii = t_radii(counts, counts / (counts - 1), 0.05)[0]
+    assert radii[0] > 1e50
+    assert radii[1:] == pytest.approx([1.289929, 0.114004], abs=1e-6)
+
+
+def near(family, mean, arms=12):
+    return {"type": family, "means": [mean] * arms}
+
+
+SUM = {"type": "halfspace", "a": [1, 1, -1, 1]}
+HARD = {
+    "many just below": (near("normal", 0), {"type": "threshold", "level": 0.01}),
+    "many coins just below": (near("bernoulli", 0.02), {"type": "threshold", "level": 0.021}),
+    "many counts just below": (near("poisson", 0.1), {"type": "threshold", "level": 0.101}),
+    "many waits just below": (near("exponential", 1), {"type": "threshold", "level": 1.01}),
+    "one just above": ({"type": "bernoulli", "means": [0.901, 0, 0]}, {"type": "threshold", "level": 0.9}),
+    "near ties": ({"type": "normal", "means": [0.01, 0, 0, 0, 0, 0]}, "best"),
+    "near ties by 1": ({"type": "bernoulli", "means": [0.981, 0.98, 0.98, 0]}, "best"),
+    "top near ties": ({"type": "poisson", "means": [1.01, 1.01, 1, 1]}, {"type": "top", "m": 2}),
+    "half-space at the ends": ({"type": "bernoulli", "means": [0, 1, 0.5, 0.5]}, SUM | {"b": 1.01}),
+    "half-space of waits": (near("exponential", 1, 4), SUM | {"b": 1.99}),
+    "a polytope's corner": (near("normal", 0, 4), {"type": "polytope", "a": np.eye(4), "b": [0.01] * 4}),
+    "outside a polytope": (near("poisson", 1, 3), {"type": "polytope", "a": np.eye(3), "b": [0.99, 3, 3]}),
+    "a small ball": (near("normal", 0, 6), {"type": "ball", "center": [0] * 6, "radius": 0.01}),
+    "outside a ball": (near("bernoulli", 0.2, 2), {"type": "ball", "center": [0.5, 0.6], "radius": 0.49}),
+    "a convex edge": (near("normal", 0, 2), {"type": "convex", "function": "exp(mu1) + mu2**2 - 1.01"}),
+}
+
+
+def wrongly_sure(problem, question, policy, delta=0.3, replications=400):
+    outcomes = sure_outcomes(problem, policy, delta, replications, question=question, max_samples=400)
+    return np.mean(~outcomes.correct & ~outcomes.capped)
+
+
+@pytest.mark.parametrize("policy", ["track_and_stop", "equal"])
+@pytest.mark.parametrize("case", HARD)
+def test_proven_rules_keep_delta_where_it_is_hardest(case, policy):
+    assert wrongly_sure(*HARD[case], policy) <= 0.3
+
+
+@pytest.mark.parametrize("case", [name for name, (problem, _) in HARD.items() if problem["type"] == "normal"])
+def test_unknown_variances_keep_delta(case):
+    assert wrongly_sure(*HARD[case], {"type": "auto", "variances": "sample", "initial": 2}) <= 0.3
+
+
+def test_the_heuristic_breaks_its_promise():
+    share = wrongly_sure(*HARD["many just below"], {"type": "track_and_stop", "stopping": "heuristic"}, 0.1)
+    assert share > 0.1 + 4 * math.sqrt(0.1 * 0.9 / 400)
+
+
+def test_one_arm_against_a_level_errs_nearly_as_often_as_the_proof_allows():
+    """Ville's inequality is tight but for overshoot, and an error uses one side of it: under δ/2."""
+    problem, question = {"type": "normal", "means": [1e-9, -1e3]}, {"type": "threshold", "level": 0}
+    assert 0.05 < wrongly_sure(problem, question, "track_and_stop", replications=4000) < 0.15
+
+
+CLEAR = {
+    "best": ("best", 2),
+    "top": ({"type": "top", "m": 2}, None),
+    "crossed": ({"type": "threshold", "level": 0.5}, True),
+    "not crossed": ({"type": "threshold", "level": 0.99}, False),
+    "in a half-space": ({"type": "halfspace", "a": [1, 0, -1], "b": 0}, True),
+    "out of a half-space": ({"type": "halfspace", "a": [-1, 0, 1], "b": 0}, False),
+    "in a polytope": ({"type": "polytope", "a": [[1, 0, -1], [1, 1, 0]], "b": [0, 1.2]}, True),
+    "out of a polytope": ({"type": "polytope", "a": [[-1, 0, 1], [1, 1, 0]], "b": [0, 1.2]}, False),
+    "in a ball": ({"type": "ball", "center": [0.1, 0.4, 0.7], "radius": 0.5}, True),
+    "out of a ball": ({"type": "ball", "center": [0.7, 0.4, 0.2], "radius": 0.2}, False),
+    "in a convex set": ({"type": "convex", "function": "mu1**2 - mu3"}, True),
+    "out of a convex set": ({"type": "convex", "function": "mu3**2 - mu1"}, False),
+}
+
+
+@pytest.mark.parametrize("family", ["normal", "sampled", "bernoulli", "poisson", "exponential"])
+@pytest.mark.parametrize("case", CLEAR)
+def test_a_clear_question_ends_with_the_right_answer(case, family):
+    question, answer = CLEAR[case]
+    problem = {"type": family, "means": [0.05, 0.4, 0.8]}
+    if family in ("normal", "sampled"):
+        problem |= {"type": "normal", "sds": [0.3, 0, 0.2]}
+    policy = {"type": "track_and_stop", "variances": "sample" if family == "sampled" else "known"}
+    outcomes = sure_outcomes(problem, policy, 0.01, 8, question=question, max_samples=5000)
+    assert not outcomes.capped.any()
+    assert outcomes.correct.all()
+    assert np.all(
+        outcomes.yes == answer if isinstance(answer, bool) else outcomes.selected == (answer or [1, 2])
+    )
