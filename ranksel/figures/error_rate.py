@@ -34,8 +34,8 @@ class ErrorRate(Figure):
         if not all(row["pfs"] for row in panel.rows):
             legend[UNSEEN] = unseen_marker()
         axes.set(xlabel="δ", ylabel="Share of wrong answers", xscale="log", yscale="log")
-        axes.set_ylim(bottom=min(ends[0], *(row["pfs"] or row["pfs_high"] for row in panel.rows)) / 3)
-        if len(deltas) <= 7:
+        axes.set_ylim(bottom=min(ends[1], *(row["pfs"] or row["pfs_high"] for row in panel.rows)) / 5)
+        if len(deltas) <= 7 and np.all(np.diff(np.log(deltas)) > span / 6):
             axes.set_xticks(deltas, [f"{delta:g}" for delta in deltas])
             axes.set_xticks([], minor=True)
         return legend

@@ -9,7 +9,7 @@ from ranksel.figures.base import Figure, Panel, Row
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-UNSEEN = "PFS of 0: upper bound"
+UNSEEN = "no errors seen: upper bound"
 
 
 class Pfs(Figure):

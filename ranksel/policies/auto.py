@@ -24,6 +24,7 @@ from ranksel.core.tally import at_arms
 from ranksel.estimators.glm import GlmFit
 from ranksel.maths.elementary import exp, log
 from ranksel.maths.families import NORMAL, inside_range, variance_function
+from ranksel.policies.anchored import AnchoredTopTwo
 from ranksel.policies.base import Policy
 from ranksel.policies.block import Block, Request, Task
 from ranksel.policies.glm_planning import plan_batch
@@ -53,7 +54,8 @@ class Auto(SurePolicy):
 
     def settled(self, task: Task) -> Policy:
         if task.deltas:
-            return TrackAndStop(**self.given_options()).settled(task)
+            rule = AnchoredTopTwo if isinstance(task.partition, BestArm) else TrackAndStop
+            return rule(**self.given_options()).settled(task)
         if isinstance(task.partition, BestArm):
             return super().settled(task)
         return WaryTracking.model_validate({"initial": self.initial} | self.given_options()).settled(task)

@@ -81,6 +81,7 @@ def _draw_page(figure: Figure, panels: list[Panel], title: str) -> Any:
     for place, panel in enumerate(panels, 1):
         axes = sheet.add_subplot(rows, columns, place, title=_wrapped(panel.title, 50))
         legend |= figure.draw(axes, panel)
+        _use_plain_numbers(axes)
     labels = [_wrapped(label, 50) for label in legend]
     across = max(1, int(width * 11.5) // (max(map(len, labels)) + 6))
     across = math.ceil(len(labels) / math.ceil(len(labels) / across))
@@ -88,6 +89,21 @@ def _draw_page(figure: Figure, panels: list[Panel], title: str) -> Any:
     sheet.legend(list(legend.values()), labels, loc="outside lower center", ncols=across)
     sheet.suptitle(_wrapped(title, int(width * 11)), fontsize=11)
     return sheet
+
+
+def _use_plain_numbers(axes: Any) -> None:
+    """A log scale's own labels are written in mathtext, which is switched off."""
+    from matplotlib import ticker
+
+    for axis in (axes.xaxis, axes.yaxis):
+        if isinstance(axis.get_major_formatter(), ticker.LogFormatter):
+            low, high = axis.get_view_interval()
+            axis.set_major_locator(
+                ticker.LogLocator(subs=(1, 2, 5) if high / low < 100 else (1,), numticks=7)
+            )
+            axis.set_major_formatter("{x:g}")
+        if isinstance(axis.get_minor_formatter(), ticker.LogFormatter):
+            axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _wrapped(text: str, width: int) -> str:

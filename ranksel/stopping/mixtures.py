@@ -8,6 +8,7 @@ reaches 1/δ with a chance of at most δ. In each family, as docs/confidence.md 
 """
 
 import math
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,12 +19,18 @@ from ranksel.maths.families import BERNOULLI, NORMAL, POISSON
 
 # The normal prior is as wide as the mean of this many samples. The rule is tightest near 12 times as many.
 PRIOR_SAMPLES = 4.0
+Number = TypeVar("Number", float, Floats)
 LOG_4 = math.log(4.0)
 
 
 def effective_counts(family: int, counts: Floats) -> Floats:
     """The n of the bound above. The normal prior discounts it a little."""
-    return counts * counts / (counts + PRIOR_SAMPLES) if family == NORMAL else counts
+    return discounted(counts) if family == NORMAL else counts
+
+
+@inlined
+def discounted(count: Number) -> Number:
+    return count * count / (count + PRIOR_SAMPLES)
 
 
 @inlined

@@ -1,3 +1,6 @@
+import json
+import math
+
 import matplotlib.figure
 import pytest
 
@@ -51,3 +54,15 @@ def test_allocations_stand_beside_the_optimum(results_of, tmp_path):
 def test_a_long_sweep_goes_on_to_further_pages(results_of):
     results = results_of(sweep={"seed": list(range(17))}, figures="pfs", budgets=100)
     assert [path.name for path in draw_figures(results)] == ["pfs.png", "pfs.svg", "pfs-2.png", "pfs-2.svg"]
+
+
+def test_stopping_rules_get_their_own_figures_and_columns(ranksel, tmp_path):
+    problem = {"type": "normal", "means": [1, 0]}
+    write_spec("sure.yaml", problem=problem, policies=["auto", "equal"], deltas=[0.1, 1e-6], replications=50)
+    assert "lower bound" in ranksel("run sure.yaml").stdout
+    rows = json.loads(ranksel("report --format json").stdout)
+    assert rows[0]["lower_bound"] == pytest.approx(8 * 0.8 * math.log(9))  # T* = 8 for a gap of one sd
+    drawn = {path.stem: path.read_text() for path in tmp_path.glob("results/sure/figures/*.svg")}
+    assert set(drawn) == {"error_rate", "samples", "allocation"}
+    assert not any("mathdefault" in text for text in drawn.values())
+    assert json.loads(ranksel("run results/sure/resolved.yaml --out again --format json").stdout) == rows

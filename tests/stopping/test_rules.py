@@ -24,7 +24,7 @@ def test_the_normal_bound_is_the_mixture_martingale(count, mean):
         return math.exp(count * shift * (mean - shift / 2)) * stats.norm.pdf(shift, 0, PRIOR_SAMPLES**-0.5)
 
     martingale = integrate.quad(ratio, -8, 8, points=[mean])[0]
-    bound = effective_counts(NORMAL, np.array(count + 0.0)) * mean**2 / 2 - penalty(NORMAL, count, mean)
+    bound = effective_counts(NORMAL, count) * mean**2 / 2 - penalty(NORMAL, count, mean)
     assert bound == pytest.approx(math.log(martingale))
 
 

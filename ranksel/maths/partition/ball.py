@@ -56,7 +56,7 @@ class OutsideBall(Alternatives):
 
     def weights(self, means: Floats, dispersions: Floats, hints: Floats, tolerance: float) -> Floats:
         sds = np.sqrt(dispersions * self.variances)
-        weights = sds * np.abs(self._corner(means, sds))
+        weights = sds * np.abs(self._corner(means, sds, means - self.ball.center))
         return np.asarray(weights / weights.sum(axis=0))
 
     def clears(self, means: Floats, radii: Floats) -> Bools:
@@ -66,17 +66,19 @@ class OutsideBall(Alternatives):
     def closest(self, precisions: Floats, means: Floats, dispersions: Floats) -> Moves:
         center, radius = self.ball.center, self.ball.radius
         _, nearest = _nearest_on_sphere(means - center, precisions / self.variances, radius)
-        points = center + np.hstack([self._corner(means, np.sqrt(dispersions * self.variances)), nearest])
+        sds = np.sqrt(dispersions * self.variances)
+        upwards = self._corner(means, sds, np.ones_like(sds))  # where variances are often the largest
+        points = center + np.hstack([self._corner(means, sds, means - center), nearest, upwards])
         low, high = mean_range(self.family)
         return Moves.to(points.T[((low <= points) & (points <= high)).all(axis=0)])
 
-    def _corner(self, means: Floats, sds: Floats) -> Floats:
+    def _corner(self, means: Floats, sds: Floats, signs: Floats) -> Floats:
         """The corner d ± ρσ that is on the sphere, d being the means about the centre. Then 1/T* = ρ²/2."""
         offsets = means - self.ball.center
         room = np.maximum(self.ball.radius**2 - (offsets**2).sum(axis=0), 1e-30 * self.ball.radius**2)
-        along = (np.abs(offsets) * sds).sum(axis=0)
+        along = (offsets * np.copysign(sds, signs)).sum(axis=0)
         reach = room / (along + np.sqrt(along**2 + (sds**2).sum(axis=0) * room))
-        return np.asarray(offsets + np.copysign(reach * sds, offsets))
+        return np.asarray(offsets + np.copysign(reach * sds, signs))
 
 
 @kernel
