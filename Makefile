@@ -20,7 +20,7 @@ format: .venv/.lint
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-bench: .venv/.ranksel
+bench: .venv/.test
 	for benchmark in experiments/benchmarks/*.py; do $(BIN)/python $$benchmark || exit 1; done
 
 clean:

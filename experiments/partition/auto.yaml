@@ -1,5 +1,6 @@
 name: partition_auto
 description: The samples that each proven rule takes to find the best arm
+problem: {type: normal, means: [0.5, 0]}
 policies: [auto, track_and_stop, top_two, equal]
 deltas: [0.05]
 figures: [allocation]

@@ -9,4 +9,4 @@ policies:
   - {type: auto, variances: sample, label: "auto, unknown variances"}
   - {type: kn, indifference: 0.2}
   - {type: rinott, indifference: 0.2}
-deltas: [0.1, 0.01, 1e-3, 1e-4]
+deltas: [0.1, 0.01, 1.0e-3, 1.0e-4]

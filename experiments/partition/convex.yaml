@@ -6,7 +6,7 @@ policies:
   - track_and_stop
   - equal
   - {type: track_and_stop, stopping: heuristic, label: heuristic stop}
-deltas: [0.1, 0.01, 1e-4, 1e-8]
+deltas: [0.1, 0.01, 1.0e-4, 1.0e-8]
 replications: 500
 sweep:
   problem.means: {inside: [0, 0.3], outside: [1.5, 1]}

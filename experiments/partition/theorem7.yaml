@@ -5,7 +5,7 @@ policies:
   - track_and_stop
   - equal
   - {type: track_and_stop, stopping: heuristic, label: heuristic stop}
-deltas: [0.1, 0.01, 1e-4, 1e-8]
+deltas: [0.1, 0.01, 1.0e-4, 1.0e-8]
 sweep:
   question:
     case 1: {type: polytope, a: [[1, 2], [2, -1]], b: [1, 2]}

@@ -6,6 +6,6 @@ policies:
   - track_and_stop
   - equal
   - {type: track_and_stop, stopping: heuristic, label: heuristic stop}
-deltas: [0.1, 0.01, 1e-4, 1e-8]
+deltas: [0.1, 0.01, 1.0e-4, 1.0e-8]
 sweep:
   question.level: [0.5, 0.8]

@@ -1,14 +1,17 @@
 """Optimal allocations at the true parameters."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, get_args
 
+from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import MOST_SAMPLES
-from ranksel.estimators.criteria import CriterionName, as_weights
+from ranksel.estimators.criteria import Criterion, CriterionName, Exact, as_weights
+from ranksel.maths.lasso.rates import LassoRates
+from ranksel.maths.rates import Optimum
 from ranksel.questions.best import Best
 from ranksel.spec.experiment import Change, Experiment
 from ranksel.spec.point import Point
@@ -26,6 +29,8 @@ class Solution:
     """A bound on the relative distance from the criterion's optimum, or None where nothing is proved."""
     alternative: tuple[float, ...] | None = None
     """The closest means with another answer, where the criterion finds them."""
+    penalty: float | None = None
+    """With `tune_penalty`, the LASSO's best penalty, at which the rate is then taken."""
 
 
 def solve(
@@ -34,6 +39,7 @@ def solve(
     *,
     budget: int | None = None,
     at: Literal["equal"] | Sequence[float] | None = None,
+    tune_penalty: bool = False,
     changes: Mapping[str, Any] | None = None,
 ) -> Solution:
     """The allocation that optimises a criterion under the spec's estimator, or with `at` the value of one.
@@ -44,11 +50,15 @@ def solve(
     experiment = Experiment.load(Path(spec), Change.from_mapping(changes))
     if experiment.axes:
         raise InputError(f"{spec} sweeps {', '.join(experiment.axes)}. Fix each with `changes`.")
-    return solve_point(experiment.points[0], criterion, budget, at)
+    return solve_point(experiment.points[0], criterion, budget, at, tune_penalty)
 
 
 def solve_point(
-    point: Point, name: str | None, budget: int | None, at: Literal["equal"] | Sequence[float] | None
+    point: Point,
+    name: str | None,
+    budget: int | None,
+    at: Literal["equal"] | Sequence[float] | None,
+    tune_penalty: bool = False,
 ) -> Solution:
     if name is None:
         name = "exact" if isinstance(point.spec.question, Best) and not point.spec.deltas else "confidence"
@@ -61,7 +71,10 @@ def solve_point(
     given = None if at is None else as_weights(at, point.setting.arms)
     with point.blaming():
         criterion = point.oracle.criterion(name, budget)
-        optimum = criterion.optimum()
+        penalty = None
+        if tune_penalty:
+            criterion, penalty = _tuned(criterion, given)
+        optimum = criterion.optimum() if given is None or criterion.has_bound else Optimum(given, None)
         weights = optimum.weights if given is None else given
         rate, gap = criterion.score(weights, optimum.bound)
         closest = criterion.alternative(weights)
@@ -74,4 +87,18 @@ def solve_point(
         rate,
         gap,
         None if closest is None else tuple(closest.tolist()),
+        penalty,
     )
+
+
+def _tuned(criterion: Criterion, weights: Floats | None) -> tuple[Criterion, float]:
+    """The criterion at the best penalty for these weights, or else at that of alternately tuning both."""
+    if not isinstance(criterion, Exact) or not isinstance(rates := criterion.rates, LassoRates):
+        raise InputError(
+            "only the lasso estimator's penalty can be tuned. Add `estimator: {type: lasso, penalty: 0}`."
+        )
+    shares = as_weights("equal", rates.arms) if weights is None else weights
+    for _ in range(3 if weights is None else 1):
+        rates = LassoRates(rates.instance, rates.best_penalty(shares), rates.is_normal)
+        shares = rates.euclidean_optimum.weights if weights is None else weights
+    return replace(criterion, rates=rates), rates.penalty

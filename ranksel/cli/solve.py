@@ -26,6 +26,9 @@ def solve(
     at: Annotated[
         str | None, Option(help="Evaluate `equal`, or weights such as 0.5,0.3,0.2, instead.")
     ] = None,
+    tune_penalty: Annotated[
+        bool, Option("--tune-penalty", help="Also find the LASSO's best penalty.")
+    ] = False,
     sets: SetOption = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
@@ -41,7 +44,9 @@ def solve(
         raise InputError(f"--budget {budget}: this is not a whole number.")
     experiment = Experiment.load(spec, changes_from(sets))
     samples, weights = None if budget is None else int(budget), _read_weights(at)
-    solved = [(point, solve_point(point, criterion, samples, weights)) for point in experiment.points]
+    solved = [
+        (point, solve_point(point, criterion, samples, weights, tune_penalty)) for point in experiment.points
+    ]
     if format is Format.TABLE:
         for point, solution in solved:
             _show(", ".join(filter(None, [point.title, at and f"at {at}"])), solution)
@@ -51,7 +56,7 @@ def solve(
     else:
         by_arm = [
             {**point.labels, "criterion": each.criterion, "arm": arm, "mean": mean, "weight": weight}
-            | {"rate": each.rate, "gap": each.gap}
+            | {"rate": each.rate, "gap": each.gap, "penalty": each.penalty}
             for point, each in solved
             for arm, mean, weight in zip(each.arms, each.means, each.weights, strict=True)
         ]
@@ -78,8 +83,15 @@ def _show(title: str, solution: "Solution") -> None:
         cells = f"{solution.means[place]:.6g}", f"{solution.weights[place]:.6f}"
         table.add_row(plain(arm), *cells, *([f"{closest[place]:.6g}"] if closest else []))
     rate = "no rate" if solution.rate is None else f"rate {solution.rate:.7g}"
-    if solution.criterion == "confidence" and solution.rate:
+    if (
+        solution.criterion == "confidence"
+        and solution.rate
+        and solution.gap is not None
+        and solution.gap < 1e-6
+    ):
         rate += f", so T* is {1 / solution.rate:.7g}"
+    if solution.penalty is not None:
+        rate += f" at the best penalty, {solution.penalty:.6g}"
     gap = "no bound on the gap" if solution.gap is None else f"relative gap at most {solution.gap:.2g}"
     show(
         plain(f"{solution.criterion} criterion{title and ', ' + title}", "bold"),

@@ -1,11 +1,17 @@
-"""An option that names a user's function, as `file.py:name`."""
+"""A user's function, which an option names as `file.py:name`."""
 
+import inspect
+import math
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias
 
+import numpy as np
 from pydantic import PlainSerializer, PlainValidator, SerializationInfo, ValidationInfo
 
-from ranksel.core.errors import InputError, UserCodeError
+from ranksel.core.arrays import Floats
+from ranksel.core.errors import InputError, UserCodeError, suggest
 from ranksel.core.fields import beside_spec
 from ranksel.core.user_code import Source, describe_failure, load_function, read_source
 
@@ -33,6 +39,22 @@ class UserFunction:
             return function(*arguments, **options)
         except Exception as error:
             raise self.failure(error) from None
+
+    def value_at(self, *arguments: Any, **options: Any) -> float:
+        """As a number, which is NaN where the arithmetic is undefined."""
+        function = self.function
+        try:
+            value = function(*arguments, **options)
+        except (OverflowError, ZeroDivisionError):
+            return math.nan
+        except Exception as error:
+            if isinstance(error, ValueError) and str(error).startswith(("math domain", "expected a ")):
+                return math.nan
+            raise self.failure(error) from None
+        try:
+            return math.nan if isinstance(value, complex) else float(value)
+        except (TypeError, ValueError):
+            raise UserCodeError(f"{self} returned {value!r:.80}, and must return one number.") from None
 
     def failure(self, error: Exception) -> UserCodeError:
         return UserCodeError(f"{self} failed: {describe_failure(self.source, error)}")
@@ -63,3 +85,41 @@ Function: TypeAlias = Annotated[
 FormulaOrFunction: TypeAlias = Annotated[
     UserFunction | str, PlainValidator(_read_either, json_schema_input_type=str), PlainSerializer(_write)
 ]
+
+
+class Elementwise:
+    """A user's function of some of these names, with a formula's interface. Where undefined it gives NaN.
+
+    It is called with whole arrays if that works, and else with one number for each name at a time.
+    """
+
+    def __init__(self, function: UserFunction, names: Collection[str]) -> None:
+        parameters = inspect.signature(function.function).parameters.values()
+        for each in parameters:
+            if each.default is each.empty and each.kind < each.VAR_KEYWORD and each.name not in names:
+                raise InputError(
+                    f"{function} takes '{each.name}', which is not on offer. {suggest(each.name, names)}"
+                )
+        takes_all = any(each.kind == each.VAR_KEYWORD for each in parameters)
+        self.function, self._takes_arrays = function, True
+        self.names = {name for name in names if takes_all or name in (each.name for each in parameters)}
+
+    def __call__(self, values: Mapping[str, Any]) -> Floats:
+        arrays = dict(zip(values, map(np.array, np.broadcast_arrays(*values.values())), strict=True))
+        shape, arrays = next(iter(arrays.values())).shape, {name: arrays[name].ravel() for name in self.names}
+        with np.errstate(all="ignore"):
+            if self._takes_arrays:
+                with suppress(Exception):
+                    return np.asarray(self.function(**arrays), np.float64).reshape(shape)
+                self._takes_arrays = False
+            points = ({name: array[at] for name, array in arrays.items()} for at in range(math.prod(shape)))
+            return np.array([self.function.value_at(**point) for point in points]).reshape(shape)
+
+    def with_slope(self, values: Mapping[str, Any], name: str) -> tuple[Floats, Floats]:
+        """By a central difference, or a one-sided one at the edge of where it is defined."""
+        here, step = self(values), 1e-6 * np.abs(values[name]) + 1e-9
+        ahead, behind = (self({**values, name: values[name] + move}) for move in (step, -step))
+        rise = np.where(
+            np.isnan(ahead), here - behind, np.where(np.isnan(behind), ahead - here, (ahead - behind) / 2)
+        )
+        return here, rise / step

@@ -79,7 +79,10 @@ class Job:
 def jobs_of(point: Point) -> list[Job]:
     spec = point.spec
     shared = _digest(
-        [_meaning(spec, include={"problem", "goal", "question", "max_samples", "ties", "seed"}), point.labels]
+        [
+            _meaning(spec, include={"problem", "goal", "question", "utility", "max_samples", "ties", "seed"}),
+            point.labels,
+        ]
     )
     jobs = []
     for each in point.passes():

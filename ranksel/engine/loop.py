@@ -40,9 +40,10 @@ class Trial:
         # A copy of the policy, so that whatever a user's one keeps stays in its block.
         policy, sampler = self.policy.model_copy(deep=True), self.population.in_block(scenarios)
         loop = Loop(policy, Block(self.task, coins), sampler, samples.key, cuts.key)
+        truth = self.task.sign * self.task.estimation.true_values(sampler.means, self.population)
         ends = loop.until_sure(self.population.is_quick) if self.task.deltas else loop.to_budgets()
         return {
-            mark: self._outcomes(policy, block, capped, self.task.sign * sampler.means, answers)
+            mark: self._outcomes(policy, block, capped, truth, answers)
             for mark, (block, capped) in zip(self.task.marks, ends, strict=True)
         }
 

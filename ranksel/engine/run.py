@@ -8,7 +8,7 @@ import numpy as np
 from ranksel.engine.grid import Job, Piece, jobs_of
 from ranksel.engine.pilot import seconds_a_replication
 from ranksel.engine.totals import Totals
-from ranksel.figures.base import Row
+from ranksel.figures.base import Row, Study
 from ranksel.maths.fairness import tied_for_top
 from ranksel.spec.experiment import Experiment
 from ranksel.spec.point import Point
@@ -43,6 +43,11 @@ class Run:
             cells=[cell for job in self.jobs for cell in job.cells()],
         )
         self.folder = Folder(folder, record, force)
+        self._figure_data = (
+            []
+            if self.folder.is_finished
+            else [row for point in experiment.points for row in _gathered(point)]
+        )
         self.work = [] if self.folder.is_finished else [work for job in self.jobs for work in self._left(job)]
         self._outstanding = len(self.work)
 
@@ -95,6 +100,7 @@ class Run:
         self.folder.finish(
             [self._row(job, mark) for job in self.jobs for mark in job.of.task.marks],
             [row for point in self.experiment.points for row in _truth(point)],
+            self._figure_data,
             {job.part_name(block) for job in self.jobs for block in job.blocks()},
         )
 
@@ -116,15 +122,26 @@ class Run:
 
 def _truth(point: Point) -> list[Row]:
     means, yardstick = point.population.means, point.oracle.yardstick
-    is_known, is_best = ~np.isnan(means), tied_for_top(point.sign * means)
+    is_known, is_best = ~np.isnan(means), tied_for_top(point.sign * point.oracle.true_values)
     return [
         {
             **point.labels,
             "arm": arm,
             "name": name,
             "mean": float(means[arm]) if is_known[arm] else None,
+            **({"utility": float(point.oracle.true_values[arm])} if point.spec.utility else {}),
             "best": bool(is_best[arm]),
             "optimal_weight": float(yardstick.weights[arm]) if yardstick else None,
         }
         for arm, name in enumerate(point.setting.names)
     ]
+
+
+def _gathered(point: Point) -> list[Row]:
+    study, rows = Study(point.oracle, {each.label: each.task.estimation for each in point.passes()}), []
+    for place, figure in enumerate(point.spec.figures or []):
+        with point.blaming("figures", place):
+            for series, values in figure.gather(study).items():
+                numbers = np.where(np.isfinite(values), values.astype(object), None).tolist()  # type: ignore[call-overload]
+                rows.append({**point.labels, "figure": figure.type, "series": series, "values": numbers})
+    return rows

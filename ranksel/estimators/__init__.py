@@ -7,5 +7,10 @@ ESTIMATORS = Registry(
     "estimator",
     "estimators",
     Estimator,
-    {"mean": "ranksel.estimators.mean:Mean", "glm": "ranksel.estimators.glm:Glm"},
+    {
+        "mean": "ranksel.estimators.mean:Mean",
+        "glm": "ranksel.estimators.glm:Glm",
+        "lasso": "ranksel.estimators.lasso:Lasso",
+        "spectral": "ranksel.estimators.spectral:Spectral",
+    },
 )

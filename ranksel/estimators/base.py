@@ -9,6 +9,7 @@ from ranksel.core.arrays import Bools, Floats
 from ranksel.core.component import Component
 from ranksel.core.errors import InputError
 from ranksel.core.tally import Tally
+from ranksel.maths.independent import Laws
 from ranksel.maths.rates import Rates
 from ranksel.problems.base import Population, Setting
 
@@ -45,6 +46,18 @@ class Estimation(ABC):
     @abstractmethod
     def rates(self, population: Population, sign: int) -> Rates:
         """The rates at the true parameters, under the model that this estimator assumes."""
+
+    def true_values(self, means: Floats, population: Population) -> Floats:
+        """What the arms are truly ranked by."""
+        return means
+
+    def laws(self, population: Population) -> Laws:
+        """Those values, with the variances of their plain estimates from one sample."""
+        return population
+
+    def caution(self, population: Population, sign: int) -> str | None:
+        """A warning for the user, if the estimator is bound to mislead on this truth."""
+        return None
 
     def true_rates(self, population: Population, sign: int) -> Rates:
         """The rates by which an allocation's efficiency is judged, whatever was assumed in making it."""

@@ -38,6 +38,11 @@ class Score(NamedTuple):
 
 
 class Criterion(ABC):
+    @property
+    def has_bound(self) -> bool:
+        """Whether the optimum can prove anything about other weights."""
+        return True
+
     @abstractmethod
     def optimum(self) -> Optimum: ...
 
@@ -54,6 +59,10 @@ class Exact(Criterion):
     rates: Rates
     laws: Laws
     budget: int | None
+
+    @property
+    def has_bound(self) -> bool:
+        return self.rates.has_bound
 
     def optimum(self) -> Optimum:
         return self.rates.exact_optimum
@@ -84,7 +93,8 @@ class FiniteBudget(Exact):
 
     def score(self, weights: Floats, bound: float | None) -> Score:
         assert self.budget is not None
-        assert bound is not None
+        if bound is None:
+            raise InputError("this estimator has no finite_budget criterion.")
         gap = max(0.0, -math.expm1(bound - log_bound(self.rates, weights, self.budget)))
         return Score(self._exact_rate_if_any(weights), gap)
 

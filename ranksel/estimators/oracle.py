@@ -13,8 +13,8 @@ from ranksel.core.tally import LEAST_VARIANCE
 from ranksel.estimators.base import Estimation
 from ranksel.estimators.criteria import FOR_BEST_ARM, Confidence, Criterion, Exact, OcbaTop
 from ranksel.estimators.mean import SampleMeans
-from ranksel.maths.families import FAMILIES, NORMAL, Family
-from ranksel.maths.independent import FamilyLaws, finite_variances
+from ranksel.maths.families import FAMILIES, Family
+from ranksel.maths.independent import FamilyLaws, finite_variances, is_normal
 from ranksel.maths.partition.lower_bound import LowerBound
 from ranksel.maths.rates import Rates
 from ranksel.problems.base import Population
@@ -47,26 +47,29 @@ class Oracle:
     def rates(self) -> Rates:
         return self.estimation.rates(self.population, self.sign)
 
+    @cached_property
+    def true_values(self) -> Floats:
+        return self.estimation.true_values(self.population.means, self.population)
+
     def criterion(self, name: str, budget: int | None) -> Criterion:
         variances = self.population.variances  # refuses a problem with no fixed truth
         if name in FOR_BEST_ARM and isinstance(self.question, Best):
-            return FOR_BEST_ARM[name](self.rates, self.population, budget)
+            return FOR_BEST_ARM[name](self.rates, self.estimation.laws(self.population), budget)
         if not isinstance(self.estimation, SampleMeans):
             what = (
                 "the confidence criterion" if name == "confidence" else f"a `{self.question.type}` question"
             )
             raise InputError(
-                f"allocations for {what} are worked out for sample means. Use `estimator: mean`."
+                f"{what} is solved for sample means only. Use `estimator: mean`, and no utility."
             )
         laws = self.population if isinstance(self.population, FamilyLaws) else None
         if name == "euclidean":
             return self._confidence(FAMILIES["normal"], finite_variances(self.population))
         # A normal divergence is symmetric, so the rate of errors on a budget is the same problem.
-        is_normal = laws is not None and laws.family.code == NORMAL
-        if laws and (name == "confidence" or (name == "exact" and is_normal)):
+        if laws and (name == "confidence" or (name == "exact" and is_normal(laws))):
             return self._confidence(laws.family, laws.dispersions)
         if name == "ocba" and isinstance(self.question, Top):
-            exact = self.criterion("exact", budget) if is_normal else None
+            exact = self.criterion("exact", budget) if is_normal(self.population) else None
             return OcbaTop(self.sign * self.population.means, variances, self.question.m, exact)
         raise InputError(
             f"there is no {name} criterion for a `{self.question.type}` question on these arms. "
@@ -77,7 +80,7 @@ class Oracle:
         means = self.population.means
         partition = self.question.partition(len(means), family, self.sign)
         bound = LowerBound(partition, family.code, means, np.maximum(dispersions, LEAST_VARIANCE))
-        if bound.rate(np.full(len(means), 1 / len(means))) == 0:
+        if bound.rate(np.full(len(means), 1 / len(means))) < 1e-28:  # no more than rounding
             cause = "tie at the cut" if partition.chosen else "lie on the boundary between yes and no"
             raise InputError(f"the true means {cause}, so no number of samples is sure and none is optimal.")
         return Confidence(bound)

@@ -12,5 +12,11 @@ FIGURES = Registry(
         "error_rate": "ranksel.figures.error_rate:ErrorRate",
         "samples": "ranksel.figures.samples:Samples",
         "allocation": "ranksel.figures.allocation:Allocation",
+        "mean_pfs": "ranksel.figures.mean_pfs:MeanPfs",
+        "truth": "ranksel.figures.truth:Truth",
+        "similarity": "ranksel.figures.similarity:Similarity",
+        "improvement": "ranksel.figures.improvement:Improvement",
+        "penalty_rates": "ranksel.figures.penalty_rates:PenaltyRates",
+        "selection_zone": "ranksel.figures.selection_zone:SelectionZone",
     },
 )

@@ -1,13 +1,15 @@
 """What every figure provides. A figure draws one panel for each point of the sweep."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.component import Component
+from ranksel.estimators.base import Estimation
+from ranksel.estimators.oracle import Oracle
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,6 +52,8 @@ class Panel:
     series: dict[str, list[Row]]
     arms: list[Row]
     looks: dict[str, Look]
+    # What the figure gathered when the spec ran.
+    data: dict[str, Floats] = field(default_factory=dict)
 
     @property
     def rows(self) -> list[Row]:
@@ -60,7 +64,26 @@ class Panel:
         return [np.array([row[name] for row in self.series[policy]], np.float64) for name in names]
 
 
+class Study(NamedTuple):
+    """What a figure may look at while a point of the sweep is run."""
+
+    oracle: Oracle
+    # Each policy's, by its label.
+    estimations: dict[str, Estimation]
+
+
 class Figure(Component):
+    # Whether it is drawn, where it suits, for a spec that lists no figures.
+    is_default: ClassVar[bool] = True
+
+    def gather(self, study: Study) -> dict[str, Floats]:
+        """Numbers to store with the results, so that drawing needs no spec."""
+        return {}
+
+    def arrange(self, panels: list[Panel]) -> list[Panel]:
+        """The panels to draw, from those of the sweep's points."""
+        return panels
+
     @abstractmethod
     def suits(self, row: Row) -> bool:
         """Whether results with a row like this have what the figure shows."""
@@ -68,3 +91,12 @@ class Figure(Component):
     @abstractmethod
     def draw(self, axes: "Axes", panel: Panel) -> dict[str, Any]:
         """Draw a panel, and return the legend's entries by their labels."""
+
+
+class SpecialFigure(Figure):
+    """A figure that a spec asks for by name, and that draws what it has gathered."""
+
+    is_default = False
+
+    def suits(self, row: Row) -> bool:
+        return True

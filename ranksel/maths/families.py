@@ -145,6 +145,11 @@ def unit_variances(family: int, means: Floats) -> Floats:
     return _unit_variances(family, np.ravel(means)).reshape(means.shape)
 
 
+def variance_slopes(family: int, means: Floats) -> Floats:
+    """The derivative of that in the mean. It is quadratic, so a central difference is exact."""
+    return (unit_variances(family, means + 1) - unit_variances(family, means - 1)) / 2
+
+
 def largest_variances(family: int, lows: Floats, highs: Floats) -> Floats:
     """The largest variance at unit dispersion for a mean between these, never 0."""
     peaks = np.clip(0.5, lows, highs) if family == BERNOULLI else highs
@@ -167,6 +172,14 @@ def inside_range(family: int, mean: float, count: float) -> float:
     if family == POISSON:
         return mean + 0.5 / max(count, 1.0)
     return mean
+
+
+@kernel
+def means_inside_range(family: int, means: Floats, counts: Floats) -> Floats:
+    out = np.empty(len(means))
+    for i in range(len(means)):
+        out[i] = inside_range(family, means[i], counts[i])
+    return out
 
 
 @kernel

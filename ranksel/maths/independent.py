@@ -52,6 +52,10 @@ class FamilyLaws:
         return rates / self.dispersions[arms], slopes / self.dispersions[arms]
 
 
+def is_normal(laws: Laws) -> bool:
+    return isinstance(laws, FamilyLaws) and laws.family.code == NORMAL
+
+
 def finite_variances(laws: Laws) -> Floats:
     if not np.isfinite(laws.variances).all():
         raise InputError("an arm has no finite variance, which this criterion needs.")

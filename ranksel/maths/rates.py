@@ -30,6 +30,8 @@ class Rates(ABC):
 
     # Whether the exact optimum is quick enough to compute for every run's `efficiency` column.
     is_quick = True
+    # Whether an optimum can come with a bound. If not, evaluating weights does not look for one.
+    has_bound = True
 
     def __init__(self, arms: int, best: int) -> None:
         self.arms, self.best = arms, best

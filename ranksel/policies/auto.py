@@ -18,15 +18,18 @@ import math
 import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
+from ranksel.core.errors import InputError
 from ranksel.core.fields import Count
 from ranksel.core.jit import inlined, kernel
 from ranksel.core.tally import at_arms
 from ranksel.estimators.glm import GlmFit
+from ranksel.estimators.utility import Utilities
 from ranksel.maths.elementary import exp, log
 from ranksel.maths.families import NORMAL, inside_range, variance_function
 from ranksel.policies.anchored import AnchoredTopTwo
 from ranksel.policies.base import Policy
 from ranksel.policies.block import Block, Request, Task
+from ranksel.policies.delta_method import as_utilities
 from ranksel.policies.glm_planning import plan_batch
 from ranksel.policies.sequential import Arms
 from ranksel.policies.sure import SurePolicy
@@ -40,6 +43,8 @@ SHRINKAGE = 4.0
 FREEDOM, SQUARED_SCALE = 0.3, 0.5
 # The bound counts the leader's error once for each rival, and so overrates its samples.
 LEADER_WEIGHT = 0.75
+# Under a utility, every arm keeps this much of an equal share.
+UTILITY_FLOOR = 0.3
 # Under a GLM a batch is at least this share of the samples so far, since each needs a fit.
 GLM_GROWTH = 0.1
 
@@ -58,9 +63,17 @@ class Auto(SurePolicy):
             return rule(**self.given_options()).settled(task)
         if isinstance(task.partition, BestArm):
             return super().settled(task)
+        if isinstance(task.estimation, Utilities):
+            raise InputError("under a utility, auto seeks the single best arm. Use `equal` or `static`.")
         return WaryTracking.model_validate({"initial": self.initial} | self.given_options()).settled(task)
 
     def scores(self, arms: Arms) -> Floats:
+        if isinstance((block := arms._block).task.estimation, Utilities):
+            utilities, variances = as_utilities(block, arms)
+            gains = _gains(NORMAL, arms.counts, utilities, variances, block.argmax(utilities))
+            # The delta method's variance can be far too small after a bad start, so no arm is left behind.
+            gains[arms.counts < UTILITY_FLOOR * arms.spent / len(gains)] = np.inf
+            return gains
         return _gains(arms.family_code, arms.counts, arms.means, self._variances(arms), arms.leaders)
 
     def pilot(self, task: Task) -> tuple[int, float]:

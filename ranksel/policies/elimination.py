@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.estimators.base import Estimates
+from ranksel.estimators.utility import Utilities
 from ranksel.policies.base import Policy
 from ranksel.policies.block import Batch, Block, Requests, Task
 
@@ -32,7 +34,7 @@ class EliminationPolicy(Policy):
         for each, kept in self.rounds(alive, budget):
             if each := min(each, (budget - block.spent) // alive):
                 yield Batch(surviving * each, alive * each)
-            standing = np.where(surviving, block.means, np.inf)
+            standing = np.where(surviving, self._standing(block), np.inf)
             if kept == alive - 1:
                 surviving[block.argmax(-standing), np.arange(size)] = False
             else:
@@ -40,6 +42,9 @@ class EliminationPolicy(Policy):
                 np.put_along_axis(surviving, worst, False, axis=0)
             alive = kept
         yield block.split(surviving * ((budget - block.spent) / alive), budget - block.spent)
+
+    def _standing(self, block: Block) -> Floats:
+        return block.estimates().values if isinstance(block.task.estimation, Utilities) else block.means
 
     def final_values(self, block: Block) -> Estimates:
         values, width = block.estimates()

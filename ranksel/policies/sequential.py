@@ -63,24 +63,27 @@ class SequentialPolicy(Policy):
     def scores(self, arms: Arms) -> Floats:
         """A score for each arm and replication. Ties are broken fairly, and NaN ranks last."""
 
+    def first_samples(self, task: Task) -> int:
+        return self.initial
+
     def check(self, task: Task) -> None:
-        require_initial(task, self.initial)
+        require_initial(task, self.first_samples(task))
         if self.batch > task.budgets[-1]:
             raise InputError(f"a batch of {self.batch:,} is more than can ever be spent. Lower it.", "batch")
         if task.setting.family.code != NORMAL:
             return
         if self.variances == "known" and task.setting.sds is None:
             raise InputError("this problem does not state its variances. Use `sample`.", "variances")
-        if self.variances == "sample" and self.initial < 2:
+        if self.variances == "sample" and self.first_samples(task) < 2:
             raise InputError(
                 "a sample variance takes 2 samples. Raise it, or use `variances: known`.", "initial"
             )
 
     def pilot(self, task: Task) -> tuple[int, float]:
-        return stepwise_pilot(task, self.initial, self.batch)
+        return stepwise_pilot(task, self.first_samples(task), self.batch)
 
     def requests(self, block: Block) -> Requests:
-        yield block.each(self.initial)
+        yield block.each(self.first_samples(block.task))
         while True:
             yield self._next(block, self._view(block))
 

@@ -36,6 +36,7 @@ class Setting:
     sds: Floats | None = None
     features: Floats | None = None
     link: LinkName | None = None
+    feature_names: tuple[str, ...] = ()
 
     @property
     def arms(self) -> int:
@@ -109,7 +110,7 @@ class Problem(Component):
     names: Many[Text] | None = None
     """A name for each arm; by default 1, 2, ..."""
     features: Features | None = None
-    """A row for each arm, a mapping of column names to lists, or a CSV or .npy file."""
+    """A row for each arm, a mapping of column names to lists, a CSV or .npy file, or {type: random, ...}."""
 
     @abstractmethod
     def setting(self) -> Setting:
@@ -141,4 +142,5 @@ class Problem(Component):
         name, times = Counter(names).most_common(1)[0]
         if times > 1:
             raise InputError(f"{times} arms are called '{name}'. Give each its own name.", "names")
-        return Setting(names, family, None if sds is None else np.array(sds), features, link)
+        columns = tuple(self.features) if isinstance(self.features, dict) else ()
+        return Setting(names, family, None if sds is None else np.array(sds), features, link, columns)

@@ -1,21 +1,62 @@
-"""The `features` option: rows, named columns, or a CSV or .npy file."""
+"""The `features` option: rows, named columns, a CSV or .npy file, or seeded random numbers."""
 
 from pathlib import Path
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 import numpy as np
-from pydantic import PlainValidator, TypeAdapter, ValidationInfo
+from pydantic import PlainSerializer, PlainValidator, TypeAdapter, ValidationInfo, model_validator
 from pydantic.types import FiniteFloat
 
 from ranksel.core.arrays import Floats
+from ranksel.core.component import Options
 from ranksel.core.errors import InputError
-from ranksel.core.fields import Many, beside_spec
+from ranksel.core.fields import Count, CountOrZero, Many, Word, beside_spec
 from ranksel.core.tables import read_numbers
 
 Matrix: TypeAlias = list[list[float]] | dict[str, list[float]]
 
+MOST_RANDOM_VALUES = 10_000_000
 ROWS: TypeAdapter[list[list[float]]] = TypeAdapter(Many[Many[FiniteFloat]])
 COLUMNS: TypeAdapter[dict[str, list[float]]] = TypeAdapter(dict[str, Many[FiniteFloat]])
+
+
+class RandomFeatures(Options):
+    """Standard normal features, from NumPy's default_rng(seed)."""
+
+    type: Word[Literal["random"]]
+    rows: Count
+    columns: Count
+    seed: CountOrZero = 0
+    active: Count = 1
+    """With `sums`: how many of the first columns are shifted, equally in each row."""
+    sums: Many[FiniteFloat] | None = None
+    """What those columns then add up to in each row: the means, where their coefficients are 1."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.rows * self.columns > MOST_RANDOM_VALUES:
+            raise InputError(f"this asks for more than {MOST_RANDOM_VALUES:,} numbers.", "columns")
+        if self.active > self.columns:
+            raise InputError(f"there are only {self.columns} columns.", "active")
+        if self.sums and len(self.sums) != self.rows:
+            raise InputError(f"there are {len(self.sums)} sums for {self.rows} rows.", "sums")
+        return self
+
+    def draw(self) -> Floats:
+        matrix = np.random.default_rng(self.seed).standard_normal((self.rows, self.columns))
+        if self.sums:
+            matrix[:, : self.active] += (self.sums - matrix[:, : self.active].sum(axis=1))[
+                :, None
+            ] / self.active
+        return matrix
+
+
+def _read_features(given: Any, info: ValidationInfo) -> Matrix | RandomFeatures:
+    if isinstance(given, dict) and isinstance(
+        next((given[key] for key in given if str(key).lower() == "type"), 0), str
+    ):
+        return RandomFeatures.model_validate(given)
+    return _read(given, info)
 
 
 def _read(given: Any, info: ValidationInfo) -> Matrix:
@@ -52,11 +93,22 @@ def _check_lengths(parts: dict[Any, list[float]], kind: str) -> None:
             raise InputError(f"this {kind} has {len(part)} values, and the first has {length}.", key)
 
 
-def as_matrix(features: Matrix) -> Floats:
+def as_matrix(features: Matrix | RandomFeatures) -> Floats:
     """A row for each arm."""
+    if isinstance(features, RandomFeatures):
+        return features.draw()
     return np.column_stack(list(features.values())) if isinstance(features, dict) else np.array(features)
 
 
-Features: TypeAlias = Annotated[
+def _write(features: Matrix | RandomFeatures) -> Any:
+    return features.model_dump(exclude_none=True) if isinstance(features, RandomFeatures) else features
+
+
+Numbers: TypeAlias = Annotated[
     Matrix, PlainValidator(_read, json_schema_input_type=Matrix | list[float] | str)
+]
+Features: TypeAlias = Annotated[
+    Matrix | RandomFeatures,
+    PlainValidator(_read_features, json_schema_input_type=Matrix | list[float] | str | RandomFeatures),
+    PlainSerializer(_write),
 ]

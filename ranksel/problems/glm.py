@@ -12,7 +12,7 @@ from ranksel.maths.families import FAMILIES, POISSON, FamilyName
 from ranksel.maths.glm.model import responses
 from ranksel.maths.links import LINKS, LinkName
 from ranksel.problems.base import LARGEST, FamilyPopulation, Mean, Population, Problem, Sds, Setting
-from ranksel.problems.features import Features, as_matrix
+from ranksel.problems.features import Features, RandomFeatures, as_matrix
 from ranksel.problems.independent import LARGEST_COUNT
 
 
@@ -22,11 +22,11 @@ class Glm(Problem):
     default_estimator = "glm"
 
     features: Features
-    """A row for each arm, a mapping of column names to lists, or a CSV or .npy file."""
+    """A row for each arm, a mapping of column names to lists, a CSV or .npy file, or {type: random, ...}."""
     family: Word[FamilyName]
     """The distribution of a sample."""
     theta: Many[Mean]
-    """The true parameter, a value for each feature."""
+    """The true parameter, a value for each feature. With random features, those left out are 0."""
     link: Word[LinkName] | None = None
     """From the predictor to the mean; by default the family's canonical one."""
     sds: Sds | None = None
@@ -34,7 +34,8 @@ class Glm(Problem):
 
     def setting(self) -> Setting:
         family, (arms, columns) = FAMILIES[self.family], as_matrix(self.features).shape
-        if columns != len(self.theta):
+        is_padded = isinstance(self.features, RandomFeatures) and len(self.theta) < columns
+        if columns != len(self.theta) and not is_padded:
             raise InputError(
                 f"`theta` has {len(self.theta)} values, but `features` has {columns} columns. "
                 "Give a row of features for each arm, and a value of theta for each column.",
@@ -65,7 +66,7 @@ class Glm(Problem):
 
     def _predictors(self) -> Floats:
         """features · theta, with those that differ only by the sum's rounding made equal."""
-        features, theta = as_matrix(self.features), np.array(self.theta)
+        features, theta = as_matrix(self.features)[:, : len(self.theta)], np.array(self.theta)
         predictors: Floats = features @ theta
         order, noise = np.argsort(predictors), ROUNDING * (np.abs(features) @ np.abs(theta))
         for lower, upper in pairwise(order):

@@ -29,7 +29,7 @@ class Convex(Question):
         if arms > MOST_ARMS:
             raise InputError(f"a convex question takes at most {MOST_ARMS} arms, and there are {arms:,}.")
         try:
-            function = _OfMeans(self.function, arms)
+            function = _OfMeans(self.function, arms, family)
         except InputError as error:
             raise error.under("function") from None
         outside = InConvexSet(family.code, Sublevel(function, arms, family.code))
@@ -37,23 +37,27 @@ class Convex(Question):
 
 
 class ConvexRegion(Region):
+    def margins(self, means: Floats) -> Floats:
+        """A function may be 0 throughout its set, as a distance is, so 0 counts as inside."""
+        values = super().margins(means)
+        return np.where(values == 0, -1e-300, values)
+
     def check_truth(self, means: Floats) -> None:
         """Convexity cannot be proved from values, but a search about the true means catches most slips."""
         if not np.isfinite(self.margins(means[:, None])).all():
             raise InputError("the function is not a finite number at the true means.", "function")
-        rng, spread = np.random.default_rng(0), float(np.ptp(means) or np.abs(means).max() or 1.0)
-        steps = rng.standard_normal((2, self.arms, 400)) * spread * np.geomspace(0.01, 10, 400)
+        scales = np.outer([np.ptp(means), np.abs(means).max(), 1], np.geomspace(0.01, 100, 400)).ravel()
+        steps = np.random.default_rng(0).standard_normal((2, self.arms, len(scales))) * scales
         first, second = np.clip(means[:, None] + steps, *mean_range(self.family))
-        ends, middle = (
-            np.array([self.margins(first), self.margins(second)]),
-            self.margins((first + second) / 2),
-        )
-        known = np.isfinite(ends).all(axis=0)
-        above = middle[known] - ends[:, known].mean(axis=0) > 1e-9 * (
-            np.abs(ends[:, known]).sum(axis=0) + 1e-3
-        )
+        ends, middles = np.array([self.margins(first), self.margins(second)]), (first + second) / 2
+        nudges = 1e-13 * np.eye(self.arms)[:, :, None] * (np.abs(first) + np.abs(second))
+        with np.errstate(all="ignore"):
+            heights = self.margins(middles)
+            rounding = sum(np.abs(self.margins(middles - nudge) - heights) for nudge in nudges)
+            noise = 1e-9 * np.abs(ends).sum(axis=0) + 1e-12 + np.nan_to_num(rounding)
+            above = heights - ends.mean(axis=0) > noise
         if above.any():
-            one, other = (np.round(each[:, known][:, above.argmax()], 4).tolist() for each in (first, second))
+            one, other = (np.round(each[:, above.argmax()], 4).tolist() for each in (first, second))
             raise InputError(
                 f"the function is not convex: it rises above its chord from {one} to {other}. No stopping "
                 "rule is sure for such a region.",
@@ -62,42 +66,35 @@ class ConvexRegion(Region):
 
 
 class _OfMeans:
-    """The function on columns of means, infinite where it is undefined, as a convex function is."""
+    """The function on columns of means, infinite where it is undefined or no mean can be."""
 
-    def __init__(self, given: UserFunction | str, arms: int) -> None:
+    def __init__(self, given: UserFunction | str, arms: int, family: Family) -> None:
+        self.range = mean_range(family.code)
         self.names = [f"mu{arm}" for arm in range(1, arms + 1)]
         self.function = Formula(given, self.names) if isinstance(given, str) else given
 
     def __call__(self, points: Floats) -> Floats:
+        in_range = ((self.range[0] <= points) & (points <= self.range[1])).all(axis=0)
+        points = np.clip(points, *self.range)
         with np.errstate(all="ignore"):
             if isinstance(self.function, Formula):
                 values = self.function(dict(zip(self.names, points, strict=True))) + np.zeros(points.shape[1])
             elif self._takes_columns:
                 values = np.asarray(self.function(points.copy()), np.float64)
             else:
-                values = np.array([self._at(point) for point in points.T.copy()])
-        return np.where(np.isnan(values), np.inf, values)
+                values = self._singly(points)
+        return np.where(in_range & ~np.isnan(values), values, np.inf)
 
-    def _at(self, point: Floats) -> float:
+    def _singly(self, points: Floats) -> Floats:
         assert isinstance(self.function, UserFunction)
-        function = self.function.function
-        try:
-            return float(function(point))
-        except (OverflowError, ZeroDivisionError):
-            return np.inf
-        except Exception as error:
-            if "math domain" in str(error) or "expected a " in str(
-                error
-            ):  # what the math module says for NaN
-                return np.inf
-            raise self.function.failure(error) from None
+        return np.array([self.function.value_at(point) for point in points.T.copy()])
 
     @cached_property
     def _takes_columns(self) -> bool:
         """Whether a matrix with a column for each point gives the same values, which is far quicker."""
         assert isinstance(self.function, UserFunction)
         points = np.random.default_rng(0).uniform(0.05, 0.95, (len(self.names), len(self.names) + 3))
-        singly = np.array([self._at(point) for point in points.T.copy()])
+        singly = self._singly(points)
         with suppress(Exception):
             together = np.asarray(self.function(points), np.float64)
             return together.shape == singly.shape and np.allclose(together, singly, 1e-12, 0, equal_nan=True)

@@ -8,6 +8,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ranksel.figures import FIGURES as KINDS
 from ranksel.figures.base import Figure, Look, Panel
 from ranksel.report.tables import plain, point_title
@@ -35,12 +37,16 @@ def draw_figures(results: Results) -> list[Path]:
     """Write the experiment's figures as PNG and SVG, and return their paths."""
     import matplotlib
 
-    panels, paths = panels_of(results), []
+    paths = []
     (results.folder / FIGURES).mkdir(exist_ok=True)
     with matplotlib.rc_context(STYLE), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", message="Glyph .* missing")
-        for figure in map(KINDS.build, results.record.figures or KINDS.built_in):
-            shown = [panel for panel in panels if all(map(figure.suits, panel.rows))]
+        defaults = [name for name in KINDS.built_in if KINDS.find(name).is_default]
+        for figure in map(KINDS.build, results.record.figures or defaults):
+            suited = [
+                panel for panel in panels_of(results, figure.type) if all(map(figure.suits, panel.rows))
+            ]
+            shown = figure.arrange(suited)
             if results.record.figures and not shown:
                 logging.getLogger("ranksel").warning(f"The {figure.type} figure does not suit these results.")
             pages = [shown[start : start + PANELS_A_PAGE] for start in range(0, len(shown), PANELS_A_PAGE)]
@@ -58,7 +64,7 @@ def draw_figures(results: Results) -> list[Path]:
     return paths
 
 
-def panels_of(results: Results) -> list[Panel]:
+def panels_of(results: Results, figure: str = "") -> list[Panel]:
     axes, panels = results.record.axes, {}
     policies = dict.fromkeys(row["policy"] for row in results.summary)
     looks = {policy: Look.number(place) for place, policy in enumerate(policies)}
@@ -68,6 +74,9 @@ def panels_of(results: Results) -> list[Panel]:
         panels[title].series.setdefault(row["policy"], []).append(row)
     for arm in results.truth:
         panels[point_title(arm, axes)].arms.append(arm | {"name": plain(arm["name"]).plain})
+    for row in results.figure_data():
+        if row["figure"] == figure:
+            panels[point_title(row, axes)].data[row["series"]] = np.array(row["values"], np.float64)
     return list(panels.values())
 
 

@@ -8,8 +8,10 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, fie
 from ranksel.core.component import Options, Registry, fold_keys
 from ranksel.core.errors import InputError
 from ranksel.core.fields import WHOLE, Count, Many, Text, Word
+from ranksel.core.user_function import FormulaOrFunction
 from ranksel.estimators import ESTIMATORS
 from ranksel.estimators.base import Estimator
+from ranksel.estimators.graphs import GRAPHS
 from ranksel.figures import FIGURES
 from ranksel.figures.base import Figure
 from ranksel.policies import POLICIES
@@ -19,7 +21,7 @@ from ranksel.problems.base import Problem
 from ranksel.questions import QUESTIONS
 from ranksel.questions.base import Question, Ties
 
-REGISTRIES: tuple[Registry[Any], ...] = (PROBLEMS, ESTIMATORS, POLICIES, QUESTIONS, FIGURES)
+REGISTRIES: tuple[Registry[Any], ...] = (PROBLEMS, ESTIMATORS, GRAPHS, POLICIES, QUESTIONS, FIGURES)
 MOST_BUDGETS, MOST_DELTAS = 10_000, 100
 # A replication's number has 32 bits in an address.
 MOST_REPLICATIONS = 4_000_000_000
@@ -81,6 +83,8 @@ class Spec(Options):
     """What is asked of the arms."""
     estimator: Annotated[Estimator, ESTIMATORS] = Field(None, validate_default=True)
     """From samples to a value for each arm; by default `glm` for a glm problem, else `mean`."""
+    utility: FormulaOrFunction | None = None
+    """Rank the arms by this rather than by the mean: a formula in mean, sd and features, or file.py:name."""
     policies: Many[Annotated[Policy, POLICIES]] | None = None
     """The policies to compare."""
     budgets: Budgets | None = None
@@ -106,6 +110,14 @@ class Spec(Options):
         if given is not None and info.data.get("budgets"):
             raise InputError("this is for stopping rules, and cannot go with `budgets`. Remove one of them.")
         return given
+
+    @field_validator("figures")
+    @classmethod
+    def _each_figure_once(cls, figures: list[Figure] | None) -> list[Figure] | None:
+        kinds = [figure.type for figure in figures or []]
+        if repeated := [kind for kind in kinds if kinds.count(kind) > 1]:
+            raise InputError(f"{repeated[0]} is listed twice, and would be drawn into one file. Keep one.")
+        return figures
 
     @field_validator("estimator", mode="before")
     @classmethod

@@ -1,5 +1,6 @@
 """One point of a sweep: a valid spec, with its problem made and its parts checked against each other."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,9 +10,10 @@ import numpy as np
 from pydantic import ValidationError
 
 from ranksel.core.errors import InputError
-from ranksel.estimators.base import Estimator
+from ranksel.estimators.base import Estimation, Estimator
 from ranksel.estimators.mean import SampleMeans
 from ranksel.estimators.oracle import Oracle
+from ranksel.estimators.utility import Utilities, Utility
 from ranksel.policies.base import Policy
 from ranksel.policies.block import Task
 from ranksel.spec.document import Document
@@ -49,6 +51,8 @@ class Point:
             self.partition = self.spec.question.partition(self.setting.arms, self.setting.family, self.sign)
             if not np.isnan(self.population.means).any():
                 self.partition.check_truth(self.population.means)
+        with self.blaming("utility"):
+            self._utility = self._checked_utility()
         self._oracles: dict[str, Oracle] = {}
         with self.blaming("estimator"):
             self.oracle = self._oracle(self.spec.estimator)
@@ -66,7 +70,10 @@ class Point:
             try:
                 if (label := policy.label or policy.type) in (other.label for other in passes):
                     raise InputError(f"two policies are called '{label}'. Give each a `label`.")
-                oracle = self._oracle(policy.estimator or self.spec.estimator)
+                try:
+                    oracle = self._oracle(policy.estimator or self.spec.estimator)
+                except InputError as error:
+                    raise error.under("estimator") from None
                 self._admit(policy, oracle)
                 passes += [Pass(place, label, *each, oracle) for each in self._tasks(policy, oracle)]
             except InputError as error:
@@ -105,13 +112,33 @@ class Point:
     def _oracle(self, estimator: Estimator) -> Oracle:
         if (key := estimator.model_dump_json()) not in self._oracles:
             self._oracles[key] = Oracle(
-                estimator.bind(self.setting),
+                self._bind(estimator),
                 self.population,
                 self.spec.question,
                 self.sign,
                 bool(self.spec.deltas),
             )
         return self._oracles[key]
+
+    def _bind(self, estimator: Estimator) -> Estimation:
+        estimation = estimator.bind(self.setting)
+        if self._utility:
+            return Utilities(estimation, self._utility)
+        if not np.isnan(self.population.means).any() and (
+            caution := estimation.caution(self.population, self.sign)
+        ):
+            at = f" (At {self.title}.)" if self.labels else ""
+            logging.getLogger("ranksel").warning(f"Warning: {self.document.path}: {caution}{at}")
+        return estimation
+
+    def _checked_utility(self) -> Utility | None:
+        if self.spec.utility is None:
+            return None
+        if self.spec.deltas or self.partition.chosen is None:
+            raise InputError("a utility ranks arms under `budgets`, for a `best` or `top` question.")
+        utility = Utility(self.spec.utility, self.setting)
+        Utilities(SampleMeans(self.setting), utility).true_values(self.population.means, self.population)
+        return utility
 
     def _refusal(self, errors: list[InputError]) -> InputError:
         messages = [self.document.describe(error) for error in errors[:MOST_MESSAGES]]

@@ -11,7 +11,7 @@ from ranksel.figures import FIGURES as KINDS
 from ranksel.figures.base import Row
 from ranksel.store.parquet import write_whole
 from ranksel.store.record import RECORD, Record
-from ranksel.store.results import SUMMARY, TRUTH, Results, encode_rows
+from ranksel.store.results import FIGURE_DATA, SUMMARY, TRUTH, Results, encode_rows
 
 RESOLVED, PARTS, FIGURES = "resolved.yaml", "replications", "figures"
 PART_NAME = re.compile(r"[0-9a-f]{16}-\d+-\d+\.parquet")
@@ -31,7 +31,7 @@ class Folder:
             raise InputError(f"{path} is a file, not a folder. Choose another --out.")
         self.previous = Record.read(path)
         if self.previous is None:
-            if taken := [name for name in (SUMMARY, TRUTH, RESOLVED) if (path / name).exists()]:
+            if taken := [name for name in (SUMMARY, TRUTH, FIGURE_DATA, RESOLVED) if (path / name).exists()]:
                 raise InputError(f"{path} holds a {taken[0]} that is no part of a run. Choose another --out.")
         elif not force and (loss := self._loss(self.previous)):
             raise InputError(
@@ -53,7 +53,10 @@ class Folder:
         return None
 
     def _holds_all(self) -> bool:
-        if self.previous is None or self.previous.cells != self.record.cells:
+        if self.previous is None or (self.previous.cells, self.previous.figures) != (
+            self.record.cells,
+            self.record.figures,
+        ):
             return False
         try:
             return Results.read(self.path).record.experiment == self.record.experiment
@@ -80,8 +83,11 @@ class Folder:
             )
             _remove(self.path / FIGURES, re.compile(rf"({kinds})(-\d+)?\.(png|svg)"), keep=set())
 
-    def finish(self, summary: list[Row], truth: list[Row], parts: set[str]) -> None:
+    def finish(self, summary: list[Row], truth: list[Row], figure_data: list[Row], parts: set[str]) -> None:
         self._remove_parts(keep=parts)
+        (self.path / FIGURE_DATA).unlink(missing_ok=True)
+        if figure_data:
+            write_whole(self.path / FIGURE_DATA, encode_rows(figure_data))
         write_whole(self.path / TRUTH, encode_rows(truth))
         write_whole(self.path / SUMMARY, encode_rows(summary))
         self._write_record(complete=True)

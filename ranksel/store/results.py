@@ -13,7 +13,7 @@ from ranksel.figures.base import Row
 from ranksel.store.parquet import encode, read_table
 from ranksel.store.record import RECORD, Record
 
-SUMMARY, TRUTH = "summary.parquet", "truth.parquet"
+SUMMARY, TRUTH, FIGURE_DATA = "summary.parquet", "truth.parquet", "figure_data.parquet"
 TYPES = {
     str: pa.string(),
     int: pa.int64(),
@@ -38,6 +38,9 @@ class Results:
         if not record.complete:
             raise InputError(f"the run in {folder} is not finished. Repeat its command to carry on.")
         return cls(folder, record, _read_rows(folder / SUMMARY), _read_rows(folder / TRUTH))
+
+    def figure_data(self) -> list[Row]:
+        return _read_rows(path) if (path := self.folder / FIGURE_DATA).exists() else []
 
 
 def _read_rows(path: Path) -> list[Row]:

@@ -95,7 +95,16 @@ def test_solve_finds_and_evaluates(ranksel):
     write_spec("a.yaml", problem={"type": "normal", "means": [0, 1], "sds": [1, 3], "names": ["x", "y"]})
     for criterion in ("exact", "euclidean", "ocba", "finite_budget --budget 1e2"):
         solution = json.loads(ranksel(f"solve a.yaml --criterion {criterion} --format json").stdout)
-        assert list(solution) == ["criterion", "arms", "means", "weights", "rate", "gap"]
+        assert list(solution) == [
+            "criterion",
+            "arms",
+            "means",
+            "weights",
+            "rate",
+            "gap",
+            "alternative",
+            "penalty",
+        ]
         assert [*solution["weights"], solution["rate"]] == pytest.approx([0.25, 0.75, 1 / 32])
     equal = package.solve("a.yaml", at="equal")
     assert (equal.arms, equal.rate, equal.gap) == (("x", "y"), pytest.approx(1 / 40), pytest.approx(0.2))

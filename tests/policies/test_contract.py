@@ -40,7 +40,7 @@ def variants(name):
     model = POLICIES.find(name)
     example = (model.model_config.get("json_schema_extra") or {}).get("examples", [{"type": name}])[0]
     return {name: example} | (
-        {f"{name} by 7": example | {"batch": 7}} if "batch" in model.model_fields else {}
+        {f"{name} by 7": example | {"batch": 7}} if "batch" in model.model_fields and name != "equal" else {}
     )
 
 

@@ -71,7 +71,7 @@ def test_an_entry_point_adds_a_policy(monkeypatch):
     ("code", "name", "words"),
     [
         ("", "other.py:A", "cannot read"),
-        ("x = 1\n1 / 0", "mine.py:A", "mine.py, line 2, could not be loaded: ZeroDivisionError"),
+        ("x = 1\n1 / 0", "mine.py:A", "mine.py could not be loaded: ZeroDivisionError at line 2"),
         ("class Abc: ...", "mine.py", "name the class too"),
         ("class Abc: ...", "mine.py:abc", "defines no class 'abc'"),
         (HEAD + " def __init__(self): ...\n scores = lambda self, arms: 0", "mine.py:A", "defines __init__"),

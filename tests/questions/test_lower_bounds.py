@@ -313,3 +313,18 @@ def test_a_thousand_arms_and_a_top_ten_are_certified():
 def test_refusals(question, message):
     with pytest.raises(InputError, match=message):
         solved({"type": "bernoulli", "means": [0.6, 0.5, 0.5]}, question)
+
+
+def test_convexity_is_judged_at_every_scale():
+    with pytest.raises(InputError, match="not convex"):
+        point_of(
+            {"type": "normal", "means": [0.45, 0.46]},
+            question={"type": "convex", "function": "1/mu1 + 1/mu2 - 4"},
+        )
+    far = {"type": "normal", "means": [1e9 + 0.3, 1e9 + 0.4]}
+    for function in ("mu1 + mu2 - 2000000000.7", "(mu1 - 1e9)**2 + (mu2 - 1000000002)**2 - 1"):
+        assert point_of(far, question={"type": "convex", "function": function}).partition.arms == 2
+
+
+def test_a_needed_arm_with_no_weight_gives_a_rate_of_0():
+    assert solved({"type": "normal", "means": [0.3, 0.4, 1]}, "best", [0.5, 0, 0.5]).rate == 0

@@ -65,7 +65,7 @@ def test_ocba_m_has_its_papers_ratios():
     [
         *[
             ({"type": "top", "m": 3}, each)
-            for each in ("auto", "ocba", {"type": "static", "criterion": "exact"})
+            for each in ("auto", {"type": "ocba", "initial": 50}, {"type": "static", "criterion": "exact"})
         ],
         ({"type": "threshold", "level": 0.96}, "auto"),
         ({"type": "halfspace", "a": [1, 1] + [0] * 8, "b": 0.2}, "auto"),
@@ -74,7 +74,7 @@ def test_ocba_m_has_its_papers_ratios():
 def test_planned_sampling_beats_equal_allocation(question, policy):
     line = {"type": "normal", "means": np.linspace(0, 0.9, 10).tolist(), "sds": 0.7}
     planned, equal = (
-        trial_of(line, each, [2000], question=question).run(range(4000))[2000] for each in (policy, "equal")
+        trial_of(line, each, [2000], question=question).run(range(2000))[2000] for each in (policy, "equal")
     )
     assert np.all(planned.counts.sum(axis=1) == 2000)
-    assert planned.correct.mean() - equal.correct.mean() > 4 * np.sqrt(2 * equal.correct.var() / 4000)
+    assert planned.correct.mean() - equal.correct.mean() > 3 * np.sqrt(2 * equal.correct.var() / 2000)

@@ -97,6 +97,7 @@ HARD = {
     "outside a polytope": (near("poisson", 1, 3), {"type": "polytope", "a": np.eye(3), "b": [0.99, 3, 3]}),
     "a small ball": (near("normal", 0, 6), {"type": "ball", "center": [0] * 6, "radius": 0.01}),
     "outside a ball": (near("bernoulli", 0.2, 2), {"type": "ball", "center": [0.5, 0.6], "radius": 0.49}),
+    "convex only in range": (near("bernoulli", 0.49, 2), {"type": "convex", "function": "1/mu1 + 1/mu2 - 4"}),
     "a convex edge": (near("normal", 0, 2), {"type": "convex", "function": "exp(mu1) + mu2**2 - 1.01"}),
 }
 
@@ -140,6 +141,7 @@ CLEAR = {
     "in a ball": ({"type": "ball", "center": [0.1, 0.4, 0.7], "radius": 0.5}, True),
     "out of a ball": ({"type": "ball", "center": [0.7, 0.4, 0.2], "radius": 0.2}, False),
     "in a convex set": ({"type": "convex", "function": "mu1**2 - mu3"}, True),
+    "where a hinge is 0": ({"type": "convex", "function": "max(mu1 - mu3, 0)"}, True),
     "out of a convex set": ({"type": "convex", "function": "mu3**2 - mu1"}, False),
 }
 

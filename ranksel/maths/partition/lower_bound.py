@@ -29,7 +29,8 @@ class LowerBound:
         """g(w), or a sure lower bound on it."""
         means = self.means[:, None].copy()
         rate = float(self.alternatives.evidence(self._precisions(weights), means, None, FINE)[0])
-        return max(rate, 0.0)
+        is_floor_alone = weights.min() == 0 and rate < 1e3 * LEAST_WEIGHT * self.rate(np.ones(len(weights)))
+        return 0.0 if is_floor_alone else max(rate, 0.0)
 
     def alternative(self, weights: Floats) -> Floats | None:
         """The closest means with another answer, of those that were found."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.jit import kernel
-from ranksel.maths import cholesky
+from ranksel.maths.least_norm import least_norm
 from ranksel.maths.partition.convex import ConvexSet, Support
 
 
@@ -81,7 +81,7 @@ def _supports(
         if as_box:
             _least_box(rows, gaps, upward, y, move)
         else:
-            _least_norm(rows, gaps, y, move)
+            least_norm(rows, gaps, math.inf, y, move)
         largest = 1e-300
         for j in range(faces):
             largest = max(largest, y[j] / lengths[j])
@@ -95,45 +95,6 @@ def _supports(
                 size_of_terms += abs(y[j] * a[own, j, i])
             normals[i, r] *= abs(normals[i, r]) > 1e-13 * size_of_terms  # an arm that cancels drops out
     return normals, bounds, points
-
-
-@kernel
-def _least_norm(rows: Floats, gaps: Floats, y: Floats, move: Floats) -> None:
-    """The shortest move with rows·move ≥ gaps, by Lawson and Hanson's active sets."""
-    faces, arms = rows.shape
-    active, count = np.empty(faces, np.int64), 0
-    gram, target = np.empty((faces, faces)), np.empty(faces)
-    y[:], move[:] = 0.0, 0.0
-    for _ in range(3 * faces):
-        cholesky.multiply(rows, move, target)
-        entering, worst = -1, 1e-11
-        for j in range(faces):
-            if y[j] == 0 and gaps[j] - target[j] > worst:
-                entering, worst = j, gaps[j] - target[j]
-        if entering < 0:
-            return
-        active[count], count = entering, count + 1
-        while count:
-            for j in range(count):
-                target[j] = gaps[active[j]]
-                for k in range(j + 1):
-                    gram[j, k] = 1e-14 * (j == k)  # dependent rows then give a long step, which is cut below
-                    for i in range(arms):
-                        gram[j, k] += rows[active[j], i] * rows[active[k], i]
-            if not cholesky.factor(gram[:count, :count]):
-                return
-            cholesky.solve(gram[:count, :count], target)
-            step, leaving = 1.0, -1
-            for j in range(count):
-                limit = y[active[j]] / (y[active[j]] - target[j] + 1e-300)
-                if target[j] <= 0 and limit <= step:
-                    step, leaving = limit, j
-            for j in range(count):
-                y[active[j]] += step * (target[j] - y[active[j]])
-            if leaving < 0:
-                break
-            y[active[leaving]], active[leaving], count = 0.0, active[count - 1], count - 1
-        cholesky.combine(rows, y, move)
 
 
 @kernel

@@ -1,0 +1,39 @@
+# Sun (2019), Figure 2.5, as PFS. The text does not say whether it maximises, so both goals run.
+name: spectral_figure2_5
+description: Static OCBA, with graphs that are not aligned
+problem:
+  type: normal
+  means: [5.640625, 3.515625, 1.890625, 0.765625, 0.140625, 0.015625, 0.390625, 1.265625, 2.640625, 4.515625]
+  sds: 3.16227766
+  features: {position: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]}
+policies:
+  - {type: static, criterion: ocba, label: sample means}
+  - type: static
+    criterion: ocba
+    label: epsilon, λ = 0.2
+    estimator: {type: spectral, penalty: 0.2, graph: {type: epsilon, radius: 3, weight: 0.4}}
+  - type: static
+    criterion: ocba
+    label: epsilon, λ = 0.3
+    estimator: {type: spectral, penalty: 0.3, graph: {type: epsilon, radius: 3, weight: 0.4}}
+  - type: static
+    criterion: ocba
+    label: exponential, λ = 0.2
+    estimator: {type: spectral, penalty: 0.2, graph: {type: exponential, rate: 1}}
+  - type: static
+    criterion: ocba
+    label: exponential, λ = 0.3
+    estimator: {type: spectral, penalty: 0.3, graph: {type: exponential, rate: 1}}
+  - type: static
+    criterion: ocba
+    label: gaussian, λ = 0.2
+    estimator: {type: spectral, penalty: 0.2, graph: {type: gaussian, rate: 1}}
+  - type: static
+    criterion: ocba
+    label: gaussian, λ = 0.3
+    estimator: {type: spectral, penalty: 0.3, graph: {type: gaussian, rate: 1}}
+budgets: [50, 100, 250, 500, 1000, 2000, 3000]
+replications: 30000
+figures: [pfs]
+sweep:
+  goal: [min, max]

@@ -1,0 +1,54 @@
+"""The LASSO: a sparse linear model, for more features than arms."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from ranksel.core.arrays import Bools, Floats
+from ranksel.core.errors import InputError
+from ranksel.core.tally import Tally
+from ranksel.estimators.base import Estimates, Estimation, Estimator
+from ranksel.maths.fairness import tied_for_top
+from ranksel.maths.independent import finite_variances, is_normal
+from ranksel.maths.lasso.fit import fitted_means
+from ranksel.maths.lasso.rates import Instance, LassoRates
+from ranksel.problems.base import Population, Setting
+
+
+class Lasso(Estimator):
+    """A linear model of the features with an L1 penalty; no intercept, and no standardising."""
+
+    penalty: Annotated[float, Field(ge=0)]
+    """λ, which is scikit-learn's alpha. At 0 this is least squares."""
+
+    def bind(self, setting: Setting) -> "LassoFit":
+        return LassoFit(setting, self.penalty)
+
+
+class LassoFit(Estimation):
+    def __init__(self, setting: Setting, penalty: float) -> None:
+        super().__init__(setting)
+        if setting.features is None:
+            raise InputError("the LASSO needs the problem's `features`. Add them.")
+        self.columns, self.penalty = np.ascontiguousarray(setting.features.T, np.float64), penalty
+
+    @property
+    def least_samples(self) -> int:
+        return 1
+
+    def estimate(self, tally: Tally) -> Estimates:
+        return self.estimate_at(tally, np.full(tally.means.shape[1], self.penalty))
+
+    def estimate_at(self, tally: Tally, penalties: Floats) -> Estimates:
+        fitted = fitted_means(self.columns, tally.counts, tally.means, penalties)
+        return Estimates(fitted, 1e-10 * np.abs(fitted).max(axis=0))
+
+    def unreached(self, sampled: Bools) -> Bools:
+        return np.zeros_like(sampled)
+
+    def rates(self, population: Population, sign: int) -> LassoRates:
+        """The fit is odd in the data, so minimising is maximising the negated means."""
+        best = self._sole_best(tied_for_top(means := sign * population.means))
+        instance = Instance(self.columns, means, np.sqrt(finite_variances(population)), best)
+        return LassoRates(instance, self.penalty, is_normal(population))

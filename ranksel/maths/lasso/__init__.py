@@ -1,0 +1,1 @@
+"""The LASSO on arm means, and its rate of false selection, after Ahn, Shin and Zheng."""

@@ -1,0 +1,134 @@
+"""γ(α, λ): the least Σ α_k (ȳ_k - μ_k)² / 2σ_k² over the sample means ȳ that select falsely, ties included.
+
+On each signed support the fit is affine in ȳ, and the ȳ with that support form a polyhedron, a cell. The
+search starts in the truth's cell, and crosses to neighbours nearest first, until those left are further
+than the nearest false selection. It works in t = √α (ȳ - μ) / σ, so that γ = |t|² / 2.
+"""
+
+import heapq
+import math
+
+import numpy as np
+
+from ranksel.core.arrays import Floats, Ints
+from ranksel.core.jit import kernel
+from ranksel.maths import cholesky
+from ranksel.maths.lasso.fit import signed_fit
+from ranksel.maths.least_norm import least_norm
+
+
+@kernel
+def nearest_error(
+    columns: Floats, shares: Floats, means: Floats, sds: Floats, best: int, penalty: float, most_cells: int
+) -> tuple[float, float, Floats, Floats]:
+    """A lower and an upper bound on γ, and ȳ - μ and the fit's residual ȳ - ŷ at the upper one.
+
+    The bounds are equal unless `most_cells` ran out. The best arm is the one with the largest mean.
+    """
+    features, arms = columns.shape
+    roots, walls = np.sqrt(shares), 2 * features
+    scaled, origin = columns * roots, means * roots
+    rows, gaps, y = np.empty((walls + 1, arms)), np.empty(walls + 1), np.empty(walls + 1)
+    t, noise, residual, upper = np.empty(arms), np.zeros(arms), np.zeros(arms), math.inf
+    supports = [np.flatnonzero(signed_fit(columns, shares, means, penalty))]
+    seen, queue = {_key(supports[0])}, [(0.0, 0)]
+    while queue and queue[0][0] < upper and most_cells:
+        support, most_cells = supports[heapq.heappop(queue)[1]], most_cells - 1
+        fit = _cell(scaled, origin, sds, penalty, support, rows, gaps)
+        distance = least_norm(rows[:walls], gaps[:walls], upper, y[:walls], t) if len(fit) else math.inf
+        if not distance < upper:
+            continue
+        for rival in range(arms):
+            lead = fit[best] / roots[best] - fit[rival] / roots[rival]
+            size = _length(fit[best]) / roots[best] + _length(fit[rival]) / roots[rival]
+            _set_wall(-lead, 1e-11 * size, rows, gaps, walls)
+            found = math.inf if rival == best else least_norm(rows, gaps, upper, y, t)
+            if found < upper:
+                upper = found
+                for k in range(arms):
+                    noise[k] = sds[k] * t[k] / roots[k]
+                    residual[k] = means[k] + noise[k] - (fit[k, -1] + (fit[k, :-1] * t).sum()) / roots[k]
+        for wall in range(walls):
+            at_least = max(distance, gaps[wall] ** 2)  # a neighbour is reached through its wall
+            if at_least < upper and (wall ^ 1) not in support:
+                beyond = support[support != wall] if wall in support else np.append(support, wall)
+                if len(beyond) <= arms and _key(beyond) not in seen:
+                    seen.add(_key(beyond))
+                    heapq.heappush(queue, (at_least, len(supports)))
+                    supports.append(beyond)
+    return 0.5 * (min(queue[0][0], upper) if queue else upper), 0.5 * upper, noise, residual
+
+
+@kernel
+def _key(support: Ints) -> int:
+    """A hash of the set, by SplitMix64's mixing."""
+    key = 0
+    for member in support:
+        mixed = (member + 1) * 0x1E3779B97F4A7C15
+        mixed = (mixed ^ (mixed >> 30)) * 0x3F58476D1CE4E5B9
+        key += (mixed ^ (mixed >> 27)) * 0x14D049BB133111EB
+    return key
+
+
+@kernel
+def _length(vector: Floats) -> float:
+    square = 0.0
+    for value in vector:
+        square += value * value
+    return math.sqrt(square)
+
+
+@kernel
+def _set_wall(affine: Floats, noise: float, rows: Floats, gaps: Floats, wall: int) -> None:
+    """Require affine·(t, 1) ≥ 0. A function that is constant but for `noise` is either no wall or no room."""
+    length = _length(affine[:-1])
+    for k in range(rows.shape[1]):
+        rows[wall, k] = affine[k] / length if length > noise else 0.0
+    if length > noise:
+        gaps[wall] = -(affine[-1] + 1e-3 * noise) / length
+    else:
+        gaps[wall] = -1e100 if affine[-1] >= -noise else 1e100
+
+
+@kernel
+def _cell(
+    scaled: Floats, origin: Floats, sds: Floats, penalty: float, support: Ints, rows: Floats, gaps: Floats
+) -> Floats:
+    """Write a support's walls. Gives √α ŷ as an affine function of t, or nothing for dependent columns.
+
+    Wall 2j or 2j + 1 is where feature j enters or leaves with a positive or a negative sign.
+    """
+    (features, arms), size = scaled.shape, len(support)
+    chosen, gram, theta = np.empty((arms, size)), np.empty((size, size)), np.empty((arms + 1, size))
+    for place, member in enumerate(support):
+        for k in range(arms):
+            chosen[k, place] = (1 - 2 * (member % 2)) * scaled[member // 2, k]
+    cholesky.weighted_gram(chosen, np.ones(arms), gram)
+    diagonal = np.diag(gram).copy()
+    if not cholesky.factor(gram, 0) or (np.diag(gram) ** 2 * diagonal > 1e13).any():
+        return np.empty((0, arms + 1))
+    cholesky.combine(chosen, origin, theta[arms])
+    for place in range(size):
+        theta[arms, place] -= penalty
+        for k in range(arms):
+            theta[k, place] = chosen[k, place] * sds[k]
+    fit, rest, affine = np.empty((arms, arms + 1)), np.empty((arms, arms + 1)), np.empty(arms + 1)
+    for term in range(arms + 1):
+        cholesky.solve(gram, theta[term])
+        cholesky.multiply(chosen, theta[term], affine)
+        for k in range(arms):
+            fit[k, term] = affine[k]
+            rest[k, term] = (origin[k] if term == arms else sds[k] * (k == term)) - affine[k]
+    unit = 1e-10 * (_length(sds) + 1e-4 * _length(origin))
+    for j in range(features):
+        cholesky.combine(rest, scaled[j], affine)
+        pull, noise = affine[arms], unit * _length(scaled[j])
+        for wall in (2 * j + 1, 2 * j):  # λ ± z_j·r ≥ 0
+            affine[arms] = penalty + pull
+            _set_wall(affine, noise, rows, gaps, wall)
+            pull = -pull
+            for k in range(arms):
+                affine[k] = -affine[k]
+    for place, member in enumerate(support):
+        _set_wall(theta[:, place].copy(), unit / _length(scaled[member // 2]), rows, gaps, member)
+    return fit

@@ -1,0 +1,45 @@
+"""Each arm's estimated utility and the delta method's variance of it, kept up to date as samples arrive."""
+
+import numpy as np
+
+from ranksel.core.arrays import Floats
+from ranksel.core.tally import LEAST_VARIANCE, marked
+from ranksel.estimators.utility import Utilities
+from ranksel.maths.families import means_inside_range
+from ranksel.policies.block import Block
+from ranksel.policies.sequential import Arms
+
+# Squares of utilities and their variances must stay finite.
+LARGEST = 1e60
+
+
+def as_utilities(block: Block, arms: Arms) -> tuple[Floats, Floats]:
+    """Signed utilities and their variances, worked out only for arms with new samples.
+
+    An undefined utility is put last, with next to no variance. With no utility these are the means'.
+    """
+    estimation, tally = block.task.estimation, block.tally
+    if not isinstance(estimation, Utilities):
+        return arms.means.copy(), arms.variances.copy()
+    if "utilities" not in block.memory:
+        block.memory |= {name: np.zeros(block.shape) for name in ("utilities", "spreads", "counted")}
+    values, spreads, counted = (block.memory[name] for name in ("utilities", "spreads", "counted"))
+    which, places, counts = marked(tally.counts != counted, tally.counts)
+    at = which * block.shape[1] + places
+    means, variances = tally.means.take(at), arms.variances.take(at)
+    utilities = block.task.sign * estimation.utility(which, means, variances)
+    # A run of zeros would have no variance, and starve its arm.
+    spread = estimation.utility.variances(
+        which, means_inside_range(arms.family_code, means, counts), variances
+    )
+    values.put(at, np.minimum(np.fmax(utilities, -LARGEST), LARGEST))
+    spreads.put(at, np.minimum(np.fmax(spread + 0 * utilities, LEAST_VARIANCE), LARGEST**2))
+    counted.put(at, counts)
+    return values, spreads
+
+
+def revisit_undefined(scores: Floats, utilities: Floats, counts: Floats, share: float) -> Floats:
+    """An undefined estimate says little, so its arm comes first until it has this many samples."""
+    if utilities.min() == -LARGEST:
+        scores[(utilities == -LARGEST) & (counts < share)] = np.inf
+    return scores

@@ -1,0 +1,43 @@
+"""MS-UOCBA, Algorithm 2 of Sun (2019): OCBA on the estimated utilities, aimed at the whole budget.
+
+With v_i the delta method's sd and δ_i the gap in utility, n_i ∝ (v_i / δ_i)² and n_b = v_b √(Σ n_i² / v_i²).
+"""
+
+import math
+from typing import Literal
+
+from ranksel.core.arrays import Floats
+from ranksel.core.fields import Count, Share, Word
+from ranksel.maths.families import NORMAL
+from ranksel.maths.ocba import ocba_targets
+from ranksel.policies.block import Task
+from ranksel.policies.delta_method import as_utilities, revisit_undefined
+from ranksel.policies.sequential import Arms, SequentialPolicy
+
+
+class MsUocba(SequentialPolicy):
+    """OCBA for a utility: each sample to the arm furthest below its target for the whole budget."""
+
+    anytime = False
+
+    initial_share: Share = 0.2
+    """The share of the budget that is first spread equally."""
+    initial: Count | None = None  # type: ignore[assignment]
+    """Samples of each arm at the start, in place of that share."""
+    allocate_by: Word[Literal["utility", "mean"]] = "utility"
+    """`mean` gives the chapter's baseline MS-OCBA, which uses the utility only to select."""
+
+    def first_samples(self, task: Task) -> int:
+        least = 2 if task.setting.family.code == NORMAL and self.variances == "sample" else 1
+        return self.initial or max(
+            least, math.floor(self.initial_share * task.budget / task.setting.arms + 1e-9)
+        )
+
+    def scores(self, arms: Arms) -> Floats:
+        block, budget = arms._block, float(arms._block.task.budget)
+        if self.allocate_by == "mean":
+            return ocba_targets(arms.means, arms.variances, arms.leaders, budget) - arms.counts
+        utilities, variances = as_utilities(block, arms)
+        shortfalls = ocba_targets(utilities, variances, block.argmax(utilities), budget)
+        shortfalls -= arms.counts
+        return revisit_undefined(shortfalls, utilities, arms.counts, budget / len(utilities))
