@@ -1,4 +1,4 @@
-"""The LASSO's fit against scikit-learn's, its rate at 5 arms by 200 features, and ms_uocba's cost a sample."""
+"""The LASSO's fit against scikit-learn's, its rate at 5 by 200, and ms_uocba's cost a sample."""
 
 import tempfile
 import time
@@ -40,7 +40,7 @@ def fits(size: int = 500) -> None:
 
     mine, other = seconds(ours) / size, seconds(theirs) / size
     print(
-        f"LASSO fit: {1e6 * mine:.1f} µs; scikit-learn {1e6 * other:.0f} µs, {other / mine:.0f} times as long."
+        f"LASSO fit: {1e6 * mine:.1f} µs; scikit-learn {1e6 * other:.0f} µs, {other / mine:.0f} times that."
     )
     print(f"Largest difference, at scikit-learn's default tolerance: {np.abs(ours() - theirs()).max():.1g}.")
 

@@ -14,6 +14,6 @@ policies:
   - {type: lasso_dynamic, label: "Algorithm 1, parallel", step: 0.25, update: parallel}
 budgets: {start: 50, stop: 250, step: 50}
 ties: wrong
-replications: 1000
+replications: 600
 sweep:
   problem.features.seed: [283, 0, 1]

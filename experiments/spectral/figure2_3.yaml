@@ -1,12 +1,11 @@
-# Sun (2019), Figure 2.3.
+# Sun (2019), Figure 2.3. Similarity fails to fall with the gap, as the text says, only when maximising.
 name: spectral_figure2_3
-description: Ten arms on a parabola, and three graphs that are not aligned with it
+description: Ten arms on a parabola, and three graphs' similarities
 problem:
   type: normal
   means: [5.640625, 3.515625, 1.890625, 0.765625, 0.140625, 0.015625, 0.390625, 1.265625, 2.640625, 4.515625]
   sds: 3.16227766
   features: {position: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]}
-goal: min
 policies:
   - {type: equal, label: sample means}
   - type: equal
@@ -21,3 +20,5 @@ policies:
 budgets: [1000]
 replications: 10000
 figures: [truth, similarity]
+sweep:
+  goal: [min, max]

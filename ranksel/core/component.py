@@ -93,6 +93,8 @@ class Registry(Generic[Kind]):
     built_in: dict[str, str]
     # Whether a spec may also name a class of the user's, as `file.py:Class`.
     takes_files: bool = False
+    # The component, and its option, that a bare list or file name stands for.
+    bare: tuple[str, str] | None = None
 
     @cached_property
     def paths(self) -> dict[str, str]:
@@ -126,6 +128,8 @@ class Registry(Generic[Kind]):
     def build(self, given: Any, context: Any = None) -> Kind:
         if isinstance(given, self.base):
             return given
+        if self.bare and not isinstance(given, dict) and (not isinstance(given, str) or "." in given):
+            given = {"type": self.bare[0], self.bare[1]: given}
         options = fold_keys(given) if isinstance(given, dict) else {"type": given}
         if not isinstance(options.get("type"), str):
             raise InputError(f"name the {self.kind}, alone or under `type`. {suggest('', self.paths)}")
@@ -159,6 +163,8 @@ class Registry(Generic[Kind]):
             (model := self.find(name)).model_rebuild()
             named = {"properties": {"type": {"const": name}}, "required": ["type"]}
             choices.append({"allOf": [named, handler(model.__pydantic_core_schema__)]})
+        if self.bare:
+            choices.append({"type": ["array", "string"]})
         if self.takes_files:
             in_file = {"type": "string", "pattern": r"\.py:"}
             choices += [in_file, {"type": "object", "properties": {"type": in_file}, "required": ["type"]}]

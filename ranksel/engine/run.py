@@ -129,7 +129,7 @@ def _truth(point: Point) -> list[Row]:
             "arm": arm,
             "name": name,
             "mean": float(means[arm]) if is_known[arm] else None,
-            **({"utility": float(point.oracle.true_values[arm])} if point.spec.utility else {}),
+            **({"true_utility": float(point.oracle.true_values[arm])} if point.spec.utility else {}),
             "best": bool(is_best[arm]),
             "optimal_weight": float(yardstick.weights[arm]) if yardstick else None,
         }

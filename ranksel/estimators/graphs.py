@@ -168,4 +168,5 @@ GRAPHS = Registry(
             "exponential": Exponential,
         }.items()
     },
+    bare=("matrix", "values"),
 )

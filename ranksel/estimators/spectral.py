@@ -3,7 +3,7 @@
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
@@ -20,23 +20,12 @@ from ranksel.problems.base import Population, Setting
 MOST_PULL = 1e10
 
 
-def _bare_matrix(given: Any) -> Any:
-    is_bare = isinstance(given, list | np.ndarray) or (isinstance(given, str) and "." in given)
-    return {"type": "matrix", "values": given} if is_bare else given
-
-
 class Spectral(Estimator):
     """The sample means, each pulled towards those of similar arms."""
 
     penalty: Annotated[float, Field(ge=0)]
     """λ, the strength of the pull."""
-    graph: Annotated[
-        Graph,
-        GRAPHS,
-        BeforeValidator(
-            _bare_matrix, json_schema_input_type=Annotated[Graph, GRAPHS] | list[list[float]] | str
-        ),
-    ]
+    graph: Annotated[Graph, GRAPHS]
     """A matrix of similarities or its file, or one of the graphs in `ranksel list graphs`."""
 
     def bind(self, setting: Setting) -> "SpectralIndex":

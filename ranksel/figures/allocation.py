@@ -42,6 +42,7 @@ class Allocation(Figure):
             names = [name if len(name := arm["name"]) <= 20 else name[:19] + "…" for arm in panel.arms]
             crowded = len(names) * max(map(len, names)) > 40
             axes.set_xticks(places, names, rotation=30 if crowded else 0, ha="right" if crowded else "center")
+            axes.tick_params(axis="x", labelsize=8 if len(names) > 12 else None)
             axes.grid(visible=False, axis="x")
         last = panel.rows[-1]
         spent = f"{last['budget']:,} samples" if last["budget"] else f"samples at δ = {last['delta']:g}"

@@ -27,6 +27,8 @@ class MeanPfs(Pfs):
 
 def _average(rows: list[Row]) -> Row:
     shares = np.array([row["pfs"] for row in rows])
-    mean, reach = shares.mean(), 1.96 * shares.std() / np.sqrt(max(len(rows) - 1, 1))
+    # The points share their random numbers, so their own errors may not average out at all.
+    error = np.hypot(shares.std() / np.sqrt(max(len(rows) - 1, 1)), np.mean([row["pfs_se"] for row in rows]))
+    mean, reach = shares.mean(), 1.96 * error
     high = mean + reach if mean else rows[0]["pfs_high"]
     return {"budget": rows[0]["budget"], "pfs": mean, "pfs_low": max(mean - reach, 0.0), "pfs_high": high}

@@ -42,6 +42,7 @@ class Pfs(Figure):
         cells = panel.rows
         # A count of 1 has a band that reaches 40 times lower, and would squeeze the rest.
         axes.set_ylim(bottom=max(axes.get_ylim()[0], min(row["pfs"] or row["pfs_high"] for row in cells) / 3))
+        axes.set_ylim(top=min(axes.get_ylim()[1], 1.04))
         _mark_ticks(axes, [row["budget"] for row in cells])
         return legend
 

@@ -54,5 +54,6 @@ class SelectionZone(SpecialFigure):
         (nearest,) = axes.plot([0, x], [0, y], "o-", color=COLOURS[1], markevery=[1])
         axes.text(0.97, 0.03, f"γ = {panel.data['rate'][0]:.4f}", transform=axes.transAxes, ha="right")
         axes.set(xlabel="z₁", ylabel="z₂", aspect="equal")
+        axes.locator_params(nbins=5)
         zone_key = Patch(color=COLOURS[5], alpha=0.5)
         return {"false selection": zone_key, "its likeliest point z*": nearest, "z* with no penalty": plain}

@@ -98,6 +98,9 @@ def crossing(values: Floats, first: int, last: int, level: float) -> float:
         middle = (first + last) // 2
         first, last = (first, middle) if (values[middle] > level) == rising else (middle, last)
     place, slope = float(first), values[last] - values[first]
-    for _ in range(3):
-        place = min(max(place + (level - read(values, first, last, place)) / slope, first), last)
+    for _ in range(20):
+        move = (level - read(values, first, last, place)) / slope
+        place = min(max(place + move, first), last)
+        if abs(move) < 1e-7:
+            break
     return place

@@ -16,7 +16,7 @@ from ranksel.policies.base import Policy, require_initial
 from ranksel.policies.block import Block, Requests, Task
 
 # Gradient steps on the weights, and the work on each γ. The estimates are too noisy to deserve more.
-STEPS, MOST_WORK = 8, 4e6
+STEPS, MOST_WORK = 8, 4e7
 
 
 class LassoDynamic(Policy):

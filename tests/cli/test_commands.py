@@ -151,7 +151,7 @@ def test_every_shipped_spec_passes_check_and_the_schema(ranksel):
         validator.validate(yaml.safe_load(path.read_text(encoding="utf-8")))
     for fault in (
         {"policies": ["ocab"]},
-        {"policies": [{"type": "equal", "batch": 2}]},
+        {"policies": [{"type": "random", "batch": 2}]},
         {"seeed": 1},
         {"replications": 0},
     ):

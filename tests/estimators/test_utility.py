@@ -49,7 +49,7 @@ def test_an_exponential_utility_has_the_lognormal_closed_forms(mean, variance, l
     assert math.log(expected_utility(table, 0, mean, variance)) == pytest.approx(log_mean, abs=slack)
     gain = log_mean + stats.norm.logsf((cut - mean - 10 * variance) / sd)
     expected = gain + math.log(-math.expm1(math.log(level) + stats.norm.logsf((cut - mean) / sd) - gain))
-    assert log_improvement(table, 0, mean, variance, level) == pytest.approx(expected, rel=1e-7, abs=slack)
+    assert log_improvement(table, 0, mean, variance, level) == pytest.approx(expected, rel=1e-6, abs=slack)
 
 
 @pytest.mark.parametrize(

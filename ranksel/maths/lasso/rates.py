@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ranksel.core.arrays import Floats
+from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.maths.glm.model import span_of
+from ranksel.maths.lasso.faces import facet_masks
 from ranksel.maths.lasso.search import nearest_error
 from ranksel.maths.rates import EuclideanTerms, Optimum, Rates
 
@@ -42,9 +43,10 @@ class Instance:
         shares = np.maximum(weights, 1e-8)
         if penalty == 0:
             return self._least_squares_error(shares)
-        cells = int(most_work / (self.columns.size * len(shares) * 4)) + 1
+        walls = len(self.columns) if self._masks.shape[1] == 1 else 30
+        cells = int(most_work / (4 * walls * len(shares) ** 2)) + 1
         low, high, *where = nearest_error(
-            self.columns, shares, self.means, self.sds, self.best, penalty, cells
+            self.columns, self._masks, shares, self.means, self.sds, self.best, penalty, cells
         )
         return Error(low, low == high, *where)
 
@@ -63,6 +65,10 @@ class Instance:
             free = free * np.exp(slopes / max(np.ptp(slopes), 1e-300) * 1.5 / math.sqrt(1 + step))
             weights = floored_shares(free := free / free.sum())
         return best
+
+    @cached_property
+    def _masks(self) -> Ints:
+        return facet_masks(self.columns)
 
     def _least_squares_error(self, shares: Floats) -> Error:
         roots = np.sqrt(shares)

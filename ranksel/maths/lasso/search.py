@@ -13,44 +13,55 @@ import numpy as np
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import kernel
 from ranksel.maths import cholesky
+from ranksel.maths.lasso.faces import walls_of
 from ranksel.maths.lasso.fit import signed_fit
 from ranksel.maths.least_norm import least_norm
 
 
 @kernel
 def nearest_error(
-    columns: Floats, shares: Floats, means: Floats, sds: Floats, best: int, penalty: float, most_cells: int
+    columns: Floats,
+    masks: Ints,
+    shares: Floats,
+    means: Floats,
+    sds: Floats,
+    best: int,
+    penalty: float,
+    most_cells: int,
 ) -> tuple[float, float, Floats, Floats]:
     """A lower and an upper bound on γ, and ȳ - μ and the fit's residual ȳ - ŷ at the upper one.
 
     The bounds are equal unless `most_cells` ran out. The best arm is the one with the largest mean.
     """
     features, arms = columns.shape
-    roots, walls = np.sqrt(shares), 2 * features
+    roots = np.sqrt(shares)
     scaled, origin = columns * roots, means * roots
-    rows, gaps, y = np.empty((walls + 1, arms)), np.empty(walls + 1), np.empty(walls + 1)
+    rows, gaps, y = np.empty((2 * features + 1, arms)), np.empty(2 * features + 1), np.empty(2 * features + 1)
     t, noise, residual, upper = np.empty(arms), np.zeros(arms), np.zeros(arms), math.inf
     supports = [np.flatnonzero(signed_fit(columns, shares, means, penalty))]
     seen, queue = {_key(supports[0])}, [(0.0, 0)]
     while queue and queue[0][0] < upper and most_cells:
         support, most_cells = supports[heapq.heappop(queue)[1]], most_cells - 1
-        fit = _cell(scaled, origin, sds, penalty, support, rows, gaps)
-        distance = least_norm(rows[:walls], gaps[:walls], upper, y[:walls], t) if len(fit) else math.inf
+        walls = walls_of(masks, support)
+        fit, n = _cell(scaled, origin, sds, penalty, support, walls, rows, gaps), len(walls)
+        distance = least_norm(rows[:n], gaps[:n], upper, y[:n], t) if len(fit) else math.inf
         if not distance < upper:
             continue
         for rival in range(arms):
             lead = fit[best] / roots[best] - fit[rival] / roots[rival]
             size = _length(fit[best]) / roots[best] + _length(fit[rival]) / roots[rival]
-            _set_wall(-lead, 1e-11 * size, rows, gaps, walls)
-            found = math.inf if rival == best else least_norm(rows, gaps, upper, y, t)
+            _set_wall(-lead, 1e-11 * size, rows, gaps, n)
+            found = (
+                math.inf if rival == best else least_norm(rows[: n + 1], gaps[: n + 1], upper, y[: n + 1], t)
+            )
             if found < upper:
                 upper = found
                 for k in range(arms):
                     noise[k] = sds[k] * t[k] / roots[k]
                     residual[k] = means[k] + noise[k] - (fit[k, -1] + (fit[k, :-1] * t).sum()) / roots[k]
-        for wall in range(walls):
-            at_least = max(distance, gaps[wall] ** 2)  # a neighbour is reached through its wall
-            if at_least < upper and (wall ^ 1) not in support:
+        for place, wall in enumerate(walls):
+            at_least = max(distance, gaps[place] ** 2)  # a neighbour is reached through its wall
+            if at_least < upper:
                 beyond = support[support != wall] if wall in support else np.append(support, wall)
                 if len(beyond) <= arms and _key(beyond) not in seen:
                     seen.add(_key(beyond))
@@ -92,13 +103,20 @@ def _set_wall(affine: Floats, noise: float, rows: Floats, gaps: Floats, wall: in
 
 @kernel
 def _cell(
-    scaled: Floats, origin: Floats, sds: Floats, penalty: float, support: Ints, rows: Floats, gaps: Floats
+    scaled: Floats,
+    origin: Floats,
+    sds: Floats,
+    penalty: float,
+    support: Ints,
+    walls: Ints,
+    rows: Floats,
+    gaps: Floats,
 ) -> Floats:
     """Write a support's walls. Gives √α ŷ as an affine function of t, or nothing for dependent columns.
 
     Wall 2j or 2j + 1 is where feature j enters or leaves with a positive or a negative sign.
     """
-    (features, arms), size = scaled.shape, len(support)
+    arms, size = len(origin), len(support)
     chosen, gram, theta = np.empty((arms, size)), np.empty((size, size)), np.empty((arms + 1, size))
     for place, member in enumerate(support):
         for k in range(arms):
@@ -120,15 +138,15 @@ def _cell(
             fit[k, term] = affine[k]
             rest[k, term] = (origin[k] if term == arms else sds[k] * (k == term)) - affine[k]
     unit = 1e-10 * (_length(sds) + 1e-4 * _length(origin))
-    for j in range(features):
-        cholesky.combine(rest, scaled[j], affine)
-        pull, noise = affine[arms], unit * _length(scaled[j])
-        for wall in (2 * j + 1, 2 * j):  # λ ± z_j·r ≥ 0
-            affine[arms] = penalty + pull
-            _set_wall(affine, noise, rows, gaps, wall)
-            pull = -pull
-            for k in range(arms):
-                affine[k] = -affine[k]
-    for place, member in enumerate(support):
-        _set_wall(theta[:, place].copy(), unit / _length(scaled[member // 2]), rows, gaps, member)
+    for row, wall in enumerate(walls):
+        cholesky.combine(rest, scaled[wall // 2], affine)
+        for term in range(arms + 1):  # λ ∓ z_j·r ≥ 0
+            affine[term] = penalty * (term == arms) - (1 - 2 * (wall % 2)) * affine[term]
+        noise = unit * _length(scaled[wall // 2])
+        for place, member in enumerate(support):
+            if member == wall:  # θ_j ≥ 0
+                noise = unit / _length(scaled[wall // 2])
+                for term in range(arms + 1):
+                    affine[term] = theta[term, place]
+        _set_wall(affine, noise, rows, gaps, row)
     return fit
