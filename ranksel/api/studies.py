@@ -45,7 +45,13 @@ def load_results(*folders: str | PathLike[str]) -> "pd.DataFrame":
 
     found = find_results([Path(folder) for folder in folders])
     table = pd.DataFrame([row for folder in found for row in Results.read(folder).summary])
-    return table.astype({name: float for name in table if table[name].isna().all() and name != "selection"})
+    return table.astype(
+        {
+            name: float
+            for name in table
+            if table[name].isna().all() and name not in ("selection", "allocation")
+        }
+    )
 
 
 def plan(

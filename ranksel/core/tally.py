@@ -23,6 +23,9 @@ class Tally:
         self.means = np.zeros((arms, replications))
         self.variances = np.full((arms, replications), LEAST_VARIANCE)
         self.whole = whole
+        # On a surface, which has no arms: each sample's points, (replications, dimensions), and responses.
+        self.points: list[Floats] = []
+        self.responses: list[Floats] = []
 
     def copy(self) -> "Tally":
         return deepcopy(self)

@@ -10,9 +10,9 @@ from ranksel.core.streams import Stream
 from ranksel.core.tally import at_arms, marked
 from ranksel.maths.fairness import apportion
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Batch, Block, Picks, Request, Round, Task
+from ranksel.policies.block import Batch, Block, Picks, Points, Request, Round, Task
 from ranksel.problems.base import Population, Sampler
-from ranksel.questions.base import Ties
+from ranksel.questions.base import Ending, Ties
 from ranksel.store.outcomes import Outcomes
 
 NO_SAMPLES = np.empty((0, 0))
@@ -32,29 +32,33 @@ class Trial:
 
     def run(self, replications: range) -> dict[float, Outcomes]:
         """The outcomes of a block of replications, at each of the task's budgets or deltas."""
-        numbers = np.arange(replications.start, replications.stop)
-        scenarios, samples, coins, cuts, answers = (
-            Stream.of(self.seed, purpose, numbers)
-            for purpose in ("scenarios", "samples", "policy", "cuts", "answer")
+        loop, coins = (
+            self.start(replications),
+            Stream.of(self.seed, "answer", np.arange(replications.start, replications.stop)),
         )
-        # A copy of the policy, so that whatever a user's one keeps stays in its block.
-        policy, sampler = self.policy.model_copy(deep=True), self.population.in_block(scenarios)
-        loop = Loop(policy, Block(self.task, coins), sampler, samples.key, cuts.key)
-        truth = self.task.sign * self.task.estimation.true_values(sampler.means, self.population)
         ends = loop.until_sure(self.population.is_quick) if self.task.deltas else loop.to_budgets()
         return {
-            mark: self._outcomes(policy, block, capped, truth, answers)
+            mark: self._outcomes(loop, block, capped, coins)
             for mark, (block, capped) in zip(self.task.marks, ends, strict=True)
         }
 
-    def _outcomes(
-        self, policy: Policy, block: Block, capped: Bools | None, truth: Floats, coins: Stream
-    ) -> Outcomes:
-        (values, width), task = policy.final_values(block), self.task
-        if task.partition.chosen is None:  # a yes or a no depends on more than the order
+    def start(self, replications: range) -> "Loop":
+        scenarios, samples, coins, cuts = (
+            Stream.of(self.seed, purpose, np.arange(replications.start, replications.stop))
+            for purpose in ("scenarios", "samples", "policy", "cuts")
+        )
+        policy = self.policy.model_copy(deep=True)  # whatever a user's policy keeps stays in its block
+        return Loop(
+            policy, Block(self.task, coins), self.population.in_block(scenarios), samples.key, cuts.key
+        )
+
+    def _outcomes(self, loop: "Loop", block: Block, capped: Bools | None, coins: Stream) -> Outcomes:
+        (values, width), task = loop.policy.final_values(block), self.task
+        if task.scoring.chosen is None:  # more than the order matters
             values = task.sign * task.estimation.as_means(task.sign * values)
-        answers = task.partition.answer(values, width, truth, self.ties, coins)
-        counts = block.tally.counts.T.astype(np.int64, order="C")
+        truth = task.sign * task.estimation.true_values(loop.sampler.means, self.population)
+        answers = task.scoring.score(Ending(values, width, block.tally, truth, self.ties, coins))
+        counts = block.tally.counts.T.astype(np.int64, order="C") if task.setting.arms else None
         return Outcomes(coins.replications, counts, capped=capped, **answers._asdict())
 
 
@@ -74,10 +78,18 @@ class Loop:
         for budget in budgets:
             while block.spent + request.total < budget:
                 request = requests.send(self._take(block, request))
-            # A copy finishes the budget, so that later budgets go on as if this one had not been asked for.
-            last = block if budget == budgets[-1] else block.fork()
-            self._take(last, _cut(request, budget - block.spent, Stream(self.cuts_key, block.replications)))
-            yield last, None
+            if block.spent + request.total > budget:
+                # A copy finishes the budget, so that later ones go on as if it had not been asked for.
+                last = block.fork()
+                self._take(
+                    last, _cut(request, budget - block.spent, Stream(self.cuts_key, block.replications))
+                )
+                yield last, None
+                continue
+            drawn = self._take(block, request)
+            yield block, None
+            if budget < budgets[-1]:
+                request = requests.send(drawn)
 
     def until_sure(self, samples_are_cheap: bool) -> list[tuple[Block, Bools]]:
         """For each delta, every replication as it stood on meeting it, and whether the cap came first."""
@@ -117,6 +129,11 @@ class Loop:
             stream = Stream(stream.key, stream.replications[places])
             tally.add_samples(arms, self.sampler.draw_samples(stream, arms, numbers), places)
             return NO_SAMPLES
+        if isinstance(request, Points):
+            for points in request.points:
+                tally.responses.append(self.sampler.draw_at(stream, points, len(tally.points)))
+                tally.points.append(points)
+            return NO_SAMPLES
         drawn = []
         for arms in request.arms:
             drawn.append(self.sampler.draw_samples(stream, arms, at_arms(tally.counts, arms)))
@@ -126,10 +143,8 @@ class Loop:
 
 def _cut(request: Request, total: int, coins: Stream) -> Request:
     """The part of a request that a budget still has room for: the first picks, or a batch in proportion."""
-    if total == request.total:
-        return request
-    if isinstance(request, Picks):
-        return Picks(request.arms[:total], total)
+    if isinstance(request, Picks | Points):
+        return type(request)(request[0][:total], total)  # type: ignore[arg-type]
     return Batch(
         apportion(request.sizes.astype(np.float64) * (total / request.total), total, *coins, 0), total
     )
@@ -138,8 +153,8 @@ def _cut(request: Request, total: int, coins: Stream) -> Request:
 def _capped(request: Request, block: Block) -> Request:
     """A request held to the cap, which replications that have spent unequally reach one by one."""
     room = block.task.budget - block.tally.counts.sum(axis=0)
-    if isinstance(request, Picks):
-        return Picks(request.arms[: int(room[0])], int(room[0]))
+    if isinstance(request, Picks | Points):
+        return _cut(request, int(room[0]), Stream(0, block.replications))
     running: Floats = np.cumsum(request.sizes, axis=0, dtype=np.float64)
     running = np.where(running[-1] > room, np.rint(running * room / np.maximum(running[-1], 1)), running)
     sizes: Ints = np.diff(running, axis=0, prepend=0).astype(request.sizes.dtype)

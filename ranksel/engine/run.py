@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ranksel.engine.gathering import gather
 from ranksel.engine.grid import Job, Piece, jobs_of
 from ranksel.engine.pilot import seconds_a_replication
 from ranksel.engine.totals import Totals
-from ranksel.figures.base import Row, Study
+from ranksel.figures.base import Row
 from ranksel.maths.fairness import tied_for_top
 from ranksel.spec.experiment import Experiment
 from ranksel.spec.point import Point
@@ -44,9 +45,7 @@ class Run:
         )
         self.folder = Folder(folder, record, force)
         self._figure_data = (
-            []
-            if self.folder.is_finished
-            else [row for point in experiment.points for row in _gathered(point)]
+            [] if self.folder.is_finished else [row for point in experiment.points for row in gather(point)]
         )
         self.work = [] if self.folder.is_finished else [work for job in self.jobs for work in self._left(job)]
         self._outstanding = len(self.work)
@@ -116,11 +115,14 @@ class Run:
             "replications": totals.replications,
             **columns,
             "efficiency": oracle.efficiency(np.array(columns["allocation"])),
+            **job.point.reference_columns,
             **({"lower_bound": oracle.least_samples(mark)} if task.deltas else {}),
         }
 
 
 def _truth(point: Point) -> list[Row]:
+    if not point.setting.arms:
+        return []
     means, yardstick = point.population.means, point.oracle.yardstick
     is_known, is_best = ~np.isnan(means), tied_for_top(point.sign * point.oracle.true_values)
     return [
@@ -135,13 +137,3 @@ def _truth(point: Point) -> list[Row]:
         }
         for arm, name in enumerate(point.setting.names)
     ]
-
-
-def _gathered(point: Point) -> list[Row]:
-    study, rows = Study(point.oracle, {each.label: each.task.estimation for each in point.passes()}), []
-    for place, figure in enumerate(point.spec.figures or []):
-        with point.blaming("figures", place):
-            for series, values in figure.gather(study).items():
-                numbers = np.where(np.isfinite(values), values.astype(object), None).tolist()  # type: ignore[call-overload]
-                rows.append({**point.labels, "figure": figure.type, "series": series, "values": numbers})
-    return rows

@@ -20,19 +20,30 @@ class Totals:
 
     @classmethod
     def of(cls, outcomes: Outcomes) -> "Totals":
-        replications, arms = outcomes.counts.shape
-        sums: dict[str, Any] = {"allocation": outcomes.counts.sum(axis=0).astype(object)}
-        if outcomes.selected is not None:
-            sums["selection"] = np.bincount(outcomes.selected.ravel(), minlength=arms).astype(object)
+        sums: dict[str, Any] = {}
+        samples = None
+        if (counts := outcomes.counts) is not None:
+            sums["allocation"] = counts.sum(axis=0).astype(object)
+            samples = None if outcomes.capped is None else counts.sum(axis=1, dtype=np.float64)
+            if outcomes.selected is not None:
+                sums["selection"] = np.bincount(outcomes.selected.ravel(), minlength=counts.shape[1]).astype(
+                    object
+                )
+        if outcomes.design is not None:  # the first replication's alone
+            sums["design"] = list(outcomes.design[outcomes.replication == 0])
         false = None if outcomes.correct is None else ~outcomes.correct
         for name, events in {"pfs": false, "yes": outcomes.yes, "capped": outcomes.capped}.items():
             if events is not None:
                 sums[name] = int(events.sum())
-        samples = None if outcomes.capped is None else outcomes.counts.sum(axis=1, dtype=np.float64)
-        for name, values in {"regret": outcomes.regret, "samples": samples}.items():
+        for name, values in {
+            "regret": outcomes.regret,
+            "samples": samples,
+            "reward": outcomes.reward,
+            "imse": outcomes.imse,
+        }.items():
             if values is not None:
                 sums[name] = _moments(values)
-        return cls(replications, sums)
+        return cls(len(outcomes.replication), sums)
 
     def __add__(self, other: "Totals") -> "Totals":
         sums = {name: total + other.sums[name] for name, total in self.sums.items()}
@@ -41,12 +52,21 @@ class Totals:
     def columns(self) -> dict[str, Any]:
         sums, n = self.sums, self.replications
         columns = self._share("pfs") | self._mean("regret")
-        columns["allocation"] = (sums["allocation"] / sums["allocation"].sum()).tolist()
+        columns["allocation"] = (
+            (sums["allocation"] / sums["allocation"].sum()).tolist() if "allocation" in sums else None
+        )
         columns["selection"] = (sums["selection"] / n).tolist() if "selection" in sums else None
         if "yes" in sums:
             columns |= self._share("yes")
         if "capped" in sums:
             columns |= self._mean("samples") | {"capped": sums["capped"] / n}
+        if "reward" in sums:
+            columns |= self._mean("reward")
+        if "imse" in sums:
+            (design,) = sums["design"]
+            columns |= self._mean("imse") | {
+                "design": (design[:, 0] if design.shape[1] == 1 else design).tolist()
+            }
         return columns
 
     def _share(self, name: str) -> dict[str, float | None]:

@@ -12,5 +12,6 @@ ESTIMATORS = Registry(
         "glm": "ranksel.estimators.glm:Glm",
         "lasso": "ranksel.estimators.lasso:Lasso",
         "spectral": "ranksel.estimators.spectral:Spectral",
+        "kriging": "ranksel.estimators.kriging:Kriging",
     },
 )

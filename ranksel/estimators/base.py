@@ -1,7 +1,7 @@
 """What every estimator provides."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -74,6 +74,8 @@ class Estimation(ABC):
 
 
 class Estimator(Component):
+    is_for_surfaces: ClassVar[bool] = False
+
     @abstractmethod
     def bind(self, setting: Setting) -> Estimation:
         """Raises InputError if the estimator does not suit these arms."""

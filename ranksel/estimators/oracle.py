@@ -18,7 +18,7 @@ from ranksel.maths.independent import FamilyLaws, finite_variances, is_normal
 from ranksel.maths.partition.lower_bound import LowerBound
 from ranksel.maths.rates import Rates
 from ranksel.problems.base import Population
-from ranksel.questions.base import Question
+from ranksel.questions.base import AboutMeans, Partition, Question
 from ranksel.questions.best import Best
 from ranksel.questions.top import Top
 
@@ -76,9 +76,13 @@ class Oracle:
             f"Use {'confidence or ' if laws else ''}euclidean."
         )
 
+    def _partition(self, family: Family) -> Partition:
+        assert isinstance(self.question, AboutMeans)
+        return self.question.partition(self.estimation.setting.arms, family, self.sign)
+
     def _confidence(self, family: Family, dispersions: Floats) -> Confidence:
         means = self.population.means
-        partition = self.question.partition(len(means), family, self.sign)
+        partition = self._partition(family)
         bound = LowerBound(partition, family.code, means, np.maximum(dispersions, LEAST_VARIANCE))
         if bound.rate(np.full(len(means), 1 / len(means))) < 1e-28:  # no more than rounding
             cause = "tie at the cut" if partition.chosen else "lie on the boundary between yes and no"
@@ -88,7 +92,7 @@ class Oracle:
     @cached_property
     def yardstick(self) -> Yardstick | None:
         """The optimum that allocations are judged by, where there is a finite one to hand."""
-        if np.isnan(self.population.means).any():
+        if not isinstance(self.question, AboutMeans) or np.isnan(self.population.means).any():
             return None
         try:
             if (criterion := self._true_criterion()) is None:
@@ -104,10 +108,7 @@ class Oracle:
             rates = self.estimation.true_rates(self.population, self.sign)
             return Exact(rates, self.population, None) if rates.is_quick else None
         setting = self.estimation.setting
-        if (
-            setting.arms + self.question.partition(setting.arms, setting.family, self.sign).hints
-            > MOST_QUICK_SIZE
-        ):
+        if setting.arms + self._partition(setting.family).hints > MOST_QUICK_SIZE:
             return None
         return self.criterion("confidence" if self.until_sure else "exact", None)
 

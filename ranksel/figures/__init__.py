@@ -12,6 +12,11 @@ FIGURES = Registry(
         "error_rate": "ranksel.figures.error_rate:ErrorRate",
         "samples": "ranksel.figures.samples:Samples",
         "allocation": "ranksel.figures.allocation:Allocation",
+        "reward": "ranksel.figures.reward:Reward",
+        "paths": "ranksel.figures.paths:Paths",
+        "imse": "ranksel.figures.imse:Imse",
+        "surface_fit": "ranksel.figures.surface_fit:SurfaceFit",
+        "surface_error": "ranksel.figures.surface_fit:SurfaceError",
         "mean_pfs": "ranksel.figures.mean_pfs:MeanPfs",
         "truth": "ranksel.figures.truth:Truth",
         "similarity": "ranksel.figures.similarity:Similarity",
@@ -20,3 +25,5 @@ FIGURES = Registry(
         "selection_zone": "ranksel.figures.selection_zone:SelectionZone",
     },
 )
+# Those that are drawn, where they suit, for a spec that lists none.
+DEFAULTS = ("pfs", "error_rate", "samples", "reward", "allocation", "imse", "surface_fit", "surface_error")

@@ -1,15 +1,19 @@
 """What every figure provides. A figure draws one panel for each point of the sweep."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.component import Component
+from ranksel.core.tally import Tally
 from ranksel.estimators.base import Estimation
 from ranksel.estimators.oracle import Oracle
+from ranksel.policies.base import Policy
+from ranksel.problems.base import Sampler
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,6 +58,15 @@ class Panel:
     looks: dict[str, Look]
     # What the figure gathered when the spec ran.
     data: dict[str, Floats] = field(default_factory=dict)
+    # The point's swept values, and the column that tells a series' rows apart.
+    labels: Row = field(default_factory=dict)
+    across: str = "budget"
+
+    def by_policy(self) -> list["Panel"]:
+        return [
+            replace(self, title=", ".join(filter(None, [self.title, policy])), series={policy: rows})
+            for policy, rows in self.series.items()
+        ]
 
     @property
     def rows(self) -> list[Row]:
@@ -68,14 +81,14 @@ class Study(NamedTuple):
     """What a figure may look at while a point of the sweep is run."""
 
     oracle: Oracle
-    # Each policy's, by its label.
+    # By each policy's label.
+    policies: dict[str, Policy]
     estimations: dict[str, Estimation]
+    # Runs a policy's first replication again, to each of some budgets or else to its largest.
+    replay: Callable[[str, Sequence[int] | None], Iterator[tuple[Tally, Sampler]]]
 
 
 class Figure(Component):
-    # Whether it is drawn, where it suits, for a spec that lists no figures.
-    is_default: ClassVar[bool] = True
-
     def gather(self, study: Study) -> dict[str, Floats]:
         """Numbers to store with the results, so that drawing needs no spec."""
         return {}
@@ -95,8 +108,6 @@ class Figure(Component):
 
 class SpecialFigure(Figure):
     """A figure that a spec asks for by name, and that draws what it has gathered."""
-
-    is_default = False
 
     def suits(self, row: Row) -> bool:
         return True

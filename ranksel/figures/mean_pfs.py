@@ -9,8 +9,6 @@ from ranksel.figures.pfs import Pfs
 class MeanPfs(Pfs):
     """PFS averaged over all points of the sweep, with 95% bands for the average over such points."""
 
-    is_default = False
-
     def arrange(self, panels: list[Panel]) -> list[Panel]:
         cells: dict[str, dict[int, list[Row]]] = {}
         for row in (row for panel in panels for row in panel.rows):

@@ -31,11 +31,15 @@ from ranksel.policies.base import Policy
 from ranksel.policies.block import Block, Request, Task
 from ranksel.policies.delta_method import as_utilities
 from ranksel.policies.glm_planning import plan_batch
+from ranksel.policies.kdsk import Kdsk
 from ranksel.policies.sequential import Arms
 from ranksel.policies.sure import SurePolicy
+from ranksel.policies.temporal import TemporalExp2
 from ranksel.policies.track_and_stop import TrackAndStop
 from ranksel.questions.base import Question
 from ranksel.questions.best import BestArm
+from ranksel.questions.fit import SquaredError
+from ranksel.questions.reward import Earnings
 
 # The average variance counts as this many samples of every arm.
 SHRINKAGE = 4.0
@@ -47,6 +51,8 @@ LEADER_WEIGHT = 0.75
 UTILITY_FLOOR = 0.3
 # Under a GLM a batch is at least this share of the samples so far, since each needs a fit.
 GLM_GROWTH = 0.1
+# For the problems that are not about means.
+STAND_INS: dict[type, type[Policy]] = {Earnings: TemporalExp2, SquaredError: Kdsk}
 
 
 class Auto(SurePolicy):
@@ -58,6 +64,10 @@ class Auto(SurePolicy):
     """Samples of each arm at the start."""
 
     def settled(self, task: Task) -> Policy:
+        if stand_in := STAND_INS.get(type(task.scoring)):
+            if unused := sorted(self.given_options().keys() - stand_in.model_fields.keys()):
+                raise InputError("auto has no use for this option on this problem. Remove it.", unused[0])
+            return stand_in(**self.given_options())
         if task.deltas:
             rule = AnchoredTopTwo if isinstance(task.partition, BestArm) else TrackAndStop
             return rule(**self.given_options()).settled(task)

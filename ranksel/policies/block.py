@@ -15,7 +15,7 @@ from ranksel.maths.fairness import apportion, fair_argmax, level_shortfalls
 from ranksel.maths.families import NORMAL, implied_variances
 from ranksel.maths.sampling import multinomial
 from ranksel.problems.base import Setting
-from ranksel.questions.base import Partition
+from ranksel.questions.base import Partition, Scoring
 
 
 class Batch(NamedTuple):
@@ -42,7 +42,14 @@ class Round(NamedTuple):
     total: int
 
 
-Request: TypeAlias = Batch | Picks | Round
+class Points(NamedTuple):
+    """A request for single samples of a surface, at `points[step, replication]`."""
+
+    points: Floats
+    total: int
+
+
+Request: TypeAlias = Batch | Picks | Round | Points
 Requests: TypeAlias = Generator[Request, Floats, None]
 
 
@@ -57,9 +64,14 @@ class Task:
     # The budgets of one pass, in rising order: a single one, unless the policy is `anytime`.
     # Under `deltas`, the cap on samples.
     budgets: tuple[int, ...]
-    partition: Partition
+    scoring: Scoring
     # The error probabilities of one pass, in falling order.
     deltas: tuple[float, ...] = ()
+
+    @property
+    def partition(self) -> Partition:
+        assert isinstance(self.scoring, Partition)
+        return self.scoring
 
     @property
     def mark(self) -> str:

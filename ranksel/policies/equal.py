@@ -11,14 +11,16 @@ from ranksel.policies.base import Policy, require_estimable
 from ranksel.policies.block import Block, Requests, Task
 from ranksel.policies.sequential import Arms
 from ranksel.policies.sure import SurePolicy
-from ranksel.questions.base import Question
+from ranksel.policies.timed import RoundRobin
+from ranksel.questions.base import AboutMeans
+from ranksel.questions.reward import Earnings, Reward
 from ranksel.stopping.rules import Stopping
 
 
 class Equal(Policy):
     """The same number of samples for every arm; those left over go to arms drawn at random."""
 
-    runs_under, questions = ("budgets", "deltas"), (Question,)
+    runs_under, questions = ("budgets", "deltas"), (AboutMeans, Reward)
     block_size = 16_384
 
     stopping: Word[Stopping] | None = None
@@ -35,7 +37,7 @@ class Equal(Policy):
             return InTurn(**self.given_options()).settled(task)
         if unused := sorted(self.given_options().keys() - Policy.model_fields.keys()):
             raise InputError("`equal` takes this option under `deltas`, not under `budgets`.", unused[0])
-        return self
+        return RoundRobin(**self.given_options()) if isinstance(task.scoring, Earnings) else self
 
     def check(self, task: Task) -> None:
         require_estimable(task)

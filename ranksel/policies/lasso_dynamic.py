@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
@@ -22,6 +22,7 @@ STEPS, MOST_WORK = 8, 4e7
 class LassoDynamic(Policy):
     """The LASSO paper's Algorithm 1, which tunes its own penalty from 0 and selects by its last fit."""
 
+    model_config = ConfigDict(json_schema_extra={"examples": [{"type": "lasso_dynamic", "batch": 100}]})
     anytime = True
     block_size = 128
 

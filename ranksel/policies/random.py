@@ -5,18 +5,23 @@ import numpy as np
 from ranksel.core.fields import CountOrZero
 from ranksel.policies.base import Policy, require_initial
 from ranksel.policies.block import Block, Requests, Task
+from ranksel.policies.timed import AnyArm
 from ranksel.questions.best import Best
+from ranksel.questions.reward import Earnings, Reward
 from ranksel.questions.top import Top
 
 
 class Random(Policy):
     """Each sample from an arm drawn uniformly at random."""
 
-    questions = (Best, Top)
+    questions = (Best, Top, Reward)
     block_size = 16_384
 
     initial: CountOrZero = 0
     """Samples of each arm at the start."""
+
+    def settled(self, task: Task) -> Policy:
+        return AnyArm(**self.given_options()) if isinstance(task.scoring, Earnings) else self
 
     def check(self, task: Task) -> None:
         require_initial(task, self.initial)

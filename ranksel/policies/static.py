@@ -12,14 +12,14 @@ from ranksel.estimators.criteria import CriterionName, as_weights
 from ranksel.estimators.oracle import Oracle
 from ranksel.policies.base import Policy, require_estimable
 from ranksel.policies.block import Block, Requests, Task
-from ranksel.questions.base import Question
+from ranksel.questions.base import AboutMeans
 
 
 class Static(Policy):
     """Fixed shares: your `weights`, or the optimum of a `criterion` at the true parameters."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"type": "static", "criterion": "exact"}]})
-    questions = (Question,)
+    questions = (AboutMeans,)
     block_size = 16_384
 
     weights: Many[Annotated[float, Field(ge=0)]] | None = None

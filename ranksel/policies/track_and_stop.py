@@ -16,7 +16,7 @@ from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.policies.block import Block, Request
 from ranksel.policies.sequential import Arms
 from ranksel.policies.sure import SurePolicy
-from ranksel.questions.base import Question
+from ranksel.questions.base import AboutMeans
 
 # For the weights alone, a mean of exactly 0 or 1 is moved this far inside its range.
 MARGIN = 1e-6
@@ -25,7 +25,7 @@ MARGIN = 1e-6
 class TrackAndStop(SurePolicy):
     """Track the optimal weights at the sample means, and under deltas stop by the likelihood ratio."""
 
-    questions = (Question,)
+    questions = (AboutMeans,)
     # The share of the weights that is spread equally.
     evenness: ClassVar[float] = 0.0
 

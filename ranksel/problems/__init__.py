@@ -15,5 +15,7 @@ PROBLEMS = Registry(
         "distributions": "ranksel.problems.distributions:Distributions",
         "glm": "ranksel.problems.glm:Glm",
         "nested": "ranksel.problems.nested:Nested",
+        "arma": "ranksel.problems.arma:Arma",
+        "surface": "ranksel.problems.surface:Surface",
     },
 )

@@ -15,10 +15,11 @@ from ranksel.core.fields import Many, Text
 from ranksel.core.streams import Stream
 from ranksel.maths.families import Family
 from ranksel.maths.independent import FamilyLaws, Laws
+from ranksel.maths.kriging.space import Space
 from ranksel.maths.links import LinkName
 from ranksel.maths.sampling import draw_batches, draw_samples
 from ranksel.problems.features import Features, as_matrix
-from ranksel.questions.base import Question
+from ranksel.questions.base import AboutMeans, Question
 
 MOST_ARMS = 100_000
 # Squares and their ratios must stay finite, and above the floor on variances.
@@ -37,24 +38,36 @@ class Setting:
     features: Floats | None = None
     link: LinkName | None = None
     feature_names: tuple[str, ...] = ()
+    # For a surface, in place of arms.
+    space: Space | None = None
+    # For arms that drift, how many numbers an arm's state has.
+    memory: int = 0
 
     @property
     def arms(self) -> int:
         return len(self.names)
 
 
-class Sampler(Protocol):
-    """The arms of a block of replications. `numbers` counts the samples that each arm has given before."""
+class Sampler:
+    """The arms of a block of replications. `numbers` counts the samples that each arm has given before.
 
-    @property
-    def means(self) -> Floats:
-        """The true means: a column for each replication where they differ, and NaN where they are unknown."""
+    A problem provides those ways of drawing that the policies for its question use.
+    """
+
+    # The truth to score by: a column for each replication where they differ, and NaN where it is unknown.
+    means: Floats
 
     def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
         """One sample in each replication."""
+        raise NotImplementedError
 
     def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
         """The mean and the sum of squared deviations of a batch, for each arm and replication."""
+        raise NotImplementedError
+
+    def draw_at(self, stream: Stream, points: Floats, number: int) -> Floats:
+        """A sample of a surface at each replication's point."""
+        raise NotImplementedError
 
 
 class Population(Laws, Protocol):
@@ -84,7 +97,7 @@ class Unknown:
 
 
 @dataclass(frozen=True)
-class FamilyPopulation(FamilyLaws):
+class FamilyPopulation(FamilyLaws, Sampler):
     sds: Floats
     # A GLM's own, which keep their digits where its means do not.
     predictors: Floats | None = None
@@ -106,6 +119,9 @@ class FamilyPopulation(FamilyLaws):
 
 class Problem(Component):
     default_estimator: ClassVar[str] = "mean"
+    # The questions that can be asked of it.
+    questions: ClassVar[tuple[type[Question], ...]] = (AboutMeans,)
+    default_question: ClassVar[str] = "best"
 
     names: Many[Text] | None = None
     """A name for each arm; by default 1, 2, ..."""
@@ -120,7 +136,14 @@ class Problem(Component):
     def population(self) -> Population: ...
 
     def check_question(self, question: Question) -> None:
-        """Raise InputError if this question cannot be asked of the problem."""
+        if not isinstance(question, self.questions):
+            raise InputError(
+                f"a {self.type} problem cannot be asked this. Remove it, for `{self.default_question}`."
+            )
+
+    def reference_columns(self, sign: int) -> dict[str, float]:
+        """Figures that follow from the problem alone, to set beside every row of results."""
+        return {}
 
     def _describe(
         self,

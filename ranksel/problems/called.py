@@ -9,6 +9,7 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import UserCodeError
 from ranksel.core.streams import Stream
 from ranksel.maths.families import Family
+from ranksel.problems.base import Sampler
 
 
 class Generators:
@@ -25,7 +26,7 @@ class Generators:
         return self._generator
 
 
-class Called(ABC):
+class Called(Sampler, ABC):
     def __init__(self) -> None:
         self._generators = Generators()
 

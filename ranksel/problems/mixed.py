@@ -12,6 +12,7 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.streams import Stream, uniforms_at
 from ranksel.maths.numerical_laws import RateTable, rate_table
+from ranksel.problems.base import Sampler
 
 SAMPLES_AT_ONCE = 2**18
 
@@ -29,7 +30,7 @@ def scipy_family(name: str) -> Any:
     return family
 
 
-class Mixed:
+class Mixed(Sampler):
     """A batch has no sufficient statistics here, so it costs as much as its samples, and is the same ones."""
 
     def __init__(self, arms: list[tuple[str, Parameters]], names: list[str]) -> None:

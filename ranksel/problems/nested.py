@@ -71,7 +71,7 @@ class Scenarios(Unknown):
         return (_UsersScenarios if self.problem.outer else _RandomWalks)(self.problem, stream)
 
 
-class _RandomWalks:
+class _RandomWalks(Sampler):
     """The loss at date t is a standard normal walk X_t, and an inner sample is N(X_t, dates + 1 - t)."""
 
     def __init__(self, problem: Nested, stream: Stream) -> None:

@@ -15,5 +15,7 @@ QUESTIONS = Registry(
         "polytope": "ranksel.questions.linear:Polytope",
         "ball": "ranksel.questions.ball:Ball",
         "convex": "ranksel.questions.convex:Convex",
+        "reward": "ranksel.questions.reward:Reward",
+        "fit": "ranksel.questions.fit:Fit",
     },
 )

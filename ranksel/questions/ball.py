@@ -10,11 +10,11 @@ from ranksel.core.fields import Many
 from ranksel.maths.families import Family
 from ranksel.maths.partition import ball
 from ranksel.maths.partition.convex import InConvexSet
-from ranksel.questions.base import Partition, Question
+from ranksel.questions.base import AboutMeans, Partition
 from ranksel.questions.region import Number, Region, beyond_rounding, require_length
 
 
-class Ball(Question):
+class Ball(AboutMeans):
     """Whether the means are within a Euclidean distance of a center."""
 
     center: Many[Number]

@@ -1,14 +1,16 @@
 """What every question provides."""
 
-from abc import abstractmethod
-from typing import Literal, NamedTuple, TypeAlias
+from abc import ABC, abstractmethod
+from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.component import Component
 from ranksel.core.streams import Stream, uniforms
+from ranksel.core.tally import Tally
 from ranksel.maths.families import Family
+from ranksel.maths.kriging.space import Space
 from ranksel.maths.partition.alternatives import Alternatives
 
 Ties: TypeAlias = Literal["random", "wrong"]
@@ -21,28 +23,56 @@ class Answers(NamedTuple):
     selected: Ints | None = None
     regret: Floats | None = None
     yes: Bools | None = None
+    reward: Floats | None = None
+    imse: Floats | None = None
+    design: Floats | None = None
 
 
-class Partition(Alternatives):
-    """A question at work on one problem's arms: it splits the space of means by their answer."""
+class Ending(NamedTuple):
+    """How a block of replications ended. Estimates and truth are signed, so that larger is better."""
 
-    # How many arms an answer names, or None for a yes or a no.
+    values: Floats
+    # Estimates within this of each other are tied.
+    width: Floats
+    tally: Tally
+    truth: Floats
+    ties: Ties
+    coins: Stream
+
+
+class Subject(Protocol):
+    """What a question may know of a problem."""
+
+    @property
+    def arms(self) -> int: ...
+
+    @property
+    def family(self) -> Family: ...
+
+    @property
+    def space(self) -> Space | None: ...
+
+
+class Scoring(ABC):
+    """A question at work on one problem."""
+
+    # How many arms an answer names, if it names any.
     chosen: int | None = None
+
+    @abstractmethod
+    def score(self, ending: Ending) -> Answers: ...
+
+    def check_truth(self, means: Floats) -> None:  # noqa: B027
+        """Raise InputError if the question makes no sense at these true means."""
+
+
+class Partition(Scoring, Alternatives):
+    """It splits the space of means by their answer."""
 
     def __init__(self, arms: int, family: Family, sign: int) -> None:
         self.arms, self.family, self.sign = arms, family.code, sign
         # How many arms the answer depends on.
         self.watched = arms
-
-    @abstractmethod
-    def answer(self, values: Floats, width: Floats, truth: Floats, ties: Ties, coins: Stream) -> Answers:
-        """Answer from estimates, of which those within `width` are tied, and mark it against the truth.
-
-        Estimates and truth are signed, so that larger is better.
-        """
-
-    def check_truth(self, means: Floats) -> None:
-        """Raise InputError if the question makes no sense at these true means."""
 
 
 class YesOrNo(Partition):
@@ -53,7 +83,8 @@ class YesOrNo(Partition):
     # The answer on the boundary itself.
     boundary_is_yes = True
 
-    def answer(self, values: Floats, width: Floats, truth: Floats, ties: Ties, coins: Stream) -> Answers:
+    def score(self, ending: Ending) -> Answers:
+        values, _, _, truth, ties, coins = ending
         margins = self.margins(self.sign * values)
         heads = uniforms(*coins, 1, 0)[0] < 0.5
         if np.isnan(truth).any():
@@ -67,5 +98,15 @@ class YesOrNo(Partition):
 
 class Question(Component):
     @abstractmethod
-    def partition(self, arms: int, family: Family, sign: int) -> Partition:
-        """Raises InputError if the question does not suit these arms."""
+    def scoring(self, subject: Subject, sign: int) -> Scoring:
+        """Raises InputError if the question does not suit the problem."""
+
+
+class AboutMeans(Question):
+    """A question whose answer is a function of the arms' means."""
+
+    def scoring(self, subject: Subject, sign: int) -> Scoring:
+        return self.partition(subject.arms, subject.family, sign)
+
+    @abstractmethod
+    def partition(self, arms: int, family: Family, sign: int) -> Partition: ...

@@ -5,15 +5,14 @@ import math
 import numpy as np
 
 from ranksel.core.arrays import Floats
-from ranksel.core.streams import Stream
 from ranksel.maths.fairness import fair_argmax, tied_for_top
 from ranksel.maths.families import Family
 from ranksel.maths.partition.pairs import best_arm_weights, least_pair_values
-from ranksel.questions.base import Answers, Partition, Question, Ties
+from ranksel.questions.base import AboutMeans, Answers, Ending, Partition
 from ranksel.questions.top import TopArms
 
 
-class Best(Question):
+class Best(AboutMeans):
     """The arm with the best mean. Where several share it, each is a correct answer."""
 
     def partition(self, arms: int, family: Family, sign: int) -> Partition:
@@ -23,7 +22,8 @@ class Best(Question):
 class BestArm(TopArms):
     """The top one, with no need to sort."""
 
-    def answer(self, values: Floats, width: Floats, truth: Floats, ties: Ties, coins: Stream) -> Answers:
+    def score(self, ending: Ending) -> Answers:
+        values, width, _, truth, ties, coins = ending
         is_best = tied_for_top(truth)
         claims = (values >= values.max(axis=0) - width).astype(np.float64)
         if ties == "wrong":

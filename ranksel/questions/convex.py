@@ -12,14 +12,14 @@ from ranksel.core.user_function import FormulaOrFunction, UserFunction
 from ranksel.maths.families import Family, mean_range
 from ranksel.maths.partition.convex import InConvexSet
 from ranksel.maths.partition.sublevel import OutsideSublevel, Sublevel
-from ranksel.questions.base import Partition, Question
+from ranksel.questions.base import AboutMeans, Partition
 from ranksel.questions.region import Region
 
 # A step evaluates the function at some 50 points for each arm.
 MOST_ARMS = 50
 
 
-class Convex(Question):
+class Convex(AboutMeans):
     """Whether a convex function of the means is at most 0."""
 
     function: FormulaOrFunction

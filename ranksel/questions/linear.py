@@ -11,14 +11,14 @@ from ranksel.maths.families import Family
 from ranksel.maths.partition import polytope
 from ranksel.maths.partition.convex import InConvexSet
 from ranksel.maths.partition.union import AnyFace, Faces
-from ranksel.questions.base import Partition, Question
+from ranksel.questions.base import AboutMeans, Partition
 from ranksel.questions.region import Number, Region, beyond_rounding, require_length
 
 # A step pivots a dense table of about this many entries.
 MOST_ENTRIES = 1_000_000
 
 
-class HalfSpace(Question):
+class HalfSpace(AboutMeans):
     """Whether a·means ≤ b."""
 
     a: Many[Number]
@@ -31,7 +31,7 @@ class HalfSpace(Question):
         return _region(np.array([self.a]), np.array([self.b]), family, sign)
 
 
-class Polytope(Question):
+class Polytope(AboutMeans):
     """Whether a·means ≤ b for every row of a."""
 
     a: Many[Many[Number]]

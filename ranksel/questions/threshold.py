@@ -10,10 +10,10 @@ from ranksel.core.jit import kernel
 from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import Family, divergence, mean_range
 from ranksel.maths.partition.alternatives import Moves
-from ranksel.questions.base import Partition, Question, YesOrNo
+from ranksel.questions.base import AboutMeans, Partition, YesOrNo
 
 
-class Threshold(Question):
+class Threshold(AboutMeans):
     """Whether the best mean is beyond a level: above it, or under `goal: min` below it."""
 
     level: float

@@ -8,17 +8,17 @@ import numpy as np
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count
-from ranksel.core.streams import Stream, uniforms
+from ranksel.core.streams import uniforms
 from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import Family
 from ranksel.maths.partition.alternatives import Moves
 from ranksel.maths.partition.union import AnyFace, Faces
-from ranksel.questions.base import Answers, Partition, Question, Ties
+from ranksel.questions.base import AboutMeans, Answers, Ending, Partition
 
 MOST_PAIRS = 1_000_000
 
 
-class Top(Question):
+class Top(AboutMeans):
     """The set of the m arms with the best means, in any order."""
 
     m: Count
@@ -45,7 +45,8 @@ class TopArms(Partition):
         self.chosen, self.pairs = chosen, chosen * (arms - chosen)
         self.hints = arms + self.pairs
 
-    def answer(self, values: Floats, width: Floats, truth: Floats, ties: Ties, coins: Stream) -> Answers:
+    def score(self, ending: Ending) -> Answers:
+        values, width, _, truth, ties, coins = ending
         cut = np.sort(values, axis=0)[-self.chosen]
         standing = (values > cut + width).astype(np.int64) + (values >= cut - width)
         worse_first = np.broadcast_to(-truth[:, None] * (ties == "wrong"), values.shape)

@@ -16,6 +16,10 @@ def cells_of(row: Row, beside: list[Row], truth_varies: bool) -> dict[str, str]:
         **_share(row, "pfs", "PFS" if is_choice else "wrong", "95% interval"),
         # Under a fixed truth, the share of yeses only repeats that of wrong answers.
         **_share(row if truth_varies else {}, "yes", "yes", "95% interval "),
+        "reward": _with_error(row.get("reward"), row.get("reward_se")),
+        "ceiling": _text(row.get("ceiling"), ".4g"),
+        "oracle": _text(row.get("oracle"), ".4g"),
+        "IMSE": _with_error(row.get("imse"), row.get("imse_se")),
         "regret": ""
         if row["delta"]
         else "0"
@@ -45,7 +49,9 @@ def _share(row: Row, column: str, heading: str, interval: str) -> dict[str, str]
 
 def _with_error(mean: float | None, error: float | None) -> str:
     """A mean ± its standard error, to the first two digits of that."""
-    if mean is None or not error:
+    if mean is None or not error or error < 1e-7 * abs(mean):
         return _text(mean, ",.6g")
+    if error < 1e-5:
+        return f"{mean:.3g} ± {error:.2g}"
     decimals = max(0, 1 - math.floor(math.log10(error)))
     return f"{mean:,.{decimals}f} ± {error:,.{decimals}f}"

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ranksel.figures import DEFAULTS
 from ranksel.figures import FIGURES as KINDS
 from ranksel.figures.base import Figure, Look, Panel
 from ranksel.report.tables import plain, point_title
@@ -41,8 +42,7 @@ def draw_figures(results: Results) -> list[Path]:
     (results.folder / FIGURES).mkdir(exist_ok=True)
     with matplotlib.rc_context(STYLE), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", message="Glyph .* missing")
-        defaults = [name for name in KINDS.built_in if KINDS.find(name).is_default]
-        for figure in map(KINDS.build, results.record.figures or defaults):
+        for figure in map(KINDS.build, results.record.figures or DEFAULTS):
             suited = [
                 panel for panel in panels_of(results, figure.type) if all(map(figure.suits, panel.rows))
             ]
@@ -70,7 +70,7 @@ def panels_of(results: Results, figure: str = "") -> list[Panel]:
     looks = {policy: Look.number(place) for place, policy in enumerate(policies)}
     for row in results.summary:
         if (title := point_title(row, axes)) not in panels:
-            panels[title] = Panel(title, {}, [], looks)
+            panels[title] = Panel(title, {}, [], looks, labels={axis: row[axis] for axis in axes})
         panels[title].series.setdefault(row["policy"], []).append(row)
     for arm in results.truth:
         panels[point_title(arm, axes)].arms.append(arm | {"name": plain(arm["name"]).plain})
@@ -107,9 +107,8 @@ def _use_plain_numbers(axes: Any) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         if isinstance(axis.get_major_formatter(), ticker.LogFormatter):
             low, high = axis.get_view_interval()
-            axis.set_major_locator(
-                ticker.LogLocator(subs=(1, 2, 5) if high / low < 100 else (1,), numticks=7)
-            )
+            powers = ticker.LogLocator(subs=(1, 2, 5) if high / low < 100 else (1,), numticks=7)
+            axis.set_major_locator(powers if high / low > 5 else ticker.MaxNLocator(6))
             axis.set_major_formatter("{x:g}")
         if isinstance(axis.get_minor_formatter(), ticker.LogFormatter):
             axis.set_minor_formatter(ticker.NullFormatter())

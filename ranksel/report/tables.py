@@ -45,7 +45,7 @@ def as_table(results: Results) -> RenderableType:
     for title, group in groupby(results.summary, lambda row: point_title(row, record.axes)):
         sections = [list(rows) for _, rows in groupby(sorted(group, key=_effort), _effort)]
         lines = [
-            [cells_of(row, section, results.truth[0]["mean"] is None) for row in section]
+            [cells_of(row, section, any(arm["mean"] is None for arm in results.truth[:1])) for row in section]
             for section in sections
         ]
         headings = [name for name in lines[0][0] if any(line[name] for section in lines for line in section)]

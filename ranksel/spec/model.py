@@ -79,10 +79,10 @@ class Spec(Options):
     """What is sampled."""
     goal: Word[Literal["max", "min"]] = "max"
     """Whether the best mean is the largest or the smallest."""
-    question: Annotated[Question, QUESTIONS] = Field("best", validate_default=True)
-    """What is asked of the arms."""
+    question: Annotated[Question, QUESTIONS] = Field(None, validate_default=True)
+    """What is asked; by default `best`, or the only question that the problem takes."""
     estimator: Annotated[Estimator, ESTIMATORS] = Field(None, validate_default=True)
-    """From samples to a value for each arm; by default `glm` for a glm problem, else `mean`."""
+    """From samples to values; by default `glm` for a glm problem, `kriging` for a surface, else `mean`."""
     utility: FormulaOrFunction | None = None
     """Rank the arms by this rather than by the mean: a formula in mean, sd and features, or file.py:name."""
     policies: Many[Annotated[Policy, POLICIES]] | None = None
@@ -118,6 +118,11 @@ class Spec(Options):
         if repeated := [kind for kind in kinds if kinds.count(kind) > 1]:
             raise InputError(f"{repeated[0]} is listed twice, and would be drawn into one file. Keep one.")
         return figures
+
+    @field_validator("question", mode="before")
+    @classmethod
+    def _default_question(cls, given: Any, info: ValidationInfo) -> Any:
+        return info.data.get("problem", Problem).default_question if given is None else given
 
     @field_validator("estimator", mode="before")
     @classmethod

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from ranksel.estimators.oracle import Oracle
 from ranksel.estimators.utility import Utilities, Utility
 from ranksel.policies.base import Policy
 from ranksel.policies.block import Task
+from ranksel.questions.base import AboutMeans
 from ranksel.spec.document import Document
 from ranksel.spec.messages import explain
 from ranksel.spec.model import Spec
@@ -48,14 +50,18 @@ class Point:
             self.setting, self.population = self.spec.problem.setting(), self.spec.problem.population()
         with self.blaming("question"):
             self.spec.problem.check_question(self.spec.question)
-            self.partition = self.spec.question.partition(self.setting.arms, self.setting.family, self.sign)
+            self.scoring = self.spec.question.scoring(self.setting, self.sign)
             if not np.isnan(self.population.means).any():
-                self.partition.check_truth(self.population.means)
+                self.scoring.check_truth(self.population.means)
         with self.blaming("utility"):
             self._utility = self._checked_utility()
         self._oracles: dict[str, Oracle] = {}
         with self.blaming("estimator"):
             self.oracle = self._oracle(self.spec.estimator)
+
+    @cached_property
+    def reference_columns(self) -> dict[str, float]:
+        return self.spec.problem.reference_columns(self.sign)
 
     def passes(self) -> list[Pass]:
         """What a run of this point consists of. Refuses every policy that does not suit it."""
@@ -87,14 +93,19 @@ class Point:
         if key not in policy.runs_under:
             raise InputError(f"{policy.type} runs under `{policy.runs_under[0]}`, not under `{key}`.")
         if not isinstance(question, policy.questions):
-            raise InputError(f"{policy.type} does not sample for a `{question.type}` question. `auto` does.")
+            raise InputError(
+                f"{policy.type} does not sample for a `{question.type}` question on a problem of type "
+                f"{self.spec.problem.type}. `auto` does."
+            )
+        if self.spec.deltas and not isinstance(question, AboutMeans):
+            raise InputError(f"`{question.type}` has no right answer to be sure of. Use `budgets`.")
         if self.spec.deltas and not isinstance(oracle.estimation, SampleMeans):
             raise InputError("stopping rules are proved for each arm's own mean. Add `estimator: mean`.")
 
     def _tasks(self, policy: Policy, oracle: Oracle) -> Iterator[tuple[Policy, Task]]:
         deltas = tuple(self.spec.deltas or ())
         budgets = tuple(self.spec.budgets or [self.spec.max_samples or DEFAULT_CAP])
-        whole = Task(self.setting, oracle.estimation, self.sign, budgets, self.partition, deltas)
+        whole = Task(self.setting, oracle.estimation, self.sign, budgets, self.scoring, deltas)
         policy = policy.settled(whole)
         singly = [replace(whole, **{f"{whole.mark}s": (mark,)}) for mark in whole.marks]  # type: ignore[arg-type]
         for task in [whole] if policy.anytime else singly:
@@ -121,6 +132,8 @@ class Point:
         return self._oracles[key]
 
     def _bind(self, estimator: Estimator) -> Estimation:
+        if estimator.is_for_surfaces != (self.setting.space is not None):
+            raise InputError("`kriging` is the estimator for a surface, and for nothing else.")
         estimation = estimator.bind(self.setting)
         if self._utility:
             return Utilities(estimation, self._utility)
@@ -134,7 +147,7 @@ class Point:
     def _checked_utility(self) -> Utility | None:
         if self.spec.utility is None:
             return None
-        if self.spec.deltas or self.partition.chosen is None:
+        if self.spec.deltas or self.scoring.chosen is None:
             raise InputError("a utility ranks arms under `budgets`, for a `best` or `top` question.")
         utility = Utility(self.spec.utility, self.setting)
         Utilities(SampleMeans(self.setting), utility).true_values(self.population.means, self.population)

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 
 def as_column(values: NDArray[Any]) -> Any:
-    """A column of numbers or booleans; the rows of a matrix become lists."""
+    """A column of numbers or booleans; further axes become lists."""
     values = np.ascontiguousarray(values)
-    if values.ndim == 2:
+    if values.ndim > 1:
         offsets = as_column(np.arange(len(values) + 1, dtype=np.int32) * values.shape[1])
-        items = as_column(values.ravel())
+        items = as_column(values.reshape(-1, *values.shape[2:]))
         return pa.Array.from_buffers(pa.list_(items.type), len(values), offsets.buffers(), children=[items])
     raw = np.packbits(values, bitorder="little") if values.dtype == bool else values
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, pa.py_buffer(raw)])

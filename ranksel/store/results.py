@@ -4,23 +4,21 @@ import io
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.json
 
 from ranksel.core.errors import InputError
 from ranksel.figures.base import Row
-from ranksel.store.parquet import encode, read_table
+from ranksel.store.parquet import as_column, encode, read_table
 from ranksel.store.record import RECORD, Record
 
 SUMMARY, TRUTH, FIGURE_DATA = "summary.parquet", "truth.parquet", "figure_data.parquet"
-TYPES = {
-    str: pa.string(),
-    int: pa.int64(),
-    float: pa.float64(),
-    bool: pa.bool_(),
-    list: pa.list_(pa.float64()),
-}
+TYPES = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
+# A value of the right type, for those columns that are not real numbers and can be null throughout.
+EXAMPLES = {"budget": 0, "selection": [], "allocation": []}
 
 
 @dataclass(frozen=True)
@@ -51,13 +49,18 @@ def _read_rows(path: Path) -> list[Row]:
     return rows
 
 
+def _type_of(value: Any) -> Any:
+    if isinstance(value, list):
+        return pa.list_(_type_of(value[0]) if value and isinstance(value[0], list) else pa.float64())
+    return TYPES[type(value)]
+
+
 def encode_rows(rows: list[Row]) -> bytes:
-    """A table of these rows. A column that is None throughout holds real numbers, but for these two."""
-    kinds: dict[str, type] = {
-        name: {"budget": int, "selection": list}.get(name, float) for row in rows for name in row
-    }
-    kinds |= {name: type(value) for row in rows for name, value in row.items() if value is not None}
-    schema = pa.schema({name: TYPES[kind] for name, kind in kinds.items()})
+    examples: dict[str, Any] = {name: EXAMPLES.get(name, 0.0) for row in rows for name in row}
+    examples |= {name: value for row in rows for name, value in row.items() if value is not None}
+    schema = pa.schema({name: _type_of(value) for name, value in examples.items()})
+    if not rows:
+        return encode(pa.Table.from_arrays([as_column(np.empty(0, np.int64))], ["arm"]))
     # By way of JSON, since pyarrow imports pandas to convert Python objects.
     lines = "\n".join(json.dumps(row, allow_nan=False) for row in rows).encode()
     whole = pyarrow.json.ReadOptions(use_threads=False, block_size=min(len(lines) + 1, 2**28))

@@ -1,6 +1,7 @@
 """What every registered policy must do. A new policy is tested here without being named.
 
-A policy is tried on each problem that it does not refuse, with the options of its schema's first example.
+Those for deltas, drifting arms and surfaces have suites of their own. A policy for the best arm on a budget
+is tried on each problem that it does not refuse, with the options of its schema's first example.
 """
 
 import numpy as np
@@ -8,6 +9,8 @@ import pytest
 
 from ranksel.core.errors import InputError
 from ranksel.policies import POLICIES
+from ranksel.policies.sequential import SequentialPolicy
+from ranksel.questions.best import Best
 from tests.support import FIVE, XI1, XI4, assert_same_mean, outcomes_of, point_of, trial_of
 
 BUDGET = 211  # a prime, which no number of arms or batch divides
@@ -40,8 +43,12 @@ def variants(name):
     model = POLICIES.find(name)
     example = (model.model_config.get("json_schema_extra") or {}).get("examples", [{"type": name}])[0]
     return {name: example} | (
-        {f"{name} by 7": example | {"batch": 7}} if "batch" in model.model_fields and name != "equal" else {}
+        {f"{name} by 7": example | {"batch": 7}} if issubclass(model, SequentialPolicy) else {}
     )
+
+
+def seeks_the_best_on_a_budget(model):
+    return "budgets" in model.runs_under and issubclass(Best, model.questions)
 
 
 def takes(policy, problem, budget=BUDGET):
@@ -77,7 +84,7 @@ def test_is_documented(name):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in POLICIES.paths if "budgets" in POLICIES.find(name).runs_under]
+    "name", [name for name in POLICIES.paths if seeks_the_best_on_a_budget(POLICIES.find(name))]
 )
 def test_takes_some_problem(name):
     assert all(any(takes(policy, each) for each in PROBLEMS.values()) for policy in variants(name).values())
@@ -123,6 +130,8 @@ def test_the_order_of_the_arms_does_not_matter(policy, problem):
 
 @pairings({kind: problem for kind, problem in PROBLEMS.items() if kind not in ("poisson", "exponential")})
 def test_minimising_mirrors_maximising(policy, problem):
+    if policy["type"] == "lasso_dynamic" and problem["family"] == "bernoulli":
+        pytest.skip("with no intercept, a fit to 1 - p is no mirror of a fit to p")
     key = "theta" if "theta" in problem else "means"
     mirror = problem | {key: [(problem["type"] == "bernoulli") - value for value in problem[key]]}
     first = profile(outcomes_of(problem, policy, BUDGET, 3000, seed=1))

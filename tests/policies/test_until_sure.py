@@ -101,7 +101,7 @@ def test_track_and_stop_is_algorithm_1():
 
 
 def test_the_best_coins_statistic_is_the_likelihood_ratio():
-    partition = point_of({"type": "bernoulli", "means": [0.5, 0.5, 0.5]}).partition
+    partition = point_of({"type": "bernoulli", "means": [0.5, 0.5, 0.5]}).scoring
     counts, means, grid = (
         np.array([7.0, 12, 3]),
         np.array([1, 0.25, 0]),

@@ -5,13 +5,13 @@ import itertools
 import cvxpy as cp
 import numpy as np
 import pytest
+from ranksel.maths.scoring.alternatives import ROUGH
 from scipy.optimize import brentq, minimize
 from scipy.special import kl_div, rel_entr
 
 from ranksel.api.solving import solve_point
 from ranksel.core.errors import InputError
 from ranksel.maths.families import FAMILIES, reach
-from ranksel.maths.partition.alternatives import ROUGH
 from tests.support import point_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
@@ -98,7 +98,7 @@ def test_a_convex_other_side_agrees_with_cvxpy(family, kind):
         columns = (weights / point.population.dispersions)[:, None], point.population.means[:, None]
         assert (
             (0.9 if kind == "convex" else 0.99) * exact
-            <= point.partition.evidence(*columns, None, ROUGH)[0]
+            <= point.scoring.evidence(*columns, None, ROUGH)[0]
             <= exact * (1 + 1e-5) + 2e-8
         )
 
@@ -146,10 +146,13 @@ def test_a_steps_weights_are_near_the_optimum_from_any_warm_start(family, kind):
             else faces_of(kind, problem, rng)[0]
         )
         point = point_of(problem, question=question)
-        hints, dispersions = np.zeros((point.partition.hints, 1)), point.population.dispersions[:, None]
-        point.partition.weights(point.population.means[::-1, None].copy(), dispersions, hints, ROUGH)
-        weights = point.partition.weights(point.population.means[:, None], dispersions, hints, ROUGH)
-        assert solved(problem, question, weights.ravel()).rate > 0.99 * solved(problem, question).rate
+        hints, dispersions = np.zeros((point.scoring.hints, 1)), point.population.dispersions[:, None]
+        point.scoring.weights(point.population.means[::-1, None].copy(), dispersions, hints, ROUGH)
+        weights = point.scoring.weights(point.population.means[:, None], dispersions, hints, ROUGH)
+        optimum = solved(problem, question)
+        # Tracking keeps Theorem 2's weights, which are not optimal once an exponential mean must double.
+        is_far = family == "exponential" and optimum.rate > 0.1
+        assert solved(problem, question, weights.ravel()).rate > (0.7 if is_far else 0.99) * optimum.rate
 
 
 def test_exponential_arms_find_the_global_minimum_where_theorem_2_gives_a_local_one():
@@ -323,7 +326,7 @@ def test_convexity_is_judged_at_every_scale():
         )
     far = {"type": "normal", "means": [1e9 + 0.3, 1e9 + 0.4]}
     for function in ("mu1 + mu2 - 2000000000.7", "(mu1 - 1e9)**2 + (mu2 - 1000000002)**2 - 1"):
-        assert point_of(far, question={"type": "convex", "function": function}).partition.arms == 2
+        assert point_of(far, question={"type": "convex", "function": function}).scoring.arms == 2
 
 
 def test_a_needed_arm_with_no_weight_gives_a_rate_of_0():

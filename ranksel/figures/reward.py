@@ -1,0 +1,50 @@
+"""What policies earn from drifting arms, beside what could be earned."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from ranksel.figures.base import Figure, Panel, Row
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+REFERENCES = {"oracle": ("oracle, who sees every reward", "-"), "ceiling": ("ceiling for any policy", "--")}
+
+
+class Reward(Figure):
+    """Mean reward a step against the horizon, or at a single horizon against a swept number."""
+
+    def suits(self, row: Row) -> bool:
+        return row.get("reward") is not None
+
+    def arrange(self, panels: list[Panel]) -> list[Panel]:
+        swept = [
+            path for panel in panels[:1] for path, label in panel.labels.items() if not isinstance(label, str)
+        ]
+        if not swept or len({row["budget"] for panel in panels for row in panel.rows}) > 1:
+            return panels
+        merged: dict[str, Panel] = {}
+        for panel in sorted(panels, key=lambda each: each.labels[swept[0]]):
+            title = ", ".join(f"{path} = {label}" for path, label in panel.labels.items() if path != swept[0])
+            into = merged.setdefault(title, replace(panel, title=title, series={}, across=swept[0]))
+            for policy, rows in panel.series.items():
+                into.series.setdefault(policy, []).extend(rows)
+        return list(merged.values())
+
+    def draw(self, axes: "Axes", panel: Panel) -> dict[str, Any]:
+        legend: dict[str, Any] = {}
+        for policy in panel.series:
+            places, rewards, errors = panel.columns(policy, panel.across, "reward", "reward_se")
+            colour, marker = panel.looks[policy]
+            (legend[policy],) = axes.plot(places, rewards, color=colour, marker=marker)
+            axes.vlines(places, rewards - 1.96 * errors, rewards + 1.96 * errors, color=colour)
+        for column, (label, style) in REFERENCES.items():
+            places, values = panel.columns(next(iter(panel.series)), panel.across, column)
+            (legend[label],) = axes.plot(
+                places, values, color="black", linestyle=style, marker="_", linewidth=1
+            )
+        axes.set(
+            xlabel="Horizon (steps)" if panel.across == "budget" else panel.across,
+            ylabel="Mean reward a step",
+        )
+        return legend
