@@ -90,7 +90,7 @@ FormulaOrFunction: TypeAlias = Annotated[
 class Elementwise:
     """A user's function of some of these names, with a formula's interface. Where undefined it gives NaN.
 
-    It is called with whole arrays if that works, and else with one number for each name at a time.
+    It is called with whole arrays if that gives the same values, and else with numbers.
     """
 
     def __init__(self, function: UserFunction, names: Collection[str]) -> None:
@@ -108,12 +108,27 @@ class Elementwise:
         arrays = dict(zip(values, map(np.array, np.broadcast_arrays(*values.values())), strict=True))
         shape, arrays = next(iter(arrays.values())).shape, {name: arrays[name].ravel() for name in self.names}
         with np.errstate(all="ignore"):
-            if self._takes_arrays:
-                with suppress(Exception):
-                    return np.asarray(self.function(**arrays), np.float64).reshape(shape)
-                self._takes_arrays = False
-            points = ({name: array[at] for name, array in arrays.items()} for at in range(math.prod(shape)))
-            return np.array([self.function.value_at(**point) for point in points]).reshape(shape)
+            if self._takes_arrays and (together := self._together(arrays, math.prod(shape))) is not None:
+                return together.reshape(shape)
+            self._takes_arrays = False
+            return self._singly(arrays, range(math.prod(shape))).reshape(shape)
+
+    def _together(self, arrays: dict[str, Floats], size: int) -> Floats | None:
+        """Some points are checked, since a function such as np.max takes arrays and means something else."""
+        with suppress(Exception):
+            values, spots = (
+                np.asarray(self.function(**arrays), np.float64).reshape(size),
+                range(0, size, 1 + size // 4),
+            )
+            singly = self._singly(arrays, spots)
+            if np.all(np.isclose(values[spots], singly, 1e-9, 0) | ~np.isfinite(singly)):
+                return values
+        return None
+
+    def _singly(self, arrays: dict[str, Floats], places: range) -> Floats:
+        return np.array(
+            [self.function.value_at(**{name: each[at] for name, each in arrays.items()}) for at in places]
+        )
 
     def with_slope(self, values: Mapping[str, Any], name: str) -> tuple[Floats, Floats]:
         """By a central difference, or a one-sided one at the edge of where it is defined."""

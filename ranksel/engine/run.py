@@ -96,8 +96,13 @@ class Run:
             self._finish()
 
     def _finish(self) -> None:
+        rows = [self._row(job, mark) for job in self.jobs for mark in job.of.task.marks]
+        designed = [row for row in rows if "design" in row]
+        if all(len(row["design"][0]) == 1 for row in designed):  # a column holds one kind of point
+            for row in designed:
+                row["design"] = [x for (x,) in row["design"]]
         self.folder.finish(
-            [self._row(job, mark) for job in self.jobs for mark in job.of.task.marks],
+            rows,
             [row for point in self.experiment.points for row in _truth(point)],
             self._figure_data,
             {job.part_name(block) for job in self.jobs for block in job.blocks()},

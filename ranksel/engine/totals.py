@@ -63,10 +63,7 @@ class Totals:
         if "reward" in sums:
             columns |= self._mean("reward")
         if "imse" in sums:
-            (design,) = sums["design"]
-            columns |= self._mean("imse") | {
-                "design": (design[:, 0] if design.shape[1] == 1 else design).tolist()
-            }
+            columns |= self._mean("imse") | {"design": sums["design"][0].tolist()}
         return columns
 
     def _share(self, name: str) -> dict[str, float | None]:

@@ -101,7 +101,8 @@ class FiniteBudget(Exact):
 
 class Ocba(Exact):
     def optimum(self) -> Optimum:
-        means, variances = self.laws.means, np.maximum(finite_variances(self.laws), LEAST_VARIANCE)
+        unit = math.sqrt(finite_variances(self.laws).max()) or 1.0  # a utility can be of any size
+        means, variances = self.laws.means / unit, np.maximum(self.laws.variances / unit**2, LEAST_VARIANCE)
         shares = ocba_targets(
             means[:, None].copy(), variances[:, None].copy(), np.array([self.rates.best]), 1.0
         )

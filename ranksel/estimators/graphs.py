@@ -39,7 +39,7 @@ def check_matrix(matrix: Floats, arms: int) -> Edges:
     if matrix.shape != (arms, arms):
         raise InputError(
             f"the graph's size is {matrix.shape[0]} by {matrix.shape[1]}, and there are {arms} arms. "
-            "Give a row and a column for each arm."
+            "Give a row and a column for each arm, or list pairs under `type: edges`."
         )
     if (matrix < 0).any():
         i, j = np.argwhere(matrix < 0)[0]

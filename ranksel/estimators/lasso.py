@@ -42,13 +42,20 @@ class LassoFit(Estimation):
 
     def estimate_at(self, tally: Tally, penalties: Floats) -> Estimates:
         fitted = fitted_means(self.columns, tally.counts, tally.means, penalties)
-        return Estimates(fitted, 1e-10 * np.abs(fitted).max(axis=0))
+        return Estimates(fitted, 1e-9 * np.abs(fitted).max(axis=0))
 
     def unreached(self, sampled: Bools) -> Bools:
         return np.zeros_like(sampled)
 
     def rates(self, population: Population, sign: int) -> LassoRates:
         """The fit is odd in the data, so minimising is maximising the negated means."""
+        singular = np.linalg.svd(
+            self.columns / (np.linalg.norm(self.columns, axis=1)[:, None] + 1e-300), compute_uv=False
+        )
+        if self.penalty and ((singular > 1e-13 * singular[0]) & (singular < 1e-5 * singular[0])).any():
+            raise InputError(
+                "the features are too nearly collinear to work out the LASSO's rate. Centre them."
+            )
         best = self._sole_best(tied_for_top(means := sign * population.means))
         instance = Instance(self.columns, means, np.sqrt(finite_variances(population)), best)
         return LassoRates(instance, self.penalty, is_normal(population))

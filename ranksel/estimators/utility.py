@@ -111,7 +111,13 @@ class Utilities(Estimation):
                 "allocations for a utility are worked out for sample means. Use `estimator: mean`."
             )
         laws = self.laws(population)
-        return _DeltaRates(laws, self._sole_best(tied_for_top(sign * laws.means), "utility"))
+        best = self._sole_best(tied_for_top(sign * laws.means), "utility")
+        if laws.variances[best] == 0 < population.variances[best]:
+            raise InputError(
+                f"the utility is flat at the best arm, {self.setting.names[best]}, so the delta method "
+                "sees no noise there and would never sample it. Give `weights`, or use `auto`."
+            )
+        return _DeltaRates(laws, best)
 
 
 class _DeltaRates(IndependentRates):

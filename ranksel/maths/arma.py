@@ -154,7 +154,7 @@ def expected_maximum(means: Floats, variances: Floats) -> float:
     sds = np.sqrt(np.maximum(variances, 1e-200))
     low, high = float((means - 9 * sds).max()), float((means + 9 * sds).max())
     if high - low <= 1e-12 * abs(high) + 1e-90:
-        return high
+        return float(means.max())
     edges = np.unique(np.clip(np.r_[means - 4 * sds, means + 4 * sds] - low, 0, high - low))
     above = quad(
         lambda x: -math.expm1(log_ndtr((x + (low - means)) / sds).sum()),

@@ -18,12 +18,9 @@ def weighted_gram(rows: Floats, weights: Floats, out: Floats) -> None:
 
 
 @inlined
-def factor(matrix: Floats, done: int = 0) -> bool:
-    """Overwrite the lower triangle with its factor L, the diagonal inverted. False if it is singular.
-
-    The first rows may be `done` already.
-    """
-    for a in range(done, len(matrix)):
+def factor(matrix: Floats) -> bool:
+    """Overwrite the lower triangle with its factor L, the diagonal inverted. False if it is singular."""
+    for a in range(len(matrix)):
         for b in range(a):
             rest = matrix[a, b]
             for c in range(b):

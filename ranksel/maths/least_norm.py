@@ -5,8 +5,11 @@ import math
 import numpy as np
 
 from ranksel.core.arrays import Floats
-from ranksel.core.jit import kernel
+from ranksel.core.jit import inlined, kernel
 from ranksel.maths import cholesky
+
+# A row this close to the span of the active ones gives a long step, on which one of them must leave.
+DEPENDENT = 2.0**-43
 
 
 @kernel
@@ -17,33 +20,27 @@ def least_norm(rows: Floats, gaps: Floats, limit: float, y: Floats, point: Float
     `limit`. It does so too if the polyhedron is empty.
     """
     faces, size = rows.shape
-    most = min(faces, size + 1)
-    active, gram, target = np.empty(most, np.int64), np.empty((most, most)), np.empty(faces)
+    most = min(faces, size) + 1
+    active, target = np.empty(most, np.int64), np.empty(faces)
+    basis, factor = np.empty((most, size)), np.empty((most, most))
     y[:], point[:] = 0.0, 0.0
     count = factored = 0
     square = 0.0
     for _ in range(3 * faces + 1):
         cholesky.multiply(rows, point, target)
-        entering, worst, is_stuck = -1, 1e-12 * math.sqrt(square), False
+        entering, worst = -1, 1e-12 * math.sqrt(square)
         for j in range(faces):
-            short = gaps[j] - target[j]
-            if y[j] == 0 and short > worst:
-                entering, worst = j, short
-            is_stuck |= y[j] > 0 and short > 1e-5 * math.sqrt(square)
-        if entering < 0 or is_stuck or count == most:
-            return square if entering < 0 and not is_stuck else math.inf
+            if y[j] == 0 and gaps[j] - target[j] > worst:
+                entering, worst = j, gaps[j] - target[j]
+        if entering < 0:
+            return square
         active[count], count = entering, count + 1
         while count:
             for j in range(factored, count):
-                for k in range(j + 1):
-                    gram[j, k] = 1e-14 * (j == k)  # dependent rows then give a long step, which is cut below
-                    for i in range(size):
-                        gram[j, k] += rows[active[j], i] * rows[active[k], i]
-            if not cholesky.factor(gram[:count, :count], factored):
-                return math.inf
+                _orthogonalise(rows[active[j]], basis, factor, j)
             for j in range(count):
                 target[j] = gaps[active[j]]
-            cholesky.solve(gram[:count, :count], target)
+            cholesky.solve(factor[:count, :count], target)
             step, leaving, factored = 1.0, -1, count
             for j in range(count):
                 room = y[active[j]] / (y[active[j]] - target[j] + 1e-300)
@@ -54,12 +51,42 @@ def least_norm(rows: Floats, gaps: Floats, limit: float, y: Floats, point: Float
             if leaving < 0:
                 break
             y[active[leaving]], active[leaving], count, factored = 0.0, active[count - 1], count - 1, leaving
-        square = 0.0
-        for i in range(size):
-            point[i] = 0.0
-            for j in range(count):
-                point[i] += y[active[j]] * rows[active[j], i]
-            square += point[i] ** 2
+        square, point[:] = 0.0, 0.0
+        for j in range(count):  # through the orthogonal basis, since the multipliers can be vast and cancel
+            if factor[j, j] >= 1 / DEPENDENT:
+                return math.inf
+            target[j] = gaps[active[j]]
+            for k in range(j):
+                target[j] -= factor[j, k] * target[k]
+            target[j] *= factor[j, j]
+            square += target[j] ** 2
+            for i in range(size):
+                point[i] += target[j] * basis[j, i]
         if square > limit:
             break
     return math.inf
+
+
+@inlined
+def _orthogonalise(row: Floats, basis: Floats, factor: Floats, j: int) -> None:
+    """Add a row to the basis and to the Cholesky factor of the rows' products, by Gram-Schmidt done twice.
+
+    Factoring the products themselves would square their condition number.
+    """
+    for i in range(len(row)):
+        basis[j, i] = row[i]
+    factor[j, :j] = 0.0
+    for _ in range(2):
+        for k in range(j):
+            along = 0.0
+            for i in range(len(row)):
+                along += basis[j, i] * basis[k, i]
+            factor[j, k] += along
+            for i in range(len(row)):
+                basis[j, i] -= along * basis[k, i]
+    square = 0.0
+    for i in range(len(row)):
+        square += basis[j, i] ** 2
+    factor[j, j] = 1.0 / max(math.sqrt(square), DEPENDENT)
+    for i in range(len(row)):
+        basis[j, i] *= factor[j, j]

@@ -29,9 +29,9 @@ from ranksel.maths.families import NORMAL, inside_range, variance_function
 from ranksel.policies.anchored import AnchoredTopTwo
 from ranksel.policies.base import Policy
 from ranksel.policies.block import Block, Request, Task
-from ranksel.policies.delta_method import as_utilities
+from ranksel.policies.delta_method import as_utilities, revisit_undefined
+from ranksel.policies.designs import MaxMse
 from ranksel.policies.glm_planning import plan_batch
-from ranksel.policies.kdsk import Kdsk
 from ranksel.policies.sequential import Arms
 from ranksel.policies.sure import SurePolicy
 from ranksel.policies.temporal import TemporalExp2
@@ -52,7 +52,7 @@ UTILITY_FLOOR = 0.3
 # Under a GLM a batch is at least this share of the samples so far, since each needs a fit.
 GLM_GROWTH = 0.1
 # For the problems that are not about means.
-STAND_INS: dict[type, type[Policy]] = {Earnings: TemporalExp2, SquaredError: Kdsk}
+STAND_INS: dict[type, type[Policy]] = {Earnings: TemporalExp2, SquaredError: MaxMse}
 
 
 class Auto(SurePolicy):
@@ -74,7 +74,7 @@ class Auto(SurePolicy):
         if isinstance(task.partition, BestArm):
             return super().settled(task)
         if isinstance(task.estimation, Utilities):
-            raise InputError("under a utility, auto seeks the single best arm. Use `equal` or `static`.")
+            raise InputError("under a utility, auto seeks the single best arm. Use `equal`.")
         return WaryTracking.model_validate({"initial": self.initial} | self.given_options()).settled(task)
 
     def scores(self, arms: Arms) -> Floats:
@@ -83,7 +83,7 @@ class Auto(SurePolicy):
             gains = _gains(NORMAL, arms.counts, utilities, variances, block.argmax(utilities))
             # The delta method's variance can be far too small after a bad start, so no arm is left behind.
             gains[arms.counts < UTILITY_FLOOR * arms.spent / len(gains)] = np.inf
-            return gains
+            return revisit_undefined(gains, utilities, arms.counts, arms.spent / len(gains))
         return _gains(arms.family_code, arms.counts, arms.means, self._variances(arms), arms.leaders)
 
     def pilot(self, task: Task) -> tuple[int, float]:

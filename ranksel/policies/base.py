@@ -1,7 +1,9 @@
 """What every policy provides."""
 
 from abc import abstractmethod
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import SerializerFunctionWrapHandler, model_serializer
 
 from ranksel.core.arrays import Ints
 from ranksel.core.component import Component
@@ -27,11 +29,18 @@ class Policy(Component):
     block_size: ClassVar[int] = 1024
     # Arms times replications in a block, so that memory grows with neither.
     most_block_cells: ClassVar[int] = 2**18
+    # Options whose defaults depend on the task, so that a resolved spec must not fix them.
+    open_defaults: ClassVar[tuple[str, ...]] = ()
 
     label: Text | None = None
     """The name in results; by default the type."""
     estimator: Annotated[Estimator, ESTIMATORS] | None = None
     """An estimator for this policy, in place of the spec's."""
+
+    @model_serializer(mode="wrap")
+    def _leave_defaults_open(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        unset = set(self.open_defaults) - self.model_fields_set
+        return {key: value for key, value in handler(self).items() if key not in unset}
 
     def settled(self, task: Task) -> "Policy":
         """The policy that runs, with the choices made that depend on the task."""

@@ -14,7 +14,7 @@ LARGEST = 1e60
 
 
 def as_utilities(block: Block, arms: Arms) -> tuple[Floats, Floats]:
-    """Signed utilities and their variances, worked out only for arms with new samples.
+    """Signed, scaled utilities and their variances, worked out only for arms with new samples.
 
     An undefined utility is put last, with next to no variance. With no utility these are the means'.
     """
@@ -32,6 +32,14 @@ def as_utilities(block: Block, arms: Arms) -> tuple[Floats, Floats]:
     spread = estimation.utility.variances(
         which, means_inside_range(arms.family_code, means, counts), variances
     )
+    if (
+        "units" not in block.memory
+    ):  # each replication's, from its first estimates, since a utility can be of any size
+        sizes = np.zeros(block.shape[1])
+        np.fmax.at(sizes, places, np.abs(utilities))
+        block.memory["units"] = np.where(sizes > 0, sizes, 1.0)
+    units = block.memory["units"][places]
+    utilities, spread = utilities / units, spread / units / units
     values.put(at, np.minimum(np.fmax(utilities, -LARGEST), LARGEST))
     spreads.put(at, np.minimum(np.fmax(spread + 0 * utilities, LEAST_VARIANCE), LARGEST**2))
     counted.put(at, counts)

@@ -12,6 +12,7 @@ from ranksel.core.errors import InputError
 from ranksel.core.fields import CountOrZero
 from ranksel.core.jit import kernel
 from ranksel.estimators.base import Estimates
+from ranksel.estimators.mean import SampleMeans
 from ranksel.estimators.utility import Utilities, Utility
 from ranksel.maths.families import BERNOULLI, NORMAL
 from ranksel.maths.improvement import expected_utility, log_improvement
@@ -29,6 +30,7 @@ class Eui(SequentialPolicy):
     """Expected utility improvement, under Beta or normal posteriors."""
 
     block_size = 256
+    open_defaults = ("variances",)
 
     initial: CountOrZero = 10
     """Samples of each arm at the start; the chapter takes none."""
@@ -47,6 +49,10 @@ class Eui(SequentialPolicy):
         if family.code not in DEFAULT_PRIORS:
             raise InputError(
                 f"eui has posteriors for normal and bernoulli arms, not {family.name}. Use ms_uocba."
+            )
+        if not isinstance(getattr(task.estimation, "inner", task.estimation), SampleMeans):
+            raise InputError(
+                "eui selects by each arm's own posterior, whatever the estimator. Add `estimator: mean`."
             )
         super().check(task)
         if family.code == BERNOULLI and min(self._prior(task)) < 0.5:

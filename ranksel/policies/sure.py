@@ -1,9 +1,5 @@
 """Sampling rules that can stop by the likelihood ratio, and so run under `deltas` too."""
 
-from typing import Any
-
-from pydantic import SerializerFunctionWrapHandler, model_serializer
-
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Word
@@ -16,6 +12,7 @@ from ranksel.stopping.rules import Seen, Stopping, by_custom, by_intervals, by_m
 
 class SurePolicy(SequentialPolicy):
     runs_under = ("budgets", "deltas")
+    open_defaults = ("initial", "variances")
 
     stopping: Word[Stopping] | None = None
     """Under deltas: the proven rule, by default, or the customary one, which can break its promise."""
@@ -33,12 +30,6 @@ class SurePolicy(SequentialPolicy):
         return self.model_copy(
             update={"stopping": "proven", "variances": variances, "initial": initial} | options
         )
-
-    @model_serializer(mode="wrap")
-    def _leave_defaults_open(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        """These defaults depend on the task, so a resolved spec must not fix them."""
-        unset = {"initial", "variances"} - self.model_fields_set
-        return {key: value for key, value in handler(self).items() if key not in unset}
 
     def assured(self, block: Block) -> Ints:
         if self.stopping == "heuristic":

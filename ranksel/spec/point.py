@@ -95,7 +95,7 @@ class Point:
         if not isinstance(question, policy.questions):
             raise InputError(
                 f"{policy.type} does not sample for a `{question.type}` question on a problem of type "
-                f"{self.spec.problem.type}. `auto` does."
+                f"{self.spec.problem.type}. Try `auto`, or `equal`."
             )
         if self.spec.deltas and not isinstance(question, AboutMeans):
             raise InputError(f"`{question.type}` has no right answer to be sure of. Use `budgets`.")

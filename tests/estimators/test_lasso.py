@@ -190,3 +190,8 @@ def test_algorithm_1_samples_the_contenders():
 def test_refusals(problem, penalty, message):
     with pytest.raises(InputError, match=message):
         solve_point(point_of(problem, estimator=lasso(penalty)), "exact", None, None)
+
+
+def test_nearly_collinear_features_are_still_fitted():
+    years = np.vander([2000, 2001, 2002], 3)
+    assert fit(years, [1, 2, 3], [1, 2, 1.5], 0) == pytest.approx([1, 2, 1.5], abs=1e-6)

@@ -12,7 +12,7 @@ from ranksel.api.solving import solve_point
 from ranksel.core.errors import InputError
 from ranksel.maths.improvement import expected_utility, log_improvement
 from ranksel.maths.tabulated import Tables
-from tests.support import assert_share, outcomes_of, point_of, sampler_of, trial_of
+from tests.support import assert_share, outcomes_of, point_of, sampler_of, trial_of, write_spec
 
 SPREAD = {"type": "normal", "means": [1, 1.4, 2], "sds": [1.2, 0.8, 0.7]}
 LOTTERIES = {
@@ -216,3 +216,37 @@ def test_an_infinite_estimate_ranks_last():
 def test_refusals(keys, message):
     with pytest.raises(InputError, match=message):
         point_of(SPREAD, **{"policies": ["equal"], "budgets": [100]} | keys).passes()
+
+
+def test_a_function_that_mixes_up_arrays_is_called_with_numbers(tmp_path):
+    (tmp_path / "u.py").write_text(
+        "import numpy as np\ndef u(mean, sd):\n    return mean - np.max([sd, 0 * sd])\n"
+    )
+    assert point_of(SPREAD, utility=f"{tmp_path}/u.py:u").oracle.true_values == pytest.approx(
+        [-0.2, 0.6, 1.3]
+    )
+
+
+@pytest.mark.parametrize("policy", ["ms_uocba", "auto", {"type": "static", "criterion": "ocba"}], ids=str)
+def test_the_size_of_a_utility_does_not_matter(policy):
+    counts = [
+        outcomes_of(SPREAD, policy, 200, 20, utility=f"{size} * exp(mean)").counts.tolist()
+        for size in (1, 1e-90, 1e90)
+    ]
+    assert counts[0] == counts[1] == counts[2]
+
+
+@pytest.mark.parametrize("policy", ["ms_uocba", "auto"])
+def test_an_arm_with_an_undefined_estimate_is_not_starved(policy):
+    coins = {"type": "bernoulli", "means": [0.5, 0.5, 1 - 1e-9]}
+    assert outcomes_of(coins, policy, 300, 20, utility="log(mean / (1 - mean))").counts[:, 2].min() >= 99
+
+
+def test_a_flat_best_arm_has_no_delta_method_allocation():
+    with pytest.raises(InputError, match="flat at the best arm"):
+        solve_point(point_of(SPREAD, utility="-(mean - 1)**2"), "ocba", None, None)
+
+
+def test_a_resolved_spec_leaves_euis_variances_open(ranksel):
+    write_spec("a.yaml", problem=SPREAD, utility="mean - sd", policies=["eui"], budgets=[40], replications=5)
+    assert ranksel("run a.yaml").stdout == ranksel("run results/a/resolved.yaml --out again").stdout

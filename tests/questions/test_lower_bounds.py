@@ -5,13 +5,13 @@ import itertools
 import cvxpy as cp
 import numpy as np
 import pytest
-from ranksel.maths.scoring.alternatives import ROUGH
 from scipy.optimize import brentq, minimize
 from scipy.special import kl_div, rel_entr
 
 from ranksel.api.solving import solve_point
 from ranksel.core.errors import InputError
 from ranksel.maths.families import FAMILIES, reach
+from ranksel.maths.partition.alternatives import ROUGH
 from tests.support import point_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")

@@ -32,6 +32,11 @@ class Candidate(NamedTuple):
     mean: Floats
 
 
+def correlations_of(squares: Floats, scales: Floats) -> Floats:
+    """Held above 1e-40, since products that are subnormal are slow."""
+    return np.exp(np.maximum(squares * (-1 / scales)[:, None, None], -92))
+
+
 class Spectrum(NamedTuple):
     """R's eigenvalues and eigenvectors."""
 
@@ -40,7 +45,7 @@ class Spectrum(NamedTuple):
 
     @classmethod
     def of(cls, squares: Floats, scales: Floats) -> "Spectrum":
-        values, vectors = np.linalg.eigh(np.exp(-np.minimum(squares / scales[:, None, None], 300)))
+        values, vectors = np.linalg.eigh(correlations_of(squares, scales))
         return cls(np.maximum(values, 0), vectors)
 
 

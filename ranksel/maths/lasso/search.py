@@ -123,7 +123,7 @@ def _cell(
             chosen[k, place] = (1 - 2 * (member % 2)) * scaled[member // 2, k]
     cholesky.weighted_gram(chosen, np.ones(arms), gram)
     diagonal = np.diag(gram).copy()
-    if not cholesky.factor(gram, 0) or (np.diag(gram) ** 2 * diagonal > 1e13).any():
+    if not cholesky.factor(gram) or (np.diag(gram) ** 2 * diagonal > 1e13).any():
         return np.empty((0, arms + 1))
     cholesky.combine(chosen, origin, theta[arms])
     for place in range(size):
