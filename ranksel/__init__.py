@@ -4,14 +4,37 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ranksel.api.advising import advise
+    from ranksel.api.selecting import Selection, select
     from ranksel.api.solving import Solution, solve
     from ranksel.api.studies import load_results, run
+    from ranksel.engine.advice import Advice, ArmAdvice
+    from ranksel.engine.selection import Call
     from ranksel.policies.sequential import Arms, SequentialPolicy
 
-__all__ = ["Arms", "SequentialPolicy", "Solution", "load_results", "run", "solve"]
+__all__ = [
+    "Advice",
+    "ArmAdvice",
+    "Arms",
+    "Call",
+    "Selection",
+    "SequentialPolicy",
+    "Solution",
+    "advise",
+    "load_results",
+    "run",
+    "select",
+    "solve",
+]
 
 # Imported on first use, so that `ranksel --help` does not wait for NumPy and numba.
 _HOMES = {
+    "Advice": "engine.advice",
+    "ArmAdvice": "engine.advice",
+    "Call": "engine.selection",
+    "Selection": "api.selecting",
+    "advise": "api.advising",
+    "select": "api.selecting",
     "Arms": "policies.sequential",
     "SequentialPolicy": "policies.sequential",
     "Solution": "api.solving",

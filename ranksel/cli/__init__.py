@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from ranksel.cli import check, init, listing, report, run, schema, solve, sweep
+from ranksel.cli import advise, check, init, listing, report, run, schema, select, solve, sweep
 from ranksel.cli.terminal import Notes, guarded
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown")
@@ -17,6 +17,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "sweep": sweep.sweep,
     "report": report.report,
     "solve": solve.solve,
+    "select": select.select,
+    "advise": advise.advise,
     "init": init.init,
     "check": check.check,
     "list": listing.list_components,
@@ -43,6 +45,7 @@ def ranksel(
     """Compare sampling policies for ranking and selection by their probability of false selection.
 
     To start: `ranksel init`, then `ranksel run experiment.yaml`, then `ranksel report`.
+    For a real decision: `ranksel advise` on your data, or `ranksel select` on your simulator.
     """
 
 

@@ -1,10 +1,18 @@
 """Types for options. A spec's scalars arrive as the text that was typed, and take their meaning here."""
 
 from decimal import Decimal, InvalidOperation
+from hashlib import blake2b, file_digest
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias, TypeVar
 
-from pydantic import BeforeValidator, Field, GetJsonSchemaHandler
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    GetJsonSchemaHandler,
+    PlainSerializer,
+    SerializationInfo,
+)
 from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema
 
@@ -12,6 +20,8 @@ Item = TypeVar("Item")
 
 # Sample numbers have 48 bits in an address, and counts are held as doubles.
 MOST_SAMPLES = 10**12
+# A context for `model_dump`: what a file says then stands in for where it lies.
+BY_CONTENT = {"by_content": True}
 
 
 def _whole_number(given: Any) -> Any:
@@ -61,3 +71,26 @@ Many: TypeAlias = Annotated[list[Item], Field(min_length=1), _OneOrList(_listed)
 def beside_spec(name: str, context: Any) -> Path:
     """A path as written in a spec, which is relative to the spec's own folder."""
     return Path((context or {}).get("folder", ".")) / Path(name).expanduser()
+
+
+def digest_of(path: Path) -> str | None:
+    """Of a file's content, if there is such a file."""
+    try:
+        if not path.is_file():
+            return None
+        with path.open("rb") as file:
+            return file_digest(file, lambda: blake2b(digest_size=8)).hexdigest()
+    except (OSError, ValueError):
+        return None
+
+
+def _write_place(path: Path, info: SerializationInfo) -> str | None:
+    return digest_of(path) if info.context == BY_CONTENT else str(path.resolve())
+
+
+Place: TypeAlias = Annotated[
+    Path,
+    AfterValidator(lambda path, info: beside_spec(str(path), info.context)),
+    PlainSerializer(_write_place),
+]
+"""A file or a folder, relative to the spec."""

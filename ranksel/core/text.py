@@ -1,6 +1,7 @@
 """Reading text files as people save them."""
 
 import codecs
+import logging
 from pathlib import Path
 
 from ranksel.core.errors import InputError
@@ -32,6 +33,7 @@ def read_text(path: Path, most_bytes: int, fallback: str | None = None) -> str:
         if fallback is None:
             line = raw.count(b"\n", 0, error.start) + 1
             raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save it as UTF-8.") from None
+        logging.getLogger("ranksel").info(f"{path} is not UTF-8, and is read as {fallback}.")
         text = raw.decode(fallback, errors="replace")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 

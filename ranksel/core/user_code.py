@@ -3,6 +3,7 @@
 import ast
 import sys
 import traceback
+from contextlib import redirect_stdout
 from functools import cache
 from hashlib import blake2b
 from pathlib import Path
@@ -100,7 +101,8 @@ def _module(source: Source) -> ModuleType:
     if str(source.path.parent) not in sys.path:
         sys.path.append(str(source.path.parent))
     try:
-        exec(compile(source.code, source.path, "exec"), vars(module))
-    except Exception as error:
+        with redirect_stdout(sys.stderr):  # standard output is for the result
+            exec(compile(source.code, source.path, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
         raise InputError(f"{source.path} could not be loaded: {describe_failure(source, error)}") from None
     return module

@@ -12,11 +12,8 @@ from pydantic import PlainSerializer, PlainValidator, SerializationInfo, Validat
 
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, UserCodeError, suggest
-from ranksel.core.fields import beside_spec
+from ranksel.core.fields import BY_CONTENT, beside_spec
 from ranksel.core.user_code import Source, describe_failure, load_function, read_source
-
-# A context for `model_dump`: what a file says then stands in for where it lies.
-BY_CONTENT = {"by_content": True}
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,17 @@ from hashlib import blake2b
 from typing import Any, NamedTuple
 
 from ranksel.core.component import Options
+from ranksel.core.fields import BY_CONTENT
 from ranksel.core.user_code import source_of
-from ranksel.core.user_function import BY_CONTENT
 from ranksel.engine.loop import Trial
 from ranksel.engine.totals import Totals
 from ranksel.spec.point import Pass, Point
 from ranksel.store.folder import part_name
 from ranksel.store.outcomes import encode_part
 from ranksel.store.record import Cell
+
+# Where every sample is a call of the user's code, small blocks keep all workers busy and lose little.
+DEAR_BLOCK_SIZE = 16
 
 
 class Piece(NamedTuple):
@@ -50,7 +53,7 @@ class Job:
         return [
             Cell(
                 name=f"{self.of.label} at {self.of.task.mark} {mark}{at}",
-                meaning=_digest([self.meaning, mark]),
+                meaning=digest([self.meaning, mark]),
                 replications=self.point.spec.replications,
             )
             for mark in self.of.task.marks
@@ -65,11 +68,12 @@ class Job:
     def blocks(self) -> Iterator[range]:
         """Block boundaries follow from the policy and the number of arms alone."""
         size = self.of.policy.replications_a_block(self.of.task)
+        size = min(size, DEAR_BLOCK_SIZE) if self.point.spec.problem.is_dear else size
         replications = self.point.spec.replications
         return (range(start, min(start + size, replications)) for start in range(0, replications, size))
 
     def part_name(self, block: range) -> str:
-        return part_name(_digest([self.meaning, self.of.task.marks]), block)
+        return part_name(digest([self.meaning, self.of.task.marks]), block)
 
     def add(self, totals: dict[float, Totals]) -> None:
         for mark, more in totals.items():
@@ -78,26 +82,26 @@ class Job:
 
 def jobs_of(point: Point) -> list[Job]:
     spec = point.spec
-    shared = _digest(
+    shared = digest(
         [
-            _meaning(spec, include={"problem", "goal", "question", "utility", "max_samples", "ties", "seed"}),
+            meaning(spec, include={"problem", "goal", "question", "utility", "max_samples", "ties", "seed"}),
             point.labels,
         ]
     )
     jobs = []
     for each in point.passes():
         estimator = each.policy.estimator or spec.estimator
-        options = _meaning(each.policy, exclude={"label", "estimator"})
+        options = meaning(each.policy, exclude={"label", "estimator"})
         if source := source_of(type(each.policy)):  # what the file says counts, and not where it lies
             options["type"] = [source.digest, type(each.policy).__name__]
-        jobs.append(Job(point, each, _digest([shared, each.label, options, _meaning(estimator)])))
+        jobs.append(Job(point, each, digest([shared, each.label, options, meaning(estimator)])))
     return jobs
 
 
-def _meaning(options: Options, **which: Any) -> dict[str, Any]:
+def meaning(options: Options, **which: Any) -> dict[str, Any]:
     """Options that are None are left out, so that adding one changes no stored digest."""
     return options.model_dump(mode="json", exclude_none=True, context=BY_CONTENT, **which)
 
 
-def _digest(content: Any) -> str:
+def digest(content: Any) -> str:
     return blake2b(json.dumps(content).encode(), digest_size=8).hexdigest()

@@ -77,16 +77,14 @@ class Loop:
         request = next(requests)
         for budget in budgets:
             while block.spent + request.total < budget:
-                request = requests.send(self._take(block, request))
+                request = requests.send(self.take(block, request))
             if block.spent + request.total > budget:
                 # A copy finishes the budget, so that later ones go on as if it had not been asked for.
                 last = block.fork()
-                self._take(
-                    last, _cut(request, budget - block.spent, Stream(self.cuts_key, block.replications))
-                )
+                self.take(last, cut(request, budget - block.spent, Stream(self.cuts_key, block.replications)))
                 yield last, None
                 continue
-            drawn = self._take(block, request)
+            drawn = self.take(block, request)
             yield block, None
             if budget < budgets[-1]:
                 request = requests.send(drawn)
@@ -100,7 +98,7 @@ class Loop:
         request = next(requests)
         while True:
             fits = block.spent + request.total <= cap
-            request = requests.send(self._take(block, request if fits else _capped(request, block)))
+            request = requests.send(self.take(block, request if fits else _capped(request, block)))
             assured = reached = self.policy.assured(block)
             if block.spent >= cap:
                 reached = np.where(block.tally.counts.sum(axis=0) >= cap, deltas, assured)
@@ -118,7 +116,7 @@ class Loop:
                     places, met = places[going], met[going]
                     request = type(request)(request[0].compress(going, 1), request.total)
 
-    def _take(self, block: Block, request: Request) -> Floats:
+    def take(self, block: Block, request: Request) -> Floats:
         tally, stream = block.tally, Stream(self.samples_key, block.replications)
         block.spent += request.total
         if isinstance(request, Batch):
@@ -141,7 +139,7 @@ class Loop:
         return drawn[0][None] if request.total == 1 else np.array(drawn)
 
 
-def _cut(request: Request, total: int, coins: Stream) -> Request:
+def cut(request: Request, total: int, coins: Stream) -> Request:
     """The part of a request that a budget still has room for: the first picks, or a batch in proportion."""
     if isinstance(request, Picks | Points):
         return type(request)(request[0][:total], total)  # type: ignore[arg-type]
@@ -154,7 +152,7 @@ def _capped(request: Request, block: Block) -> Request:
     """A request held to the cap, which replications that have spent unequally reach one by one."""
     room = block.task.budget - block.tally.counts.sum(axis=0)
     if isinstance(request, Picks | Points):
-        return _cut(request, int(room[0]), Stream(0, block.replications))
+        return cut(request, int(room[0]), Stream(0, block.replications))
     running: Floats = np.cumsum(request.sizes, axis=0, dtype=np.float64)
     running = np.where(running[-1] > room, np.rint(running * room / np.maximum(running[-1], 1)), running)
     sizes: Ints = np.diff(running, axis=0, prepend=0).astype(request.sizes.dtype)

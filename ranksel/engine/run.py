@@ -11,6 +11,7 @@ from ranksel.engine.pilot import seconds_a_replication
 from ranksel.engine.totals import Totals
 from ranksel.figures.base import Row
 from ranksel.maths.fairness import tied_for_top
+from ranksel.problems.simulator import Simulated
 from ranksel.spec.experiment import Experiment
 from ranksel.spec.point import Point
 from ranksel.store.folder import Folder
@@ -96,6 +97,9 @@ class Run:
             self._finish()
 
     def _finish(self) -> None:
+        for point in self.experiment.points:
+            if isinstance(point.population, Simulated) and (doubts := point.population.doubts(point.sign)):
+                point.warn(doubts)
         rows = [self._row(job, mark) for job in self.jobs for mark in job.of.task.marks]
         designed = [row for row in rows if "design" in row]
         if all(len(row["design"][0]) == 1 for row in designed):  # a column holds one kind of point

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Generator, Iterable
 from functools import cache
 
+from ranksel.core.simulators import safe_worker_path
 from ranksel.engine.grid import Piece
 from ranksel.engine.totals import Totals
 
@@ -32,7 +33,11 @@ def compute_all(pieces: Iterable[Piece], workers: int) -> Generator[Computed, No
     from joblib import Parallel, delayed, parallel_config
 
     # Memory-mapped arrays would arrive read-only, and every kernel would be compiled again for them.
-    with parallel_config(backend="loky", inner_max_num_threads=1), warnings.catch_warnings():
+    with (
+        parallel_config(backend="loky", inner_max_num_threads=1),
+        warnings.catch_warnings(),
+        safe_worker_path(),
+    ):
         warnings.filterwarnings("ignore", message=r".*tasks .*(cancelled|not used)")  # on an early exit
         pool = Parallel(workers, return_as="generator_unordered", max_nbytes=None)
         yield from pool(map(delayed(_compute_in_worker), enumerate(pieces)))

@@ -28,7 +28,7 @@ from ranksel.maths.elementary import exp, log
 from ranksel.maths.families import NORMAL, inside_range, variance_function
 from ranksel.policies.anchored import AnchoredTopTwo
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Block, Request, Task
+from ranksel.policies.block import Batch, Block, Request, Task
 from ranksel.policies.delta_method import as_utilities, revisit_undefined
 from ranksel.policies.designs import MaxMse
 from ranksel.policies.glm_planning import plan_batch
@@ -89,10 +89,15 @@ class Auto(SurePolicy):
     def pilot(self, task: Task) -> tuple[int, float]:
         return (task.budgets[-1], 1.0) if isinstance(task.estimation, GlmFit) else super().pilot(task)
 
+    def plan(self, block: Block, samples: int) -> Ints:
+        if isinstance(block.task.estimation, GlmFit):
+            return block.split(plan_batch(block, self._variances(self._view(block)), samples), samples).sizes
+        return super().plan(block, samples)
+
     def _next(self, block: Block, arms: Arms) -> Request:
         if isinstance(block.task.estimation, GlmFit):
             size = max(self.batch, math.ceil(GLM_GROWTH * block.spent))
-            return block.split(plan_batch(block, self._variances(arms), size), size)
+            return Batch(self.plan(block, size), size)
         return super()._next(block, arms)
 
     def _variances(self, arms: Arms) -> Floats:

@@ -87,20 +87,30 @@ class SequentialPolicy(Policy):
         while True:
             yield self._next(block, self._view(block))
 
+    def plan(self, block: Block, samples: int) -> Ints:
+        """Where so many more samples should go, chosen one after another as if each left the means unchanged.
+
+        A plan for more than a batch is made in at most 500 parts.
+        """
+        arms = self._view(block)
+        counts, replications = arms.counts.copy(), np.arange(block.shape[1])
+        planned, parts = (
+            replace(arms, counts=_read_only(counts)),
+            samples if samples == self.batch else min(samples, 500),
+        )
+        for part in range(parts):
+            counts[self._choose(block, planned), replications] += (samples + part) // parts
+        return np.asarray(counts - arms.counts, np.int64)
+
     def _view(self, block: Block) -> Arms:
         is_known = self.variances == "known" and block.task.setting.sds is not None
         variances = block.known_dispersions if is_known else block.variances
         return Arms(_read_only(block.tally.counts), _read_only(block.means), _read_only(variances), block)
 
     def _next(self, block: Block, arms: Arms) -> Request:
-        """In a batch, choose one sample after another, as if those chosen had left the means unchanged."""
         if self.batch == 1:
             return Picks(self._choose(block, arms)[None], 1)
-        counts, replications = arms.counts.copy(), np.arange(block.shape[1])
-        planned = replace(arms, counts=_read_only(counts))
-        for _ in range(self.batch):
-            counts[self._choose(block, planned), replications] += 1
-        return Batch((counts - arms.counts).astype(np.int64), self.batch)
+        return Batch(self.plan(block, self.batch), self.batch)
 
     def _choose(self, block: Block, arms: Arms) -> Ints:
         scores = np.ascontiguousarray(self.scores(arms), dtype=np.float64)

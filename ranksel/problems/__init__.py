@@ -17,5 +17,7 @@ PROBLEMS = Registry(
         "nested": "ranksel.problems.nested:Nested",
         "arma": "ranksel.problems.arma:Arma",
         "surface": "ranksel.problems.surface:Surface",
+        "data": "ranksel.problems.data:Data",
+        "simulator": "ranksel.problems.simulator:Simulator",
     },
 )

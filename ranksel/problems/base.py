@@ -122,6 +122,8 @@ class Problem(Component):
     # The questions that can be asked of it.
     questions: ClassVar[tuple[type[Question], ...]] = (AboutMeans,)
     default_question: ClassVar[str] = "best"
+    # Whether its samples, and so its true means, cost calls of the user's simulator.
+    is_dear: ClassVar[bool] = False
 
     names: Many[Text] | None = None
     """A name for each arm; by default 1, 2, ..."""
@@ -141,22 +143,27 @@ class Problem(Component):
                 f"a {self.type} problem cannot be asked this. Remove it, for `{self.default_question}`."
             )
 
+    def cautions(self) -> list[str]:
+        """What the user should know of how it was read."""
+        return []
+
     def reference_columns(self, sign: int) -> dict[str, float]:
         """Figures that follow from the problem alone, to set beside every row of results."""
         return {}
 
     def _describe(
         self,
-        arms: int,
+        arms: int | list[str],
         key: str,
         family: Family,
         sds: list[float] | None = None,
         link: LinkName | None = None,
     ) -> Setting:
-        """The setting of this many arms, a count that the option `key` fixes."""
+        """The setting of this many arms, or arms with these default names, as the option `key` gives."""
+        own_names, arms = (None, arms) if isinstance(arms, int) else (arms, len(arms))
         if not 2 <= arms <= MOST_ARMS:
             raise InputError(f"there must be from 2 to {MOST_ARMS:,} arms, and this gives {arms:,}.", key)
-        names = self.names or [str(number) for number in range(1, arms + 1)]
+        names = self.names or own_names or [str(number) for number in range(1, arms + 1)]
         features = None if self.features is None else as_matrix(self.features)
         sds = sds * arms if sds and len(sds) == 1 else sds
         for option, values in {"names": names, "features": features, "sds": sds}.items():

@@ -1,6 +1,5 @@
 """Populations whose every sample is a call of the user's code, with random numbers of its own."""
 
-from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
@@ -26,17 +25,17 @@ class Generators:
         return self._generator
 
 
-class Called(Sampler, ABC):
+class Called(Sampler):
     def __init__(self) -> None:
         self._generators = Generators()
 
-    @abstractmethod
-    def call(self, rng: np.random.Generator, replication: int, arm: int) -> float: ...
+    def call(self, rng: np.random.Generator, replication: int, arm: int) -> float:
+        raise NotImplementedError
 
     def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
         addresses = zip(stream.replications.tolist(), arms.tolist(), numbers.tolist(), strict=True)
         return np.array(
-            [self._sample(stream.key, replication, arm, int(n)) for replication, arm, n in addresses]
+            [self.sample(stream.key, replication, arm, int(n)) for replication, arm, n in addresses]
         )
 
     def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
@@ -44,20 +43,28 @@ class Called(Sampler, ABC):
         for arm, place in np.argwhere(sizes).tolist():
             first, replication = int(numbers[arm, place]), int(stream.replications[place])
             span = range(first, first + sizes[arm, place])
-            samples = np.fromiter((self._sample(stream.key, replication, arm, n) for n in span), np.float64)
-            means[arm, place], squares[arm, place] = samples.mean(), samples.var() * len(samples)
+            samples = np.fromiter((self.sample(stream.key, replication, arm, n) for n in span), np.float64)
+            means[arm, place], squares[arm, place] = _moments(samples)
         return means, squares
 
-    def _sample(self, key: int, replication: int, arm: int, number: int) -> float:
+    def sample(self, key: int, replication: int, arm: int, number: int) -> float:
         return self.call(self._generators.at(key, replication, arm, number), replication, arm)
+
+
+def _moments(samples: Floats) -> tuple[float, float]:
+    """About the first sample, so that equal samples have no spread at all."""
+    offsets = samples - samples[0]
+    shift = offsets.sum() / len(offsets)
+    return samples[0] + shift, float(((offsets - shift) ** 2).sum())
 
 
 def as_sample(value: Any, family: Family, origin: object) -> float:
     """What the user's code returned, if the family can give it."""
     try:
         sample = float(value)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         sample = np.nan
     if not family.can_give(sample):
-        raise UserCodeError(f"{origin} returned {value!r:.80}, which is not a finite {family.name} sample.")
+        wanted = "a finite number" if family.name == "normal" else f"a possible {family.name} value"
+        raise UserCodeError(f"{origin} returned {value!r:.80}, which is not {wanted}.")
     return sample

@@ -11,7 +11,7 @@ from ranksel.core.arrays import Floats
 from ranksel.core.component import Options
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count, CountOrZero, Many, Word, beside_spec
-from ranksel.core.tables import read_numbers
+from ranksel.core.numeric_table import read_numbers
 
 Matrix: TypeAlias = list[list[float]] | dict[str, list[float]]
 

@@ -13,6 +13,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from ranksel.core.sheets import guarded
 from ranksel.figures.base import Row
 from ranksel.report.cells import cells_of
 from ranksel.store.results import Results
@@ -86,6 +87,6 @@ def as_csv(rows: list[Row]) -> str:
 
 
 def _csv_cell(value: Any) -> Any:
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return "'" + value  # or a spreadsheet would run it as a formula
+    if isinstance(value, str):
+        return guarded(value)
     return json.dumps(value) if isinstance(value, list) else _finite(value)

@@ -48,16 +48,26 @@ class Point:
         self.sign = 1 if self.spec.goal == "max" else -1
         with self.blaming("problem"):
             self.setting, self.population = self.spec.problem.setting(), self.spec.problem.population()
+        for caution in self.spec.problem.cautions():
+            self.warn(caution)
         with self.blaming("question"):
             self.spec.problem.check_question(self.spec.question)
             self.scoring = self.spec.question.scoring(self.setting, self.sign)
-            if not np.isnan(self.population.means).any():
+            if self._knows_truth:
                 self.scoring.check_truth(self.population.means)
         with self.blaming("utility"):
             self._utility = self._checked_utility()
         self._oracles: dict[str, Oracle] = {}
         with self.blaming("estimator"):
             self.oracle = self._oracle(self.spec.estimator)
+
+    def warn(self, caution: str) -> None:
+        at = f" (At {self.title}.)" if self.labels else ""
+        logging.getLogger("ranksel").warning(f"Warning: {self.document.path}: {caution}{at}")
+
+    @property
+    def _knows_truth(self) -> bool:
+        return not self.spec.problem.is_dear and not np.isnan(self.population.means).any()
 
     @cached_property
     def reference_columns(self) -> dict[str, float]:
@@ -137,11 +147,8 @@ class Point:
         estimation = estimator.bind(self.setting)
         if self._utility:
             return Utilities(estimation, self._utility)
-        if not np.isnan(self.population.means).any() and (
-            caution := estimation.caution(self.population, self.sign)
-        ):
-            at = f" (At {self.title}.)" if self.labels else ""
-            logging.getLogger("ranksel").warning(f"Warning: {self.document.path}: {caution}{at}")
+        if self._knows_truth and (caution := estimation.caution(self.population, self.sign)):
+            self.warn(caution)
         return estimation
 
     def _checked_utility(self) -> Utility | None:

@@ -1,0 +1,76 @@
+"""Advice on observations that the user already has."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from ranksel.core.arrays import Floats
+from ranksel.core.errors import InputError
+from ranksel.core.fields import MOST_SAMPLES
+from ranksel.core.numeric_table import read_numbers
+from ranksel.core.observations import Layout, read_observations
+from ranksel.core.sheets import frame_sheet, open_sheet
+from ranksel.engine.advice import Advice, Aim, Evidence
+from ranksel.problems.observed import family_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def advise(
+    data: "str | PathLike[str] | pd.DataFrame",
+    *,
+    arm: str | Sequence[str] | None = None,
+    value: str | None = None,
+    trials: str | None = None,
+    header: bool = True,
+    goal: Literal["max", "min"] = "max",
+    family: str | None = None,
+    paired: bool = False,
+    delta: float = 0.05,
+    indifference: float = 0.0,
+    features: str | PathLike[str] | None = None,
+    next: int | None = None,
+) -> Advice:
+    """Which arm leads, how sure that is, whether to stop, and where the `next` samples should go.
+
+    A row is an observation of `arm` with a `value`, or with `trials` a total. With no `arm`, each column is
+    an arm. `next` is by default a tenth of the samples so far, and at least 10. Bad input raises ValueError.
+    """
+    aim = checked_aim(goal, delta, indifference, paired)
+    if next is not None and not 0 <= next <= MOST_SAMPLES:
+        raise InputError(f"the next samples must be from 0 to {MOST_SAMPLES:,}, not {next:,}.")
+    if paired and (features or family not in (None, "normal")):
+        raise InputError(
+            "paired differences are taken for normal, and cannot go with features or another family."
+        )
+    sheet = open_sheet(Path(data)) if isinstance(data, str | PathLike) else frame_sheet(data)
+    seen = read_observations(
+        sheet, Layout([arm] if isinstance(arm, str) else arm or (), value, trials, header)
+    )
+    evidence = Evidence(seen, family_of(seen, "normal" if paired and not trials else family), aim)
+    samples = max(10, int(evidence.counts.sum()) // 10) if next is None else next
+    return evidence.advice(samples, None if features is None else _features(Path(features), seen.names))
+
+
+def checked_aim(goal: str, delta: float, indifference: float, paired: bool) -> Aim:
+    if goal.lower() not in ("max", "min"):
+        raise InputError(f"the goal must be max or min, not '{goal}'.")
+    if not 1e-100 <= delta < 1:
+        raise InputError(f"delta is the chance of a wrong stop, and must be between 0 and 1, not {delta:g}.")
+    if not 0 <= indifference < np.inf:
+        raise InputError(f"the indifference must be 0 or more, not {indifference:g}.")
+    return Aim(1 if goal.lower() == "max" else -1, delta, indifference, paired)
+
+
+def _features(path: Path, names: list[str]) -> Floats:
+    rows = np.array(read_numbers(path, names).rows)
+    if len(rows) != len(names):
+        raise InputError(
+            f"{path} has {len(rows):,} rows for {len(names):,} arms. Give a row for each arm in the order first "
+            "met, or put the arms' names in the first column."
+        )
+    return np.column_stack([np.ones(len(rows)), rows - rows.mean(axis=0)])

@@ -1,0 +1,156 @@
+"""One live selection: on a spec's simulator, or with the caller doing the sampling."""
+
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+from ranksel.api.advising import checked_aim
+from ranksel.api.studies import RESULTS
+from ranksel.core.errors import InputError, UserCodeError
+from ranksel.engine.advice import Advice
+from ranksel.engine.calling import calling
+from ranksel.engine.grid import digest, meaning
+from ranksel.engine.selection import LiveSelection
+from ranksel.problems.simulator import Simulator
+from ranksel.spec.document import Document
+from ranksel.spec.experiment import Change, Experiment
+from ranksel.spec.point import Point
+from ranksel.store.journal import IfChanged, Journal
+
+MOST_BATCH = 10_000
+
+
+class Selection(LiveSelection):
+    """For a loop of your own: `ask` what to sample, `tell` the results, and read `result` once `done`.
+
+    Give a `budget` of samples, or a `delta` to sample until sure. `policy` is as in a spec, and a round has
+    about `batch` calls. Bad input raises ValueError.
+    """
+
+    def __init__(
+        self,
+        arms: Sequence[str],
+        *,
+        budget: int | None = None,
+        delta: float | None = None,
+        goal: Literal["max", "min"] = "max",
+        family: str = "normal",
+        policy: str | Mapping[str, Any] = "auto",
+        batch: int = 8,
+        indifference: float = 0.0,
+        common_random_numbers: bool = False,
+        seed: int = 0,
+    ) -> None:
+        if isinstance(arms, str) or len(set(arms)) < len(arms) or budget is delta is None:
+            raise InputError("give a list of different names for the arms, and a budget or a delta.")
+        options = {
+            "arms": dict.fromkeys(arms),
+            "family": family,
+            "common_random_numbers": common_random_numbers,
+        }
+        spec: dict[str, Any] = {"problem": _OwnLoop.model_validate(options), "goal": goal, "seed": seed}
+        spec |= {"policies": [policy if isinstance(policy, str) else dict(policy)], **_until(budget, delta)}
+        _check(batch, indifference)
+        super().__init__(Point({}, Document(Path("Selection"), spec, {})), batch, 0.05, indifference)
+
+
+class _OwnLoop(Simulator):
+    def _check_runner(self) -> None:
+        pass
+
+
+def select(
+    spec: str | PathLike[str],
+    *,
+    budget: int | None = None,
+    delta: float | None = None,
+    out: str | PathLike[str] | None = None,
+    jobs: int = 1,
+    batch: int = 8,
+    indifference: float = 0.0,
+    changes: Mapping[str, Any] | None = None,
+    force: bool = False,
+    keep: bool = False,
+) -> Advice:
+    """Select on a spec's simulator, saving each observation in `out`, by default results/<name>.
+
+    Calling it again carries on. If the simulator has changed, `keep` still uses the saved observations,
+    and `force` sets them aside. Bad input raises ValueError, and a failed simulator RuntimeError.
+    """
+    point = selection_point(Path(spec), Change.from_mapping(changes), budget, delta)
+    folder = Path(out) if out else RESULTS / str(point.spec.name)
+    return carry_out(point, folder, jobs, batch, indifference, if_changed(force, keep))
+
+
+def if_changed(force: bool, keep: bool) -> IfChanged:
+    if force and keep:
+        raise InputError("--keep keeps the saved observations, and --force sets them aside. Choose one.")
+    return "set aside" if force else "keep" if keep else "refuse"
+
+
+def selection_point(path: Path, changes: Sequence[Change], budget: int | None, delta: float | None) -> Point:
+    document, until = Document.read(path), _until(budget, delta)
+    if budget is not None:
+        until["max_samples"] = None
+    changes = [
+        *changes,
+        *(Change(key, value, "--budget" if budget else "--delta") for key, value in until.items()),
+    ]
+    if not (until or document.get("budgets") or document.get("deltas")):
+        raise InputError(
+            "say when to stop: --budget N for a number of calls, or --delta 0.05 for 95% confidence."
+        )
+    default = [] if document.get("policies") else [Change("policies", ["auto"], "the default policy")]
+    experiment = Experiment.load(path, [*default, *changes])
+    if experiment.axes:
+        raise InputError(f"{path} sweeps {', '.join(experiment.axes)}. Fix each with --set.")
+    return experiment.points[0]
+
+
+def carry_out(
+    point: Point,
+    folder: Path,
+    jobs: int,
+    batch: int,
+    indifference: float,
+    if_changed: IfChanged,
+    watch: Callable[[LiveSelection], None] = lambda selection: None,
+) -> Advice:
+    _check(batch, indifference, jobs)
+    with point.blaming():
+        selection = LiveSelection(point, batch, 0.05, indifference)
+    problem = point.spec.problem
+    assert isinstance(problem, Simulator)
+    what = meaning(problem, exclude={"means", "reference", "features", "family"})
+    journal = Journal(folder, digest([what, point.spec.seed]), if_changed)
+    try:
+        with calling(problem.caller(), jobs, problem.timeout) as run_calls:
+            while calls := selection.ask():
+                saved = {call: journal.known.get((call.arm, call.number, call.seed)) for call in calls}
+                for call, value in run_calls([call for call in calls if saved[call] is None]):
+                    journal.add(call.arm, call.number, call.seed, value)
+                    selection.tell(call, value)
+                    watch(selection)
+                for call, known in saved.items():
+                    if known is not None:
+                        selection.tell(call, known)
+    except UserCodeError as error:
+        raise UserCodeError(
+            f"{error}\nWhat was gathered is in {journal.path}. Repeat the command to carry on."
+        ) from None
+    return selection.result()
+
+
+def _until(budget: int | None, delta: float | None) -> dict[str, Any]:
+    if budget is not None and delta is not None:
+        raise InputError("give a budget or a delta, not both. To cap a run to a delta, set `max_samples`.")
+    if budget is delta is None:
+        return {}
+    return {"budgets": None if budget is None else [budget], "deltas": None if delta is None else [delta]}
+
+
+def _check(batch: int, indifference: float, jobs: int = 1) -> None:
+    checked_aim("max", 0.05, indifference, False)
+    if not 1 <= batch <= MOST_BATCH or jobs < 1:
+        raise InputError(f"the batch must be from 1 to {MOST_BATCH:,}, and the jobs at least 1.")

@@ -1,0 +1,88 @@
+"""`ranksel advise`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from ranksel.cli.options import Format, FormatOption, IndifferenceOption
+from ranksel.cli.terminal import note, show
+
+if TYPE_CHECKING:
+    from ranksel.engine.advice import Advice, Aim
+
+
+def advise(
+    file: Annotated[
+        Path, Argument(help="Observations: a CSV, TSV, xlsx or Parquet file.", show_default=False)
+    ],
+    arm: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN", help="Names a row's arm. Repeatable.", show_default="a column an arm"),
+    ] = None,
+    value: Annotated[str | None, Option(metavar="COLUMN", help="Holds the values, or the totals.")] = None,
+    trials: Annotated[
+        str | None, Option(metavar="COLUMN", help="Says how many trials a total is of.")
+    ] = None,
+    header: Annotated[bool, Option(help="Whether the first row names the columns.")] = True,
+    goal: Annotated[str, Option(help="max or min.")] = "max",
+    family: Annotated[
+        str | None, Option(help="normal, bernoulli, poisson or exponential.", show_default="by the values")
+    ] = None,
+    paired: Annotated[
+        bool, Option("--paired", help="Compare within rows, which share random numbers.")
+    ] = False,
+    delta: Annotated[float, Option(help="The chance of a wrong stop.")] = 0.05,
+    indifference: IndifferenceOption = 0.0,
+    features: Annotated[Path | None, Option(help="Pool the arms by a GLM of this file's columns.")] = None,
+    samples: Annotated[
+        int | None,
+        Option("--next", metavar="N", help="Samples to place.", show_default="a tenth of those so far"),
+    ] = None,
+    plot: Annotated[Path | None, Option(help="Draw the intervals into this PNG, SVG or PDF file.")] = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """From observations so far: which arm leads, whether to stop, and what to sample next.
+
+    Example: `ranksel advise configs/pages.csv --arm page --value signups --trials visits`
+    """
+    from ranksel.api.advising import advise, checked_aim
+    from ranksel.report.advice import draw_advice
+
+    aim = checked_aim(goal, delta, indifference, paired)
+    layout: dict[str, Any] = {
+        "arm": arm,
+        "value": value,
+        "trials": trials,
+        "header": header,
+        "family": family,
+    }
+    advice = advise(
+        file,
+        **layout,
+        goal="max" if aim.sign > 0 else "min",
+        paired=paired,
+        delta=delta,
+        indifference=indifference,
+        features=features,
+        next=samples,
+    )
+    if plot:
+        draw_advice(advice, aim.sign, plot)
+        note(f"Drew {plot}")
+    print_advice(advice, aim, format)
+
+
+def print_advice(advice: "Advice", aim: "Aim", format: Format) -> None:
+    from ranksel.report.advice import as_verdict
+    from ranksel.report.tables import as_csv, as_json
+
+    if format is Format.TABLE:
+        show(as_verdict(advice, aim))
+        return
+    for line in advice.notes:
+        note(line)
+    print(
+        as_json(asdict(advice)) if format is Format.JSON else as_csv(list(map(asdict, advice.arms))), end=""
+    )

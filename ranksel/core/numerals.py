@@ -1,0 +1,69 @@
+"""Numbers as people and spreadsheets write them in a table's cells."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from ranksel.core.arrays import Floats
+from ranksel.core.errors import InputError
+from ranksel.core.sheets import tidy
+
+NUMBER = re.compile(r"[+\-\u2212]?(\d+[.,]?\d*|[.,]\d+)([eE][+\-\u2212]?\d+)?", re.ASCII)
+# 1,234 is just over one or just over a thousand, by the writer's country.
+MAYBE_GROUPED = re.compile(r"[+\-\u2212]?[1-9]\d{0,2}[.,]\d{3}")
+WORDS = dict.fromkeys(("true", "yes", "wahr", "vrai"), 1.0) | dict.fromkeys(
+    ("false", "no", "falsch", "faux"), 0.0
+)
+MISSING = dict.fromkeys(("", "na", "n/a", "#n/a", "nan", "null", "none"), math.nan)
+
+
+def read_numerals(cells: Sequence[str], delimiter: str, where: Callable[[int], str]) -> Floats:
+    """NaN for a cell that is empty or says that it is missing. `where` names a cell's place, by its index."""
+    text = "\n".join(cells)
+    mark = _decimal_mark(cells, delimiter, where) if "," in text or "." in text else "."
+    if not re.search(rf"[^0-9eE+\-{mark}\n]", text):
+        with suppress(ValueError):
+            numbers = np.array([cell or "nan" for cell in text.replace(",", ".").split("\n")], np.float64)
+            if len(numbers) == len(cells) and not np.isinf(numbers).any():
+                return numbers
+    known: dict[str, float] = {}
+    for index, cell in enumerate(cells):
+        if cell not in known:
+            try:
+                known[cell] = _number(tidy(cell), mark)
+            except InputError as error:
+                raise InputError(f"{where(index)}: {error}") from None
+    return np.array([known[cell] for cell in cells], np.float64)
+
+
+def _decimal_mark(cells: Sequence[str], delimiter: str, where: Callable[[int], str]) -> str:
+    """The mark that some number shows beyond doubt, else the one that goes with the delimiter."""
+    usual, doubt = "," if delimiter == ";" else ".", None
+    for index, cell in enumerate(cells):
+        if ("," in cell or "." in cell) and NUMBER.fullmatch(cell := tidy(cell)):
+            mark = "," if "," in cell else "."
+            if not MAYBE_GROUPED.fullmatch(cell):
+                return mark
+            doubt = doubt or ((index, cell, mark) if mark != usual else None)
+    if doubt:
+        raise InputError(
+            f"{where(doubt[0])}: the '{doubt[2]}' in '{doubt[1]}' could mark decimals or thousands. "
+            "Save the numbers without thousands separators."
+        )
+    return usual
+
+
+def _number(cell: str, mark: str) -> float:
+    if (word := cell.lower()) in WORDS or word in MISSING:
+        return (WORDS | MISSING)[word]
+    if not NUMBER.fullmatch(cell) or math.isinf(
+        number := float(cell.replace(",", ".").replace("\u2212", "-"))
+    ):
+        hint = " Save it without units or thousands separators." if re.search(r"\d", cell) else ""
+        raise InputError(f"{cell[:60]!r} is not a number.{hint}")
+    if ("," if mark == "." else ".") in cell:
+        raise InputError(f"'{cell}' does not use the decimal mark '{mark}' of the other numbers.")
+    return number

@@ -1,0 +1,82 @@
+"""A table with a number in every cell, such as features or a graph."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ranksel.core.errors import InputError
+from ranksel.core.numerals import NUMBER, read_numerals
+from ranksel.core.sheets import Sheet, open_sheet, tidy
+
+
+class Row(NamedTuple):
+    place: int
+    cells: list[str]
+
+
+class Table(NamedTuple):
+    names: list[str] | None
+    rows: list[list[float]]
+
+
+def read_numbers(path: Path, labels: Sequence[str] = ()) -> Table:
+    """The numbers, and the header if there is one. Titles, comments and empty rows or columns are skipped.
+
+    If the first column holds all these `labels`, it picks the rows and their order, and is left out.
+    """
+    sheet = open_sheet(path)
+    rows = [Row(place, list(map(tidy, cells))) for place, cells in enumerate(sheet.rows())]
+    rows = [
+        row
+        for row in rows
+        if any(row.cells) and (row.cells[0] in labels or not row.cells[0].startswith(("#", "sep=")))
+    ]
+    _refuse_decimal_commas(sheet, rows)
+    numeric = (
+        at for at, row in enumerate(rows) if at >= sheet.is_headed and any(map(NUMBER.fullmatch, row.cells))
+    )
+    if (first := next(numeric, None)) is None:
+        raise InputError(f"{path} holds no numbers.")
+    above, body = rows[:first], rows[first:]
+    used = sorted({column for row in body for column, cell in enumerate(row.cells) if cell})
+    by_label = {_pick(row.cells, used)[0]: row for row in body}
+    if labels and len(used) > 1 and len(by_label) == len(body) and by_label.keys() >= set(labels):
+        body, used = [by_label[label] for label in labels], used[1:]
+    names = _pick(above[-1].cells, used) if above else None
+    if names and not names[0] and all(names[1:]) and len(names) > 1:
+        raise InputError(
+            f"{sheet.at(above[-1].place)}: the first column has no name, like a saved index. Remove it."
+        )
+
+    def where(index: int) -> str:
+        return sheet.at(body[index // len(used)].place, used[index % len(used)] + 1)
+
+    numbers = read_numerals([cell for row in body for cell in _pick(row.cells, used)], sheet.delimiter, where)
+    if (missing := np.isnan(numbers)).any():
+        raise InputError(
+            f"{where(int(missing.argmax()))}: the cell is empty. Every row needs a number in every column."
+        )
+    return Table(names if names and all(names) else None, numbers.reshape(len(body), -1).tolist())
+
+
+def _pick(cells: list[str], columns: list[int]) -> list[str]:
+    return [cells[column] if column < len(cells) else "" for column in columns]
+
+
+def _refuse_decimal_commas(sheet: Sheet, rows: list[Row]) -> None:
+    if (
+        sheet.delimiter != ","
+        or len(rows) < 2
+        or len(rows[0].cells) > 1
+        or NUMBER.fullmatch(rows[0].cells[0])
+    ):
+        return
+    widths = Counter(len(row.cells) for row in rows[1:])
+    if max(widths) == 2 and all(cell.lstrip("+-").isdigit() for row in rows[1:] for cell in row.cells):
+        raise InputError(
+            f"{sheet.at(rows[1].place)}: this is either one column with decimal commas or two columns. "
+            "Use decimal points, or name both columns."
+        )

@@ -1,0 +1,58 @@
+"""From a table's observations to their family and their tally."""
+
+import numpy as np
+
+from ranksel.core.errors import InputError, suggest
+from ranksel.core.observations import Observations
+from ranksel.core.tally import Tally
+from ranksel.maths.families import BERNOULLI, EXPONENTIAL, FAMILIES, NORMAL, Family
+
+
+def family_of(seen: Observations, name: str | None) -> Family:
+    """The named family, checked. Else Bernoulli for totals or for 0s and 1s, and normal for the rest."""
+    if name is not None and name.lower() not in FAMILIES:
+        raise InputError(f"there is no family called '{name}'. {suggest(name, FAMILIES)}")
+    is_binary = seen.trials is not None or np.isin(seen.values, (0, 1)).all()
+    family = FAMILIES[name.lower() if name else "bernoulli" if is_binary else "normal"]
+    if family.code == NORMAL:
+        if seen.trials is not None:
+            raise InputError(
+                "totals say nothing of a normal arm's variance. Give a row for each observation."
+            )
+        return family
+    values, trials = seen.values, np.ones(len(seen.values)) if seen.trials is None else seen.trials
+    faults = {
+        "the trials must be a whole number, and not negative": (trials < 0)
+        | (trials % 1 != 0)
+        | (trials > 1e15),
+        "a total of no trials must be 0": (trials == 0) & (values != 0),
+        f"a {family.name} value must be a whole number": (values % 1 != 0) & family.whole,
+        f"a {family.name} value cannot be negative": values < 0,
+        "an exponential value must be above 0": (values == 0) & (trials > 0) & (family.code == EXPONENTIAL),
+        "there are more successes than trials. For counts, use the poisson family": (values > trials)
+        & (family.code == BERNOULLI),
+    }
+    for fault, rows in faults.items():
+        if rows.any():
+            raise InputError(f"{seen.where(int(rows.argmax()))}: at {values[rows.argmax()]:g}, {fault}.")
+    return family
+
+
+def tally_of(seen: Observations, family: Family) -> Tally:
+    """As a block of one replication."""
+    size = len(seen.names)
+    counts = np.bincount(seen.arms, seen.trials, size)
+    # About each arm's own first value, so that a constant arm has a variance of exactly 0.
+    origins = np.zeros(size)
+    if seen.trials is None:
+        origins[seen.arms[::-1]] = seen.values[::-1]
+    offsets = seen.values - origins[seen.arms]
+    shifts = np.bincount(seen.arms, offsets, size) / np.maximum(counts, 1)
+    squares = np.bincount(seen.arms, (offsets - shifts[seen.arms]) ** 2, size) * (family.code == NORMAL)
+    tally = Tally(size, 1, family.whole)
+    tally.add_batches(
+        counts.astype(np.int64)[:, None],
+        (origins + shifts)[:, None],
+        np.asarray(squares[:, None], np.float64),
+    )
+    return tally

@@ -1,0 +1,205 @@
+"""The user's own simulator: a Python function or any program, with an arm for each set of parameters."""
+
+import logging
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import (
+    Field,
+    SerializationInfo,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+    model_validator,
+)
+
+from ranksel.core.arrays import Floats, Ints
+from ranksel.core.errors import InputError, UserCodeError, suggest
+from ranksel.core.fields import BY_CONTENT, Count, Many, Place, Text, Word, digest_of
+from ranksel.core.simulators import PLACEHOLDER, FunctionRunner, ProgramRunner, Runner
+from ranksel.core.streams import Stream
+from ranksel.core.user_function import Function
+from ranksel.maths.families import FAMILIES, Family, FamilyName
+from ranksel.problems.base import MOST_ARMS, Mean, Population, Problem, Sampler, Setting
+from ranksel.problems.called import Called, as_sample
+
+SEED_BITS = 31  # which every generator takes
+
+
+class Simulator(Problem):
+    """Your own simulator, for `select`, or for a study whose true means are given or estimated."""
+
+    is_dear = True
+
+    function: Function | None = None
+    """file.py:name, called as name(rng, **parameters) for one number."""
+    command: Many[Text] | None = None
+    """In place of a function: a program and its arguments, with {parameter} and {seed} filled in."""
+    folder: Place = Field(".", validate_default=True)
+    """Where the program runs; by default beside the spec."""
+    arms: dict[Text, dict[str, Any] | None] | None = None
+    """Each arm's name, and its parameters."""
+    grid: dict[str, Many[Any]] | None = None
+    """In place of arms: each parameter's values, of which every combination is an arm."""
+    family: Word[FamilyName] = "normal"
+    """The distribution of a result. Normal arms have unknown variances."""
+    timeout: Annotated[float, Field(gt=0, le=1e6)] | None = None
+    """The seconds that a call may take."""
+    common_random_numbers: bool = False
+    """For `select`: give every arm's nth call the same seed, and compare arms in pairs."""
+    means: Many[Mean] | None = None
+    """For `run`: the true means, if they are known."""
+    reference: Annotated[Count, Field(ge=2)] = 2000
+    """For `run` without `means`: the calls of each arm that estimate them."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._check_runner()
+        if (self.arms is None) == (self.grid is None):
+            raise InputError("give a simulator either `arms` or a `grid`.")
+        if self.grid and math.prod(map(len, self.grid.values())) > MOST_ARMS:
+            raise InputError(f"this gives more than {MOST_ARMS:,} arms.", "grid")
+        if self.means and len(self.means) != len(self.parameters):
+            raise InputError(f"there are {len(self.means)} means for {len(self.parameters)} arms.", "means")
+        asked = {found[1] for each in self.command or [] for found in PLACEHOLDER.finditer(each) if found[1]}
+        for name, parameters in self.parameters if self.command else []:
+            if lacking := sorted(asked - {"seed", *parameters}):
+                hint = suggest(lacking[0], ["seed", *parameters])
+                raise InputError(
+                    f"arm {name} has no parameter '{lacking[0]}'. {hint} For a brace, write two.", "command"
+                )
+        return self
+
+    def _check_runner(self) -> None:
+        if (self.function is None) == (self.command is None):
+            raise InputError("give a simulator either a `function` or a `command`.")
+        if (
+            self.command
+            and len(self.command) == 1
+            and " " in self.command[0]
+            and not (self.folder / self.command[0]).exists()
+        ):
+            raise InputError(
+                "no shell splits the command, so list its parts, as in [python3, model.py, '{seed}'].",
+                "command",
+            )
+
+    @model_serializer(mode="wrap")
+    def _by_content(self, handler: SerializerFunctionWrapHandler, info: SerializationInfo) -> dict[str, Any]:
+        """A program's meaning includes the files that its command names."""
+        options: dict[str, Any] = handler(self)
+        if info.context == BY_CONTENT:
+            options.pop("timeout", None)
+            options["folder"] = [digest_of(self.folder / each) for each in self.command or []]
+        return options
+
+    @property
+    def parameters(self) -> list[tuple[str, dict[str, Any]]]:
+        """Each arm's own name, and its parameters."""
+        if self.grid is None:
+            return [(name, parameters or {}) for name, parameters in (self.arms or {}).items()]
+        points = [dict(zip(self.grid, values, strict=True)) for values in product(*self.grid.values())]
+        return [(", ".join(f"{key}={value}" for key, value in point.items()), point) for point in points]
+
+    def setting(self) -> Setting:
+        names = [name for name, _ in self.parameters]
+        return self._describe(names, "grid" if self.grid else "arms", FAMILIES[self.family])
+
+    def caller(self) -> "Caller":
+        runner = (
+            FunctionRunner(self.function)
+            if self.function
+            else ProgramRunner(self.command or [], self.folder, self.timeout)
+        )
+        return Caller(
+            runner, self.setting().names, [each for _, each in self.parameters], FAMILIES[self.family]
+        )
+
+    def population(self) -> Population:
+        return Simulated(self)
+
+
+@dataclass(frozen=True)
+class Caller:
+    runner: Runner
+    names: list[str]
+    parameters: list[dict[str, Any]]
+    family: Family
+
+    def __call__(self, arm: int, seed: int) -> float:
+        try:
+            return as_sample(self.runner(self.parameters[arm], seed), self.family, "it")
+        except UserCodeError as error:
+            raise self.failure(arm, seed, error) from None
+
+    def failure(self, arm: int, seed: int, cause: object) -> UserCodeError:
+        parameters = (
+            ", ".join(f"{key}={value}" for key, value in self.parameters[arm].items()) or "no parameters"
+        )
+        return UserCodeError(
+            f"The simulator failed on arm {self.names[arm]} ({parameters}), with the seed {seed}: {cause}"
+        )
+
+
+class Simulated(Called):
+    is_quick = False
+
+    def __init__(self, problem: Simulator) -> None:
+        super().__init__()
+        self.problem, self._caller = problem, problem.caller()
+
+    def call(self, rng: np.random.Generator, replication: int, arm: int) -> float:
+        return self._caller(arm, int(rng.integers(2**SEED_BITS)))
+
+    def in_block(self, stream: Stream) -> Sampler:
+        if self.problem.common_random_numbers:
+            raise InputError(
+                "common random numbers are for `select`. A study's policies take the arms to be independent."
+            )
+        return self
+
+    @cached_property
+    def means(self) -> Floats:  # type: ignore[override]
+        return np.array(self.problem.means) if self.problem.means else self._reference[0]
+
+    @property
+    def variances(self) -> Floats:
+        if self.problem.means:
+            raise InputError(
+                "this needs the arms' variances. Remove `means`, and a reference run estimates both."
+            )
+        return self._reference[1]
+
+    def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
+        raise InputError("a simulator has no exact rate. Use the euclidean or the ocba criterion.")
+
+    @cached_property
+    def _reference(self) -> tuple[Floats, Floats]:
+        """With random numbers of its own, the same for every seed of the spec."""
+        names, size, log = self._caller.names, self.problem.reference, logging.getLogger("ranksel")
+        log.info(f"Estimating the true means from {size:,} calls of each arm.")
+        stream, shape = Stream.of(0, "reference", np.zeros(1, np.int64)), (len(names), 1)
+        means, squares = (
+            each.ravel() for each in self.draw_batches(stream, np.full(shape, size), np.zeros(shape))
+        )
+        return means, squares / (size - 1)
+
+    def doubts(self, sign: int) -> str | None:
+        """A warning if the reference run cannot tell the best arm from another."""
+        if self.problem.means:
+            return None
+        (means, variances), best = self._reference, int((sign * self.means).argmax())
+        close = np.abs(means[best] - means) < 3 * np.sqrt(
+            (variances + variances[best]) / self.problem.reference
+        )
+        close[best] = False
+        if not close.any():
+            return None
+        return (
+            f"the reference run cannot separate arms {self._caller.names[best]} and "
+            f"{self._caller.names[close.argmax()]}, so the PFS may be counted against the wrong one. "
+            "Raise `reference`, or give `means`."
+        )
