@@ -70,7 +70,7 @@ def _features(path: Path, names: list[str]) -> Floats:
     rows = np.array(read_numbers(path, names).rows)
     if len(rows) != len(names):
         raise InputError(
-            f"{path} has {len(rows):,} rows for {len(names):,} arms. Give a row for each arm in the order first "
-            "met, or put the arms' names in the first column."
+            f"{path} has {len(rows):,} rows for {len(names):,} arms. Give a row for each arm in the order "
+            "first met, or put the arms' names in the first column."
         )
     return np.column_stack([np.ones(len(rows)), rows - rows.mean(axis=0)])

@@ -24,9 +24,12 @@ def read_numerals(cells: Sequence[str], delimiter: str, where: Callable[[int], s
     """NaN for a cell that is empty or says that it is missing. `where` names a cell's place, by its index."""
     text = "\n".join(cells)
     mark = _decimal_mark(cells, delimiter, where) if "," in text or "." in text else "."
-    if not re.search(rf"[^0-9eE+\-{mark}\n]", text):
+    if not text.encode().translate(None, f"0123456789eE+-{mark}\n".encode()):
         with suppress(ValueError):
-            numbers = np.array([cell or "nan" for cell in text.replace(",", ".").split("\n")], np.float64)
+            plain = cells if mark == "." else text.replace(",", ".").split("\n")
+            numbers = np.fromiter(
+                map(float, [cell or "nan" for cell in plain] if "" in plain else plain), np.float64
+            )
             if len(numbers) == len(cells) and not np.isinf(numbers).any():
                 return numbers
     known: dict[str, float] = {}
@@ -62,7 +65,7 @@ def _number(cell: str, mark: str) -> float:
     if not NUMBER.fullmatch(cell) or math.isinf(
         number := float(cell.replace(",", ".").replace("\u2212", "-"))
     ):
-        hint = " Save it without units or thousands separators." if re.search(r"\d", cell) else ""
+        hint = " Save it without units or thousands separators." if re.match(r"[^\w#]?[0-9]", cell) else ""
         raise InputError(f"{cell[:60]!r} is not a number.{hint}")
     if ("," if mark == "." else ".") in cell:
         raise InputError(f"'{cell}' does not use the decimal mark '{mark}' of the other numbers.")

@@ -210,7 +210,7 @@ def _column(sheet: Sheet, header: list[str], name: str) -> int:
 def _body(sheet: Sheet, start: int, width: int, wanted: list[int]) -> list[list[str]]:
     """These columns' cells below the header. Short rows are padded."""
     cells: list[str] = []
-    pick = itemgetter(*wanted, wanted[0])  # with two or more, it always gives a tuple
+    pick = None if wanted == list(range(width)) else itemgetter(*wanted)  # then there are two or more
     for place, row in enumerate(islice(sheet.rows(), start, None), start):
         if len(row) != width:
             if any(map(str.strip, row[width:])):
@@ -219,8 +219,8 @@ def _body(sheet: Sheet, start: int, width: int, wanted: list[int]) -> list[list[
                     f"Put quotes round any cell that holds a {sheet.delimiter!r}."
                 )
             row = [*row, *[""] * (width - len(row))]
-        cells += pick(row)
-    return [cells[at :: len(wanted) + 1] for at in range(len(wanted))]
+        cells += pick(row) if pick else row
+    return [cells[at :: len(wanted)] for at in range(len(wanted))]
 
 
 def _encode(labels: Sequence[str | tuple[str, ...]]) -> tuple[Ints, list[str]]:
@@ -242,4 +242,5 @@ def _counts_up(cells: list[str]) -> bool:
 
 def _skipped(sheet: Sheet, start: int, rows: Bools, reason: str) -> str:
     lines = ", ".join(map(str, sheet.lines((start + np.flatnonzero(rows)[:5]).tolist())))
-    return f"Skipped {rows.sum():,} row(s) that {reason}: {sheet.unit} {lines}{', ...' if rows.sum() > 5 else ''}."
+    more = ", ..." if rows.sum() > 5 else ""
+    return f"Skipped {rows.sum():,} row(s) that {reason}: {sheet.unit} {lines}{more}."

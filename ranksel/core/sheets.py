@@ -138,18 +138,22 @@ def _delimited(path: Path) -> Sheet:
         raise InputError(f"{path} is not a text file. Save it as CSV, xlsx or Parquet.")
     delimiter = _delimiter_of(text)
     csv.field_size_limit(MOST_BYTES)
-    return Sheet(str(path), delimiter, partial(_split, text, delimiter))
+    return Sheet(str(path), delimiter, partial(_split, text.encode(), delimiter))
 
 
-def _split(text: str, delimiter: str) -> Iterator[Sequence[str]]:
-    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+def _split(content: bytes, delimiter: str) -> Iterator[Sequence[str]]:
+    return csv.reader(
+        io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="\n"),
+        delimiter=delimiter,
+        skipinitialspace=True,
+    )
 
 
 def _delimiter_of(text: str) -> str:
     """The mark that splits the most rows, or else a space if that does."""
     if text[:4].lower() == "sep=" and text[4:5] in DELIMITERS:
         return text[4:5] or ";"
-    sample = text[:100_000]
+    sample = text[:100_000].encode()
 
     def share(delimiter: str) -> float:
         rows = [

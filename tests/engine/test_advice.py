@@ -1,0 +1,128 @@
+"""Advice against scipy and statsmodels, and its stop under repeated looks."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from scipy import integrate, stats
+
+import ranksel
+from ranksel.core.observations import Observations
+from ranksel.engine.advice import Aim, Evidence
+from ranksel.maths.families import FAMILIES
+from tests.support import ROOT, assert_share, outcomes_of
+
+RNG = np.random.default_rng(0)
+
+
+def evidence(table, family="normal", **aim):
+    rounds, arms = np.indices(table.shape)
+    seen = Observations(
+        list(map(str, range(table.shape[1]))), arms.ravel(), table.ravel() + 0.0, rounds.ravel()
+    )
+    return Evidence(seen, FAMILIES[family], Aim(**aim))
+
+
+def test_intervals_and_chances_have_their_closed_forms():
+    table = pd.DataFrame({"a": RNG.normal(0.5, 1, 12), "b": RNG.normal(0, 2, 12)})
+    laws = [stats.t(11, table[name].mean(), table[name].sem()) for name in table]
+    first = ranksel.advise(table).arms[0]
+    assert (first.low, first.high) == pytest.approx(laws[0].interval(0.95))
+    assert first.p_best == pytest.approx(
+        integrate.quad(lambda x: laws[0].pdf(x) * laws[1].cdf(x), -9, 9)[0], abs=0.007
+    )
+    paired = ranksel.advise(table, paired=True, goal="min").arms[1].p_best
+    assert paired == pytest.approx(
+        1 - stats.ttest_rel(table.a, table.b, alternative="greater").pvalue, abs=0.007
+    )
+    totals = pd.DataFrame({"arm": ["a", "b", "a"], "hits": [3, 0, 4], "n": [10, 9, 10]})
+    a, b = ranksel.advise(totals, arm="arm", value="hits", trials="n").arms
+    assert (a.low, a.high) == pytest.approx(tuple(stats.binomtest(7, 20).proportion_ci()))
+    assert (b.low, b.high) == pytest.approx((0, 1 - 0.025 ** (1 / 9)))
+    counts = ranksel.advise(totals, arm="arm", value="hits", trials="n", family="poisson").arms[0]
+    assert stats.poisson.cdf(7, 20 * counts.high) == pytest.approx(0.025)
+
+
+@pytest.mark.parametrize(
+    "kind", ["normal", "paired", "bernoulli", "poisson", "indifferent", "indifferent coins"]
+)
+def test_the_stop_stays_valid_under_repeated_looks(kind):
+    """Arm 0 is best by just over what matters, so that a stop on any other is wrong."""
+    rng, wrong = np.random.default_rng(1), 0
+    indifference = 0.1 * kind.startswith("indifferent")
+    means = 0.4 + np.array([indifference + 1e-6, 0, 0])
+    family = "bernoulli" if "coins" in kind else kind if kind in FAMILIES else "normal"
+    for _ in range(150):
+        draw = {
+            "normal": rng.normal,
+            "poisson": rng.poisson,
+            "bernoulli": lambda p, size: rng.binomial(1, p, size),
+        }
+        table = draw[family](means, size=(240, 3)) + (kind == "paired") * rng.normal(0, 9, (240, 1))
+        looks = [
+            evidence(table[:n], family, delta=0.2, indifference=indifference, paired=kind == "paired")
+            for n in range(3, 240, 8)
+        ]
+        wrong += any(look.standing().stop and look.leader for look in looks)
+    assert wrong <= 0.2 * 150
+
+
+def test_pairing_and_indifference_end_what_would_go_on():
+    table = RNG.normal([0, 0.3, 0.3], 0.1, (60, 3)) + RNG.normal(0, 9, (60, 1))
+    assert evidence(table).standing().contenders.all()
+    assert evidence(table, paired=True).standing().contenders.tolist() == [False, True, True]
+    assert not evidence(table, paired=True).standing().stop
+    assert evidence(table, paired=True, indifference=0.15).standing().stop
+    coins = RNG.binomial(1, 0.5, (3000, 2))
+    assert [evidence(coins, "bernoulli", indifference=each).standing().stop for each in (0, 0.1)] == [
+        False,
+        True,
+    ]
+
+
+def test_an_arm_that_has_not_varied_is_not_known():
+    advice = ranksel.advise(pd.DataFrame({"a": [5, None, None], "b": [3, 3, 3], "c": [0.1] * 3}), next=10)
+    assert (advice.best, advice.stop, advice.contenders) == ("a", False, ("a", "b", "c"))
+    assert [arm.low for arm in advice.arms] == [None] * 3
+    assert advice.arms[0].next >= 3
+    assert sum(arm.next for arm in advice.arms) == 10
+    assert ranksel.advise(pd.DataFrame({"a": [5] * 200, "b": [3] * 200})).stop
+
+
+def test_features_pool_by_a_glm(tmp_path):
+    totals = pd.DataFrame({"arm": list("abcd"), "hits": [10, 14, 25, 22], "n": 50})
+    (tmp_path / "f.csv").write_text("name,dose\nd,4\nc,3\nb,2\na,1\ne,5\n")
+    advice = ranksel.advise(totals, arm="arm", value="hits", trials="n", features=tmp_path / "f.csv", next=33)
+    fit = sm.GLM(
+        np.c_[totals.hits, 50 - totals.hits], sm.add_constant([1, 2, 3, 4]), sm.families.Binomial()
+    ).fit()
+    expected = fit.get_prediction().summary_frame()[["mean", "mean_ci_lower", "mean_ci_upper"]].to_numpy()
+    assert np.array([(arm.mean, arm.low, arm.high) for arm in advice.arms]) == pytest.approx(
+        expected, abs=2e-3
+    )
+    assert advice.best == "d"
+    assert sum(arm.next for arm in advice.arms) == 33
+
+
+def test_the_command_prints_the_manuals_verdict_and_draws(ranksel, tmp_path):
+    command = f"advise {ROOT}/configs/pages.csv --arm PAGE --value signups --trials visits"
+    printed = ranksel(f"{command} --plot a.png").stdout
+    shown = (ROOT / "docs/decisions.md").read_text("utf-8").split("```text\n")[1].split("```")[0]
+    assert [line.strip() for line in shown.splitlines()] == [line.strip() for line in printed.splitlines()][
+        :10
+    ]
+    assert (tmp_path / "a.png").stat().st_size > 5000
+    assert json.loads(ranksel(f"{command} --goal min --format json").stdout)["best"] == "quiz"
+    swapped = command.replace("signups --trials visits", "visits --trials signups")
+    assert "more successes than trials" in ranksel(swapped, 2).stderr
+
+
+def test_a_study_resamples_the_data(tmp_path):
+    (tmp_path / "d.csv").write_text("a,b\n0,1\n0,2\n6,\n")
+    problem = {"type": "data", "file": str(tmp_path / "d.csv")}
+    assert_share(
+        outcomes_of(problem, "equal", 4, 20_000).correct, 1 - (2 / 3) ** 2
+    )  # a wins unless it draws two 0s
+    assert outcomes_of(problem, {"type": "top_two", "initial": 30}, 600, 200).correct.mean() > 0.9
