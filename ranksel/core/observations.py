@@ -15,6 +15,8 @@ from ranksel.core.sheets import Sheet, tidy, unguarded
 
 # Titles and notes above the header may take up this many rows.
 MOST_TITLE_ROWS = 50
+# A last row with such a label sums up the others.
+FOOTERS = ("total", "totals", "grand total", "sum", "average", "summe", "gesamt")
 MOST_ARMS, LARGEST = 100_000, 1e40
 
 
@@ -95,6 +97,10 @@ def _by_rows(sheet: Sheet, head: list[list[str]], layout: Layout) -> Observation
         for cells in texts if is_header[at] else []:
             cells[at] = ""
 
+    is_footer = _footer(columns[0])
+    for cells in texts if is_footer.any() else []:
+        cells[int(is_footer.argmax())] = ""
+
     def where(index: int, column: int = wanted[len(labelling)]) -> str:
         return sheet.at(start + index, header[column])
 
@@ -105,13 +111,18 @@ def _by_rows(sheet: Sheet, head: list[list[str]], layout: Layout) -> Observation
     lacks_value = np.isnan(values + sum(trials))
     reasons = {
         "repeat the header": is_header,
+        "sum up the others": is_footer,
         "name no arm": (codes < 0) & ~lacks_value,
-        "have no value": (codes >= 0) & lacks_value & ~is_header,
+        "have no value": (codes >= 0) & lacks_value & ~is_header & ~is_footer,
     }
     notes = [_skipped(sheet, start, rows, reason) for reason, rows in reasons.items() if rows.any()]
     kept = np.flatnonzero((codes >= 0) & ~lacks_value)
     seen, arms = np.unique(codes[kept], return_inverse=True)
-    if unseen := [name for code, name in enumerate(names) if code not in seen and name != own]:
+    if unseen := [
+        name
+        for code, name in enumerate(names)
+        if code not in seen and name != own and code not in codes[is_footer]
+    ]:
         notes.append(f"Left out {len(unseen):,} arm(s) with no value, such as {unseen[0]!r}.")
     rounds = _encode(columns[-1])[0][kept] if numbered else None
     counted = trials[0][kept] if trials else None
@@ -129,6 +140,9 @@ def _by_rows(sheet: Sheet, head: list[list[str]], layout: Layout) -> Observation
 def _by_columns(sheet: Sheet, head: list[list[str]], has_header: bool) -> Observations:
     start, header = _header(sheet, head, Layout(header=has_header))
     columns, notes = _body(sheet, start, len(header), list(range(len(header)))), []
+    if (is_footer := _footer(columns[0])).any():
+        notes.append(_skipped(sheet, start, is_footer, "sum up the others"))
+        columns = [cells[: int(is_footer.argmax())] for cells in columns]
     used = [place for place, cells in enumerate(columns) if any(map(str.strip, cells))]
     if len(used) > 2 and has_header and (not header[used[0]] or _counts_up(columns[used[0]])):
         notes.append(f"Left out column {used.pop(0) + 1}, which names or numbers the rows.")
@@ -231,6 +245,14 @@ def _encode(labels: Sequence[str | tuple[str, ...]]) -> tuple[Ints, list[str]]:
         parts = [unguarded(tidy(part)) for part in ((label,) if isinstance(label, str) else label)]
         codes[label] = names.setdefault(" / ".join(parts), len(names)) if any(parts) else -1
     return np.fromiter(map(codes.__getitem__, labels), np.int64, len(labels)), list(names)
+
+
+def _footer(labels: list[str]) -> Bools:
+    marks = np.zeros(len(labels), bool)
+    last = next((at for at in reversed(range(len(labels))) if labels[at].strip()), None)
+    if last and labels[last].strip(" :").casefold() in FOOTERS and labels.count(labels[last]) == 1:
+        marks[last] = True
+    return marks
 
 
 def _counts_up(cells: list[str]) -> bool:

@@ -33,8 +33,10 @@ def read_text(path: Path, most_bytes: int, fallback: str | None = None) -> str:
         if fallback is None:
             line = raw.count(b"\n", 0, error.start) + 1
             raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save it as UTF-8.") from None
-        logging.getLogger("ranksel").info(f"{path} is not UTF-8, and is read as {fallback}.")
-        text = raw.decode(fallback, errors="replace")
+        logging.getLogger("ranksel").info(f"What is not UTF-8 in {path} is read as {fallback}.")
+        # Byte by byte, so that one stray byte does not garble the rest.
+        table = {0xDC00 + byte: bytes([byte]).decode(fallback, "replace") for byte in range(128, 256)}
+        text = raw.decode("utf-8", "surrogateescape").translate(table)
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -30,8 +30,12 @@ PLAIN = "sort,yield\nGrün,1.5\nNA,2.25\nGrün,2.5\n007,1\n007,0\n"
         PLAIN.encode("cp1252"),
         PLAIN.replace(",", "\t").encode("utf-16"),
         PLAIN.replace("ü", "u\u0308", 1).replace("\n", "\r"),
-        "\ufeffHarvest, March;\r\n;\r\n Sort ;YIELD\r\nGrün ;1,5\r\nNA; 2,25\r\n;\r\nGrün;2,5\r\n007;TRUE\r\n007;false",
-        'note,yield,sort,\n"a, b\nc",1.5,Grün,\n,2.25,NA\n,n/a,NA\nnote,yield,sort\n,2.5,Grün\n,1e0,007\n,0,007\n,4,\n',
+        "\ufeffHarvest, March;\r\n;\r\n Sort ;YIELD\r\nGrün ;1,5\r\nNA; 2,25\r\n;\r\n"
+        "Grün;2,5\r\n007;TRUE\r\n007;false",
+        'note,yield,sort,\n"a, b\nc",1.5,Grün,\n,2.25,NA\n,n/a,NA\nnote,yield,sort\n'
+        ",2.5,Grün\n,1e0,007\n,0,007\n,4,\n",
+        PLAIN + "Total,7.25\n\n",
+        PLAIN.encode().replace("ü".encode(), b"\xfc", 1),
     ],
 )
 def test_rows_of_observations(tmp_path, content):
@@ -40,7 +44,10 @@ def test_rows_of_observations(tmp_path, content):
 
 @pytest.mark.parametrize(
     "content",
-    ["Grün,NA,007\n1.5,2.25,1\n2.5,,0\n", "Trial 3\n\n;Grün;NA;007\na;1,5;2,25;1\nb;2,5;NA;0\n;;;\n"],
+    [
+        "Grün,NA,007\n1.5,2.25,1\n2.5,,0\n",
+        "Trial 3\n\n;Grün;NA;007\na;1,5;2,25;1\nb;2,5;NA;0\nSum;4;2,25;1\n;;;\n",
+    ],
 )
 def test_a_column_for_each_arm(tmp_path, content):
     assert by_arm(read(tmp_path, content, Layout())) == CLEAN
