@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint format bench clean
+.PHONY: demo test regress reference lint format bench clean
 
 demo: .venv/.ranksel
 	$(BIN)/ranksel run configs/glm_bernoulli.yaml --out results/glm_bernoulli --force
@@ -19,6 +19,18 @@ lint: .venv/.lint
 format: .venv/.lint
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+
+regress: results/regress
+	$(BIN)/ranksel report results/regress --check results/reference
+
+reference: results/regress
+	$(BIN)/ranksel report results/regress --format csv > /dev/null
+	$(BIN)/python experiments/keep_reference.py results/regress results/reference
+
+.PHONY: results/regress
+results/regress: .venv/.test
+	rm -rf $@
+	$(BIN)/ranksel sweep --fraction 0.05 --out $@ --format csv > /dev/null
 
 bench: .venv/.test
 	for benchmark in experiments/benchmarks/*.py; do $(BIN)/python $$benchmark || exit 1; done

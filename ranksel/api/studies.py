@@ -13,9 +13,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ranksel.engine.pool import Pool
-    from ranksel.spec.experiment import Change
+    from ranksel.spec.experiment import Change, Experiment
 
-RESULTS, EXPERIMENTS, BASELINES = Path("results"), Path("experiments"), "reference"
+RESULTS, EXPERIMENTS = Path("results"), Path("experiments")
+# The baselines, and the runs that are checked against them.
+NOT_REPORTED = ("reference", "regress")
 
 
 def run(
@@ -61,22 +63,32 @@ def plan(
     force: bool,
     out: Path | None = None,
     root: Path = RESULTS,
+    fraction: float = 1.0,
 ) -> "Pool":
     """All that these specs still need computed, into `out` or root/<name>. Nothing is written yet."""
     from ranksel.engine.pool import Pool
     from ranksel.engine.run import Run
-    from ranksel.spec.experiment import Experiment
 
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}.")
     by_name: dict[str, Experiment] = {}
-    for experiment in [Experiment.load(path, changes) for path in specs]:
+    for experiment in [_thinned(path, changes, fraction) for path in specs]:
         if (other := by_name.setdefault(experiment.name.casefold(), experiment)) is not experiment:
             raise InputError(
                 f"{other.path} and {experiment.path} are both called '{experiment.name}', and would share a "
                 "results folder. Give one another `name`."
             )
     return Pool([Run(each, out or root / each.name, force) for each in by_name.values()], jobs)
+
+
+def _thinned(path: Path, changes: Sequence["Change"], fraction: float) -> "Experiment":
+    from ranksel.spec.experiment import Change, Experiment
+
+    experiment = Experiment.load(path, changes)
+    most = experiment.points[0].spec.most_replications
+    if (fewer := max(round(fraction * most), 50)) >= most:
+        return experiment
+    return Experiment.load(path, [*changes, Change("replications", fewer, "--fraction")])
 
 
 def find_specs(places: Sequence[Path]) -> list[Path]:
@@ -106,7 +118,7 @@ def find_results(places: Sequence[Path]) -> list[Path]:
     folders: list[Path] = []
     for place in places or [RESULTS]:
         records = [place / RECORD] if (place / RECORD).exists() else sorted(place.rglob(RECORD))
-        found = [path.parent for path in records if path.relative_to(place).parts[0] != BASELINES]
+        found = [path.parent for path in records if path.relative_to(place).parts[0] not in NOT_REPORTED]
         if not found:
             problem = "holds no results" if place.is_dir() else "is not a folder"
             raise InputError(f"{place} {problem}. `ranksel run SPEC` writes results into {RESULTS}/<name>.")

@@ -1,54 +1,131 @@
 """`ranksel report`."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
-from ranksel.cli.options import Format, FormatOption
-from ranksel.cli.terminal import note, show
+from ranksel.cli.options import Format
+from ranksel.cli.terminal import FAILED, note, show
 from ranksel.core.errors import InputError
 
 if TYPE_CHECKING:
     from ranksel.store.results import Results
 
 
+class ReportFormat(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+    CSV = "csv"
+    MARKDOWN = "markdown"
+    LATEX = "latex"
+    HTML = "html"
+
+
 def report(
     folders: Annotated[
         list[Path] | None, Argument(help="Results folders, or folders of them.", show_default="results/")
     ] = None,
-    format: FormatOption = Format.TABLE,
+    format: Annotated[
+        ReportFormat, Option("--format", case_sensitive=False, help="How to print the result.")
+    ] = ReportFormat.TABLE,
     figures: Annotated[bool, Option(help="Draw the figures, beside the results.")] = True,
+    target: Annotated[
+        float | None, Option(metavar="PFS", help="Also give the budget that this PFS takes.")
+    ] = None,
+    check: Annotated[
+        Path | None, Option(metavar="DIR", help="Compare with the baselines there instead.")
+    ] = None,
 ) -> None:
-    """Summarise results, and draw their figures.
+    """Say which policy is best, summarise the results, and draw their figures.
 
-    Example: `ranksel report results/glm_bernoulli --format csv`
+    Example: `ranksel report results/glm_bernoulli --target 0.1 --format html > report.html`
     """
     from ranksel.api.studies import find_results
+    from ranksel.engine.unfinished import read_so_far
     from ranksel.report.drawing import draw_figures
-    from ranksel.store.results import Results
 
+    if target is not None and not 0 < target < 1:
+        raise InputError(f"--target {target:g}: give a PFS between 0 and 1, such as 0.05.")
     found, faults = [], []
     for folder in find_results(folders or []):
         try:
-            found.append(Results.read(folder))
+            found.append(read_so_far(folder))
         except InputError as error:
             faults.append(str(error))
-    if found:
-        print_results(found, format)
+    drawn = {results.folder: draw_figures(results) for results in found if figures}
     for results in found if figures else []:
-        for path in draw_figures(results):
-            note(f"Drew {path}")
+        for path in drawn[results.folder]:
+            if path.suffix == ".png":
+                note(f"Drew {path}, and as SVG and PDF")
+    if check and not faults:
+        _check(
+            found,
+            check,
+            is_whole=not all(folder in (each.folder for each in found) for folder in folders or [Path()]),
+        )
+    elif found and format in ("json", "csv"):
+        print_results(found, Format(format))
+    elif found:
+        _print_report(found, drawn, format, target)
     if faults:
         raise InputError("\n".join(faults))
 
 
 def print_results(found: list["Results"], format: Format) -> None:
-    from ranksel.report.tables import as_csv, as_json, as_table
+    from ranksel.report.blocks import for_terminal
+    from ranksel.report.summary import table_blocks, title_blocks
+    from ranksel.report.tables import as_csv, as_json
 
     if format is Format.TABLE:
         for results in found:
-            show(as_table(results), "")
+            show(for_terminal(title_blocks([results]) + table_blocks([results])), "")
     else:
         rows = [row for results in found for row in results.summary]
         print(as_json(rows) if format is Format.JSON else as_csv(rows), end="")
+
+
+def _print_report(
+    found: list["Results"], drawn: dict[Path, list[Path]], format: ReportFormat, target: float | None
+) -> None:
+    from ranksel.report.blocks import as_latex, as_markdown, for_terminal
+    from ranksel.report.findings import findings
+    from ranksel.report.page import Chapter, as_page
+    from ranksel.report.summary import merged, table_blocks, title_blocks
+
+    chapters = []
+    for group in merged(found):
+        folders = [each.folder for each in group]
+        pictures = [path for folder in folders for path in drawn.get(folder, []) if path.suffix == ".png"]
+        chapters.append(
+            Chapter(title_blocks(group), findings(group, target), pictures, table_blocks(group), folders)
+        )
+    blocks = [[*each.title, *each.findings, *each.tables] for each in chapters]
+    if format is ReportFormat.TABLE:
+        for each in blocks:
+            show(for_terminal(each), "")
+    elif format is ReportFormat.HTML:
+        print(as_page(chapters), end="")
+    else:
+        print(
+            (as_latex if format is ReportFormat.LATEX else as_markdown)(
+                [block for each in blocks for block in each]
+            ),
+            end="",
+        )
+
+
+def _check(found: list["Results"], folder: Path, is_whole: bool) -> None:
+    from ranksel.api.studies import find_results
+    from ranksel.report.regression import check
+    from ranksel.report.tables import plain
+    from ranksel.store.results import Results
+
+    compared, faults = check(found, list(map(Results.read, find_results([folder]))), is_whole)
+    for fault in faults:
+        print(plain(fault).plain)
+    outcome = f"{len(faults):,} fault(s)" if faults else "none has moved"
+    print(f"Compared {compared:,} cells with {folder}: {outcome}.")
+    if faults:
+        raise Exit(FAILED)

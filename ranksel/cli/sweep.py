@@ -18,6 +18,9 @@ def sweep(
     out: Annotated[Path, Option(help="Where each spec gets a folder of its name.")] = Path("results"),
     jobs: options.JobsOption = None,
     replications: options.ReplicationsOption = None,
+    fraction: Annotated[
+        float, Option(min=0, max=1, help="Run this share of each spec's replications, and at least 50.")
+    ] = 1.0,
     seed: options.SeedOption = None,
     sets: options.SetOption = None,
     dry_run: options.DryRunOption = False,
@@ -31,4 +34,6 @@ def sweep(
     from ranksel.api.studies import find_specs, plan
 
     changes = options.changes_from(sets, replications, seed, grids)
-    carry_out(plan(find_specs(specs or []), changes, jobs, force, root=out), dry_run, format)
+    carry_out(
+        plan(find_specs(specs or []), changes, jobs, force, root=out, fraction=fraction), dry_run, format
+    )

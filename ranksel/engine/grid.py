@@ -2,15 +2,18 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from hashlib import blake2b
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ranksel.core.component import Options
 from ranksel.core.fields import BY_CONTENT
 from ranksel.core.user_code import source_of
+from ranksel.engine.importance import Mixture
 from ranksel.engine.loop import Trial
 from ranksel.engine.totals import Totals
+from ranksel.problems.base import FamilyPopulation
 from ranksel.spec.point import Pass, Point
 from ranksel.store.folder import part_name
 from ranksel.store.outcomes import encode_part
@@ -18,6 +21,8 @@ from ranksel.store.record import Cell
 
 # Where every sample is a call of the user's code, small blocks keep all workers busy and lose little.
 DEAR_BLOCK_SIZE = 16
+# Under a relative error, a cell is looked at after this many replications and after each doubling.
+FIRST_STAGE = 1024
 
 
 class Piece(NamedTuple):
@@ -43,6 +48,28 @@ class Job:
     of: Pass
     meaning: str
     totals: dict[float, Totals] = field(default_factory=dict)
+    # How often the replications have doubled, on the way to a relative error.
+    doublings: int = 0
+
+    @property
+    def replications(self) -> int:
+        """Those that the job now aims at."""
+        spec = self.point.spec
+        return (
+            min(spec.most_replications, FIRST_STAGE << self.doublings)
+            if spec.relative_error
+            else spec.most_replications
+        )
+
+    def needs_more(self) -> bool:
+        if (
+            not (wanted := self.point.spec.relative_error)
+            or self.replications == self.point.spec.most_replications
+        ):
+            return False
+        ((_, totals),) = self.totals.items()
+        columns = totals.columns()
+        return not (columns["pfs"] and columns["pfs_se"] <= wanted * columns["pfs"])
 
     @property
     def cell(self) -> dict[str, str | float]:
@@ -54,7 +81,7 @@ class Job:
             Cell(
                 name=f"{self.of.label} at {self.of.task.mark} {mark}{at}",
                 meaning=digest([self.meaning, mark]),
-                replications=self.point.spec.replications,
+                replications=self.point.spec.most_replications,
             )
             for mark in self.of.task.marks
         ]
@@ -63,14 +90,23 @@ class Job:
         spec, (place, _, policy, task, oracle) = self.point.spec, self.of
         with self.point.blaming("policies", place):
             informed = policy.consult(task, oracle)
-        return Trial(informed, task, self.point.population, spec.ties, spec.seed)
+        trial = Trial(informed, task, population := self.point.population, spec.ties, spec.seed)
+        if spec.pfs_method != "importance":
+            return trial
+        assert isinstance(population, FamilyPopulation)
+        counts = replace(trial, seed=spec.seed + 1).run(range(32))[task.budget].counts  # a pilot of its own
+        assert counts is not None
+        return replace(
+            trial, mixture=Mixture.aimed(population, task, counts.mean(axis=0), policy.is_adaptive)
+        )
 
     def blocks(self) -> Iterator[range]:
         """Block boundaries follow from the policy and the number of arms alone."""
         size = self.of.policy.replications_a_block(self.of.task)
         size = min(size, DEAR_BLOCK_SIZE) if self.point.spec.problem.is_dear else size
-        replications = self.point.spec.replications
-        return (range(start, min(start + size, replications)) for start in range(0, replications, size))
+        stages = [FIRST_STAGE << each for each in range(self.doublings)]
+        for first, last in pairwise([0, *stages, self.replications]):
+            yield from (range(start, min(start + size, last)) for start in range(first, last, size))
 
     def part_name(self, block: range) -> str:
         return part_name(digest([self.meaning, self.of.task.marks]), block)
@@ -88,6 +124,8 @@ def jobs_of(point: Point) -> list[Job]:
             point.labels,
         ]
     )
+    if spec.pfs_method != "count" or spec.relative_error:
+        shared = digest([shared, spec.pfs_method, spec.relative_error])
     jobs = []
     for each in point.passes():
         estimator = each.policy.estimator or spec.estimator

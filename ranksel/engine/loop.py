@@ -8,6 +8,7 @@ import numpy as np
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.streams import Stream
 from ranksel.core.tally import at_arms, marked
+from ranksel.engine.importance import Mixture
 from ranksel.maths.fairness import apportion
 from ranksel.policies.base import Policy
 from ranksel.policies.block import Batch, Block, Picks, Points, Request, Round, Task
@@ -29,6 +30,8 @@ class Trial:
     population: Population
     ties: Ties
     seed: int
+    # Under importance sampling, what is sampled in place of the population.
+    mixture: Mixture | None = None
 
     def run(self, replications: range) -> dict[float, Outcomes]:
         """The outcomes of a block of replications, at each of the task's budgets or deltas."""
@@ -49,7 +52,11 @@ class Trial:
         )
         policy = self.policy.model_copy(deep=True)  # whatever a user's policy keeps stays in its block
         return Loop(
-            policy, Block(self.task, coins), self.population.in_block(scenarios), samples.key, cuts.key
+            policy,
+            Block(self.task, coins),
+            (self.mixture or self.population).in_block(scenarios),
+            samples.key,
+            cuts.key,
         )
 
     def _outcomes(self, loop: "Loop", block: Block, capped: Bools | None, coins: Stream) -> Outcomes:
@@ -59,7 +66,8 @@ class Trial:
         truth = task.sign * task.estimation.true_values(loop.sampler.means, self.population)
         answers = task.scoring.score(Ending(values, width, block.tally, truth, self.ties, coins))
         counts = block.tally.counts.T.astype(np.int64, order="C") if task.setting.arms else None
-        return Outcomes(coins.replications, counts, capped=capped, **answers._asdict())
+        log_weight = self.mixture.log_weights(block.tally) if self.mixture else None
+        return Outcomes(coins.replications, counts, capped=capped, log_weight=log_weight, **answers._asdict())
 
 
 @dataclass(frozen=True)

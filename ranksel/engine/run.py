@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ranksel.engine.gathering import gather
-from ranksel.engine.grid import Job, Piece, jobs_of
+from ranksel.engine.grid import Job, Piece, digest, jobs_of, meaning
 from ranksel.engine.pilot import seconds_a_replication
 from ranksel.engine.totals import Totals
 from ranksel.figures.base import Row
@@ -42,6 +42,12 @@ class Run:
             versions=current_versions(),
             axes=list(experiment.axes),
             figures=[figure.model_dump(mode="json") for figure in spec.figures or []],
+            problems=digest(
+                [
+                    meaning(point.spec, include={"problem", "goal", "question", "utility", "ties"})
+                    for point in experiment.points
+                ]
+            ),
             cells=[cell for job in self.jobs for cell in job.cells()],
         )
         self.folder = Folder(folder, record, force)
@@ -52,18 +58,25 @@ class Run:
         self._outstanding = len(self.work)
 
     def _left(self, job: Job) -> list[Work]:
-        missing = []
-        for block in job.blocks():
+        """What the job's present stage lacks. Stages that are stored whole are passed through."""
+        missing, counted = [], max((each.replications for each in job.totals.values()), default=0)
+        for block in (each for each in job.blocks() if each.start >= counted):
             path = self.folder.part(job.part_name(block))
             if not self.folder.force and (stored := read_part(path, job.of.task.mark)):
                 job.add({mark: Totals.of(outcomes) for mark, outcomes in stored.items()})
             else:
                 missing.append(block)
         if not missing:
-            return []
+            return self._further(job)
         trial = job.trial()
         seconds = seconds_a_replication(trial, len(missing[0]), job.of.oracle)
         return [Work(job, Piece(trial, job.cell, block), seconds * len(block)) for block in missing]
+
+    def _further(self, job: Job) -> list[Work]:
+        if not job.needs_more():
+            return []
+        job.doublings += 1
+        return self._left(job)
 
     def outline(self) -> list[Row]:
         """A row for each point and policy: its budgets, and the seconds of work that it has left."""
@@ -76,7 +89,7 @@ class Run:
                 "policy": label,
                 "budgets": spec.budgets,
                 "deltas": spec.deltas,
-                "replications": spec.replications,
+                "replications": spec.most_replications,
                 "seconds": 0.0,
             }
         for work in self.work:
@@ -89,12 +102,15 @@ class Run:
             self._finish()
 
     def keep(self, work: Work, part: bytes, totals: dict[float, Totals]) -> None:
-        """Store a computed piece, and after the last one the summary."""
+        """Store a computed piece. After the last, find any further `work`, or else write the summary."""
         write_whole(self.folder.part(work.job.part_name(work.piece.replications)), part)
         work.job.add(totals)
         self._outstanding -= 1
         if not self._outstanding:
-            self._finish()
+            self.work = [work for job in self.jobs for work in self._further(job)]
+            self._outstanding = len(self.work)
+            if not self.work:
+                self._finish()
 
     def _finish(self) -> None:
         for point in self.experiment.points:
@@ -123,7 +139,10 @@ class Run:
             "delta": mark if task.deltas else None,
             "replications": totals.replications,
             **columns,
-            "efficiency": oracle.efficiency(np.array(columns["allocation"])),
+            "efficiency": (efficiency := oracle.efficiency(np.array(columns["allocation"]))),
+            "rate": efficiency * oracle.yardstick.rate
+            if efficiency is not None and oracle.yardstick
+            else None,
             **job.point.reference_columns,
             **({"lower_bound": oracle.least_samples(mark)} if task.deltas else {}),
         }

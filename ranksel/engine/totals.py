@@ -8,8 +8,12 @@ from typing import Any
 import numpy as np
 
 from ranksel.core.arrays import Floats
+from ranksel.engine.importance import DEFENSIVE_SHARE
 from ranksel.maths.intervals import proportion_interval
 from ranksel.store.outcomes import Outcomes
+
+# A weighted estimate that rests on fewer false selections than this, in effect, is not to be trusted.
+LEAST_EFFECTIVE = 100
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ class Totals:
         }.items():
             if values is not None:
                 sums[name] = _moments(values)
+        if outcomes.log_weight is not None:
+            sums = _weighted(outcomes, np.exp(outcomes.log_weight))
         return cls(len(outcomes.replication), sums)
 
     def __add__(self, other: "Totals") -> "Totals":
@@ -51,11 +57,20 @@ class Totals:
 
     def columns(self) -> dict[str, Any]:
         sums, n = self.sums, self.replications
-        columns = self._share("pfs") | self._mean("regret")
+        columns: dict[str, Any] = (
+            self._weighted_share() if "weighted_pfs" in sums else self._share("pfs")
+        ) | self._mean("regret")
         columns["allocation"] = (
             (sums["allocation"] / sums["allocation"].sum()).tolist() if "allocation" in sums else None
         )
         columns["selection"] = (sums["selection"] / n).tolist() if "selection" in sums else None
+        if "weighted_pfs" in sums:  # the likeliest arm's own weights are the noisiest
+            chosen = np.array(columns["selection"], np.float64)
+            chosen[chosen.argmax()] += 1 - chosen.sum()
+            columns |= {
+                "selection": np.clip(chosen, 0, 1).tolist(),
+                "allocation": list(map(float, columns["allocation"])),
+            }
         if "yes" in sums:
             columns |= self._share("yes")
         if "capped" in sums:
@@ -74,12 +89,39 @@ class Totals:
         values = share, math.sqrt(share * (1 - share) / n), *proportion_interval(self.sums[name], n)
         return dict(zip(names, values, strict=True))
 
+    def _weighted_share(self) -> dict[str, Any]:
+        total, squares = self.sums["weighted_pfs"]
+        mean, error = (each or 0.0 for each in self._mean("weighted_pfs").values())
+        effective = float(total**2 / squares) if squares else 0.0
+        unseen = proportion_interval(0, self.replications)[1] / DEFENSIVE_SHARE  # as no weight is larger
+        return {
+            "pfs": min(mean, 1.0),
+            "pfs_se": error,
+            "pfs_low": min(max(mean - 1.96 * error, 0.0), 1.0),
+            "pfs_high": min(mean + 1.96 * error if error else unseen, 1.0),
+            "effective_samples": effective,
+            "trusted": effective >= LEAST_EFFECTIVE,
+        }
+
     def _mean(self, name: str) -> dict[str, float | None]:
         if name not in self.sums:
             return {name: None, f"{name}_se": None}
         (total, squares), n = self.sums[name], self.replications
         spread = max(squares - total**2 / n, Fraction(0))
         return {name: float(total / n), f"{name}_se": math.sqrt(spread / (n - 1) / n) if n > 1 else None}
+
+
+def _weighted(outcomes: Outcomes, weights: Floats) -> dict[str, Any]:
+    counts, selected, correct, regret = outcomes.counts, outcomes.selected, outcomes.correct, outcomes.regret
+    if counts is None or selected is None or correct is None or regret is None:
+        raise TypeError("only a selection of the best arm can be weighted")
+    exact = np.frompyfunc(Fraction, 1, 1)
+    return {
+        "weighted_pfs": _moments(weights * ~correct),
+        "regret": _moments(weights * regret),
+        "allocation": exact((weights + 1e-300) @ counts),
+        "selection": exact(np.bincount(selected, weights, counts.shape[1])),
+    }
 
 
 def _moments(values: Floats) -> Any:

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -47,6 +48,41 @@ class Look(NamedTuple):
         return cls(COLOURS[place % len(COLOURS)], MARKERS[place % len(MARKERS)])
 
 
+# Policies with these labels look the same in every figure. Others take the looks left over, in order.
+USUAL_LOOKS = (
+    "equal",
+    "auto",
+    "ocba",
+    "bold",
+    "ddoa",
+    "knowledge_gradient",
+    "mcei",
+    "aoap",
+    "top_two",
+    "successive_rejects",
+    "sequential_halving",
+)
+ALSO_USUAL = {
+    "track_and_stop": 2,
+    "glm_dynamic": 3,
+    "uniform": 0,
+    "max_mse": 1,
+    "kdsk": 2,
+    "temporal_exp2": 1,
+    "temporal_exploit": 2,
+    "best_mean": 3,
+    "ucb": 4,
+}
+
+
+def looks_of(policies: Sequence[str]) -> dict[str, Look]:
+    usual = {label: place for place, label in enumerate(USUAL_LOOKS)} | ALSO_USUAL
+    places = {usual[label]: label for label in reversed(policies) if label in usual}
+    free = (place for place in count() if place not in places)
+    chosen = {label: place for place, label in places.items()}
+    return {label: Look.number(chosen[label] if label in chosen else next(free)) for label in policies}
+
+
 @dataclass(frozen=True)
 class Panel:
     """The results at one point of the sweep."""
@@ -74,7 +110,7 @@ class Panel:
 
     def columns(self, policy: str, *names: str) -> list[Floats]:
         """A policy's values, with NaN for null."""
-        return [np.array([row[name] for row in self.series[policy]], np.float64) for name in names]
+        return [np.array([row.get(name) for row in self.series[policy]], np.float64) for name in names]
 
 
 class Study(NamedTuple):

@@ -25,6 +25,8 @@ class Policy(Component):
     questions: ClassVar[tuple[type[Question], ...]] = (Best,)
     # It never looks at the budget or the delta, so one pass serves them all.
     anytime: ClassVar[bool] = False
+    # Whether what it samples depends on what it has seen.
+    is_adaptive: ClassVar[bool] = True
     # Replications in a block: enough to spread Python's cost a step, and few enough to stay in the cache.
     block_size: ClassVar[int] = 1024
     # Arms times replications in a block, so that memory grows with neither.

@@ -21,6 +21,7 @@ class Equal(Policy):
     """The same number of samples for every arm; those left over go to arms drawn at random."""
 
     runs_under, questions = ("budgets", "deltas"), (AboutMeans, Reward)
+    is_adaptive = False
     block_size = 16_384
 
     stopping: Word[Stopping] | None = None

@@ -15,6 +15,7 @@ class Random(Policy):
     """Each sample from an arm drawn uniformly at random."""
 
     questions = (Best, Top, Reward)
+    is_adaptive = False
     block_size = 16_384
 
     initial: CountOrZero = 0

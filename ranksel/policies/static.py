@@ -20,6 +20,7 @@ class Static(Policy):
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"type": "static", "criterion": "exact"}]})
     questions = (AboutMeans,)
+    is_adaptive = False
     block_size = 16_384
 
     weights: Many[Annotated[float, Field(ge=0)]] | None = None

@@ -16,6 +16,8 @@ def cells_of(row: Row, beside: list[Row], truth_varies: bool) -> dict[str, str]:
         **_share(row, "pfs", "PFS" if is_choice else "wrong", "95% interval"),
         # Under a fixed truth, the share of yeses only repeats that of wrong answers.
         **_share(row if truth_varies else {}, "yes", "yes", "95% interval "),
+        "effective samples": _text(row.get("effective_samples"), ",.0f")
+        + " (do not trust)" * (row.get("trusted") is False),
         "reward": _with_error(row.get("reward"), row.get("reward_se")),
         "ceiling": _text(row.get("ceiling"), ".4g"),
         "oracle": _text(row.get("oracle"), ".4g"),
@@ -43,6 +45,8 @@ def _share(row: Row, column: str, heading: str, interval: str) -> dict[str, str]
     if row.get(column) is None:
         return {heading: "", interval: ""}
     low, high = row[f"{column}_low"], row[f"{column}_high"]
+    if high < 1e-4 or high == low:
+        return {heading: f"{row[column]:.3g}", interval: f"{low:.3g} to {high:.3g}"}
     decimals = max(3, 1 - math.floor(math.log10(high - low)))  # two digits of the interval's width
     return {heading: f"{row[column]:.{decimals}f}", interval: f"{low:.{decimals}f} to {high:.{decimals}f}"}
 

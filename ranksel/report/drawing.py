@@ -5,14 +5,16 @@ import logging
 import math
 import textwrap
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ranksel.engine.unfinished import PLAIN_FIGURES
 from ranksel.figures import DEFAULTS
 from ranksel.figures import FIGURES as KINDS
-from ranksel.figures.base import Figure, Look, Panel
+from ranksel.figures.base import Figure, Panel, looks_of
 from ranksel.report.tables import plain, point_title
 from ranksel.store.folder import FIGURES
 from ranksel.store.parquet import write_whole
@@ -29,32 +31,40 @@ STYLE: dict[Any, Any] = {
     "grid.color": "#e4e4e4",
     "legend.frameon": False,
     "lines.markersize": 5,
+    "pdf.fonttype": 42,  # publishers refuse the default Type 3
     "svg.hashsalt": "ranksel",  # the same results give the same file
     "text.parse_math": False,  # a label's dollar signs are text
 }
 
 
 def draw_figures(results: Results) -> list[Path]:
-    """Write the experiment's figures as PNG and SVG, and return their paths."""
+    """Write the experiment's figures as PNG, SVG and PDF, and return their paths."""
     import matplotlib
 
-    paths = []
+    paths, record = [], results.record
+    asked: Sequence[Any] = (record.figures or DEFAULTS) if record.complete else PLAIN_FIGURES
     (results.folder / FIGURES).mkdir(exist_ok=True)
     with matplotlib.rc_context(STYLE), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", message="Glyph .* missing")
-        for figure in map(KINDS.build, results.record.figures or DEFAULTS):
+        for figure in map(KINDS.build, asked):
             suited = [
                 panel for panel in panels_of(results, figure.type) if all(map(figure.suits, panel.rows))
             ]
             shown = figure.arrange(suited)
-            if results.record.figures and not shown:
+            if asked is record.figures and not shown:
                 logging.getLogger("ranksel").warning(f"The {figure.type} figure does not suit these results.")
             pages = [shown[start : start + PANELS_A_PAGE] for start in range(0, len(shown), PANELS_A_PAGE)]
             for number, page in enumerate(pages, 1):
-                sheet = _draw_page(figure, page, results.record.description or results.record.experiment)
+                title = (record.description or record.experiment) + " (unfinished)" * (not record.complete)
+                sheet = _draw_page(figure, page, title)
                 stem = figure.type if number == 1 else f"{figure.type}-{number}"
-                for suffix, metadata in (("png", {}), ("svg", {"Date": None})):
+                for suffix, metadata in (
+                    ("png", {}),
+                    ("svg", {"Date": None}),
+                    ("pdf", {"CreationDate": None}),
+                ):
                     sheet.savefig(content := io.BytesIO(), format=suffix, dpi=150, metadata=metadata)
+                    sheet.set_layout_engine("none")  # laid out once, for all three
                     paths.append(results.folder / FIGURES / f"{stem}.{suffix}")
                     write_whole(paths[-1], content.getvalue())
     if any("Glyph" in str(warning.message) for warning in caught):
@@ -66,15 +76,14 @@ def draw_figures(results: Results) -> list[Path]:
 
 def panels_of(results: Results, figure: str = "") -> list[Panel]:
     axes, panels = results.record.axes, {}
-    policies = dict.fromkeys(row["policy"] for row in results.summary)
-    looks = {policy: Look.number(place) for place, policy in enumerate(policies)}
+    looks = looks_of(list(dict.fromkeys(row["policy"] for row in results.summary)))
     for row in results.summary:
         if (title := point_title(row, axes)) not in panels:
             panels[title] = Panel(title, {}, [], looks, labels={axis: row[axis] for axis in axes})
         panels[title].series.setdefault(row["policy"], []).append(row)
     for arm in results.truth:
         panels[point_title(arm, axes)].arms.append(arm | {"name": plain(arm["name"]).plain})
-    for row in results.figure_data():
+    for row in results.figure_data() if results.record.complete else []:
         if row["figure"] == figure:
             panels[point_title(row, axes)].data[row["series"]] = np.array(row["values"], np.float64)
     return list(panels.values())

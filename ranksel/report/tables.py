@@ -1,22 +1,18 @@
-"""Summary rows as a terminal table, JSON or CSV."""
+"""Users' text in a terminal table, and rows as JSON or CSV."""
 
 import csv
 import io
 import json
 import math
 import re
-from itertools import groupby
 from typing import Any
 
 from rich import box
-from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
 from ranksel.core.sheets import guarded
 from ranksel.figures.base import Row
-from ranksel.report.cells import cells_of
-from ranksel.store.results import Results
 
 
 def plain(value: object, style: str = "") -> Text:
@@ -35,34 +31,6 @@ def new_table(words: list[str], numbers: list[str]) -> Table:
 
 def point_title(row: Row, axes: list[str]) -> str:
     return ", ".join(f"{axis} = {row[axis]}" for axis in axes)
-
-
-def as_table(results: Results) -> RenderableType:
-    """A table for each point of the sweep, with the policies side by side at each budget or delta."""
-    record = results.record
-    parts: list[RenderableType] = [plain(record.experiment, "bold")]
-    if record.description:
-        parts.append(plain(record.description))
-    for title, group in groupby(results.summary, lambda row: point_title(row, record.axes)):
-        sections = [list(rows) for _, rows in groupby(sorted(group, key=_effort), _effort)]
-        lines = [
-            [cells_of(row, section, any(arm["mean"] is None for arm in results.truth[:1])) for row in section]
-            for section in sections
-        ]
-        headings = [name for name in lines[0][0] if any(line[name] for section in lines for line in section)]
-        table = new_table(["policy"], [heading.strip() for heading in headings[1:]])
-        for section in lines:
-            for line in section:
-                ends = len(section) > 1 and line is section[-1]
-                table.add_row(*(plain(line[heading]) for heading in headings), end_section=ends)
-        replications = sections[0][0]["replications"]
-        count = f"{replications:,} replication{'s' * (replications > 1)}"
-        parts += ["", plain(f"{title}; {count}" if title else count, "italic"), table]
-    return Group(*parts)
-
-
-def _effort(row: Row) -> float:
-    return float(row["budget"] or -row["delta"])
 
 
 def as_json(content: Any) -> str:

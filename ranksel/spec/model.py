@@ -1,9 +1,18 @@
 """The keys of a spec."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    TypeAdapter,
+    ValidationInfo,
+    field_validator,
+)
 
 from ranksel.core.component import Options, Registry, fold_keys
 from ranksel.core.errors import InputError
@@ -49,8 +58,8 @@ def _expand_range(given: Any) -> Any:
 def _folder_name(name: str) -> str:
     if re.search(r'[/\\:*?"<>|\x00-\x1f]', name) or not name.strip(". ") or len(name.encode()) > 200:
         raise InputError(f"{name!r} cannot name a results folder. Use letters, digits, spaces, - and _.")
-    if name.lower() == "reference":
-        raise InputError("results/reference is kept for baselines. Choose another name.")
+    if name.lower() in ("reference", "regress"):
+        raise InputError(f"results/{name} is kept for baselines. Choose another name.")
     return name
 
 
@@ -66,6 +75,25 @@ Deltas = Annotated[
     Field(max_length=MOST_DELTAS),
     AfterValidator(lambda deltas: sorted(set(deltas), reverse=True)),
 ]
+
+
+Replications: TypeAlias = Annotated[int, Field(ge=1, le=MOST_REPLICATIONS), WHOLE]
+REPLICATIONS: TypeAdapter[int] = TypeAdapter(Replications)
+
+
+class Precision(Options):
+    """Replications until each cell's standard error over its PFS is this small."""
+
+    relative_error: Annotated[float, Field(gt=0, lt=1)]
+    max: Replications = 1_000_000
+
+
+def _read_replications(given: Any) -> int | Precision:
+    return Precision.model_validate(given) if isinstance(given, dict) else REPLICATIONS.validate_python(given)
+
+
+def _write_replications(value: int | Precision) -> Any:
+    return value if isinstance(value, int) else value.model_dump()
 
 
 class Spec(Options):
@@ -93,8 +121,14 @@ class Spec(Options):
     """In place of budgets: sample until the answer is wrong with at most each of these chances."""
     max_samples: Count | None = None
     """Under deltas, the cap on a replication's samples; by default 1,000,000."""
-    replications: Annotated[int, Field(ge=1, le=MOST_REPLICATIONS), WHOLE] = 1000
-    """How often each policy is run at each budget or delta."""
+    replications: Annotated[
+        Replications | Precision,
+        PlainValidator(_read_replications, json_schema_input_type=Replications | Precision),
+        PlainSerializer(_write_replications),
+    ] = 1000
+    """How often each policy is run at each budget or delta: a count, or {relative_error, max}."""
+    pfs_method: Word[Literal["count", "importance"]] = "count"
+    """Count false selections, or reach rare ones by importance sampling."""
     seed: Annotated[int, WHOLE] = 0
     """Fixes every random number."""
     ties: Word[Ties] = "random"
@@ -103,6 +137,14 @@ class Spec(Options):
     """What `report` draws; by default the figures that suit the results."""
     sweep: dict[str, Any] | None = None
     """Dotted paths, each with a list of values or a mapping of labels to values. Their product runs."""
+
+    @property
+    def most_replications(self) -> int:
+        return self.replications if isinstance(self.replications, int) else self.replications.max
+
+    @property
+    def relative_error(self) -> float | None:
+        return None if isinstance(self.replications, int) else self.replications.relative_error
 
     @field_validator("deltas", "max_samples")
     @classmethod

@@ -17,7 +17,9 @@ from ranksel.estimators.oracle import Oracle
 from ranksel.estimators.utility import Utilities, Utility
 from ranksel.policies.base import Policy
 from ranksel.policies.block import Task
+from ranksel.problems.base import FamilyPopulation
 from ranksel.questions.base import AboutMeans
+from ranksel.questions.best import Best
 from ranksel.spec.document import Document
 from ranksel.spec.messages import explain
 from ranksel.spec.model import Spec
@@ -25,6 +27,7 @@ from ranksel.spec.sweep import Label
 
 MOST_MESSAGES = 20
 DEFAULT_CAP = 1_000_000
+MOST_TILTED_ARMS = 300
 
 
 class Pass(NamedTuple):
@@ -57,6 +60,8 @@ class Point:
                 self.scoring.check_truth(self.population.means)
         with self.blaming("utility"):
             self._utility = self._checked_utility()
+        with self.blaming():
+            self._check_pfs_options()
         self._oracles: dict[str, Oracle] = {}
         with self.blaming("estimator"):
             self.oracle = self._oracle(self.spec.estimator)
@@ -98,6 +103,30 @@ class Point:
             raise self._refusal(errors)
         return passes
 
+    @property
+    def _is_cell_by_cell(self) -> bool:
+        """Each cell then has tilts, or a number of replications, of its own."""
+        return self.spec.pfs_method == "importance" or bool(self.spec.relative_error)
+
+    def _check_pfs_options(self) -> None:
+        spec = self.spec
+        if spec.relative_error and not (
+            isinstance(spec.question, AboutMeans) and (self._knows_truth or spec.problem.is_dear)
+        ):
+            raise InputError(
+                "a relative error is that of the PFS under a fixed truth, which this problem lacks.",
+                "replications",
+            )
+        is_plain = isinstance(self.population, FamilyPopulation) and isinstance(spec.question, Best)
+        if spec.pfs_method == "importance" and not (
+            is_plain and not spec.deltas and not spec.utility and self.setting.arms <= MOST_TILTED_ARMS
+        ):
+            raise InputError(
+                f"importance sampling finds the best mean on a budget, among up to {MOST_TILTED_ARMS} "
+                "normal, bernoulli, poisson or exponential arms. Use `count`.",
+                "pfs_method",
+            )
+
     def _admit(self, policy: Policy, oracle: Oracle) -> None:
         question, key = self.spec.question, "deltas" if self.spec.deltas else "budgets"
         if key not in policy.runs_under:
@@ -118,7 +147,7 @@ class Point:
         whole = Task(self.setting, oracle.estimation, self.sign, budgets, self.scoring, deltas)
         policy = policy.settled(whole)
         singly = [replace(whole, **{f"{whole.mark}s": (mark,)}) for mark in whole.marks]  # type: ignore[arg-type]
-        for task in [whole] if policy.anytime else singly:
+        for task in [whole] if policy.anytime and not self._is_cell_by_cell else singly:
             policy.check(task)
             yield policy, task
 

@@ -81,7 +81,7 @@ class Folder:
             kinds = "|".join(
                 map(re.escape, [*KINDS.built_in, *(figure["type"] for figure in self.previous.figures)])
             )
-            _remove(self.path / FIGURES, re.compile(rf"({kinds})(-\d+)?\.(png|svg)"), keep=set())
+            _remove(self.path / FIGURES, re.compile(rf"({kinds})(-\d+)?\.(png|svg|pdf)"), keep=set())
 
     def finish(self, summary: list[Row], truth: list[Row], figure_data: list[Row], parts: set[str]) -> None:
         self._remove_parts(keep=parts)

@@ -22,6 +22,8 @@ class Outcomes(NamedTuple):
     capped: Bools | None = None
     reward: Floats | None = None
     imse: Floats | None = None
+    # Under importance sampling, the logarithm of what the replication counts for.
+    log_weight: Floats | None = None
     design: Floats | None = None  # (replications, points, dimensions)
 
 
@@ -40,17 +42,20 @@ def encode_part(cell: dict[str, str | float], mark: str, by_mark: dict[float, Ou
 def read_part(path: Path, mark: str) -> dict[float, Outcomes] | None:
     """A part's outcomes by budget or delta, or None if it is missing or damaged."""
     try:
-        table = read_table(path)
-        values, starts, sizes = np.unique(table[mark].to_numpy(), return_index=True, return_counts=True)
-        names = [name for name in Outcomes._fields if name in table.column_names]
-        return {
-            value: Outcomes(
-                **{name: _as_array(table[name][start : start + size].combine_chunks()) for name in names}
-            )
-            for value, start, size in zip(values.tolist(), starts, sizes, strict=True)
-        }
+        return outcomes_in(read_table(path), mark)
     except (OSError, KeyError, TypeError, ValueError, pa.ArrowException):
         return None
+
+
+def outcomes_in(table: Any, mark: str) -> dict[float, Outcomes]:
+    values, starts, sizes = np.unique(table[mark].to_numpy(), return_index=True, return_counts=True)
+    names = [name for name in Outcomes._fields if name in table.column_names]
+    return {
+        value: Outcomes(
+            **{name: _as_array(table[name][start : start + size].combine_chunks()) for name in names}
+        )
+        for value, start, size in zip(values.tolist(), starts, sizes, strict=True)
+    }
 
 
 def _as_array(column: Any) -> Any:

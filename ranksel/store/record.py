@@ -32,6 +32,8 @@ class Record(BaseModel):
     axes: list[str]
     figures: list[dict[str, Any]]
     cells: list[Cell]
+    # A digest of the problems and questions, which tells whether two folders can be merged.
+    problems: str | None = None
 
     @classmethod
     def read(cls, folder: Path) -> "Record | None":

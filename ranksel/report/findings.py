@@ -1,0 +1,177 @@
+"""What a study is run to learn: which policy is best, what budget a PFS takes, and how fast it falls."""
+
+import math
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from ranksel.core.arrays import Floats
+from ranksel.figures.base import Row
+from ranksel.report.blocks import Block, Grid
+from ranksel.report.summary import by_effort, by_point
+from ranksel.store.outcomes import Outcomes
+from ranksel.store.parts import Key, key_of, stored_parts
+from ranksel.store.results import Results
+
+# The column that policies are compared by, lower being better: the first of these that a row has.
+MEASURES = {"samples": "mean samples", "imse": "IMSE", "pfs": "PFS", "regret": "regret"}
+MOST_POINTS = 20
+
+
+class Difference(NamedTuple):
+    mean: float
+    low: float
+    high: float
+
+
+def findings(group: list[Results], target: float | None) -> list[Block]:
+    points = by_point(group)
+    if len(points) > MOST_POINTS:
+        return [
+            f"Policies are compared for sweeps of up to {MOST_POINTS} points, and this has {len(points)}."
+        ]
+    losses, axes = _losses(group), group[0].record.axes
+    blocks: list[Block] = []
+    for title, rows in points.items():
+        blocks += (
+            _comparisons(title, rows, axes, losses) + _budgets(title, rows, target) + _decays(title, rows)
+        )
+    return blocks
+
+
+def paired_difference(losses: Floats, leaders: Floats, rivals: int) -> Difference:
+    """On the replications that both have. The 95% intervals hold for all the leader's rivals at once."""
+    size = min(len(losses), len(leaders))
+    differences = losses[:size].astype(np.float64) - leaders[:size]
+    unit = float(np.abs(differences).max()) or 1.0  # weighted losses can be too small to square
+    variance = float(np.var(differences / unit)) / max(size - 1, 1)
+    if losses.dtype == bool:  # a made-up disagreement each way, as few or none would give no width
+        variance += 2 / size**2
+    reach = NormalDist().inv_cdf(1 - 0.025 / rivals) * unit * math.sqrt(variance)
+    return Difference(mean := float(differences.mean()), mean - reach, mean + reach)
+
+
+def _comparisons(title: str, rows: list[Row], axes: list[str], losses: dict[Key, Floats]) -> list[Block]:
+    measure = next((name for name in MEASURES if rows[0].get(name) is not None), "")
+    sentences: list[Block] = []
+    sections = []
+    for section in by_effort(rows) if measure else []:
+        leader, *rivals = sorted(section, key=lambda row: row[measure])
+        own = losses.get(key_of(leader, axes))
+        rivals = [row for row in rivals if key_of(row, axes) in losses]
+        if own is None or not rivals:
+            continue
+        at = f"{leader['budget']:,}" if leader["budget"] else f"δ = {leader['delta']:g}"
+        gaps = {
+            row["policy"]: paired_difference(losses[key_of(row, axes)], own, len(rivals)) for row in rivals
+        }
+        level = [policy for policy, gap in gaps.items() if gap.low <= 0]
+        verdict = (
+            f"has the least {MEASURES[measure]}, but cannot be told apart from {', '.join(level)}"
+            if level
+            else "is best"
+        )
+        caveat = " (in a single replication)" * (len(own) == 1)
+        sentences.append(f"At {at}{title and f' ({title})'}: {leader['policy']} {verdict}{caveat}.")
+        sections.append(
+            [
+                [policy, at, leader["policy"], f"{gap.mean:.3g}", f"{gap.low:.3g} to {gap.high:.3g}"]
+                for policy, gap in gaps.items()
+            ]
+        )
+    if not sections:
+        return []
+    headings = ["policy", "at", "leader", f"excess {MEASURES[measure]}", "95% interval"]
+    return [*sentences, Grid(_captioned(title, "Paired differences from the leader"), headings, sections)]
+
+
+def _losses(group: list[Results]) -> dict[Key, Floats]:
+    pieces: dict[Key, list[Floats]] = {}
+    for results in group:
+        wanted = {key_of(row, results.record.axes) for row in results.summary}
+        for key, outcomes in stored_parts(results.folder, results.record.axes):
+            if key in wanted and (loss := _loss(outcomes)) is not None:
+                pieces.setdefault(key, []).append(loss)
+    return {key: np.concatenate(each) for key, each in pieces.items()}
+
+
+def _loss(outcomes: Outcomes) -> Floats | None:
+    if outcomes.capped is not None and outcomes.counts is not None:
+        return np.asarray(outcomes.counts.sum(axis=1), np.float64)
+    if outcomes.correct is None:
+        return outcomes.regret if outcomes.imse is None else outcomes.imse
+    false = ~outcomes.correct
+    return np.asarray(false if outcomes.log_weight is None else false * np.exp(outcomes.log_weight))
+
+
+def _curves(rows: list[Row]) -> dict[str, list[Row]]:
+    curves: dict[str, list[Row]] = {}
+    for row in sorted(
+        (row for row in rows if row["budget"] and row["pfs"] is not None), key=lambda row: row["budget"]
+    ):
+        curves.setdefault(row["policy"], []).append(row)
+    return curves
+
+
+def budget_for(curve: list[Row], target: float) -> tuple[float | None, str]:
+    """Where log PFS last comes down through the target. Outside the budgets run, only a bound."""
+    above = [
+        place
+        for place, row in enumerate(curve)
+        if row["pfs"] > target or (not row["pfs"] and row["pfs_high"] > target)
+    ]
+    if not above:
+        return None, f"at most {curve[0]['budget']:,}"
+    if above[-1] == len(curve) - 1:
+        return None, f"over {curve[-1]['budget']:,}" if curve[-1]["pfs"] else "too few replications"
+    first, second = curve[above[-1]], curve[above[-1] + 1]
+    high, low = (row["pfs"] or row["pfs_high"] for row in (first, second))
+    budget = first["budget"] + (second["budget"] - first["budget"]) * math.log(high / target) / math.log(
+        high / low
+    )
+    return budget, f"{float(f'{budget:.3g}'):,.0f}"
+
+
+def _budgets(title: str, rows: list[Row], target: float | None) -> list[Block]:
+    if target is None or not (curves := _curves(rows)):
+        return []
+    needs = {policy: budget_for(curve, target) for policy, curve in curves.items()}
+    equal = needs.get("equal", (None, ""))[0]
+    lines = [
+        [policy, text, f"{1 - need / equal:.0%}" if need and equal else ""]
+        for policy, (need, text) in needs.items()
+    ]
+    return [
+        Grid(
+            _captioned(title, f"The budget for a PFS of {target:g}"),
+            ["policy", "budget", "saving over equal"],
+            [lines],
+        )
+    ]
+
+
+def fitted_decay(curve: list[Row]) -> float | None:
+    """The rate γ in PFS ≈ C exp(-γ T) / √T, over the larger half of the budgets with errors to go by."""
+    usable = [row for row in curve if 0 < row["pfs_se"] <= 0.5 * row["pfs"]]
+    if len(usable) < 2:
+        return None
+    usable = usable[min(len(usable) // 2, len(usable) - 2) :]
+    budgets, pfs, errors = (
+        np.array([row[name] for row in usable], np.float64) for name in ("budget", "pfs", "pfs_se")
+    )
+    return float(-np.polyfit(budgets, np.log(pfs * np.sqrt(budgets)), 1, w=pfs / errors)[0])
+
+
+def _decays(title: str, rows: list[Row]) -> list[Block]:
+    lines = [
+        [policy, f"{fitted:.3g}", "" if curve[-1].get("rate") is None else f"{curve[-1]['rate']:.3g}"]
+        for policy, curve in _curves(rows).items()
+        if (fitted := fitted_decay(curve)) is not None
+    ]
+    headings = ["policy", "fitted", "in theory, at its mean allocation"]
+    return [Grid(_captioned(title, "The rate at which PFS decays"), headings, [lines])] if lines else []
+
+
+def _captioned(title: str, caption: str) -> str:
+    return f"{caption}; {title}" if title else caption

@@ -1,0 +1,84 @@
+"""Comparing results with baselines, cell by cell, so that noise fails under 1 check in 1,000."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ranksel.figures.base import Row
+from ranksel.report.tables import point_title
+from ranksel.store.parts import key_of
+from ranksel.store.results import Results
+
+FALSE_ALARMS = 1e-3
+SHARES, MEANS = ("pfs", "yes"), ("samples", "reward", "imse")
+# A mean's test is only approximate, so it is given this much less of the chance.
+MEAN_CAUTION = 100
+# A noiseless design can take other points after a change in rounding, so its IMSE gets this much room.
+IMSE_FACTOR, IMSE_FLOOR = 1.5, 2e-5
+
+
+class Verdict(NamedTuple):
+    compared: int
+    faults: list[str]
+
+
+def check(found: list[Results], baselines: list[Results], is_whole: bool) -> Verdict:
+    """With `is_whole`, a baseline that has no experiment to match is a fault too."""
+    by_name, faults = {each.record.experiment: each for each in baselines}, []
+    pairs: list[tuple[str, Row, Row]] = []
+    for results in found:
+        name, axes = results.record.experiment, results.record.axes
+        if name not in by_name:
+            faults.append(f"{name}: there is no baseline.")
+            continue
+        old_axes = by_name[name].record.axes
+        new, old = (
+            {key_of(row, sorted(axes)): row for row in results.summary},
+            {key_of(row, sorted(old_axes)): row for row in by_name[name].summary},
+        )
+        faults += [f"{_cell(row, old_axes)}: missing." for key, row in old.items() if key not in new]
+        faults += [f"{_cell(row, axes)}: there is no baseline." for key, row in new.items() if key not in old]
+        pairs += [(_cell(row, axes), old[key], row) for key, row in new.items() if key in old]
+    names = {each.record.experiment for each in found}
+    faults += [f"{name}: missing." for name in by_name if is_whole and name not in names]
+    tests = [(cell, old, new, *test) for cell, old, new in pairs for test in _p_values(old, new)]
+    faults += [
+        f"{cell}: {column} moved from {old[column]:.4g} to {new[column]:.4g}."
+        for cell, old, new, column, p_value in tests
+        if p_value < FALSE_ALARMS / len(tests)
+    ]
+    return Verdict(len(pairs), faults)
+
+
+def _cell(row: Row, axes: list[str]) -> str:
+    at = f"budget {row['budget']:,}" if row["budget"] else f"delta {row['delta']:g}"
+    return ", ".join(filter(None, [row["experiment"], point_title(row, axes), row["policy"], at]))
+
+
+def _p_values(old: Row, new: Row) -> Iterator[tuple[str, float]]:
+    for column in (*SHARES, *MEANS):
+        if old.get(column) is not None and new.get(column) is not None:
+            is_count = column in SHARES and not any("effective_samples" in row for row in (old, new))
+            yield column, _fisher(old, new, column) if is_count else MEAN_CAUTION * _welch(old, new, column)
+
+
+def _fisher(old: Row, new: Row, column: str) -> float:
+    from scipy.stats import hypergeom
+
+    before, after = (round(row[column] * row["replications"]) for row in (old, new))
+    if old[column] == new[column]:
+        return 1.0
+    law = old["replications"] + new["replications"], before + after, new["replications"]
+    return 2 * float(min(hypergeom.cdf(after, *law), hypergeom.sf(after - 1, *law)))
+
+
+def _welch(old: Row, new: Row, column: str) -> float:
+    from scipy.special import stdtr
+
+    before, after = old[column], new[column]
+    error = math.hypot(*(row[f"{column}_se"] or 0.0 for row in (old, new)))
+    if error <= 1e-6 * abs(before):
+        room = (IMSE_FACTOR - 1) * min(before, after) + IMSE_FLOOR if column == "imse" else 1e-6 * abs(before)
+        return float(abs(after - before) <= room)
+    freedom = max(min(old["replications"], new["replications"]) - 1, 1)
+    return 2 * float(stdtr(freedom, -abs(after - before) / error))
