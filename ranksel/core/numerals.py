@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ranksel.core.sheets import tidy
 NUMBER = re.compile(r"[+\-\u2212]?(\d+[.,]?\d*|[.,]\d+)([eE][+\-\u2212]?\d+)?", re.ASCII)
 # 1,234 is just over one or just over a thousand, by the writer's country.
 MAYBE_GROUPED = re.compile(r"[+\-\u2212]?[1-9]\d{0,2}[.,]\d{3}")
+HUNDREDS = re.compile(r" *[1-9]\d\d *")
 WORDS = dict.fromkeys(("true", "yes", "wahr", "vrai"), 1.0) | dict.fromkeys(
     ("false", "no", "falsch", "faux"), 0.0
 )
@@ -45,12 +47,14 @@ def read_numerals(cells: Sequence[str], delimiter: str, where: Callable[[int], s
 def _decimal_mark(cells: Sequence[str], delimiter: str, where: Callable[[int], str]) -> str:
     """The mark that some number shows beyond doubt, else the one that goes with the delimiter."""
     usual, doubt = "," if delimiter == ";" else ".", None
+    # Beside 950, 1.200 may well be a thousand and more, whichever mark is usual.
+    has_hundreds = cache(lambda: any(map(HUNDREDS.fullmatch, cells)))
     for index, cell in enumerate(cells):
         if ("," in cell or "." in cell) and NUMBER.fullmatch(cell := tidy(cell)):
             mark = "," if "," in cell else "."
             if not MAYBE_GROUPED.fullmatch(cell):
                 return mark
-            doubt = doubt or ((index, cell, mark) if mark != usual else None)
+            doubt = doubt or ((index, cell, mark) if mark != usual or has_hundreds() else None)
     if doubt:
         raise InputError(
             f"{where(doubt[0])}: the '{doubt[2]}' in '{doubt[1]}' could mark decimals or thousands. "

@@ -16,7 +16,8 @@ from ranksel.core.sheets import Sheet, tidy, unguarded
 # Titles and notes above the header may take up this many rows.
 MOST_TITLE_ROWS = 50
 # A last row with such a label sums up the others.
-FOOTERS = ("total", "totals", "grand total", "sum", "average", "summe", "gesamt")
+FOOTERS = ("total", "totals", "grand total", "sum", "average", "mean", "summe", "gesamt")
+ROW_NAMES = ("run", "day", "week", "id", "index", "round", "rep", "replication", "seed", "trial")
 MOST_ARMS, LARGEST = 100_000, 1e40
 
 
@@ -55,7 +56,8 @@ def read_observations(sheet: Sheet, layout: Layout) -> Observations:
         and layout.header
         and any({"arm", "value"} <= set(map(str.casefold, row)) for row in head)
     ):
-        layout = Layout(["arm"], "value")
+        has_trials = any({"arm", "trials"} <= set(map(str.casefold, row)) for row in head)
+        layout = Layout(["arm"], "value", "trials" if has_trials else None)
     found = _by_rows(sheet, head, layout) if layout.arm else _by_columns(sheet, head, layout.header)
     if (vast := np.abs(found.values) > LARGEST).any():
         raise InputError(f"{found.where(int(vast.argmax()))}: this is beyond the limit of {LARGEST:g}.")
@@ -68,6 +70,13 @@ def read_observations(sheet: Sheet, layout: Layout) -> Observations:
             f"Labels that differ only in letter case, such as {twins[0]!r}, are different arms."
         )
     return found
+
+
+def turns(arms: Ints) -> Ints:
+    """How many observations of its own arm come before each."""
+    order, before = np.argsort(arms, kind="stable"), np.empty_like(arms)
+    before[order] = np.arange(len(order)) - np.searchsorted(arms[order], arms[order])
+    return before
 
 
 def _by_rows(sheet: Sheet, head: list[list[str]], layout: Layout) -> Observations:
@@ -125,6 +134,10 @@ def _by_rows(sheet: Sheet, head: list[list[str]], layout: Layout) -> Observation
     ]:
         notes.append(f"Left out {len(unseen):,} arm(s) with no value, such as {unseen[0]!r}.")
     rounds = _encode(columns[-1])[0][kept] if numbered else None
+    if (
+        rounds is None and reasons["have no value"].any()
+    ):  # a blank keeps its turn, or later pairs would shift
+        rounds = turns(codes)[kept]
     counted = trials[0][kept] if trials else None
     return Observations(
         [names[code] for code in seen],
@@ -140,12 +153,26 @@ def _by_rows(sheet: Sheet, head: list[list[str]], layout: Layout) -> Observation
 def _by_columns(sheet: Sheet, head: list[list[str]], has_header: bool) -> Observations:
     start, header = _header(sheet, head, Layout(header=has_header))
     columns, notes = _body(sheet, start, len(header), list(range(len(header)))), []
+    if has_header and (repeats := _repeats(header, columns)).any():
+        if all(map(NUMBER.fullmatch, filter(None, header))):
+            notes.append(
+                f"{sheet.at(start + int(repeats.argmax()))} equals the header, and was read as data."
+            )
+        else:
+            notes.append(_skipped(sheet, start, repeats, "repeat the header"))
+            columns = [
+                ["" if gone else cell for cell, gone in zip(cells, repeats, strict=True)] for cells in columns
+            ]
+    if sheet.delimiter == " ":
+        _check_full(sheet, start, columns)
     if (is_footer := _footer(columns[0])).any():
         notes.append(_skipped(sheet, start, is_footer, "sum up the others"))
         columns = [cells[: int(is_footer.argmax())] for cells in columns]
     used = [place for place, cells in enumerate(columns) if any(map(str.strip, cells))]
     if len(used) > 2 and has_header and (not header[used[0]] or _counts_up(columns[used[0]])):
         notes.append(f"Left out column {used.pop(0) + 1}, which names or numbers the rows.")
+    elif len(used) > 2 and header[used[0]].casefold() in ROW_NAMES:
+        notes.append(f"The column {header[used[0]]!r} was read as an arm. If it numbers the rows, remove it.")
     names, size = [header[place] for place in used], len(columns[0])
     if "" in names:
         raise InputError(
@@ -235,6 +262,22 @@ def _body(sheet: Sheet, start: int, width: int, wanted: list[int]) -> list[list[
             row = [*row, *[""] * (width - len(row))]
         cells += pick(row) if pick else row
     return [cells[at :: len(wanted)] for at in range(len(wanted))]
+
+
+def _repeats(header: list[str], columns: list[list[str]]) -> Bools:
+    marks = np.zeros(len(columns[0]), bool)
+    for at in [at for at, cell in enumerate(columns[-1]) if cell == header[-1]]:
+        marks[at] = [tidy(cells[at]) for cells in columns] == header
+    return marks
+
+
+def _check_full(sheet: Sheet, start: int, columns: list[list[str]]) -> None:
+    filled = np.array([list(map(bool, cells)) for cells in columns]).sum(axis=0)
+    if (short := (filled > 0) & (filled < filled.max(initial=0))).any():
+        raise InputError(
+            f"{sheet.at(start + int(short.argmax()))}: a value is missing, and spaces do not show whose. "
+            "Write NA in its place, or separate the cells with commas or tabs."
+        )
 
 
 def _encode(labels: Sequence[str | tuple[str, ...]]) -> tuple[Ints, list[str]]:

@@ -82,6 +82,8 @@ def open_sheet(path: Path) -> Sheet:
 
 
 def frame_sheet(frame: Any) -> Sheet:
+    if not hasattr(frame, "iloc") or frame.ndim != 2:
+        raise InputError(f"the data must be a path or a pandas DataFrame, not {type(frame).__name__}.")
     columns = [frame.iloc[:, place] for place in range(frame.shape[1])]
     texts = [
         ["" if gone else _as_text(value) for value, gone in zip(each, each.isna(), strict=True)]

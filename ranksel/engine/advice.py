@@ -7,7 +7,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
-from ranksel.core.observations import Observations
+from ranksel.core.observations import Observations, turns
 from ranksel.core.streams import Stream
 from ranksel.core.tally import LEAST_VARIANCE, Tally
 from ranksel.estimators.glm import Glm, GlmFit
@@ -84,7 +84,11 @@ class Evidence:
         sign, delta, indifference, _ = self.aim
         if self.table is not None:
             return contenders.by_pairs(
-                sign * (self.table[:, [self.leader]] - self.table), self.leader, delta, indifference
+                sign * (self.table[:, [self.leader]] - self.table),
+                float(self.variances.max()),
+                self.leader,
+                delta,
+                indifference,
             )
         if self.family.code == NORMAL:
             leads = sign * (self.means[self.leader] - self.means)
@@ -194,10 +198,7 @@ def _by_rounds(seen: Observations) -> Floats:
     """A row for each round and a column for each arm. Without rounds, each arm's nth value is in the nth."""
     if seen.trials is not None:
         raise InputError("totals cannot be paired. Give a row for each round, with a column for each arm.")
-    rounds = seen.rounds
-    if rounds is None:
-        order, rounds = np.argsort(seen.arms, kind="stable"), np.empty_like(seen.arms)
-        rounds[order] = np.arange(len(order)) - np.searchsorted(seen.arms[order], seen.arms[order])
+    rounds = turns(seen.arms) if seen.rounds is None else seen.rounds
     shape = int(rounds.max(initial=0)) + 1, len(seen.names)
     if shape[0] * shape[1] > MOST_PAIRED_CELLS:
         raise InputError(f"the rounds times the arms pass the limit of {MOST_PAIRED_CELLS:,} for pairing.")

@@ -47,6 +47,10 @@ class LiveSelection:
             raise InputError(
                 "a live selection runs one policy to one budget or delta. List only one of each."
             )
+        if spec.problem.common_random_numbers and spec.problem.family != "normal":
+            raise InputError(
+                "paired differences are taken for normal. Leave out `common_random_numbers` or the `family`."
+            )
         _, _, policy, self._task, oracle = passes[0]
         policy = policy.consult(self._task, oracle)
         if "batch" in type(policy).model_fields and "batch" not in policy.model_fields_set:

@@ -71,6 +71,12 @@ class Simulator(Problem):
                 raise InputError(
                     f"arm {name} has no parameter '{lacking[0]}'. {hint} For a brace, write two.", "command"
                 )
+        if (
+            self.command
+            and asked <= {"seed"}
+            and (given := [key for _, each in self.parameters for key in each])
+        ):
+            raise InputError(f"every arm would run the same command. Put '{{{given[0]}}}' in it.", "command")
         return self
 
     def _check_runner(self) -> None:

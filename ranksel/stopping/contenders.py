@@ -29,14 +29,15 @@ def by_intervals(
     return _standing(leads - radii - radii[leader], leader, indifference)
 
 
-def by_pairs(differences: Floats, leader: int, delta: float, indifference: float) -> Standing:
+def by_pairs(differences: Floats, noise: float, leader: int, delta: float, indifference: float) -> Standing:
     """From the leader's signed values less each arm's, a row for each round and NaN where one is missing."""
     counts = np.isfinite(differences).sum(axis=0).astype(np.float64)
     leads = np.nansum(differences, axis=0) / np.maximum(counts, 1)
     variances = np.nansum((differences - leads) ** 2, axis=0) / np.maximum(counts - 1, 1)
     # Differences that have not varied yet may yet do so. They get the least variance of those that have.
+    # If all are zero they give no scale, and `noise`, the variance of the arms themselves, does.
     varies = variances > 1e-24 * leads**2 + LEAST_VARIANCE
-    stand_in = variances[varies].min() if varies.any() else max(float((leads**2).max()), LEAST_VARIANCE)
+    stand_in = variances[varies].min() if varies.any() else float((leads**2).max()) or noise
     radii = _radii(counts, np.where(varies, variances, stand_in), delta / (len(counts) - 1))
     return _standing(leads - radii, leader, indifference)
 
