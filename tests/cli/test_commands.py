@@ -25,9 +25,9 @@ def test_init_run_and_report(ranksel):
     assert "already exists" in ranksel("init", status=2).stderr
     ran = ranksel("run experiment.yaml --replications 1e2 --seed 3")
     assert "100 replications" in ran.stdout
-    assert ranksel("report").stdout == ran.stdout
+    assert set(ran.stdout.splitlines()) < set(ranksel("report").stdout.splitlines())
     drawn = sorted(path.name for path in Path("results/experiment/figures").iterdir())
-    assert drawn == ["allocation.png", "allocation.svg", "pfs.png", "pfs.svg"]
+    assert drawn == [f"{name}.{kind}" for name in ("allocation", "pfs") for kind in ("pdf", "png", "svg")]
     assert "Already finished" in ranksel("run results/experiment/resolved.yaml").stderr
 
 

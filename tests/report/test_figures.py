@@ -53,7 +53,9 @@ def test_allocations_stand_beside_the_optimum(results_of, tmp_path):
 
 def test_a_long_sweep_goes_on_to_further_pages(results_of):
     results = results_of(sweep={"seed": list(range(17))}, figures="pfs", budgets=100)
-    assert [path.name for path in draw_figures(results)] == ["pfs.png", "pfs.svg", "pfs-2.png", "pfs-2.svg"]
+    assert [path.name for path in draw_figures(results)] == [
+        f"{page}.{kind}" for page in ("pfs", "pfs-2") for kind in ("png", "svg", "pdf")
+    ]
 
 
 def test_stopping_rules_get_their_own_figures_and_columns(ranksel, tmp_path):

@@ -1,0 +1,152 @@
+"""Findings against closed forms, the formats with hostile labels, and the check against baselines."""
+
+import json
+import math
+import os
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from ranksel.figures.base import looks_of
+from ranksel.policies import ocba
+from ranksel.report.findings import budget_for, fitted_decay, paired_difference
+from tests.support import FIVE, write_spec
+
+LABEL = r"<script>document.title='ran'</script> 5% & $x_1$ | [b] \end{table}"
+BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+
+
+@pytest.fixture
+def study(ranksel):
+    policies = ["equal", {"type": "equal", "label": LABEL}, {"type": "static", "criterion": "exact"}]
+    write_spec("a.yaml", problem=FIVE, policies=policies, budgets=[1000, 2000, 3000], replications=20_000)
+    ranksel("run a.yaml")
+
+
+def test_the_report_names_the_best_and_its_saving(ranksel, study):
+    printed = ranksel("report --no-figures --target 0.05").stdout
+    assert "At 2,000: static is best." in printed
+    assert re.search(r"static +1,\d\d0 +[2-4]\d%", printed)
+    ranksel("run a.yaml --set policies=[equal,random] --set budgets=2000 --set replications=50 --out few")
+    assert "cannot be told apart from" in ranksel("report few --no-figures").stdout
+
+
+def test_paired_intervals_are_the_paired_t_tests_and_never_empty():
+    first = np.random.default_rng(0).normal(size=5000)
+    second = first + np.random.default_rng(1).normal(0.1, 0.2, 5000)
+    assert paired_difference(second, first, 1)[1:] == pytest.approx(
+        tuple(stats.ttest_rel(second, first).confidence_interval()), rel=1e-4
+    )
+    never = np.zeros(100, bool)
+    assert paired_difference(never, never, 1).high > 0.02
+
+
+def test_budgets_and_rates_come_back_from_an_exact_curve():
+    pfs = {budget: stats.norm.sf(math.sqrt(budget / 100)) for budget in range(200, 4001, 200)}
+    curve = [{"budget": budget, "pfs": p, "pfs_se": p / 100, "pfs_high": p} for budget, p in pfs.items()]
+    assert budget_for(curve, 1e-4)[0] == pytest.approx(100 * stats.norm.isf(1e-4) ** 2, rel=1e-3)
+    assert budget_for(curve, 0.5) == (None, "at most 200")
+    assert budget_for(curve, 1e-30) == (None, "over 4,000")
+    assert fitted_decay(curve) == pytest.approx(1 / 200, rel=0.01)
+
+
+def test_labels_stay_text_in_every_format(ranksel, study):
+    markdown, latex = (
+        ranksel(f"report --no-figures --format {each}").stdout for each in ("markdown", "latex")
+    )
+    assert r"\<script\>" in markdown
+    assert r"5% \& \$x\_1\$ \| \[b\] \\end{table}" in markdown
+    assert r"5\% \& \$x\_1\$ $|$ {[}b{]} \textbackslash{}end\{table\}" in latex
+    assert latex.count(r"\begin{table}") == latex.count(r"\end{table}") == latex.count(r"\toprule") == 3
+    page = ranksel("report --format html").stdout
+    assert "<script" not in page
+    assert not re.search(r'(src|href)="(?!data:|#)', page)
+    assert page.index("is best") < page.index("<img") < page.index("<h3>Tables") < page.index("ranksel run")
+
+
+@pytest.mark.skipif(
+    not BROWSER and not os.environ.get("RANKSEL_NEEDS_BROWSER"), reason="no browser is installed"
+)
+@pytest.mark.parametrize("width", [1200, 360])
+def test_the_page_fits_a_browser(ranksel, study, tmp_path, width):
+    (tmp_path / "page.html").write_text(ranksel("report --format html").stdout)
+    probe = """<iframe src="page.html" width="WIDTH" onload="const page = this.contentDocument;
+        document.body.textContent = JSON.stringify([page.title, page.documentElement.scrollWidth,
+        [...page.images].map(image => image.naturalWidth > 0)])"></iframe>"""
+    (tmp_path / "probe.html").write_text(probe.replace("WIDTH", str(width)))
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    flags += "--disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"
+    flags += " --no-sandbox" * (
+        hasattr(os, "geteuid") and os.geteuid() == 0
+    )  # it does not start as root otherwise
+    command = [
+        BROWSER,
+        *flags.split(),
+        f"--user-data-dir={tmp_path / 'profile'}",
+        (tmp_path / "probe.html").as_uri(),
+    ]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    title, scroll_width, images = json.loads(re.search(r"<body>(.*)</body>", dom, re.DOTALL)[1])
+    assert (title, images) == ("ranksel: a", [True, True])
+    assert scroll_width <= width
+
+
+def test_folders_of_one_experiment_merge(ranksel):
+    write_spec("a.yaml", problem=FIVE, policies=["equal"], budgets=[2000], replications=3000)
+    ranksel("run a.yaml --out one")
+    ranksel("run a.yaml --out two --set policies=[auto]")
+    ranksel("run a.yaml --out other --set problem.sds=3")
+    printed = ranksel("report one two other --no-figures").stdout
+    assert "Merged from 2 folders." in printed
+    assert "auto is best" in printed
+
+
+def test_an_unfinished_run_is_reported_as_such(ranksel, study, tmp_path):
+    whole = json.loads(ranksel("report --no-figures --format json").stdout)
+    record = tmp_path / "results/a/run.json"
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"complete": False}))
+    for part in sorted(tmp_path.glob("results/a/replications/*-0000020000.parquet"))[:4]:
+        part.unlink()
+    assert "(unfinished)" in ranksel("report").stdout
+    rows = {
+        (row["policy"], row["budget"]): row
+        for row in json.loads(ranksel("report --no-figures --format json").stdout)
+    }
+    assert sorted(row["replications"] for row in rows.values()) == [16_384] * 4 + [20_000] * 5
+    assert all(
+        rows[row["policy"], row["budget"]]["pfs"] == pytest.approx(row["pfs"], abs=0.005) for row in whole
+    )
+
+
+def test_a_policy_keeps_its_look_among_any_others():
+    assert looks_of(["mine", "auto"])["auto"] == looks_of(["auto", "equal", "ocba"])["auto"]
+    assert len(set(looks_of(["mine", "uniform", "equal", "auto", "yours"]).values())) == 5
+
+
+def test_the_check_passes_another_seed_and_catches_a_broken_policy(ranksel, monkeypatch):
+    write_spec("a.yaml", problem=FIVE, policies=["equal", "ocba"], budgets=[200, 600], replications=30_000)
+    ranksel("run a.yaml --out base/a --jobs 1")
+    ranksel("run a.yaml --out new/a --seed 1 --jobs 1")
+    assert "none has moved" in ranksel("report new --check base --no-figures").stdout
+    sound = ocba.ocba_targets
+    monkeypatch.setattr(
+        ocba, "ocba_targets", lambda means, variances, *rest: sound(means, variances**3, *rest)
+    )
+    ranksel("run a.yaml --out broken/a --seed 1 --jobs 1")
+    printed = ranksel("report broken --check base --no-figures", 1).stdout
+    assert "a, ocba, budget 600: pfs moved" in printed
+    assert "equal" not in printed
+
+
+def test_the_check_fails_on_what_is_missing(ranksel):
+    write_spec("a.yaml", problem=FIVE, policies=["equal"], budgets=[200, 600])
+    for command in ("--out base/a", "--out base/b --set name=b", "--out new/a --set budgets=200"):
+        ranksel(f"run a.yaml {command}")
+    printed = ranksel("report new --check base --no-figures", 1).stdout
+    assert "a, equal, budget 600: missing." in printed
+    assert "b: missing." in printed
+    ranksel("report base/a --check base --no-figures")
