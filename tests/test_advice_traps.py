@@ -56,8 +56,8 @@ def test_a_column_that_may_number_the_rows_gets_a_note(advise):
     assert "'day' was read as an arm" in advise("day,A,B\n1,5,6\n2,6,7\n4,5,8\n").notes[0]
 
 
-def test_a_command_must_tell_its_arms_apart(tmp_path):
+def test_a_command_that_ignores_its_arms_gets_a_warning(tmp_path, caplog):
     spec = tmp_path / "spec.yaml"
     spec.write_text("problem: {type: simulator, command: [echo, '{seed}'], grid: {mu: [1, 2]}}")
-    with pytest.raises(ValueError, match="same command"):
-        ranksel.select(spec, budget=20)
+    ranksel.select(spec, budget=20)
+    assert "same command" in caplog.text

@@ -47,8 +47,8 @@ def read_numerals(cells: Sequence[str], delimiter: str, where: Callable[[int], s
 def _decimal_mark(cells: Sequence[str], delimiter: str, where: Callable[[int], str]) -> str:
     """The mark that some number shows beyond doubt, else the one that goes with the delimiter."""
     usual, doubt = "," if delimiter == ";" else ".", None
-    # Beside 950, 1.200 may well be a thousand and more, whichever mark is usual.
-    has_hundreds = cache(lambda: any(map(HUNDREDS.fullmatch, cells)))
+    # Beside 950, 1.200 may well be a thousand and more, whichever mark is usual. Not so between commas.
+    has_hundreds = cache(lambda: delimiter != "," and any(map(HUNDREDS.fullmatch, cells)))
     for index, cell in enumerate(cells):
         if ("," in cell or "." in cell) and NUMBER.fullmatch(cell := tidy(cell)):
             mark = "," if "," in cell else "."

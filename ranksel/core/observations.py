@@ -134,9 +134,8 @@ def _by_rows(sheet: Sheet, head: list[list[str]], layout: Layout) -> Observation
     ]:
         notes.append(f"Left out {len(unseen):,} arm(s) with no value, such as {unseen[0]!r}.")
     rounds = _encode(columns[-1])[0][kept] if numbered else None
-    if (
-        rounds is None and reasons["have no value"].any()
-    ):  # a blank keeps its turn, or later pairs would shift
+    # A blank keeps its turn, or later pairs would shift.
+    if rounds is None and reasons["have no value"].any():
         rounds = turns(codes)[kept]
     counted = trials[0][kept] if trials else None
     return Observations(

@@ -1,5 +1,6 @@
 """One live selection: the loop of a study, turned inside out so that the caller does the sampling."""
 
+import logging
 from dataclasses import dataclass, replace
 from hashlib import blake2b
 from typing import Any
@@ -51,6 +52,8 @@ class LiveSelection:
             raise InputError(
                 "paired differences are taken for normal. Leave out `common_random_numbers` or the `family`."
             )
+        if spec.problem.ignores_parameters:
+            logging.getLogger("ranksel").warning("Every arm runs the same command: it uses no {parameter}.")
         _, _, policy, self._task, oracle = passes[0]
         policy = policy.consult(self._task, oracle)
         if "batch" in type(policy).model_fields and "batch" not in policy.model_fields_set:

@@ -64,19 +64,12 @@ class Simulator(Problem):
             raise InputError(f"this gives more than {MOST_ARMS:,} arms.", "grid")
         if self.means and len(self.means) != len(self.parameters):
             raise InputError(f"there are {len(self.means)} means for {len(self.parameters)} arms.", "means")
-        asked = {found[1] for each in self.command or [] for found in PLACEHOLDER.finditer(each) if found[1]}
         for name, parameters in self.parameters if self.command else []:
-            if lacking := sorted(asked - {"seed", *parameters}):
+            if lacking := sorted(self._placeholders - {"seed", *parameters}):
                 hint = suggest(lacking[0], ["seed", *parameters])
                 raise InputError(
                     f"arm {name} has no parameter '{lacking[0]}'. {hint} For a brace, write two.", "command"
                 )
-        if (
-            self.command
-            and asked <= {"seed"}
-            and (given := [key for _, each in self.parameters for key in each])
-        ):
-            raise InputError(f"every arm would run the same command. Put '{{{given[0]}}}' in it.", "command")
         return self
 
     def _check_runner(self) -> None:
@@ -109,6 +102,16 @@ class Simulator(Problem):
             return [(name, parameters or {}) for name, parameters in (self.arms or {}).items()]
         points = [dict(zip(self.grid, values, strict=True)) for values in product(*self.grid.values())]
         return [(", ".join(f"{key}={value}" for key, value in point.items()), point) for point in points]
+
+    @property
+    def ignores_parameters(self) -> bool:
+        """Whether arms have parameters and yet all run the same command."""
+        is_fixed = bool(self.command) and self._placeholders <= {"seed"}
+        return is_fixed and any(given for _, given in self.parameters)
+
+    @property
+    def _placeholders(self) -> set[str]:
+        return {found[1] for each in self.command or [] for found in PLACEHOLDER.finditer(each) if found[1]}
 
     def setting(self) -> Setting:
         names = [name for name, _ in self.parameters]
