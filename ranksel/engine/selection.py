@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, UserCodeError
-from ranksel.core.observations import Observations
+from ranksel.core.observations import Observations, turns
 from ranksel.core.streams import Stream
 from ranksel.engine.advice import Advice, Aim, Evidence, borrowed_variances
 from ranksel.engine.loop import Loop, cut
@@ -191,4 +191,4 @@ class _Told(Called):
 def _in_turn(sizes: NDArray[Any]) -> list[int]:
     """A batch's arms, taking turns, so that an interrupted batch has some of each."""
     arms = np.repeat(np.arange(len(sizes)), sizes.astype(np.int64))
-    return list(arms[np.argsort(np.arange(len(arms)) - np.searchsorted(arms, arms), kind="stable")].tolist())
+    return list(arms[np.argsort(turns(arms), kind="stable")].tolist())
