@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test regress reference lint format bench clean
+.PHONY: demo test regress reference gallery lint format bench clean
 
 demo: .venv/.ranksel
 	$(BIN)/ranksel run configs/glm_bernoulli.yaml --out results/glm_bernoulli --force
@@ -26,6 +26,11 @@ regress: results/regress
 reference: results/regress
 	$(BIN)/ranksel report results/regress --format csv > /dev/null
 	$(BIN)/python experiments/keep_reference.py results/regress results/reference
+
+gallery: .venv/.test
+	$(BIN)/ranksel sweep --out results/gallery --format csv > /dev/null
+	$(BIN)/ranksel report results/gallery --format csv > /dev/null
+	$(BIN)/python experiments/keep_gallery.py results/gallery docs/gallery
 
 .PHONY: results/regress
 results/regress: .venv/.test

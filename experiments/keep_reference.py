@@ -1,11 +1,14 @@
-"""Keep a sweep's summaries and small pictures as the baselines: keep_reference.py RESULTS BASELINES."""
+"""Keep a sweep's numbers and small pictures as the baselines: keep_reference.py RESULTS BASELINES."""
 
 import json
 import shutil
 import sys
 from pathlib import Path
 
-from PIL import Image
+from keep_gallery import shrink
+
+from ranksel.report.regression import exact_curves
+from ranksel.store.results import FIGURE_DATA, SUMMARY, TRUTH, Results, encode_rows
 
 
 def main(results: str, baselines: str) -> None:
@@ -14,14 +17,12 @@ def main(results: str, baselines: str) -> None:
     for record in sorted(Path(results).glob("*/run.json")):
         (kept := Path(baselines, record.parent.name)).mkdir(parents=True)
         (kept / record.name).write_text(json.dumps(json.loads(record.read_bytes()) | {"cells": []}, indent=1))
-        for name in ("summary.parquet", "truth.parquet"):
+        for name in (SUMMARY, TRUTH):
             shutil.copyfile(record.parent / name, kept / name)
+        if curves := exact_curves(Results.read(record.parent)):
+            (kept / FIGURE_DATA).write_bytes(encode_rows(curves))
         for figure in record.parent.glob("figures/*.png"):
-            picture = Image.open(figure).convert("RGB")
-            picture = picture.resize(
-                (picture.width * 2 // 3, picture.height * 2 // 3), Image.Resampling.LANCZOS
-            )
-            picture.quantize(48, Image.Quantize.FASTOCTREE).save(kept / figure.name, optimize=True)
+            shrink(figure, kept / figure.name, 1 / 2)
 
 
 if __name__ == "__main__":

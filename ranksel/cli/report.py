@@ -44,7 +44,7 @@ def report(
     """
     from ranksel.api.studies import find_results
     from ranksel.engine.unfinished import read_so_far
-    from ranksel.report.drawing import draw_figures
+    from ranksel.report.drawing import draw_all
 
     if target is not None and not 0 < target < 1:
         raise InputError(f"--target {target:g}: give a PFS between 0 and 1, such as 0.05.")
@@ -54,9 +54,9 @@ def report(
             found.append(read_so_far(folder))
         except InputError as error:
             faults.append(str(error))
-    drawn = {results.folder: draw_figures(results) for results in found if figures}
-    for results in found if figures else []:
-        for path in drawn[results.folder]:
+    drawn = draw_all(found) if figures else {}
+    for paths in drawn.values():
+        for path in paths:
             if path.suffix == ".png":
                 note(f"Drew {path}, and as SVG and PDF")
     if check and not faults:

@@ -3,8 +3,8 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from itertools import chain, count
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -75,12 +75,30 @@ ALSO_USUAL = {
 }
 
 
-def looks_of(policies: Sequence[str]) -> dict[str, Look]:
+def looks_of(experiments: Sequence[Sequence[str]]) -> dict[str, Look]:
+    """A look for each label, the same in all these experiments, and its own within each."""
     usual = {label: place for place, label in enumerate(USUAL_LOOKS)} | ALSO_USUAL
-    places = {usual[label]: label for label in reversed(policies) if label in usual}
-    free = (place for place in count() if place not in places)
-    chosen = {label: place for place, label in places.items()}
-    return {label: Look.number(chosen[label] if label in chosen else next(free)) for label in policies}
+    company: dict[str, set[str]] = {}
+    for labels in experiments:
+        for label in labels:
+            company.setdefault(label, set()).update(labels)
+    places: dict[str, int] = {}
+    for label in sorted(company, key=lambda label: label not in usual):
+        taken = {places[other] for other in company[label] if other in places}
+        wishes = chain([usual[label]] if label in usual else [], count())
+        places[label] = next(place for place in wishes if place not in taken)
+    return {label: Look.number(place) for label, place in places.items()}
+
+
+def short_names(paths: Sequence[str]) -> dict[str, str]:
+    """Swept paths as a reader would name them: `problem.arms.0.ar` is `arms.ar`."""
+    names = [".".join(step for step in path.split(".")[1:] if not step.isdigit()) or path for path in paths]
+    return {path: name if names.count(name) == 1 else path for path, name in zip(paths, names, strict=True)}
+
+
+def title_of(labels: Row) -> str:
+    names = short_names(list(labels))
+    return ", ".join(f"{names[path]} = {label}" for path, label in labels.items())
 
 
 @dataclass(frozen=True)
@@ -125,6 +143,9 @@ class Study(NamedTuple):
 
 
 class Figure(Component):
+    # Whether what it gathers depends on the problem alone, so that a baseline can hold it to the digit.
+    is_exact: ClassVar[bool] = False
+
     def gather(self, study: Study) -> dict[str, Floats]:
         """Numbers to store with the results, so that drawing needs no spec."""
         return {}

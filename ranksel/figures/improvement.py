@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 class Improvement(SpecialFigure):
     """The first arm's expected utility improvement on a level, against the sd of a normal posterior."""
 
+    is_exact = True
+
     level: float
     """The utility to improve on."""
     means: Many[float]

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 class PenaltyRates(SpecialFigure):
     """The fitted slope of log PFS for each LASSO policy, beside the computed γ of equal allocation."""
 
+    is_exact = True
+
     def gather(self, study: Study) -> dict[str, Floats]:
         fits = {label: each for label, each in study.estimations.items() if isinstance(each, LassoFit)}
         if not fits:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ranksel.figures.base import Figure, Panel, Row
+from ranksel.figures.base import Figure, Panel, Row, short_names, title_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -13,6 +13,9 @@ REFERENCES = {"oracle": ("oracle, who sees every reward", "-"), "ceiling": ("cei
 
 class Reward(Figure):
     """Mean reward a step against the horizon, or at a single horizon against a swept number."""
+
+    x_label: str | None = None
+    """What to call the swept number."""
 
     def suits(self, row: Row) -> bool:
         return row.get("reward") is not None
@@ -25,7 +28,7 @@ class Reward(Figure):
             return panels
         merged: dict[str, Panel] = {}
         for panel in sorted(panels, key=lambda each: each.labels[swept[0]]):
-            title = ", ".join(f"{path} = {label}" for path, label in panel.labels.items() if path != swept[0])
+            title = title_of({path: label for path, label in panel.labels.items() if path != swept[0]})
             into = merged.setdefault(title, replace(panel, title=title, series={}, across=swept[0]))
             for policy, rows in panel.series.items():
                 into.series.setdefault(policy, []).extend(rows)
@@ -43,8 +46,6 @@ class Reward(Figure):
             (legend[label],) = axes.plot(
                 places, values, color="black", linestyle=style, marker="_", linewidth=1
             )
-        axes.set(
-            xlabel="Horizon (steps)" if panel.across == "budget" else panel.across,
-            ylabel="Mean reward a step",
-        )
+        names = short_names(list(panel.labels)) | {"budget": "Horizon (steps)"}
+        axes.set(xlabel=self.x_label or names[panel.across], ylabel="Mean reward a step")
         return legend

@@ -19,6 +19,8 @@ SIDE = 301
 class SelectionZone(SpecialFigure):
     """For two arms with two features: the aggregate noises z at which equal allocation selects falsely."""
 
+    is_exact = True
+
     def gather(self, study: Study) -> dict[str, Floats]:
         fit = study.oracle.estimation
         if (

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 class Similarity(SpecialFigure):
     """Each spectral policy's similarities to the best arm, against the gap in means."""
 
+    is_exact = True
+
     def gather(self, study: Study) -> dict[str, Floats]:
         means = study.oracle.sign * study.oracle.population.means
         best = int(means.argmax())
@@ -31,7 +33,8 @@ class Similarity(SpecialFigure):
 
     def draw(self, axes: "Axes", panel: Panel) -> dict[str, Any]:
         legend: dict[str, Any] = {}
-        for policy, (colour, marker) in panel.looks.items():
+        for policy in panel.series:
+            colour, marker = panel.looks[policy]
             if (values := panel.data.get(f"of {policy}")) is not None:
                 (legend[policy],) = axes.plot(panel.data["gaps"], values, color=colour, marker=marker)
         axes.set(xlabel="Gap to the best mean", ylabel="Similarity to the best arm")

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 class Truth(SpecialFigure):
     """Each arm's true mean, or its utility against its mean, with the spread of an estimate."""
 
+    is_exact = True
+
     samples: Count = 100
     """The bars reach 1.96 normal-theory sds of an estimate from this many samples."""
 

@@ -14,7 +14,7 @@ import numpy as np
 from ranksel.engine.unfinished import PLAIN_FIGURES
 from ranksel.figures import DEFAULTS
 from ranksel.figures import FIGURES as KINDS
-from ranksel.figures.base import Figure, Panel, looks_of
+from ranksel.figures.base import Figure, Look, Panel, looks_of, title_of
 from ranksel.report.tables import plain, point_title
 from ranksel.store.folder import FIGURES
 from ranksel.store.parquet import write_whole
@@ -37,8 +37,13 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def draw_figures(results: Results) -> list[Path]:
-    """Write the experiment's figures as PNG, SVG and PDF, and return their paths."""
+def draw_all(found: list[Results]) -> dict[Path, list[Path]]:
+    """Write each experiment's figures as PNG, SVG and PDF, and return their paths by its folder."""
+    looks = looks_of([list(dict.fromkeys(row["policy"] for row in each.summary)) for each in found])
+    return {results.folder: _draw(results, looks) for results in found}
+
+
+def _draw(results: Results, looks: dict[str, Look]) -> list[Path]:
     import matplotlib
 
     paths, record = [], results.record
@@ -48,7 +53,9 @@ def draw_figures(results: Results) -> list[Path]:
         warnings.filterwarnings("always", message="Glyph .* missing")
         for figure in map(KINDS.build, asked):
             suited = [
-                panel for panel in panels_of(results, figure.type) if all(map(figure.suits, panel.rows))
+                panel
+                for panel in panels_of(results, looks, figure.type)
+                if all(map(figure.suits, panel.rows))
             ]
             shown = figure.arrange(suited)
             if asked is record.figures and not shown:
@@ -74,12 +81,12 @@ def draw_figures(results: Results) -> list[Path]:
     return paths
 
 
-def panels_of(results: Results, figure: str = "") -> list[Panel]:
+def panels_of(results: Results, looks: dict[str, Look], figure: str = "") -> list[Panel]:
     axes, panels = results.record.axes, {}
-    looks = looks_of(list(dict.fromkeys(row["policy"] for row in results.summary)))
     for row in results.summary:
         if (title := point_title(row, axes)) not in panels:
-            panels[title] = Panel(title, {}, [], looks, labels={axis: row[axis] for axis in axes})
+            labels = {axis: row[axis] for axis in axes}
+            panels[title] = Panel(title_of(labels), {}, [], looks, labels=labels)
         panels[title].series.setdefault(row["policy"], []).append(row)
     for arm in results.truth:
         panels[point_title(arm, axes)].arms.append(arm | {"name": plain(arm["name"]).plain})
@@ -124,4 +131,9 @@ def _use_plain_numbers(axes: Any) -> None:
 
 
 def _wrapped(text: str, width: int) -> str:
-    return textwrap.fill(plain(text).plain, width, max_lines=3, placeholder=" ...")
+    """In lines of about equal length, so that no word is left alone on the last."""
+    text = plain(text).plain
+    lines = len(textwrap.wrap(text, width))
+    while width > 20 and 1 < lines == len(textwrap.wrap(text, width - 1, break_long_words=False)):
+        width -= 1
+    return textwrap.fill(text, width, max_lines=3, placeholder=" ...")

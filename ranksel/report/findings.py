@@ -68,7 +68,7 @@ def _comparisons(title: str, rows: list[Row], axes: list[str], losses: dict[Key,
         }
         level = [policy for policy, gap in gaps.items() if gap.low <= 0]
         verdict = (
-            f"has the least {MEASURES[measure]}, but cannot be told apart from {', '.join(level)}"
+            f"has the least {MEASURES[measure]}, but cannot be told apart from {_listed(level)}"
             if level
             else "is best"
         )
@@ -171,6 +171,12 @@ def _decays(title: str, rows: list[Row]) -> list[Block]:
     ]
     headings = ["policy", "fitted", "in theory, at its mean allocation"]
     return [Grid(_captioned(title, "The rate at which PFS decays"), headings, [lines])] if lines else []
+
+
+def _listed(labels: list[str]) -> str:
+    """Labels can hold commas themselves."""
+    *others, last = labels
+    return f"{('; ' if ',' in ''.join(labels) else ', ').join(others)} or {last}" if others else last
 
 
 def _captioned(title: str, caption: str) -> str:

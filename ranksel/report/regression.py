@@ -4,6 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
+from ranksel.figures import FIGURES
 from ranksel.figures.base import Row
 from ranksel.report.tables import point_title
 from ranksel.store.parts import key_of
@@ -15,6 +18,9 @@ SHARES, MEANS = ("pfs", "yes"), ("samples", "reward", "imse")
 MEAN_CAUTION = 100
 # A noiseless design can take other points after a change in rounding, so its IMSE gets this much room.
 IMSE_FACTOR, IMSE_FLOOR = 1.5, 2e-5
+# Curves that need no sampling are held to this share of their largest value. A grid of yes and no may differ
+# in this share of its points, which rounding decides on a border.
+CURVE_TOLERANCE, BORDER_SHARE = 1e-4, 1e-3
 
 
 class Verdict(NamedTuple):
@@ -39,6 +45,7 @@ def check(found: list[Results], baselines: list[Results], is_whole: bool) -> Ver
         faults += [f"{_cell(row, old_axes)}: missing." for key, row in old.items() if key not in new]
         faults += [f"{_cell(row, axes)}: there is no baseline." for key, row in new.items() if key not in old]
         pairs += [(_cell(row, axes), old[key], row) for key, row in new.items() if key in old]
+        faults += _moved_curves(by_name[name], results)
     names = {each.record.experiment for each in found}
     faults += [f"{name}: missing." for name in by_name if is_whole and name not in names]
     tests = [(cell, old, new, *test) for cell, old, new in pairs for test in _p_values(old, new)]
@@ -48,6 +55,33 @@ def check(found: list[Results], baselines: list[Results], is_whole: bool) -> Ver
         if p_value < FALSE_ALARMS / len(tests)
     ]
     return Verdict(len(pairs), faults)
+
+
+def exact_curves(results: Results) -> list[Row]:
+    kinds = {figure.type for figure in map(FIGURES.build, results.record.figures) if figure.is_exact}
+    return [row for row in results.figure_data() if row["figure"] in kinds]
+
+
+def _moved_curves(baseline: Results, results: Results) -> Iterator[str]:
+    old, new = (
+        {
+            (point_title(row, sorted(each.record.axes)), row["figure"], row["series"]): np.array(
+                row["values"], float
+            )
+            for row in exact_curves(each)
+        }
+        for each in (baseline, results)
+    )
+    for (point, figure, series), before in old.items():
+        where = ", ".join(filter(None, [results.record.experiment, point, f"the {figure} figure"]))
+        after = new.get((point, figure, series))
+        if after is None or after.shape != before.shape:
+            yield f"{where}: its series '{series}' is missing, or of another length."
+            continue
+        room = CURVE_TOLERANCE * np.abs(before[np.isfinite(before)]).max(initial=0)
+        moved = ~np.isclose(after, before, rtol=0, atol=room, equal_nan=True)
+        if moved.mean() > BORDER_SHARE * np.isin(before, (0, 1)).all():
+            yield f"{where}: {moved.sum():,} value(s) of its series '{series}' moved."
 
 
 def _cell(row: Row, axes: list[str]) -> str:

@@ -6,7 +6,8 @@ import pytest
 
 import ranksel
 from ranksel.figures import FIGURES
-from ranksel.report.drawing import draw_figures, panels_of
+from ranksel.figures.base import looks_of, title_of
+from ranksel.report.drawing import draw_all, panels_of
 from ranksel.store.results import Results
 from tests.support import FIVE, write_spec
 
@@ -28,7 +29,7 @@ def results_of(tmp_path):
 
 def drawn(kind, results):
     axes = matplotlib.figure.Figure().add_subplot()
-    FIGURES.build(kind).draw(axes, panels_of(results)[0])
+    FIGURES.build(kind).draw(axes, panels_of(results, looks_of([["equal"]]))[0])
     return axes
 
 
@@ -53,7 +54,7 @@ def test_allocations_stand_beside_the_optimum(results_of, tmp_path):
 
 def test_a_long_sweep_goes_on_to_further_pages(results_of):
     results = results_of(sweep={"seed": list(range(17))}, figures="pfs", budgets=100)
-    assert [path.name for path in draw_figures(results)] == [
+    assert [path.name for path in draw_all([results])[results.folder]] == [
         f"{page}.{kind}" for page in ("pfs", "pfs-2") for kind in ("png", "svg", "pdf")
     ]
 
@@ -68,3 +69,10 @@ def test_stopping_rules_get_their_own_figures_and_columns(ranksel, tmp_path):
     assert set(drawn) == {"error_rate", "samples", "allocation"}
     assert not any("mathdefault" in text for text in drawn.values())
     assert json.loads(ranksel("run results/sure/resolved.yaml --out again --format json").stdout) == rows
+
+
+def test_panels_are_titled_by_the_shortest_names_that_differ():
+    assert title_of({"problem.arms.0.ar": 0.5, "goal": "min"}) == "arms.ar = 0.5, goal = min"
+    assert (
+        title_of({"problem.means.0": 1, "problem.means.1": 2}) == "problem.means.0 = 1, problem.means.1 = 2"
+    )

@@ -123,8 +123,10 @@ def test_an_unfinished_run_is_reported_as_such(ranksel, study, tmp_path):
 
 
 def test_a_policy_keeps_its_look_among_any_others():
-    assert looks_of(["mine", "auto"])["auto"] == looks_of(["auto", "equal", "ocba"])["auto"]
-    assert len(set(looks_of(["mine", "uniform", "equal", "auto", "yours"]).values())) == 5
+    assert looks_of([["mine", "auto"]])["auto"] == looks_of([["auto", "equal", "ocba"]])["auto"]
+    experiments = [["mine", "uniform", "equal", "auto", "yours"], ["yours", "ocba", "ours", "bold"]]
+    looks = looks_of(experiments)
+    assert all(len({looks[label] for label in labels}) == len(labels) for labels in experiments)
 
 
 def test_the_check_passes_another_seed_and_catches_a_broken_policy(ranksel, monkeypatch):
@@ -150,3 +152,12 @@ def test_the_check_fails_on_what_is_missing(ranksel):
     assert "a, equal, budget 600: missing." in printed
     assert "b: missing." in printed
     ranksel("report base/a --check base --no-figures")
+
+
+def test_the_check_holds_curves_that_need_no_sampling(ranksel):
+    write_spec("a.yaml", problem=FIVE, policies=["equal"], budgets=[200], figures=["truth"])
+    ranksel("run a.yaml --out base/a")
+    ranksel("run a.yaml --out new/a --seed 1")
+    ranksel("report new --check base --no-figures")
+    ranksel("run a.yaml --out moved/a --set 'figures=[{type: truth, samples: 101}]'")
+    assert "series 'bars' moved" in ranksel("report moved --check base --no-figures", 1).stdout
