@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test regress reference gallery lint format bench clean
+.PHONY: demo test installs regress reference gallery lint format bench clean
 
 demo: .venv/.ranksel
 	$(BIN)/ranksel run configs/glm_bernoulli.yaml --out results/glm_bernoulli --force
@@ -19,6 +19,9 @@ lint: .venv/.lint
 format: .venv/.lint
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+
+installs:
+	for kind in wheel sdist git oldest; do PYTHON=$(PYTHON) tests/install.sh $$kind || exit 1; done
 
 regress: results/regress
 	$(BIN)/ranksel report results/regress --check results/reference

@@ -45,6 +45,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":  # which Dask asks its workers for
+        return import_module("importlib.metadata").version("ranksel")
     if name not in _HOMES:
         raise AttributeError(f"module 'ranksel' has no attribute '{name}'")
     return getattr(import_module(f"ranksel.{_HOMES[name]}"), name)

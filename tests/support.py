@@ -1,6 +1,7 @@
 """What many tests share: the papers' problems, and short ways to run a spec given as a mapping."""
 
 import math
+import time
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from ranksel.core.streams import Stream
 from ranksel.engine.grid import jobs_of
 from ranksel.spec.document import Document
 from ranksel.spec.point import Point
+from ranksel.store.lock import LOCK
 
 ROOT = Path(__file__).parent.parent
 FIVE = {"type": "normal", "means": [0.5, 0.4, 0.3, 0.2, 0.1], "sds": [1, 0.6, 0.6, 1, 1]}
@@ -76,3 +78,21 @@ def assert_same_mean(first, second, errors=4.5, slack=1e-12):
     """Two independent samples' means agree, column by column, within so many standard errors."""
     error = np.sqrt(np.var(first, axis=0) / len(first) + np.var(second, axis=0) / len(second))
     assert np.all(np.abs(np.mean(first, axis=0) - np.mean(second, axis=0)) <= errors * error + slack)
+
+
+def files(folder):
+    """The content of every file below a folder, but for the lock, which a killed run leaves."""
+    found = [path for path in Path(folder).rglob("*") if path.is_file() and path.name != LOCK]
+    return {path.relative_to(folder): path.read_bytes() for path in found}
+
+
+def wait_until(condition):
+    """The deadline only keeps a failure from hanging."""
+    deadline = time.monotonic() + 240
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def parts_in(folder):
+    return len(list(Path(folder, "replications").glob("*.parquet")))

@@ -17,6 +17,7 @@ from ranksel.spec.document import Document
 from ranksel.spec.experiment import Change, Experiment
 from ranksel.spec.point import Point
 from ranksel.store.journal import IfChanged, Journal
+from ranksel.store.lock import locked
 
 MOST_BATCH = 10_000
 
@@ -123,9 +124,9 @@ def carry_out(
     problem = point.spec.problem
     assert isinstance(problem, Simulator)
     what = meaning(problem, exclude={"means", "reference", "features", "family"})
-    journal = Journal(folder, digest([what, point.spec.seed]), if_changed)
     try:
-        with calling(problem.caller(), jobs, problem.timeout) as run_calls:
+        with locked(folder), calling(problem.caller(), jobs, problem.timeout) as run_calls:
+            journal = Journal(folder, digest([what, point.spec.seed]), if_changed)
             while calls := selection.ask():
                 saved = {call: journal.known.get((call.arm, call.number, call.seed)) for call in calls}
                 for call, value in run_calls([call for call in calls if saved[call] is None]):

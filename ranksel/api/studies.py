@@ -1,11 +1,12 @@
 """Running specs, and finding the results again."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ranksel.core.errors import InputError
+from ranksel.core.errors import InputError, all_of
 from ranksel.store.record import RECORD
 from ranksel.store.results import Results
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ranksel.engine.pool import Pool
+    from ranksel.engine.workers import Workers
     from ranksel.spec.experiment import Change, Experiment
 
 RESULTS, EXPERIMENTS = Path("results"), Path("experiments")
@@ -27,6 +29,7 @@ def run(
     changes: Mapping[str, Any] | None = None,
     jobs: int | None = None,
     force: bool = False,
+    scheduler: str | None = None,
 ) -> "pd.DataFrame":
     """Run a spec file into `out`, by default results/<name>, and return the summary.
 
@@ -34,10 +37,11 @@ def run(
     """
     from ranksel.spec.experiment import Change
 
-    pool = plan(
-        [Path(spec)], Change.from_mapping(changes), jobs, force, out=None if out is None else Path(out)
-    )
-    pool.execute()
+    with workers_for(jobs, scheduler) as workers:
+        pool = plan(
+            [Path(spec)], Change.from_mapping(changes), workers, force, None if out is None else Path(out)
+        )
+        pool.execute()
     return load_results(pool.runs[0].folder.path)
 
 
@@ -56,10 +60,22 @@ def load_results(*folders: str | PathLike[str]) -> "pd.DataFrame":
     )
 
 
+def workers_for(jobs: int | None, scheduler: str | None) -> AbstractContextManager["Workers"]:
+    from ranksel.engine.workers import Processes
+
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs must be at least 1, not {jobs}.")
+    if scheduler is None:
+        return nullcontext(Processes(jobs))
+    from ranksel.engine.cluster import connected
+
+    return connected(scheduler)
+
+
 def plan(
     specs: Sequence[Path],
     changes: Sequence["Change"],
-    jobs: int | None,
+    workers: "Workers",
     force: bool,
     out: Path | None = None,
     root: Path = RESULTS,
@@ -69,16 +85,14 @@ def plan(
     from ranksel.engine.pool import Pool
     from ranksel.engine.run import Run
 
-    if jobs is not None and jobs < 1:
-        raise InputError(f"jobs must be at least 1, not {jobs}.")
     by_name: dict[str, Experiment] = {}
-    for experiment in [_thinned(path, changes, fraction) for path in specs]:
+    for experiment in all_of(lambda path: _thinned(path, changes, fraction), specs):
         if (other := by_name.setdefault(experiment.name.casefold(), experiment)) is not experiment:
             raise InputError(
                 f"{other.path} and {experiment.path} are both called '{experiment.name}', and would share a "
                 "results folder. Give one another `name`."
             )
-    return Pool([Run(each, out or root / each.name, force) for each in by_name.values()], jobs)
+    return Pool(all_of(lambda each: Run(each, out or root / each.name, force), by_name.values()), workers)
 
 
 def _thinned(path: Path, changes: Sequence["Change"], fraction: float) -> "Experiment":
@@ -110,7 +124,12 @@ def find_specs(places: Sequence[Path]) -> list[Path]:
 
 def _is_spec(path: Path, top: Path) -> bool:
     hidden = any(part.startswith(".") for part in path.relative_to(top).parts)
-    return path.suffix.lower() in (".yaml", ".yml") and not hidden and not path.with_name(RECORD).exists()
+    if hidden or path.with_name(RECORD).exists() or not path.is_file():
+        return False
+    if path.suffix.lower() == ".json":  # most such files are something else
+        with path.open("rb") as file:
+            return b'"problem"' in file.read(2**16).lower().replace(b"\0", b"")
+    return path.suffix.lower() in (".yaml", ".yml")
 
 
 def find_results(places: Sequence[Path]) -> list[Path]:

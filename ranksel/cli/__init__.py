@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from ranksel.cli import advise, check, init, listing, report, run, schema, select, solve, sweep
+from ranksel.cli.interruption import stop_on_signals
 from ranksel.cli.terminal import Notes, guarded
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown")
@@ -57,4 +58,5 @@ def main() -> None:
     logger = logging.getLogger("ranksel")
     logger.addHandler(Notes())
     logger.setLevel(logging.INFO)
+    stop_on_signals()
     app()

@@ -26,6 +26,9 @@ SetOption = Annotated[
     list[str] | None, Option("--set", metavar="PATH=VALUE", help="Change a value of the spec. Repeatable.")
 ]
 JobsOption = Annotated[int | None, Option(min=1, help="The most worker processes.", show_default="all cores")]
+SchedulerOption = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Compute on the Dask cluster that has this scheduler.")
+]
 ReplicationsOption = Annotated[str | None, Option(metavar="N", help="In place of the spec's replications.")]
 SeedOption = Annotated[str | None, Option(metavar="N", help="In place of the spec's seed.")]
 DryRunOption = Annotated[

@@ -19,6 +19,7 @@ def run(
     spec: options.SpecArgument,
     out: Annotated[Path | None, Option(help="The results folder.", show_default="results/NAME")] = None,
     jobs: options.JobsOption = None,
+    scheduler: options.SchedulerOption = None,
     replications: options.ReplicationsOption = None,
     seed: options.SeedOption = None,
     sets: options.SetOption = None,
@@ -30,11 +31,11 @@ def run(
 
     Example: `ranksel run configs/glm_bernoulli.yaml --set ties=wrong --out results/strict`
     """
-    from ranksel.api.studies import plan
+    from ranksel.api.studies import plan, workers_for
 
-    carry_out(
-        plan([spec], options.changes_from(sets, replications, seed), jobs, force, out=out), dry_run, format
-    )
+    changes = options.changes_from(sets, replications, seed)
+    with workers_for(jobs, scheduler) as workers:
+        carry_out(plan([spec], changes, workers, force, out=out), dry_run, format)
 
 
 def carry_out(pool: "Pool", dry_run: bool, format: options.Format) -> None:
@@ -79,4 +80,4 @@ def _print_grid(pool: "Pool", format: options.Format) -> None:
 
 
 def _cores(pool: "Pool") -> str:
-    return "1 core" if pool.workers == 1 else f"{pool.workers} cores"
+    return "1 core" if pool.cores == 1 else f"{pool.cores} cores"

@@ -17,6 +17,7 @@ def sweep(
     ] = None,
     out: Annotated[Path, Option(help="Where each spec gets a folder of its name.")] = Path("results"),
     jobs: options.JobsOption = None,
+    scheduler: options.SchedulerOption = None,
     replications: options.ReplicationsOption = None,
     fraction: Annotated[
         float, Option(min=0, max=1, help="Run this share of each spec's replications, and at least 50.")
@@ -31,9 +32,9 @@ def sweep(
 
     Example: `ranksel sweep configs/ocba.yaml --grid problem.sds=0.5,1,2 --out results/noise`
     """
-    from ranksel.api.studies import find_specs, plan
+    from ranksel.api.studies import find_specs, plan, workers_for
 
     changes = options.changes_from(sets, replications, seed, grids)
-    carry_out(
-        plan(find_specs(specs or []), changes, jobs, force, root=out, fraction=fraction), dry_run, format
-    )
+    with workers_for(jobs, scheduler) as workers:
+        pool = plan(find_specs(specs or []), changes, workers, force, root=out, fraction=fraction)
+        carry_out(pool, dry_run, format)

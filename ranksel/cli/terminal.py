@@ -1,5 +1,6 @@
 """Results go to standard output, and everything else to standard error."""
 
+import errno
 import logging
 import sys
 import time
@@ -10,9 +11,10 @@ from typing import Any
 
 import typer
 
+from ranksel.cli.interruption import INTERRUPTED, say_interrupted, was_interrupted
 from ranksel.core.errors import InputError, UserCodeError
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED, BAD_INPUT = 1, 2
 SECONDS_BETWEEN_LINES = 5
 
 
@@ -42,22 +44,25 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
     def run_guarded(*arguments: Any, **options: Any) -> None:
         try:
             command(*arguments, **options)
-        except InputError as error:
-            note(error)
-            raise typer.Exit(BAD_INPUT) from None
-        except UserCodeError as error:
-            note(error)
-            raise typer.Exit(FAILED) from None
-        except BrokenPipeError:
-            raise
-        except OSError as error:
-            note(f"{error.filename or 'ranksel'}: {error.strerror or error}.")
-            raise typer.Exit(FAILED) from None
-        except KeyboardInterrupt:
-            note("Interrupted. Finished work is kept: repeat the command, without --force, to carry on.")
-            raise typer.Exit(INTERRUPTED) from None
+        except (Exception, KeyboardInterrupt) as error:
+            # A library that is interrupted may raise anything.
+            if isinstance(error, KeyboardInterrupt) or was_interrupted():
+                say_interrupted()
+                raise typer.Exit(INTERRUPTED) from None
+            if isinstance(error, InputError | UserCodeError):
+                note(error)
+            elif isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
+                note(f"{error.filename or 'ranksel'}: {error.strerror or error}.{_way_on(error)}")
+            else:
+                raise
+            raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None
 
     return run_guarded
+
+
+def _way_on(error: OSError) -> str:
+    is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    return " Finished work is kept: make room, and repeat the command to carry on." * is_full
 
 
 def duration(seconds: float) -> str:

@@ -21,7 +21,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import beside_spec
-from ranksel.core.user_code import blank_instance, load_class, source_of
+from ranksel.core.user_code import IS_WITHHELD, blank_instance, load_class, read_source, source_of
 
 
 class Options(BaseModel):
@@ -91,8 +91,8 @@ class Registry(Generic[Kind]):
     plural: str
     base: type[Kind]
     built_in: dict[str, str]
-    # Whether a spec may also name a class of the user's, as `file.py:Class`.
-    takes_files: bool = False
+    # Where a spec may name a class of the user's, as `file.py:Class`: what stands in while it is withheld.
+    stand_in: type[Kind] | None = None
     # The component, and its option, that a bare list or file name stands for.
     bare: tuple[str, str] | None = None
 
@@ -114,7 +114,9 @@ class Registry(Generic[Kind]):
         file, _, attribute = name.rpartition(":")
         if not file.lower().endswith(".py"):
             raise InputError(f"name the class too, as in {name}:MyClass.")
-        found = load_class(path := beside_spec(file, context), attribute)
+        source = read_source(beside_spec(file, context), attribute)
+        found = self.stand_in if IS_WITHHELD.get() else load_class(source, attribute)
+        assert found is not None
         if not issubclass(found, self.base) or found.__abstractmethods__:
             raise InputError(
                 f"{attribute} is not a {self.kind}. Subclass ranksel.SequentialPolicy, and give it `scores`."
@@ -123,7 +125,7 @@ class Registry(Generic[Kind]):
             raise InputError(
                 f"{attribute} defines __init__. Declare its options as fields, like `rate: float = 1`."
             )
-        return found, f"{path.resolve()}:{attribute}"
+        return found, f"{source.path}:{attribute}"
 
     def build(self, given: Any, context: Any = None) -> Kind:
         if isinstance(given, self.base):
@@ -135,7 +137,7 @@ class Registry(Generic[Kind]):
             raise InputError(f"name the {self.kind}, alone or under `type`. {suggest('', self.paths)}")
         name = options["type"].strip()
         try:
-            if self.takes_files and ".py" in name.lower():
+            if self.stand_in and ".py" in name.lower():
                 found, located = self._find_in_file(name, context)
                 options = options | {"label": options.get("label") or name, "type": located}
             else:
@@ -165,7 +167,7 @@ class Registry(Generic[Kind]):
             choices.append({"allOf": [named, handler(model.__pydantic_core_schema__)]})
         if self.bare:
             choices.append({"type": ["array", "string"]})
-        if self.takes_files:
+        if self.stand_in:
             in_file = {"type": "string", "pattern": r"\.py:"}
             choices += [in_file, {"type": "object", "properties": {"type": in_file}, "required": ["type"]}]
         return {"anyOf": choices}

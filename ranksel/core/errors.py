@@ -1,10 +1,15 @@
 """Errors that are the user's to mend. The commands print them without a traceback."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 Key: TypeAlias = tuple[str | int, ...]
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+MOST_MESSAGES = 50
 
 
 class InputError(ValueError):
@@ -23,8 +28,37 @@ class InputError(ValueError):
         return InputError(self.message, *key, *self.key)
 
 
+class TooLargeError(InputError):
+    """Input past a limit, in which no more time should go on looking for faults."""
+
+
 class UserCodeError(RuntimeError):
     """The user's own function or program failed while running."""
+
+
+def all_of(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """Every item's result, or else one error that tells of all their faults."""
+    results, messages = [], []
+    for item in items:
+        try:
+            results.append(function(item))
+        except InputError as error:
+            messages.append(str(error))
+            if len(messages) == MOST_MESSAGES or isinstance(error, TooLargeError):
+                break
+    if messages:
+        raise combined(messages)
+    return results
+
+
+def combined(messages: Iterable[str]) -> InputError:
+    """A fault that many points of a sweep share is told once, at the first."""
+    distinct: dict[str, str] = {}
+    for line in "\n".join(messages).split("\n"):
+        distinct.setdefault(re.sub(r" \(At .*\.\)$", "", line), line)
+    lines = list(distinct.values())
+    rest = [f"... and {len(lines) - MOST_MESSAGES:,} more."] * (len(lines) > MOST_MESSAGES)
+    return InputError("\n".join(lines[:MOST_MESSAGES] + rest))
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

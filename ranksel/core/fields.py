@@ -1,9 +1,11 @@
 """Types for options. A spec's scalars arrive as the text that was typed, and take their meaning here."""
 
+import os
 from decimal import Decimal, InvalidOperation
 from hashlib import blake2b, file_digest
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias, TypeVar
+from unicodedata import normalize
 
 from pydantic import (
     AfterValidator,
@@ -15,6 +17,8 @@ from pydantic import (
 )
 from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema
+
+from ranksel.core.errors import InputError
 
 Item = TypeVar("Item")
 
@@ -70,7 +74,13 @@ Many: TypeAlias = Annotated[list[Item], Field(min_length=1), _OneOrList(_listed)
 
 def beside_spec(name: str, context: Any) -> Path:
     """A path as written in a spec, which is relative to the spec's own folder."""
-    return Path((context or {}).get("folder", ".")) / Path(name).expanduser()
+    if "\0" in name:
+        raise InputError("a path cannot hold a null character.")
+    folder, slashed = Path((context or {}).get("folder", ".")), name.replace("\\", "/")
+    # Windows writes backslashes, and macOS may store an accent apart from its letter.
+    spellings = [name, normalize("NFC", slashed), normalize("NFD", slashed)]
+    paths = [folder / os.path.expanduser(each) for each in spellings]  # noqa: PTH111
+    return next(filter(os.path.exists, paths), paths[0])
 
 
 def digest_of(path: Path) -> str | None:

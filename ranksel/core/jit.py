@@ -1,15 +1,20 @@
 """Compiled kernels, cached on disk."""
 
 import logging
+import pickle
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from hashlib import blake2b
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, NullCache
+from numba.core.serialize import dumps
 from numba.extending import is_jitted
+
+from ranksel.core.files import write_whole
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,25 +30,57 @@ def inlined(function: Function) -> Function:
 
 
 def _compile(function: Function, forceinline: bool) -> Function:
-    options = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+    # Without the GIL, so that the threads which watch for signals get their turn.
+    options = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True, "nogil": True}
     dispatcher = numba.njit(forceinline=forceinline, **options)(function)
-    with suppress(RuntimeError):  # no folder is writable: compile in every process
+    _stamp(Path(function.__code__.co_filename))  # now, before the file can differ from what was imported
+    try:
         dispatcher._cache = _Cache(function)
+    except RuntimeError:  # no folder is writable
+        dispatcher._cache = _NoCache()
     return cast(Function, dispatcher)
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
-    """numba's cache watches a kernel's own file. This one also watches the files of those it calls."""
+    """A file for each signature, which is stale once the source of any kernel that it calls has changed.
 
-    def _index_key(self, signature: Any, codegen: Any) -> Any:
-        stamps = sorted((path.name, path.stat().st_mtime_ns) for path in _source_files(self._py_func))
-        return super()._index_key(signature, codegen), tuple(stamps)
+    numba's own cache watches one source file, and numbers its entries in an index that two processes
+    compiling at once can mix up.
+    """
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        compiled = super().load_overload(signature, target_context)
-        if compiled is None:
-            _announce_compiling()
-        return compiled
+        target_context.refresh()
+        with suppress(Exception):  # missing, or damaged in any way
+            stamps, compiled = pickle.loads(self._file(signature, target_context.codegen()).read_bytes())
+            if stamps == self._stamps():
+                return self._impl.rebuild(target_context, compiled)
+        _announce("Compiling kernels. They are kept, so later runs start at once.")
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if self._impl.check_cachable(compiled):
+            with suppress(OSError):  # a full disk only costs the next run time
+                content = dumps((self._stamps(), self._impl.reduce(compiled)))
+                write_whole(self._file(signature, compiled.codegen), content, durable=False)
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        key = repr((signature, codegen.magic_tuple(), numba.__version__)).encode()
+        return Path(
+            self.cache_path, f"{self._impl.filename_base}.{blake2b(key, digest_size=8).hexdigest()}.nbc"
+        )
+
+    def _stamps(self) -> list[tuple[str, int, int]]:
+        return sorted(map(_stamp, _source_files(self._py_func)))
+
+
+class _NoCache(NullCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, target_context: Any) -> None:
+        _announce("Compiling kernels, with no folder to keep them in. Set NUMBA_CACHE_DIR to a writable one.")
+
+
+@cache
+def _stamp(path: Path) -> tuple[str, int, int]:
+    return path.name, path.stat().st_mtime_ns, path.stat().st_size
 
 
 def _source_files(function: Callable[..., Any]) -> set[Path]:
@@ -59,5 +96,5 @@ def _source_files(function: Callable[..., Any]) -> set[Path]:
 
 
 @cache
-def _announce_compiling() -> None:
-    logging.getLogger("ranksel").info("Compiling kernels. They are kept, so later runs start at once.")
+def _announce(message: str) -> None:
+    logging.getLogger("ranksel").info(message)

@@ -2,12 +2,10 @@
 
 import os
 import re
-import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -15,12 +13,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ranksel.core.errors import UserCodeError
+from ranksel.core.processes import OWN_SAFE_PATH, RUNNING, end_program
 from ranksel.core.user_code import describe_failure
 from ranksel.core.user_function import UserFunction
 
 PLACEHOLDER = re.compile(r"\{\{|\}\}|\{(\w+)\}")
-# Marks a PYTHONSAFEPATH that is ranksel's own, and not for the user's programs.
-OWN_SAFE_PATH = "ranksel"
 
 
 @dataclass(frozen=True)
@@ -81,7 +78,7 @@ class ProgramRunner:
                     for each in process.communicate(timeout=self.timeout)
                 )
             except BaseException as error:
-                _end(process)
+                end_program(process)
                 if isinstance(error, subprocess.TimeoutExpired):
                     raise UserCodeError(f"it passed its timeout of {self.timeout:g} s") from None
                 raise
@@ -95,34 +92,6 @@ class ProgramRunner:
 
 
 Runner: TypeAlias = FunctionRunner | ProgramRunner
-# The programs that this process is waiting for, so that an interruption can end them.
-RUNNING: set["subprocess.Popen[bytes]"] = set()
-
-
-def end_programs() -> None:
-    for process in list(RUNNING):
-        _end(process)
-
-
-def _end(process: "subprocess.Popen[bytes]") -> None:
-    """With whatever it started, where the system has process groups."""
-    with suppress(OSError):
-        if hasattr(os, "killpg"):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.kill()
-
-
-@contextmanager
-def safe_worker_path() -> Iterator[None]:
-    """Workers would else import a queue.py or a random.py of the working folder in place of Python's own."""
-    is_ours = not os.environ.get("PYTHONSAFEPATH")
-    if is_ours:
-        os.environ["PYTHONSAFEPATH"] = OWN_SAFE_PATH
-    try:
-        yield
-    finally:
-        if is_ours:
-            del os.environ["PYTHONSAFEPATH"]
 
 
 def _typed(value: Any) -> Any:

@@ -1,56 +1,49 @@
 """Code from a user's own Python file. The source travels with it, so any worker can rebuild it."""
 
-import ast
 import sys
 import traceback
-from contextlib import redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from contextvars import ContextVar
 from functools import cache
 from hashlib import blake2b
+from importlib import invalidate_caches
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
 from ranksel.core.errors import InputError, suggest
+from ranksel.core.source import Source
 
-PACKAGE = Path(__file__).resolve().parent.parent
-
-
-class Source(NamedTuple):
-    path: Path
-    code: bytes
-
-    @property
-    def digest(self) -> str:
-        """Of the code, and of the files beside it that it imports, however indirectly."""
-        codes, seen = [self.code], {self.path}
-        for code in codes:
-            for name in sorted(_imported_names(code)):
-                place = self.path.parent / name
-                beside = [
-                    place.with_suffix(".py"),
-                    *sorted(place.glob("**/*.py") if place != PACKAGE else []),
-                ]
-                fresh = [path for path in beside if path.is_file() and path not in seen]
-                seen.update(fresh)
-                codes += [path.read_bytes() for path in fresh]
-        return blake2b(b"\0".join(codes), digest_size=8).hexdigest()
+IS_WITHHELD = ContextVar("is_withheld", default=False)
+# For each name that users' files have imported from beside them: the last file that did.
+_IMPORTERS: dict[str, Source] = {}
+_FOLDERS: list[str] = []
 
 
-def _imported_names(code: bytes) -> set[str]:
+class CodeWithheldError(Exception):
+    """The next step needs the user's code, which is not to be run."""
+
+
+@contextmanager
+def withheld() -> Iterator[None]:
+    token = IS_WITHHELD.set(True)
     try:
-        nodes = list(ast.walk(ast.parse(code)))
-    except (SyntaxError, ValueError):
-        return set()
-    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module]
-    return {name.partition(".")[0] for name in names}
+        yield
+    finally:
+        IS_WITHHELD.reset(token)
 
 
-def read_source(path: Path) -> Source:
-    try:
-        return Source(path.resolve(), path.read_bytes())
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {(error.strerror or str(error)).lower()}.") from None
+def about_to_run() -> None:
+    if IS_WITHHELD.get():
+        raise CodeWithheldError
+
+
+def read_source(path: Path, name: str) -> Source:
+    source = Source.read(path)
+    if IS_WITHHELD.get() and not source.mentions(name):
+        raise InputError(f"{path} defines no '{name}'.")
+    return source
 
 
 def load_function(source: Source, name: str) -> Any:
@@ -72,11 +65,13 @@ def describe_failure(source: Source, error: BaseException) -> str:
     return f"{type(error).__name__}{f' at line {lines[-1]}' if lines else ''}: {error}"
 
 
-def load_class(path: Path, name: str) -> Any:
-    module = _module(read_source(path))
+def load_class(source: Source, name: str) -> Any:
+    module = _module(source)
     own = [key for key, value in vars(module).items() if isinstance(value, type) and source_of(value)]
     if name not in own:
-        raise InputError(f"{path} defines no class '{name}'. {suggest(name, own) if own else ''}".strip())
+        raise InputError(
+            f"{source.path} defines no class '{name}'. {suggest(name, own) if own else ''}".strip()
+        )
     return getattr(module, name)
 
 
@@ -92,17 +87,40 @@ def blank_instance(source: Source, name: str) -> Any:
 
 @cache
 def _module(source: Source) -> ModuleType:
-    # A name of its own, and its folder last on the path: a file called queue.py must not shadow Python's.
+    about_to_run()
+    if source.helpers and Source.of(source.path, source.code) != source:
+        raise InputError(f"a file that {source.path} imports has changed during the run. Change it back.")
+    _make_importable(source)
+    # A name of its own: a file called queue.py must not shadow Python's.
     module = ModuleType(
-        f"ranksel_user_{blake2b(bytes(source.path) + source.code, digest_size=8).hexdigest()}"
+        f"ranksel_user_{blake2b(bytes(source.path), digest_size=4).hexdigest()}{source.digest}"
     )
     vars(module).update(__file__=str(source.path), __source__=source)
     sys.modules[module.__name__] = module
-    if str(source.path.parent) not in sys.path:
-        sys.path.append(str(source.path.parent))
+    # Python takes bytecode for current if its source has the same size and second.
+    was, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
         with redirect_stdout(sys.stderr):  # standard output is for the result
             exec(compile(source.code, source.path, "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise InputError(f"{source.path} could not be loaded: {describe_failure(source, error)}") from None
+    finally:
+        sys.dont_write_bytecode = was
     return module
+
+
+def _make_importable(source: Source) -> None:
+    """Its helpers as they are now, and not an earlier version's or another folder's of the same name."""
+    folder = source.path.parent
+    for name in {path.relative_to(folder).parts[0].removesuffix(".py") for path in source.helpers}:
+        earlier, _IMPORTERS[name] = _IMPORTERS.get(name), source
+        if earlier is None:
+            continue
+        for key in [key for key in sys.modules if key.partition(".")[0] == name]:
+            if Path(getattr(sys.modules[key], "__file__", None) or "") in earlier.helpers:
+                del sys.modules[key]
+    # After Python's own folders, and before those of other users' files.
+    if str(folder) in _FOLDERS or str(folder) not in sys.path:
+        _FOLDERS[:] = dict.fromkeys([str(folder), *_FOLDERS])
+        sys.path[:] = [each for each in sys.path if each not in _FOLDERS] + _FOLDERS
+    invalidate_caches()

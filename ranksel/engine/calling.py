@@ -1,5 +1,6 @@
 """Running a simulator's calls, several at a time: programs from threads, and functions in processes."""
 
+import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
@@ -7,7 +8,8 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, TypeAlias
 
 from ranksel.core.errors import InputError, UserCodeError
-from ranksel.core.simulators import FunctionRunner, end_programs, safe_worker_path
+from ranksel.core.processes import end_programs, end_with, safe_worker_path
+from ranksel.core.simulators import FunctionRunner
 from ranksel.engine.selection import Call
 from ranksel.problems.called import as_sample
 from ranksel.problems.simulator import Caller
@@ -79,7 +81,7 @@ class _Pool:
             from joblib.externals.loky import ProcessPoolExecutor
 
             self.stack.enter_context(safe_worker_path())
-            executor = ProcessPoolExecutor(self.jobs)
+            executor = ProcessPoolExecutor(self.jobs, initializer=end_with, initargs=(os.getpid(),))
             self.stack.callback(executor.shutdown, kill_workers=True)
             # Every worker loads the file before any call's time starts to count.
             while (

@@ -21,6 +21,8 @@ from ranksel.store.record import Cell
 
 # Where every sample is a call of the user's code, small blocks keep all workers busy and lose little.
 DEAR_BLOCK_SIZE = 16
+# A block holds its outcomes at every budget: a count for each arm, and some six more numbers.
+MOST_BLOCK_VALUES = 2**24
 # Under a relative error, a cell is looked at after this many replications and after each doubling.
 FIRST_STAGE = 1024
 
@@ -104,6 +106,9 @@ class Job:
         """Block boundaries follow from the policy and the number of arms alone."""
         size = self.of.policy.replications_a_block(self.of.task)
         size = min(size, DEAR_BLOCK_SIZE) if self.point.spec.problem.is_dear else size
+        size = max(
+            1, min(size, MOST_BLOCK_VALUES // (len(self.of.task.marks) * (self.of.task.setting.arms + 6)))
+        )
         stages = [FIRST_STAGE << each for each in range(self.doublings)]
         for first, last in pairwise([0, *stages, self.replications]):
             yield from (range(start, min(start + size, last)) for start in range(first, last, size))

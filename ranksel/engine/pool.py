@@ -1,32 +1,40 @@
 """The work of several runs, as one pool."""
 
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 from ranksel.engine.run import Run, Work
-from ranksel.engine.workers import START_UP_SECONDS, compute_all, worker_count
+from ranksel.engine.workers import Workers
+from ranksel.store.lock import allow_open_files
 
 
 class Pool:
-    def __init__(self, runs: list[Run], jobs: int | None) -> None:
-        self.runs, self.jobs = runs, jobs
+    def __init__(self, runs: list[Run], workers: Workers) -> None:
+        self.runs, self.workers = runs, workers
         self.work = self._waiting()
-        self.seconds = sum(work.seconds for _, work in self.work)
-        self.workers = worker_count(jobs, len(self.work), self.seconds)
-        self.expected_seconds = self.seconds / self.workers + START_UP_SECONDS * (self.workers > 1)
+        seconds = sum(work.seconds for _, work in self.work)
+        self.cores = workers.count(len(self.work), seconds)
+        self.expected_seconds = seconds / self.cores + workers.start_up_seconds * (self.cores > 1)
 
     def execute(self, advance: Callable[[float], None] = lambda share: None) -> None:
         """Compute and store everything. `advance` is told each finished piece's share of the work left."""
-        for run in self.runs:
-            run.begin()
+        allow_open_files(len(self.runs))
+        with ExitStack() as locks:
+            for run in self.runs:
+                locks.enter_context(run.folder.held())
+            for run in self.runs:
+                run.begin()
+            self._compute_stages(advance)
+
+    def _compute_stages(self, advance: Callable[[float], None]) -> None:
         whole = 1.0
         while waiting := self._waiting():
             seconds = sum(work.seconds for _, work in waiting)
             # Under a relative error the end is unknown, so each stage counts as a part of what is left.
             share = whole / 4 if any(work.job.point.spec.relative_error for _, work in waiting) else whole
-            workers = worker_count(self.jobs, len(waiting), seconds)
-            self.workers, whole = max(self.workers, workers), whole - share
-            with closing(compute_all((work.piece for _, work in waiting), workers)) as computed:
+            cores = self.workers.count(len(waiting), seconds)
+            self.cores, whole = max(self.cores, cores), whole - share
+            with closing(self.workers.compute([work.piece for _, work in waiting], cores)) as computed:
                 for place, part, totals in computed:
                     run, work = waiting[place]
                     run.keep(work, part, totals)

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ranksel.core.errors import all_of
+from ranksel.core.files import write_whole
 from ranksel.engine.gathering import gather
 from ranksel.engine.grid import Job, Piece, digest, jobs_of, meaning
 from ranksel.engine.pilot import seconds_a_replication
@@ -16,7 +18,6 @@ from ranksel.spec.experiment import Experiment
 from ranksel.spec.point import Point
 from ranksel.store.folder import Folder
 from ranksel.store.outcomes import read_part
-from ranksel.store.parquet import write_whole
 from ranksel.store.record import Record, current_versions
 
 
@@ -33,7 +34,7 @@ class Run:
 
     def __init__(self, experiment: Experiment, folder: Path, force: bool) -> None:
         self.experiment = experiment
-        self.jobs = [job for point in experiment.points for job in jobs_of(point)]
+        self.jobs = [job for jobs in all_of(jobs_of, experiment.points) for job in jobs]
         spec = experiment.points[0].spec
         record = Record(
             experiment=experiment.name,
@@ -51,18 +52,20 @@ class Run:
             cells=[cell for job in self.jobs for cell in job.cells()],
         )
         self.folder = Folder(folder, record, force)
+        self.work = [work for job in self.jobs for work in self._left(job)]
+        if self.work:
+            self.folder.expect_more()
+        self._outstanding = len(self.work)
         self._figure_data = (
             [] if self.folder.is_finished else [row for point in experiment.points for row in gather(point)]
         )
-        self.work = [] if self.folder.is_finished else [work for job in self.jobs for work in self._left(job)]
-        self._outstanding = len(self.work)
 
     def _left(self, job: Job) -> list[Work]:
         """What the job's present stage lacks. Stages that are stored whole are passed through."""
         missing, counted = [], max((each.replications for each in job.totals.values()), default=0)
         for block in (each for each in job.blocks() if each.start >= counted):
             path = self.folder.part(job.part_name(block))
-            if not self.folder.force and (stored := read_part(path, job.of.task.mark)):
+            if self.folder.keeps_parts and (stored := read_part(path, job.of.task.mark)):
                 job.add({mark: Totals.of(outcomes) for mark, outcomes in stored.items()})
             else:
                 missing.append(block)
@@ -103,7 +106,8 @@ class Run:
 
     def keep(self, work: Work, part: bytes, totals: dict[float, Totals]) -> None:
         """Store a computed piece. After the last, find any further `work`, or else write the summary."""
-        write_whole(self.folder.part(work.job.part_name(work.piece.replications)), part)
+        # A part that a power cut damages is only computed again.
+        write_whole(self.folder.part(work.job.part_name(work.piece.replications)), part, durable=False)
         work.job.add(totals)
         self._outstanding -= 1
         if not self._outstanding:

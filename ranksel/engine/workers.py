@@ -1,58 +1,100 @@
 """Computing pieces, in this process or in joblib's workers."""
 
 import gc
+import logging
+import os
 import warnings
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache
+from typing import ClassVar, Protocol, TypeAlias
 
-from ranksel.core.simulators import safe_worker_path
+from ranksel.core.processes import end_with, holding_interrupts, safe_worker_path
 from ranksel.engine.grid import Piece
 from ranksel.engine.totals import Totals
 
-# About what a worker takes to import its libraries and load its kernels.
-START_UP_SECONDS = 1.5
+# How often workers may die with no piece finished in between.
+MOST_DEATHS = 3
 
-Computed = tuple[int, bytes, dict[float, Totals]]
-
-
-def worker_count(jobs: int | None, pieces: int, seconds: float) -> int:
-    """Up to `jobs`, by default all cores; but 1 where workers would cost more time than they save."""
-    if jobs == 1 or seconds <= START_UP_SECONDS:
-        return 1
-    from joblib import cpu_count
-
-    workers = min(jobs or cpu_count(), pieces)
-    return workers if seconds / workers + START_UP_SECONDS < seconds else 1
+# A piece's place among the pieces, its file and its totals.
+Computed: TypeAlias = tuple[int, bytes, dict[float, Totals]]
 
 
-def compute_all(pieces: Iterable[Piece], workers: int) -> Generator[Computed, None, None]:
-    """Each piece's place among the pieces, its file and its totals, as they finish."""
-    if workers == 1:
-        yield from map(_compute, enumerate(pieces))
-        return
+class Workers(Protocol):
+    start_up_seconds: ClassVar[float]
+
+    def count(self, pieces: int, seconds: float) -> int:
+        """The cores to use for so many pieces, which would take one core so long."""
+
+    def compute(self, pieces: Sequence[Piece], cores: int) -> Generator[Computed, None, None]:
+        """Every piece, as it finishes."""
+
+
+@dataclass(frozen=True)
+class Processes:
+    """This machine's cores: up to `jobs`, by default all."""
+
+    jobs: int | None
+    # About what a worker takes to import its libraries and load its kernels.
+    start_up_seconds: ClassVar[float] = 1.5
+
+    def count(self, pieces: int, seconds: float) -> int:
+        if self.jobs == 1 or seconds <= self.start_up_seconds:
+            return 1
+        from joblib import cpu_count
+
+        cores = min(self.jobs or cpu_count(), pieces)
+        return cores if seconds / cores + self.start_up_seconds < seconds else 1
+
+    def compute(self, pieces: Sequence[Piece], cores: int) -> Generator[Computed, None, None]:
+        left, deaths = dict(enumerate(pieces)), 0
+        if cores == 1:
+            yield from ((place, *piece.compute()) for place, piece in left.items())
+            return
+        while left:
+            try:
+                for computed in _fan_out(left.copy(), cores):
+                    del left[computed[0]]
+                    deaths = 0
+                    yield computed
+            except BrokenExecutor:
+                if (deaths := deaths + 1) == MOST_DEATHS:
+                    raise ChildProcessError(
+                        "workers keep dying, from a lack of memory or a crash in your own code. "
+                        "Finished work is kept: repeat the command with fewer --jobs"
+                    ) from None
+                logging.getLogger("ranksel").warning("A worker died. Its work goes to a new one.")
+
+
+@contextmanager
+def allowing_early_exit() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=r".*tasks .*(cancelled|not used)")
+        yield
+
+
+def _fan_out(pieces: dict[int, Piece], cores: int) -> Iterator[Computed]:
     from joblib import Parallel, delayed, parallel_config
 
-    # Memory-mapped arrays would arrive read-only, and every kernel would be compiled again for them.
     with (
-        parallel_config(backend="loky", inner_max_num_threads=1),
-        warnings.catch_warnings(),
+        parallel_config("loky", inner_max_num_threads=1, initializer=end_with, initargs=(os.getpid(),)),
+        allowing_early_exit(),
         safe_worker_path(),
+        # Memory-mapped arrays would arrive read-only, and every kernel would be compiled again for them.
+        Parallel(cores, return_as="generator_unordered", max_nbytes=None) as pool,
     ):
-        warnings.filterwarnings("ignore", message=r".*tasks .*(cancelled|not used)")  # on an early exit
-        pool = Parallel(workers, return_as="generator_unordered", max_nbytes=None)
-        yield from pool(map(delayed(_compute_in_worker), enumerate(pieces)))
+        with holding_interrupts():  # the first tasks start the workers
+            computed = pool(delayed(_compute_in_worker)(*each) for each in pieces.items())
+        yield from computed
 
 
-def _compute_in_worker(numbered: tuple[int, Piece]) -> Computed:
-    computed = _compute(numbered)
+def _compute_in_worker(place: int, piece: Piece) -> Computed:
+    part, totals = piece.compute()
     # A loky worker collects garbage every second, and would walk all of numba's objects each time.
     _freeze_once()
-    return computed
+    return place, part, totals
 
 
 _freeze_once = cache(gc.freeze)
-
-
-def _compute(numbered: tuple[int, Piece]) -> Computed:
-    place, piece = numbered
-    return place, *piece.compute()

@@ -1,7 +1,7 @@
 """What to sample next: a file for each method."""
 
 from ranksel.core.component import Registry
-from ranksel.policies.base import Policy
+from ranksel.policies.base import Policy, UnreadPolicy
 
 POLICIES = Registry(
     "policy",
@@ -37,5 +37,5 @@ POLICIES = Registry(
         "uniform": "ranksel.policies.designs:Uniform",
         "listed": "ranksel.policies.designs:Listed",
     },
-    takes_files=True,
+    stand_in=UnreadPolicy,
 )

@@ -1,6 +1,7 @@
 """The `features` option: rows, named columns, a CSV or .npy file, or seeded random numbers."""
 
 from pathlib import Path
+from tokenize import TokenError
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 import numpy as np
@@ -12,6 +13,7 @@ from ranksel.core.component import Options
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count, CountOrZero, Many, Word, beside_spec
 from ranksel.core.numeric_table import read_numbers
+from ranksel.core.sheets import MOST_CELLS
 
 Matrix: TypeAlias = list[list[float]] | dict[str, list[float]]
 
@@ -74,16 +76,24 @@ def _read(given: Any, info: ValidationInfo) -> Matrix:
 
 def _load(path: Path) -> Matrix:
     if path.suffix.lower() == ".npy":
-        try:
-            array = np.load(path, allow_pickle=False)
-        except (OSError, ValueError, EOFError) as error:
-            raise InputError(f"cannot read {path} as an array of numbers: {error}") from None
-        rows: Matrix = array.tolist()
-        return rows
+        return _load_array(path)
     names, numbers = read_numbers(path)
     if names is None or len(set(names)) < len(names):
         return numbers
     return {name: list(column) for name, column in zip(names, zip(*numbers, strict=True), strict=True)}
+
+
+def _load_array(path: Path) -> Matrix:
+    try:
+        array = np.load(path, mmap_mode="r", allow_pickle=False)  # mapped, to learn its size unread
+    except (OSError, ValueError, EOFError, SyntaxError, TokenError) as error:
+        raise InputError(f"cannot read {path} as an array of numbers: {error}") from None
+    if not isinstance(array, np.ndarray) or array.dtype.kind not in "biufU" or array.ndim not in (1, 2):
+        raise InputError(f"{path} must hold one array of real numbers, with a row for each arm.")
+    if array.size > MOST_CELLS:
+        raise InputError(f"{path} holds more than {MOST_CELLS:,} numbers.")
+    rows: Matrix = array.tolist()
+    return rows
 
 
 def _check_lengths(parts: dict[Any, list[float]], kind: str) -> None:

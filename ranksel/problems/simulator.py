@@ -2,9 +2,11 @@
 
 import logging
 import math
+import shutil
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -20,13 +22,16 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError, UserCodeError, suggest
 from ranksel.core.fields import BY_CONTENT, Count, Many, Place, Text, Word, digest_of
 from ranksel.core.simulators import PLACEHOLDER, FunctionRunner, ProgramRunner, Runner
+from ranksel.core.source import Source
 from ranksel.core.streams import Stream
+from ranksel.core.user_code import IS_WITHHELD, about_to_run
 from ranksel.core.user_function import Function
 from ranksel.maths.families import FAMILIES, Family, FamilyName
 from ranksel.problems.base import MOST_ARMS, Mean, Population, Problem, Sampler, Setting
 from ranksel.problems.called import Called, as_sample
 
 SEED_BITS = 31  # which every generator takes
+SCRIPTS = (".py", ".r", ".jl", ".sh", ".js")
 
 
 class Simulator(Problem):
@@ -40,6 +45,8 @@ class Simulator(Problem):
     """In place of a function: a program and its arguments, with {parameter} and {seed} filled in."""
     folder: Place = Field(".", validate_default=True)
     """Where the program runs; by default beside the spec."""
+    files: Many[Place] | None = None
+    """Other files that it reads. A change to one makes results stale, and a cluster's workers get them."""
     arms: dict[Text, dict[str, Any] | None] | None = None
     """Each arm's name, and its parameters."""
     grid: dict[str, Many[Any]] | None = None
@@ -58,6 +65,9 @@ class Simulator(Problem):
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._check_runner()
+        for place, path in enumerate(self.files or []):
+            if not path.is_file():
+                raise InputError(f"there is no file {path}. Paths are relative to the spec.", "files", place)
         if (self.arms is None) == (self.grid is None):
             raise InputError("give a simulator either `arms` or a `grid`.")
         if self.grid and math.prod(map(len, self.grid.values())) > MOST_ARMS:
@@ -85,6 +95,14 @@ class Simulator(Problem):
                 "no shell splits the command, so list its parts, as in [python3, model.py, '{seed}'].",
                 "command",
             )
+        if IS_WITHHELD.get():  # a run finds out by starting it
+            self._check_program_exists()
+
+    def _check_program_exists(self) -> None:
+        for place, word in enumerate(self.command or []):
+            is_file = (place == 0 or word.lower().endswith(SCRIPTS)) and not PLACEHOLDER.search(word)
+            if is_file and not digest_of(self.folder / word) and not shutil.which(word):
+                raise InputError(f"there is no {word} in {self.folder} or on the PATH.", "command", place)
 
     @model_serializer(mode="wrap")
     def _by_content(self, handler: SerializerFunctionWrapHandler, info: SerializationInfo) -> dict[str, Any]:
@@ -92,8 +110,15 @@ class Simulator(Problem):
         options: dict[str, Any] = handler(self)
         if info.context == BY_CONTENT:
             options.pop("timeout", None)
-            options["folder"] = [digest_of(self.folder / each) for each in self.command or []]
+            options["folder"] = [_content_of(self.folder / each) for each in self.command or []]
         return options
+
+    def travelling_files(self) -> list[Path]:
+        """Besides a function's own. A command's absolute paths are for the workers to have themselves."""
+        words = [word for word in self.command or [] if not Path(word).is_absolute()]
+        named = [self.folder / word for word in words if digest_of(self.folder / word)]
+        helpers = [each for path in named if path.suffix == ".py" for each in Source.read(path).helpers]
+        return [*named, *helpers, *(self.files or [])]
 
     @property
     def parameters(self) -> list[tuple[str, dict[str, Any]]]:
@@ -129,6 +154,11 @@ class Simulator(Problem):
 
     def population(self) -> Population:
         return Simulated(self)
+
+
+def _content_of(path: Path) -> str | None:
+    digest = digest_of(path)
+    return Source.read(path).digest if digest and path.suffix == ".py" else digest
 
 
 @dataclass(frozen=True)
@@ -188,6 +218,7 @@ class Simulated(Called):
     @cached_property
     def _reference(self) -> tuple[Floats, Floats]:
         """With random numbers of its own, the same for every seed of the spec."""
+        about_to_run()
         names, size, log = self._caller.names, self.problem.reference, logging.getLogger("ranksel")
         log.info(f"Estimating the true means from {size:,} calls of each arm.")
         stream, shape = Stream.of(0, "reference", np.zeros(1, np.int64)), (len(names), 1)

@@ -8,11 +8,11 @@ from pathlib import Path
 from rich.console import Group, RenderableType
 
 from ranksel.core.errors import InputError
+from ranksel.core.files import write_whole
 from ranksel.engine.advice import Advice, Aim, ArmAdvice
 from ranksel.figures.base import COLOURS
 from ranksel.report.drawing import STYLE
 from ranksel.report.tables import new_table, plain
-from ranksel.store.parquet import write_whole
 
 MOST_ROWS, MOST_PLOTTED, MOST_NAMED = 12, 30, 4
 ASSUMED = {

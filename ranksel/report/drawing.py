@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from ranksel.core.files import write_whole
 from ranksel.engine.unfinished import PLAIN_FIGURES
 from ranksel.figures import DEFAULTS
 from ranksel.figures import FIGURES as KINDS
 from ranksel.figures.base import Figure, Look, Panel, looks_of, title_of
 from ranksel.report.tables import plain, point_title
 from ranksel.store.folder import FIGURES
-from ranksel.store.parquet import write_whole
 from ranksel.store.results import Results
 
 PANELS_A_PAGE = 16

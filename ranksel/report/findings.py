@@ -1,28 +1,19 @@
 """What a study is run to learn: which policy is best, what budget a PFS takes, and how fast it falls."""
 
 import math
-from statistics import NormalDist
-from typing import NamedTuple
 
 import numpy as np
 
-from ranksel.core.arrays import Floats
 from ranksel.figures.base import Row
 from ranksel.report.blocks import Block, Grid
+from ranksel.report.pairing import Difference, fill
 from ranksel.report.summary import by_effort, by_point
-from ranksel.store.outcomes import Outcomes
-from ranksel.store.parts import Key, key_of, stored_parts
+from ranksel.store.parts import Key, key_of
 from ranksel.store.results import Results
 
 # The column that policies are compared by, lower being better: the first of these that a row has.
 MEASURES = {"samples": "mean samples", "imse": "IMSE", "pfs": "PFS", "regret": "regret"}
 MOST_POINTS = 20
-
-
-class Difference(NamedTuple):
-    mean: float
-    low: float
-    high: float
 
 
 def findings(group: list[Results], target: float | None) -> list[Block]:
@@ -31,78 +22,59 @@ def findings(group: list[Results], target: float | None) -> list[Block]:
         return [
             f"Policies are compared for sweeps of up to {MOST_POINTS} points, and this has {len(points)}."
         ]
-    losses, axes = _losses(group), group[0].record.axes
+    axes = group[0].record.axes
+    pairs = {
+        (key_of(rival, axes), key_of(leader, axes)): Difference(
+            unit=abs(rival[_measure(rows)]) or 1.0,
+            is_counted=_measure(rows) == "pfs" and rival.get("trusted") is None,
+        )
+        for rows in points.values()
+        for leader, *rivals in _rankings(rows)
+        for rival in rivals
+    }
+    fill(pairs, group)
+    gaps = {rival: difference for (rival, _), difference in pairs.items() if difference.size}
     blocks: list[Block] = []
     for title, rows in points.items():
-        blocks += (
-            _comparisons(title, rows, axes, losses) + _budgets(title, rows, target) + _decays(title, rows)
-        )
+        blocks += _comparisons(title, rows, axes, gaps) + _budgets(title, rows, target) + _decays(title, rows)
     return blocks
 
 
-def paired_difference(losses: Floats, leaders: Floats, rivals: int) -> Difference:
-    """On the replications that both have. The 95% intervals hold for all the leader's rivals at once."""
-    size = min(len(losses), len(leaders))
-    differences = losses[:size].astype(np.float64) - leaders[:size]
-    unit = float(np.abs(differences).max()) or 1.0  # weighted losses can be too small to square
-    variance = float(np.var(differences / unit)) / max(size - 1, 1)
-    if losses.dtype == bool:  # a made-up disagreement each way, as few or none would give no width
-        variance += 2 / size**2
-    reach = NormalDist().inv_cdf(1 - 0.025 / rivals) * unit * math.sqrt(variance)
-    return Difference(mean := float(differences.mean()), mean - reach, mean + reach)
+def _measure(rows: list[Row]) -> str:
+    return next((name for name in MEASURES if rows[0].get(name) is not None), "")
 
 
-def _comparisons(title: str, rows: list[Row], axes: list[str], losses: dict[Key, Floats]) -> list[Block]:
-    measure = next((name for name in MEASURES if rows[0].get(name) is not None), "")
+def _rankings(rows: list[Row]) -> list[list[Row]]:
+    """The policies at each budget or delta, the best first."""
+    measure = _measure(rows)
+    return [sorted(section, key=lambda row: row[measure]) for section in by_effort(rows) if measure]
+
+
+def _comparisons(title: str, rows: list[Row], axes: list[str], gaps: dict[Key, Difference]) -> list[Block]:
+    measure = MEASURES.get(_measure(rows))
     sentences: list[Block] = []
     sections = []
-    for section in by_effort(rows) if measure else []:
-        leader, *rivals = sorted(section, key=lambda row: row[measure])
-        own = losses.get(key_of(leader, axes))
-        rivals = [row for row in rivals if key_of(row, axes) in losses]
-        if own is None or not rivals:
+    for leader, *others in _rankings(rows):
+        if not (rivals := {row["policy"]: gaps[key] for row in others if (key := key_of(row, axes)) in gaps}):
             continue
         at = f"{leader['budget']:,}" if leader["budget"] else f"δ = {leader['delta']:g}"
-        gaps = {
-            row["policy"]: paired_difference(losses[key_of(row, axes)], own, len(rivals)) for row in rivals
-        }
-        level = [policy for policy, gap in gaps.items() if gap.low <= 0]
+        intervals = {policy: gap.interval(len(rivals)) for policy, gap in rivals.items()}
+        level = [policy for policy, (low, _) in intervals.items() if low <= 0]
         verdict = (
-            f"has the least {MEASURES[measure]}, but cannot be told apart from {_listed(level)}"
-            if level
-            else "is best"
+            f"has the least {measure}, but cannot be told apart from {_listed(level)}" if level else "is best"
         )
-        caveat = " (in a single replication)" * (len(own) == 1)
+        caveat = " (in a single replication)" * (leader["replications"] == 1)
         sentences.append(f"At {at}{title and f' ({title})'}: {leader['policy']} {verdict}{caveat}.")
         sections.append(
             [
-                [policy, at, leader["policy"], f"{gap.mean:.3g}", f"{gap.low:.3g} to {gap.high:.3g}"]
-                for policy, gap in gaps.items()
+                [policy, at, leader["policy"], f"{rivals[policy].mean:.3g}", f"{low:.3g} to {high:.3g}"]
+                for policy, (low, high) in intervals.items()
             ]
         )
     if not sections:
         return []
-    headings = ["policy", "at", "leader", f"excess {MEASURES[measure]}", "95% interval"]
+    headings = ["policy", "at", "leader", f"excess {measure}", "95% interval"]
     return [*sentences, Grid(_captioned(title, "Paired differences from the leader"), headings, sections)]
-
-
-def _losses(group: list[Results]) -> dict[Key, Floats]:
-    pieces: dict[Key, list[Floats]] = {}
-    for results in group:
-        wanted = {key_of(row, results.record.axes) for row in results.summary}
-        for key, outcomes in stored_parts(results.folder, results.record.axes):
-            if key in wanted and (loss := _loss(outcomes)) is not None:
-                pieces.setdefault(key, []).append(loss)
-    return {key: np.concatenate(each) for key, each in pieces.items()}
-
-
-def _loss(outcomes: Outcomes) -> Floats | None:
-    if outcomes.capped is not None and outcomes.counts is not None:
-        return np.asarray(outcomes.counts.sum(axis=1), np.float64)
-    if outcomes.correct is None:
-        return outcomes.regret if outcomes.imse is None else outcomes.imse
-    false = ~outcomes.correct
-    return np.asarray(false if outcomes.log_weight is None else false * np.exp(outcomes.log_weight))
 
 
 def _curves(rows: list[Row]) -> dict[str, list[Row]]:

@@ -1,16 +1,20 @@
 """A spec file, with the command line's changes, as a list of points."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ranksel.core.errors import InputError
+from ranksel.core.errors import InputError, TooLargeError, all_of
 from ranksel.spec.document import Document, find
+from ranksel.spec.faults import point_of
 from ranksel.spec.point import Point
 from ranksel.spec.reader import read_yaml
 from ranksel.spec.sweep import Choice, expand, read_axes
+
+MOST_ROWS, MOST_SHARES = 1_000_000, 100_000_000
 
 
 class Change(NamedTuple):
@@ -51,7 +55,10 @@ class Experiment:
         for change in changes:
             document = _apply(document, change)
         axes = read_axes(document)
-        return cls(path, axes, [Point(*point) for point in expand(document, axes)])
+        points = math.prod(map(len, axes.values()))
+        return cls(
+            path, axes, all_of(lambda each: _within_limits(point_of(*each), points), expand(document, axes))
+        )
 
     @property
     def name(self) -> str:
@@ -71,6 +78,18 @@ class Experiment:
         if any(path.lower().startswith("budgets.") for path in self.axes):  # these edit a range, not its list
             resolved["budgets"] = self.points[0].document.get("budgets")
         return resolved | {"sweep": sweep} if sweep else resolved
+
+
+def _within_limits(point: Point, points: int) -> Point:
+    """Judged as if every point were like this one, so that the refusal comes before the others are made."""
+    spec = point.spec
+    rows = points * len(spec.policies or [None]) * len(spec.budgets or spec.deltas or [None])
+    if rows > MOST_ROWS or rows * point.setting.arms > MOST_SHARES:
+        raise TooLargeError(
+            f"{point.document.path}: this gives {rows:,} result rows of {point.setting.arms:,} arms. "
+            f"The limits are {MOST_ROWS:,} rows, and {MOST_SHARES:,} rows times arms. Split the spec."
+        )
+    return point
 
 
 def _apply(document: Document, change: Change) -> Document:

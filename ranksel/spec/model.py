@@ -1,6 +1,8 @@
 """The keys of a spec."""
 
+import os
 import re
+from pathlib import PureWindowsPath
 from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import (
@@ -56,7 +58,9 @@ def _expand_range(given: Any) -> Any:
 
 
 def _folder_name(name: str) -> str:
-    if re.search(r'[/\\:*?"<>|\x00-\x1f]', name) or not name.strip(". ") or len(name.encode()) > 200:
+    is_device = os.name == "nt" and PureWindowsPath(name).is_reserved()
+    is_unsafe = re.search(r'[/\\:*?"<>|\x00-\x1f]', name) or not name.strip(". ")
+    if is_device or is_unsafe or len(os.fsencode(name)) > 200:
         raise InputError(f"{name!r} cannot name a results folder. Use letters, digits, spaces, - and _.")
     if name.lower() in ("reference", "regress"):
         raise InputError(f"results/{name} is kept for baselines. Choose another name.")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import ValidationError
 
-from ranksel.core.errors import InputError
+from ranksel.core.errors import InputError, Key, combined
 from ranksel.estimators.base import Estimation, Estimator
 from ranksel.estimators.mean import SampleMeans
 from ranksel.estimators.oracle import Oracle
@@ -25,9 +25,16 @@ from ranksel.spec.messages import explain
 from ranksel.spec.model import Spec
 from ranksel.spec.sweep import Label
 
-MOST_MESSAGES = 20
 DEFAULT_CAP = 1_000_000
 MOST_TILTED_ARMS = 300
+
+
+class SpecError(InputError):
+    """Faults of a spec: each message, with its file and line, and the key that it is about."""
+
+    def __init__(self, faults: dict[str, Key]) -> None:
+        super().__init__(str(combined(faults)))
+        self.faults = faults
 
 
 class Pass(NamedTuple):
@@ -189,10 +196,6 @@ class Point:
         Utilities(SampleMeans(self.setting), utility).true_values(self.population.means, self.population)
         return utility
 
-    def _refusal(self, errors: list[InputError]) -> InputError:
-        messages = [self.document.describe(error) for error in errors[:MOST_MESSAGES]]
-        if len(errors) > MOST_MESSAGES:
-            messages.append(f"... and {len(errors) - MOST_MESSAGES} more.")
-        if self.labels:
-            messages[-1] += f" (At {self.title}.)"
-        return InputError("\n".join(messages))
+    def _refusal(self, errors: list[InputError]) -> "SpecError":
+        at = f" (At {self.title}.)" if self.labels else ""
+        return SpecError({self.document.describe(error) + at: error.key for error in errors})

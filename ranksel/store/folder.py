@@ -1,19 +1,24 @@
 """Writing a results folder, without losing what is already in it."""
 
+import logging
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from ranksel.core.errors import InputError
+from ranksel.core.files import PARTIAL, write_whole
 from ranksel.figures import FIGURES as KINDS
 from ranksel.figures.base import Row
-from ranksel.store.parquet import write_whole
+from ranksel.store.lock import locked
 from ranksel.store.record import RECORD, Record
 from ranksel.store.results import FIGURE_DATA, SUMMARY, TRUTH, Results, encode_rows
 
 RESOLVED, PARTS, FIGURES = "resolved.yaml", "replications", "figures"
+TABLES = (SUMMARY, TRUTH, FIGURE_DATA, RESOLVED)
 PART_NAME = re.compile(r"[0-9a-f]{16}-\d+-\d+\.parquet")
 Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
@@ -26,42 +31,70 @@ class Folder:
     """Making one only looks. It refuses a run that would replace results, unless forced."""
 
     def __init__(self, path: Path, record: Record, force: bool) -> None:
-        self.path, self.record, self.force = path, record, force
+        self.path, self.record = path, record
         if path.exists() and not path.is_dir():
             raise InputError(f"{path} is a file, not a folder. Choose another --out.")
-        self.previous = Record.read(path)
+        self._as_found, self.previous = self._stamp(), Record.read(path)
         if self.previous is None:
-            if taken := [name for name in (SUMMARY, TRUTH, FIGURE_DATA, RESOLVED) if (path / name).exists()]:
+            if taken := [name for name in TABLES if (path / name).exists()]:
                 raise InputError(f"{path} holds a {taken[0]} that is no part of a run. Choose another --out.")
         elif not force and (loss := self._loss(self.previous)):
-            raise InputError(
-                f"{path} holds results that this run would replace: {loss}. "
-                "Use --force to replace them, or --out to write elsewhere."
+            raise self._refusal(loss)
+        # Parts count only under a record, which says what made them.
+        self.keeps_parts = not force and self.previous is not None
+        self.is_finished = self.keeps_parts and self._has_summary()
+
+    def expect_more(self) -> None:
+        """Some replications are missing. New ones may not be mixed with another version's."""
+        self.is_finished = False
+        if not (self.previous and self.keeps_parts):
+            return
+        before, now = self.previous.versions, self.record.versions
+        if before.get("ranksel") != now["ranksel"]:
+            raise self._refusal(f"they were made by ranksel {before.get('ranksel')}, not {now['ranksel']}")
+        if changed := [f"{name} {before[name]}" for name in before if before[name] != now.get(name)]:
+            logging.getLogger("ranksel").warning(
+                f"Warning: {self.path} was begun with {', '.join(changed)}. The results stay valid, but "
+                "their last digits may differ from an unbroken run's."
             )
-        self.is_finished = not force and self._holds_all()
+
+    def _refusal(self, loss: str) -> InputError:
+        return InputError(
+            f"{self.path} holds results that this run would replace: {loss}. "
+            "Use --force to replace them, or --out to write elsewhere."
+        )
 
     def _loss(self, previous: Record) -> str | None:
-        before, now = previous.versions.get("ranksel"), self.record.versions["ranksel"]
-        if before != now:
-            return f"they were made by ranksel {before}, and this is {now}"
         wanted = {cell.meaning: cell.replications for cell in self.record.cells}
         for cell in previous.cells:
             if cell.meaning not in wanted:
-                return f"the spec has changed or dropped {cell.name}"
+                return f"the spec, or a file that it names, has changed or dropped {cell.name}"
             if wanted[cell.meaning] < cell.replications:
                 return f"they have {cell.replications:,} replications, and this run {wanted[cell.meaning]:,}"
         return None
 
-    def _holds_all(self) -> bool:
-        if self.previous is None or (self.previous.cells, self.previous.figures) != (
-            self.record.cells,
-            self.record.figures,
-        ):
-            return False
+    def _has_summary(self) -> bool:
         try:
-            return Results.read(self.path).record.experiment == self.record.experiment
+            (results := Results.read(self.path)).figure_data()
         except InputError:
             return False
+        same = ("experiment", "cells", "figures")
+        return all(getattr(results.record, key) == getattr(self.record, key) for key in same)
+
+    def _stamp(self) -> tuple[int, int] | None:
+        """Every run starts by writing the record anew."""
+        try:
+            status = (self.path / RECORD).stat()
+        except OSError:
+            return None
+        return status.st_ino, status.st_mtime_ns
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        with locked(self.path):
+            if self._stamp() != self._as_found:
+                raise InputError(f"another run wrote to {self.path} as this one started. Repeat the command.")
+            yield
 
     def part(self, name: str) -> Path:
         return self.path / PARTS / name
@@ -69,7 +102,8 @@ class Folder:
     def begin(self, resolved: dict[str, Any]) -> None:
         """Record the run. Unless it is already finished, what the old summary led to is out of date."""
         self.part("").mkdir(parents=True, exist_ok=True)
-        if self.force:
+        self._remove_partial_files()
+        if not self.keeps_parts:
             self._remove_parts(keep=set())
         self._write_record(self.is_finished)
         text = yaml.dump(
@@ -91,6 +125,12 @@ class Folder:
         write_whole(self.path / TRUTH, encode_rows(truth))
         write_whole(self.path / SUMMARY, encode_rows(summary))
         self._write_record(complete=True)
+
+    def _remove_partial_files(self) -> None:
+        for path in [*self.path.glob(".*"), *self.part("").glob(".*")]:
+            found = PARTIAL.fullmatch(path.name)
+            if found and (found[1] in (RECORD, *TABLES) or PART_NAME.fullmatch(found[1])):
+                path.unlink()
 
     def _remove_parts(self, keep: set[str]) -> None:
         _remove(self.part(""), PART_NAME, keep)

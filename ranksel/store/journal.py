@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from ranksel.core.errors import InputError
+from ranksel.core.files import write_whole
 from ranksel.core.sheets import guarded, unguarded
-from ranksel.store.parquet import write_whole
 
 OBSERVATIONS, ORIGIN = "observations.csv", "selection.json"
 HEADER = "arm,number,seed,value\n"
@@ -21,8 +21,6 @@ IfChanged: TypeAlias = Literal["refuse", "keep", "set aside"]
 class Journal:
     def __init__(self, folder: Path, meaning: str, if_changed: IfChanged) -> None:
         self.path, origin = folder / OBSERVATIONS, folder / ORIGIN
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder} is a file, not a folder. Choose another --out.")
         if self.path.exists() and not origin.exists():
             raise InputError(f"{self.path} is no part of a selection. Choose another --out.")
         if if_changed == "set aside" and self.path.exists():
@@ -37,7 +35,6 @@ class Journal:
                 "seed has changed. Use --keep if they still hold, as after mending a crash; --force to set "
                 "them aside and start afresh; or another --out."
             )
-        folder.mkdir(parents=True, exist_ok=True)
         write_whole(origin, json.dumps({"format_version": FORMAT_VERSION, "meaning": meaning}).encode())
         if not self.path.exists():
             write_whole(self.path, HEADER.encode())

@@ -43,7 +43,7 @@ def read_part(path: Path, mark: str) -> dict[float, Outcomes] | None:
     """A part's outcomes by budget or delta, or None if it is missing or damaged."""
     try:
         return outcomes_in(read_table(path), mark)
-    except (OSError, KeyError, TypeError, ValueError, pa.ArrowException):
+    except (OSError, KeyError, TypeError, ValueError):
         return None
 
 

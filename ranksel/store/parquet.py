@@ -1,7 +1,7 @@
 """Parquet tables, made and read without pandas, whose import would outlast a small run."""
 
 import io
-import os
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
+
+BLANK_SEAL = b"crc32:00000000"
 
 
 def as_column(values: NDArray[Any]) -> Any:
@@ -32,21 +34,29 @@ def repeated(value: str | float, rows: int) -> Any:
 
 
 def encode(table: Any) -> bytes:
-    sink = io.BytesIO()
-    pq.write_table(table, sink, compression="zstd", write_page_checksum=True)
-    return sink.getvalue()
+    with pq.ParquetWriter(
+        sink := io.BytesIO(), table.schema, compression="zstd", write_page_checksum=True
+    ) as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata({"ranksel.seal": BLANK_SEAL})
+    before, _, after = sink.getvalue().rpartition(BLANK_SEAL)
+    return before + _seal(before, after) + after
 
 
 def read_table(path: Path) -> Any:
-    with path.open("rb") as file:
-        return pq.ParquetFile(file, page_checksum_verification=True).read(use_threads=False)
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """Write by rename, so that a reader never sees part of a file. Parquet readers skip names with a dot."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    """Raises OSError if the file is missing or damaged. One without a seal has its pages checked."""
+    content = path.read_bytes()
     try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+        file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
+        if seal := (file.metadata.metadata or {}).get(b"ranksel.seal"):
+            before, _, after = content.rpartition(seal)
+            if seal != _seal(before, after):
+                raise ValueError("the seal is broken")
+        return file.read(use_threads=False)
+    except (ValueError, pa.ArrowException) as error:
+        raise OSError(f"{path} is damaged: {error}") from None
+
+
+def _seal(before: bytes, after: bytes) -> bytes:
+    """Parquet's own checksums cover the values, but not the headers that say what they are."""
+    return b"crc32:%08x" % zlib.crc32(after, zlib.crc32(before))

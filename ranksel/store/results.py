@@ -44,7 +44,7 @@ class Results:
 def _read_rows(path: Path) -> list[Row]:
     try:
         rows: list[Row] = read_table(path).to_pylist()
-    except (OSError, pa.ArrowException):
+    except OSError:
         raise InputError(f"{path} is missing or damaged. Repeat the run's command to rebuild it.") from None
     return rows
 

@@ -6,8 +6,8 @@ import pytest
 
 import ranksel
 from ranksel.api.studies import plan
-from ranksel.engine import workers
-from tests.support import FIVE, XI3, write_spec
+from ranksel.engine.workers import Processes
+from tests.support import FIVE, XI3, files, write_spec
 
 STUDY = {"problem": FIVE, "policies": ["equal", "ocba"], "budgets": [60, 125], "replications": 2500}
 
@@ -21,22 +21,18 @@ def run(tmp_path):
     return run
 
 
-def files(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
 def stamps(folder):
     return {path.name: path.stat().st_mtime_ns for path in (folder / "replications").iterdir()}
 
 
 def test_workers_write_the_same_bytes_as_one_process(tmp_path, monkeypatch):
-    monkeypatch.setattr(workers, "START_UP_SECONDS", 0.0)
+    monkeypatch.setattr(Processes, "start_up_seconds", 0.0)
     spec = write_spec(
         tmp_path / "study.yaml", **STUDY | {"problem": XI3, "policies": ["equal", "ocba", "glm_dynamic"]}
     )
     for jobs in (1, 3):
-        pool = plan([spec], [], jobs, force=False, out=tmp_path / str(jobs))
-        assert pool.workers == jobs
+        pool = plan([spec], [], Processes(jobs), force=False, out=tmp_path / str(jobs))
+        assert pool.cores == jobs
         pool.execute()
     assert files(tmp_path / "1") == files(tmp_path / "3")
 
@@ -87,7 +83,9 @@ def test_an_interrupted_and_damaged_run_carries_on_to_the_same_bytes(run, tmp_pa
 
     run("unbroken")
     with pytest.raises(KeyboardInterrupt):
-        plan([tmp_path / "study.yaml"], [], 1, force=False, out=tmp_path / "out").execute(interrupt)
+        plan([tmp_path / "study.yaml"], [], Processes(1), force=False, out=tmp_path / "out").execute(
+            interrupt
+        )
     with pytest.raises(ValueError, match="not finished"):
         ranksel.load_results(tmp_path / "out")
     damaged, *sound = (kept := stamps(tmp_path / "out"))

@@ -7,7 +7,7 @@ import pytest
 
 import ranksel as package
 from ranksel.core import component
-from ranksel.engine import workers
+from ranksel.engine.workers import Processes
 from ranksel.policies import POLICIES
 from tests.support import FIVE, ROOT, outcomes_of, trial_of, write_spec
 
@@ -26,7 +26,7 @@ def test_the_manual_shows_the_example_in_full():
 
 
 def test_the_example_runs_alike_on_several_workers_and_a_change_to_it_is_noticed(ranksel, monkeypatch):
-    monkeypatch.setattr(workers, "START_UP_SECONDS", 0.0)
+    monkeypatch.setattr(Processes, "start_up_seconds", 0.0)
     Path("lab").mkdir()
     shutil.copy(EXAMPLE, "lab/queue.py")
     write_spec("lab/a.yaml", **STUDY)

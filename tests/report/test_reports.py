@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +14,8 @@ from scipy import stats
 
 from ranksel.figures.base import looks_of
 from ranksel.policies import ocba
-from ranksel.report.findings import budget_for, fitted_decay, paired_difference
+from ranksel.report.findings import budget_for, fitted_decay
+from ranksel.report.pairing import Difference
 from tests.support import FIVE, write_spec
 
 LABEL = r"<script>document.title='ran'</script> 5% & $x_1$ | [b] \end{table}"
@@ -38,11 +40,27 @@ def test_the_report_names_the_best_and_its_saving(ranksel, study):
 def test_paired_intervals_are_the_paired_t_tests_and_never_empty():
     first = np.random.default_rng(0).normal(size=5000)
     second = first + np.random.default_rng(1).normal(0.1, 0.2, 5000)
-    assert paired_difference(second, first, 1)[1:] == pytest.approx(
-        tuple(stats.ttest_rel(second, first).confidence_interval()), rel=1e-4
-    )
-    never = np.zeros(100, bool)
-    assert paired_difference(never, never, 1).high > 0.02
+    difference, never = Difference(unit=3.0, is_counted=False), Difference(unit=1.0, is_counted=True)
+    for half in np.split(np.r_[second - first, np.nan, np.nan], 2):
+        difference.add(half)
+    expected = tuple(stats.ttest_rel(second, first).confidence_interval())
+    assert difference.interval(1) == pytest.approx(expected, rel=1e-4)
+    never.add(np.zeros(100))
+    assert never.interval(1)[1] > 0.02
+
+
+def test_findings_do_not_depend_on_how_much_is_read_at_once(ranksel, study, monkeypatch):
+    whole = ranksel("report --no-figures").stdout
+    monkeypatch.setattr("ranksel.report.pairing.MOST_LOSSES", 9 * 3000)
+    assert ranksel("report --no-figures").stdout == whole
+
+
+def test_a_damaged_part_is_named_and_the_rest_stay_paired(ranksel, caplog):
+    write_spec("b.yaml", problem=FIVE, policies=["equal", {"type": "equal", "label": "twin"}], budgets=100)
+    ranksel("run b.yaml --replications 20000")
+    (first := min(Path("results/b/replications").iterdir())).write_bytes(b"")
+    assert re.search(r"twin\W+100\W+equal\W+0\s", ranksel("report --no-figures").stdout)
+    assert f"{first.name} is damaged" in caplog.text
 
 
 def test_budgets_and_rates_come_back_from_an_exact_curve():

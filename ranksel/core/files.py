@@ -1,0 +1,24 @@
+"""Writing a file whole or not at all."""
+
+import os
+import re
+from pathlib import Path
+
+# What a killed writer leaves, around the name that it was writing. Parquet readers skip names with a dot.
+PARTIAL = re.compile(r"\.(.+)\.\d+\.partial")
+
+
+def write_whole(path: Path, content: bytes, durable: bool = True) -> None:
+    """By rename, so that a reader never sees part of a file. A durable one also outlasts a power cut."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        with partial.open("wb") as file:
+            file.write(content)
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        partial.unlink(missing_ok=True)

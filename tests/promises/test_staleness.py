@@ -1,0 +1,132 @@
+"""A changed file never gets old results, and only `run` and its like execute a user's code."""
+
+import json
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import FIVE, files, write_spec
+
+ARMS = {"arms": {"a": {"x": 1}, "b": {"x": 2}}, "means": [1, 2], "type": "simulator"}
+FILES = {
+    "data.csv": "a,b\n1,4\n2,3\n5,1\n",
+    "features.csv": "1,0\n1,1\n1,2\n",
+    "graph.csv": "0,1\n1,0\n",
+    "helper.py": "SHIFT = 1\n",
+    "shift.txt": "1",
+    "model.py": "import helper\ndef simulate(rng, x): return x * helper.SHIFT\n"
+    "def value(mean): return mean * helper.SHIFT\n",
+    "program.py": "import helper\nprint(helper.SHIFT)\n",
+    "mine.py": "import ranksel, helper\nclass Mine(ranksel.SequentialPolicy):\n"
+    "    def scores(self, arms): return -1 * arms.counts\n",
+}
+FUNCTION = {"problem": ARMS | {"function": "model.py:simulate", "files": "shift.txt"}}
+PROGRAM = {"problem": ARMS | {"command": [sys.executable, "-S", "-B", "program.py"]}, "budgets": 2}
+POLICY = {"policies": "mine.py:Mine", "budgets": 60}
+PAIR = {"type": "normal", "means": [1, 0]}
+
+
+@pytest.fixture
+def study(ranksel):
+    for name, text in FILES.items():
+        Path(name).write_text(text)
+    plain = {"problem": FIVE, "policies": "equal", "budgets": 20, "replications": 2}
+    return lambda keys: write_spec("study.yaml", **plain | keys)
+
+
+@pytest.mark.parametrize(
+    ("changed", "keys"),
+    [
+        ("data.csv", {"problem": {"type": "data", "file": "data.csv"}}),
+        (
+            "features.csv",
+            {"problem": {"type": "glm", "family": "normal", "theta": [1, 1], "features": "features.csv"}},
+        ),
+        (
+            "graph.csv",
+            {"problem": PAIR, "estimator": {"type": "spectral", "penalty": 1, "graph": "graph.csv"}},
+        ),
+        ("mine.py", POLICY),
+        ("helper.py", POLICY),
+        ("helper.py", {"utility": "model.py:value"}),
+        ("helper.py", FUNCTION),
+        ("shift.txt", FUNCTION),
+        ("program.py", PROGRAM),
+        ("helper.py", PROGRAM),
+    ],
+)
+def test_a_changed_file_is_noticed_and_nothing_is_overwritten(ranksel, study, changed, keys):
+    study(keys)
+    ranksel("run study.yaml")
+    before = files("results")
+    Path(changed).write_text(FILES[changed].replace("1", "3") + "\n")
+    assert "--force" in ranksel("run study.yaml", status=2).stderr
+    assert files("results") == before
+    Path(changed).write_text(FILES[changed])
+    assert "Already finished" in ranksel("run study.yaml").stderr
+
+
+def test_a_process_that_goes_on_imports_a_changed_helper_afresh(ranksel, study):
+    study(FUNCTION)
+    for shift, pfs in [(+1, 0), (-1, 1)]:
+        Path("helper.py").write_text(f"SHIFT = {shift:+}\n")
+        assert json.loads(ranksel("run study.yaml --force --format json").stdout)[0]["pfs"] == pfs
+
+
+def test_two_specs_keep_their_own_helpers_of_one_name(ranksel):
+    for name, shift in [("down", -1), ("up", 1)]:
+        Path(name).mkdir()
+        Path(name, "model.py").write_text(FILES["model.py"])
+        Path(name, "helper.py").write_text(f"SHIFT = {shift}\n")
+        problem = ARMS | {"function": "model.py:simulate"}
+        write_spec(f"{name}/{name}.yaml", problem=problem, policies="equal", budgets=4, replications=2)
+    assert [row["pfs"] for row in json.loads(ranksel("sweep down up --format json").stdout)] == [1, 0]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        POLICY,
+        PROGRAM
+        | {
+            "problem": PROGRAM["problem"] | {"means": None},
+            "policies": {"type": "static", "criterion": "ocba"},
+        },
+        {
+            "problem": FUNCTION["problem"] | {"means": None},
+            "policies": {"type": "static", "criterion": "ocba"},
+        },
+        {"utility": "model.py:value"},
+        {"question": {"type": "convex", "function": "model.py:value"}},
+        {
+            "problem": {"type": "surface", "function": "model.py:value", "bounds": {"mean": [0, 1]}},
+            "policies": "uniform",
+        },
+    ],
+)
+def test_check_runs_no_code_but_misses_no_file(ranksel, study, keys):
+    study(keys)
+    Path("helper.py").write_text("open('ran', 'w')\n")
+    assert "without running your code" in ranksel("check study.yaml").stdout
+    assert not Path("ran").exists()
+    for name in ("model.py", "mine.py", "program.py"):
+        Path(name).unlink()
+    assert ".py" in ranksel("check study.yaml", status=2).stderr
+
+
+def test_report_needs_none_of_the_users_files(ranksel, study):
+    study(FUNCTION | POLICY)
+    ranksel("run study.yaml")
+    for name in FILES:
+        Path(name).unlink()
+    assert "mine.py:Mine" in ranksel("report --format html").stdout
+
+
+def test_another_versions_results_are_shown_but_not_added_to(ranksel, study):
+    study({})
+    ranksel("run study.yaml")
+    record = json.loads((path := Path("results/study/run.json")).read_bytes())
+    path.write_text(json.dumps(record | {"versions": record["versions"] | {"ranksel": "0.0.1"}}))
+    assert "Already finished" in ranksel("run study.yaml").stderr
+    assert "made by ranksel 0.0.1" in ranksel("run study.yaml --replications 9", status=2).stderr

@@ -1,0 +1,41 @@
+"""What earlier releases wrote still opens. The folders in stored/ stay as they are, for good."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import ranksel as library
+from tests.support import files
+
+STORED = Path(__file__).parent / "stored/format1"
+
+
+@pytest.fixture(autouse=True)
+def copied(tmp_path):
+    shutil.copytree(STORED, tmp_path / "results")
+
+
+@pytest.mark.parametrize("name", ["budgets", "deltas"])
+def test_every_stored_value_is_read_and_reported(ranksel, name):
+    stored = pd.read_parquet(STORED / name / "summary.parquet")
+    loaded = library.load_results(f"results/{name}")
+    assert json.loads(loaded.to_json()) == json.loads(stored.to_json())
+    assert "Paired differences" in ranksel(f"report results/{name}").stdout
+    assert list(Path("results", name, "figures").glob("*.png"))
+
+
+@pytest.mark.parametrize("name", ["budgets", "deltas"])
+def test_its_spec_still_means_the_same(ranksel, name):
+    assert "Already finished" in ranksel(f"run results/{name}/resolved.yaml").stderr
+    assert files(f"results/{name}/replications") == files(STORED / name / "replications")
+
+
+def test_a_newer_format_asks_for_an_upgrade_and_is_left_alone(ranksel):
+    Path("results/budgets/run.json").write_text('{"format_version": 2, "anything": "else"}')
+    before = files("results")
+    for line in ["report results/budgets", "run results/budgets/resolved.yaml --force"]:
+        assert "Upgrade ranksel" in ranksel(line, status=2).stderr
+    assert files("results") == before
