@@ -31,9 +31,9 @@ reference: results/regress
 	$(BIN)/python experiments/keep_reference.py results/regress results/reference
 
 gallery: .venv/.test
-	$(BIN)/ranksel sweep --out results/gallery --format csv > /dev/null
-	$(BIN)/ranksel report results/gallery --format csv > /dev/null
-	$(BIN)/python experiments/keep_gallery.py results/gallery docs/gallery
+	$(BIN)/ranksel sweep --format csv > /dev/null
+	$(BIN)/ranksel report --format csv > /dev/null
+	$(BIN)/python experiments/keep_gallery.py results docs/gallery
 
 .PHONY: results/regress
 results/regress: .venv/.test

@@ -56,6 +56,8 @@ def _explain(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
     line, where = lines[number], f"{source}, line {number + 1}"
     if "\t" in line[: len(line) - len(line.lstrip())]:
         return f"{where}: a tab in the indentation, which YAML forbids. Indent with spaces."
+    if "nesting depth" in str(error.problem):  # libyaml looks further ahead than the reader
+        return f"{where}: the spec passes the limit of {MOST_DEPTH} levels."
     opened = f" ({error.context} from line {error.context_mark.line + 1})" if error.context_mark else ""
     return (
         f"{where}: this is not valid YAML: {error.problem}{opened}. "
