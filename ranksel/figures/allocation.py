@@ -44,6 +44,8 @@ class Allocation(Figure):
             axes.set_xticks(places, names, rotation=30 if crowded else 0, ha="right" if crowded else "center")
             axes.tick_params(axis="x", labelsize=8 if len(names) > 12 else None)
             axes.grid(visible=False, axis="x")
+        else:
+            axes.locator_params(axis="x", integer=True)
         last = panel.rows[-1]
         spent = f"{last['budget']:,} samples" if last["budget"] else f"samples at δ = {last['delta']:g}"
         axes.set(xlabel="Arm", ylabel=f"Share of {spent}", ylim=(0, None))

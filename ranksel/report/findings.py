@@ -1,6 +1,8 @@
 """What a study is run to learn: which policy is best, what budget a PFS takes, and how fast it falls."""
 
 import math
+from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 
@@ -52,8 +54,7 @@ def _rankings(rows: list[Row]) -> list[list[Row]]:
 
 def _comparisons(title: str, rows: list[Row], axes: list[str], gaps: dict[Key, Difference]) -> list[Block]:
     measure = MEASURES.get(_measure(rows))
-    sentences: list[Block] = []
-    sections = []
+    verdicts, sections = [], []
     for leader, *others in _rankings(rows):
         if not (rivals := {row["policy"]: gaps[key] for row in others if (key := key_of(row, axes)) in gaps}):
             continue
@@ -64,7 +65,7 @@ def _comparisons(title: str, rows: list[Row], axes: list[str], gaps: dict[Key, D
             f"has the least {measure}, but cannot be told apart from {_listed(level)}" if level else "is best"
         )
         caveat = " (in a single replication)" * (leader["replications"] == 1)
-        sentences.append(f"At {at}{title and f' ({title})'}: {leader['policy']} {verdict}{caveat}.")
+        verdicts.append((at, f"{leader['policy']} {verdict}{caveat}"))
         sections.append(
             [
                 [policy, at, leader["policy"], f"{rivals[policy].mean:.3g}", f"{low:.3g} to {high:.3g}"]
@@ -74,7 +75,16 @@ def _comparisons(title: str, rows: list[Row], axes: list[str], gaps: dict[Key, D
     if not sections:
         return []
     headings = ["policy", "at", "leader", f"excess {measure}", "95% interval"]
-    return [*sentences, Grid(_captioned(title, "Paired differences from the leader"), headings, sections)]
+    grid = Grid(_captioned(title, "Paired differences from the leader"), headings, sections)
+    return [*_sentences(title, verdicts), grid]
+
+
+def _sentences(title: str, verdicts: list[tuple[str, str]]) -> Iterator[str]:
+    """A verdict that many budgets in a row share is given once."""
+    for verdict, group in groupby(verdicts, lambda each: each[1]):
+        places = [at for at, _ in group]
+        for at in [f"each from {places[0]} to {places[-1]}"] if len(places) > 3 else places:
+            yield f"At {at}{title and f' ({title})'}: {verdict}."
 
 
 def _curves(rows: list[Row]) -> dict[str, list[Row]]:
