@@ -10,9 +10,10 @@ import numpy as np
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import MOST_SAMPLES
-from ranksel.core.numeric_table import read_numbers
-from ranksel.core.observations import Layout, read_observations
-from ranksel.core.sheets import frame_sheet, open_sheet
+from ranksel.core.tables.layout import Layout
+from ranksel.core.tables.numeric import read_numbers
+from ranksel.core.tables.reader import read_observations
+from ranksel.core.tables.sheets import frame_sheet, open_sheet
 from ranksel.engine.advice import Advice, Aim, Evidence
 from ranksel.problems.observed import family_of
 

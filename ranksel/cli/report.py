@@ -11,6 +11,7 @@ from ranksel.cli.terminal import FAILED, note, show
 from ranksel.core.errors import InputError
 
 if TYPE_CHECKING:
+    from ranksel.report.chapters import Chapter
     from ranksel.store.results import Results
 
 
@@ -44,6 +45,7 @@ def report(
     """
     from ranksel.api.studies import find_results
     from ranksel.engine.unfinished import read_so_far
+    from ranksel.report.chapters import chapters_of
     from ranksel.report.drawing import draw_all
 
     if target is not None and not 0 < target < 1:
@@ -68,7 +70,7 @@ def report(
     elif found and format in ("json", "csv"):
         print_results(found, Format(format))
     elif found:
-        _print_report(found, drawn, format, target)
+        _print_report(list(chapters_of(found, drawn, target)), format)
     if faults:
         raise InputError("\n".join(faults))
 
@@ -86,34 +88,18 @@ def print_results(found: list["Results"], format: Format) -> None:
         print(as_json(rows) if format is Format.JSON else as_csv(rows), end="")
 
 
-def _print_report(
-    found: list["Results"], drawn: dict[Path, list[Path]], format: ReportFormat, target: float | None
-) -> None:
+def _print_report(chapters: list["Chapter"], format: ReportFormat) -> None:
     from ranksel.report.blocks import as_latex, as_markdown, for_terminal
-    from ranksel.report.findings import findings
-    from ranksel.report.page import Chapter, as_page
-    from ranksel.report.summary import merged, table_blocks, title_blocks
+    from ranksel.report.page import as_page
 
-    chapters = []
-    for group in merged(found):
-        folders = [each.folder for each in group]
-        pictures = [path for folder in folders for path in drawn.get(folder, []) if path.suffix == ".png"]
-        chapters.append(
-            Chapter(title_blocks(group), findings(group, target), pictures, table_blocks(group), folders)
-        )
-    blocks = [[*each.title, *each.findings, *each.tables] for each in chapters]
     if format is ReportFormat.TABLE:
-        for each in blocks:
-            show(for_terminal(each), "")
+        for chapter in chapters:
+            show(for_terminal(chapter.text), "")
     elif format is ReportFormat.HTML:
         print(as_page(chapters), end="")
     else:
-        print(
-            (as_latex if format is ReportFormat.LATEX else as_markdown)(
-                [block for each in blocks for block in each]
-            ),
-            end="",
-        )
+        write = as_latex if format is ReportFormat.LATEX else as_markdown
+        print(write([block for chapter in chapters for block in chapter.text]), end="")
 
 
 def _check(found: list["Results"], folder: Path, is_whole: bool) -> None:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
+from ranksel.core.casts import to_float, to_int
 from ranksel.core.jit import inlined, kernel
 
 WORD = 0xFFFFFFFF
@@ -43,7 +44,7 @@ def philox(c0: int, c1: int, c2: int, c3: int, k0: int, k1: int) -> tuple[int, i
 def uniform_pair(key: int, replication: int, arm: int, number: int, attempt: int) -> tuple[float, float]:
     """The two uniforms at an address, strictly between 0 and 1. Numbers have 48 bits, attempts 16."""
     a, b, c, d = philox(number, (number >> 32) | (attempt << 16), arm, replication, key, key >> 32)
-    return (((a << 20) | (b >> 12)) + 0.5) * 2.0**-52, (((c << 20) | (d >> 12)) + 0.5) * 2.0**-52
+    return (to_float(a << 20 | b >> 12) + 0.5) * 2.0**-52, (to_float(c << 20 | d >> 12) + 0.5) * 2.0**-52
 
 
 @inlined
@@ -66,5 +67,5 @@ def uniforms_at(key: int, replications: Ints, arms: Ints, numbers: Floats) -> Fl
     """A uniform for each replication, at an arm and a number of its own."""
     out = np.empty(len(replications))
     for r in range(len(replications)):
-        out[r] = uniform(key, replications[r], arms[r], int(numbers[r]))
+        out[r] = uniform(key, replications[r], arms[r], to_int(numbers[r]))
     return out

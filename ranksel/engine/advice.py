@@ -7,8 +7,8 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
-from ranksel.core.observations import Observations, turns
 from ranksel.core.streams import Stream
+from ranksel.core.tables.observations import Observations, turns
 from ranksel.core.tally import LEAST_VARIANCE, Tally
 from ranksel.estimators.glm import Glm, GlmFit
 from ranksel.estimators.mean import Mean

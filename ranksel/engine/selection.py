@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, UserCodeError
-from ranksel.core.observations import Observations, turns
 from ranksel.core.streams import Stream
+from ranksel.core.tables.observations import Observations, turns
 from ranksel.engine.advice import Advice, Aim, Evidence, borrowed_variances
 from ranksel.engine.loop import Loop, cut
 from ranksel.maths.families import NORMAL

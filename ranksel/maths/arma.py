@@ -12,7 +12,7 @@ import numpy as np
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import inlined, kernel
 from ranksel.core.streams import uniform
-from ranksel.maths.elementary import normal_quantile
+from ranksel.maths.elementary import to_normal
 
 
 class Processes(NamedTuple):
@@ -57,9 +57,8 @@ def advance(processes: Processes, states: Floats, key: int, replications: Ints, 
     noise, first = np.empty(len(replications)), np.empty(len(replications))
     for arm in range(arms):
         for r in range(len(noise)):
-            noise[r] = uniform(key, replications[r], arm, time)
-        for r in range(len(noise)):
-            noise[r], first[r] = normal_quantile(noise[r]), states[arm, 0, r]
+            noise[r], first[r] = uniform(key, replications[r], arm, time), states[arm, 0, r]
+        to_normal(noise)
         for i in range(size):
             ar, load = processes.ar[arm, i], processes.loads[arm, i]
             for r in range(len(noise)):

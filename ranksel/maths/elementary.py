@@ -8,11 +8,12 @@ import math
 import numpy as np
 
 from ranksel.core.arrays import Floats
-from ranksel.core.jit import inlined
+from ranksel.core.casts import to_float, to_int
+from ranksel.core.jit import inlined, kernel
 
 # log 2 in two parts. The first ends in zeros, so that its product with an exponent is exact.
 LOG2_HEAD, LOG2_TAIL = 0.6931471803691238, 1.9082149292705877e-10
-SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
+SQRT_HALF_BITS, BIAS = 0x3FE6A09E667F3BCD, 1023
 
 # Coefficients, highest power first.
 ATANH_SERIES = tuple(2 / power for power in range(21, 0, -2))
@@ -43,8 +44,8 @@ def polynomial(coefficients: tuple[float, ...] | Floats, x: float) -> float:
 def log(x: float) -> float:
     """The logarithm of a positive, finite, normal number: x = 2^e m, and log m = 2 atanh((m-1)/(m+1))."""
     bits = np.float64(x).view(np.int64)
-    exponent = (bits - SQRT_HALF_BITS) >> 52
-    mantissa = np.int64(bits - (exponent << 52)).view(np.float64)
+    biased = (bits + (BIAS << 52) - SQRT_HALF_BITS) >> 52 & 0x7FF
+    exponent, mantissa = to_float(biased) - BIAS, np.int64(bits - (biased - BIAS << 52)).view(np.float64)
     ratio = (mantissa - 1.0) / (mantissa + 1.0)
     return float(exponent * math.log(2.0) + ratio * polynomial(ATANH_SERIES, ratio * ratio))
 
@@ -55,7 +56,7 @@ def exp(x: float) -> float:
     x = min(max(x, -700.0), 700.0)
     exponent = np.rint(x * (1.0 / math.log(2.0)))
     rest = x - exponent * LOG2_HEAD - exponent * LOG2_TAIL
-    power = np.int64((np.int64(exponent) + 1023) << 52).view(np.float64)
+    power = np.int64(to_int(exponent + BIAS) << 52).view(np.float64)
     return float(polynomial(EXP_SERIES, rest) * power)
 
 
@@ -65,10 +66,36 @@ def normal_quantile(p: float) -> float:
 
     Its piece for the farther tail is left out: down to the least uniform, 1e-16, the error is under 1e-11.
     """
+    return _central_quantile(p) if _is_central(p) else _tail_quantile(p)
+
+
+@kernel
+def to_normal(uniforms: Floats) -> None:
+    """`normal_quantile` in place. The few that lie in the tails are gathered, so that no loop branches."""
+    places, tails, found = np.empty(len(uniforms), np.uint64), np.empty(len(uniforms)), 0
+    for r in range(len(uniforms)):
+        places[np.uint64(found)], tails[np.uint64(found)] = r, uniforms[r]
+        found += not _is_central(uniforms[r])
+    for r in range(len(uniforms)):
+        uniforms[r] = _central_quantile(uniforms[r])
+    for at in range(found):
+        tails[at] = _tail_quantile(tails[at])
+    for at in range(found):
+        uniforms[places[at]] = tails[at]
+
+
+@inlined
+def _is_central(p: float) -> bool:
+    return abs(p - 0.5) <= 0.425
+
+
+@inlined
+def _central_quantile(p: float) -> float:
     q = p - 0.5
-    centre = 0.180625 - q * q
-    tail = math.sqrt(-log(min(p, 1.0 - p))) - 1.6
-    centre_top, centre_bottom = q * polynomial(CENTRE_TOP, centre), polynomial(CENTRE_BOTTOM, centre)
-    tail_top, tail_bottom = math.copysign(polynomial(TAIL_TOP, tail), q), polynomial(TAIL_BOTTOM, tail)
-    central = centre >= 0.0
-    return (centre_top if central else tail_top) / (centre_bottom if central else tail_bottom)
+    return q * polynomial(CENTRE_TOP, 0.180625 - q * q) / polynomial(CENTRE_BOTTOM, 0.180625 - q * q)
+
+
+@inlined
+def _tail_quantile(p: float) -> float:
+    x = math.sqrt(-log(min(p, 1.0 - p))) - 1.6
+    return math.copysign(polynomial(TAIL_TOP, x), p - 0.5) / polynomial(TAIL_BOTTOM, x)

@@ -10,6 +10,10 @@ from ranksel.core.streams import uniform
 REMAINDER_NOISE = 1e-7
 # Values this close, relative to their size, differ only by rounding.
 ROUNDING = 16 * float(np.finfo(np.float64).eps)
+# More than the sum of all arms' places.
+ONE_WINNER = 2**40
+# Arms compared at once. A fixed number unrolls, and so stays in registers.
+GROUP = 6
 
 
 def tied_for_top(values: Floats) -> Bools:
@@ -22,19 +26,29 @@ def tied_for_top(values: Floats) -> Bools:
 def fair_argmax(scores: Floats, key: int, replications: Ints, number: int) -> Ints:
     """The arm with the highest score in each replication, drawn fairly among equals. NaN never wins."""
     arms, size = scores.shape
-    highest, winners, equals = np.full(size, -np.inf), np.zeros(size, np.int64), np.zeros(size, np.int64)
-    for arm in range(arms):
+    # One sum holds both how many arms reach the top and, if that is one, which.
+    highest, winners = np.empty(size), np.empty(size, np.int64)
+    for first in range(0, arms, GROUP):
         for r in range(size):
-            score, so_far = scores[arm, r], highest[r]
-            ahead = score > so_far
-            equals[r] = 1 if ahead else equals[r] + (score == so_far)
-            winners[r] = arm if score >= so_far else winners[r]
-            highest[r] = score if ahead else so_far
+            top = before = highest[r] if first else -np.inf
+            for arm in range(GROUP):
+                score = scores[np.uint64(min(first + arm, arms - 1)), r]
+                top = score if score > top else top
+            total = winners[r] * (top == before) if first else 0
+            for arm in range(GROUP):
+                mark = (first + arm + ONE_WINNER) * (first + arm < arms)
+                total += mark * (scores[np.uint64(min(first + arm, arms - 1)), r] == top)
+            highest[r], winners[r] = top, total
+    tied = 0
     for r in range(size):
-        if equals[r] != 1:
-            skip = int(uniform(key, replications[r], 0, number) * (equals[r] or arms))
+        winners[r] -= ONE_WINNER
+        tied |= winners[r] & -ONE_WINNER
+    for r in range(size if tied else 0):
+        if not 0 <= winners[r] < ONE_WINNER:
+            equals = winners[r] // ONE_WINNER + 1
+            skip = int(uniform(key, replications[r], 0, number) * (equals or arms))
             for arm in range(arms):
-                skip -= equals[r] == 0 or scores[arm, r] == highest[r]
+                skip -= equals == 0 or scores[arm, r] == highest[r]
                 if skip < 0:
                     winners[r] = arm
                     break

@@ -12,28 +12,17 @@ from ranksel.maths.families import NORMAL
 from ranksel.maths.independent import Laws, finite_variances, is_normal
 from ranksel.maths.partition.lower_bound import LowerBound
 from ranksel.maths.partition.union import AnyFace, Faces
-from ranksel.maths.rates import EuclideanTerms, Optimum, Rates
+from ranksel.maths.rates import EuclideanTerms, NormalTheoryRates, Optimum
 
 MOST_ARMS = 300
 
 
-class LinearRates(Rates):
-    """Each rival wins on a half-space of sample means. The rates are exact for normal arms."""
-
-    is_quick = False
+class LinearRates(NormalTheoryRates):
+    """Each rival wins on a half-space of sample means."""
 
     def __init__(self, index: Callable[[Floats], Floats], laws: Laws, best: int, sign: int) -> None:
-        super().__init__(len(laws.means), best)
+        super().__init__(len(laws.means), best, is_normal(laws))
         self.index, self.laws, self.sign = index, laws, sign
-
-    def exact_rate(self, weights: Floats) -> float:
-        self._require_normal()
-        return self.euclidean_rate(weights)
-
-    @cached_property
-    def exact_optimum(self) -> Optimum:
-        self._require_normal()
-        return self.euclidean_optimum
 
     def euclidean_rate(self, weights: Floats) -> float:
         return self._bound.rate(weights)
@@ -71,9 +60,3 @@ class LinearRates(Rates):
         if leads.min() <= 0:
             raise InputError("the index misses the best arm even without noise, so no allocation is optimal.")
         return np.asarray(leads)
-
-    def _require_normal(self) -> None:
-        if not is_normal(self.laws):
-            raise InputError(
-                "this estimator's exact rate is known for normal arms. Use the euclidean criterion."
-            )

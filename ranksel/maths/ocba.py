@@ -10,8 +10,13 @@ from ranksel.core.tally import at_arms
 
 
 @kernel
-def ocba_targets(means: Floats, variances: Floats, leaders: Ints, total: float) -> Floats:
-    """`total` split as n_i ∝ v_i / (m_b - m_i)² over the rivals, with n_b = √(v_b Σ n_i² / v_i)."""
+def ocba_targets(
+    means: Floats, variances: Floats, leaders: Ints, total: float, less: Floats | None = None
+) -> Floats:
+    """`total` split as n_i ∝ v_i / (m_b - m_i)² over the rivals, with n_b = √(v_b Σ n_i² / v_i).
+
+    Less the counts so far, these are the shortfalls, without another pass over the arrays.
+    """
     arms, size = means.shape
     targets, sums, squares = np.empty((arms, size)), np.zeros(size), np.zeros(size)
     best_means, best_variances = at_arms(means, leaders), at_arms(variances, leaders)
@@ -29,7 +34,8 @@ def ocba_targets(means: Floats, variances: Floats, leaders: Ints, total: float) 
     for arm in range(arms):
         for r in range(size):
             of_leader, of_rival = squares[r], targets[arm, r]
-            targets[arm, r] = sums[r] * (of_leader if arm == leaders[r] else of_rival)
+            target = sums[r] * (of_leader if arm == leaders[r] else of_rival)
+            targets[arm, r] = target if less is None else target - less[arm, r]
     return targets
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ranksel.core.arrays import Floats
+from ranksel.core.errors import InputError
 
 
 class Optimum(NamedTuple):
@@ -56,3 +57,28 @@ class Rates(ABC):
     @abstractmethod
     def euclidean_terms(self, weights: Floats) -> EuclideanTerms:
         """For weights that are all positive."""
+
+
+class NormalTheoryRates(Rates):
+    """Rates that are worked out for normal arms. For other arms they are the Euclidean approximation."""
+
+    is_quick = False
+
+    def __init__(self, arms: int, best: int, is_normal: bool) -> None:
+        super().__init__(arms, best)
+        self.is_normal = is_normal
+
+    def exact_rate(self, weights: Floats) -> float:
+        self._require_normal()
+        return self.euclidean_rate(weights)
+
+    @cached_property
+    def exact_optimum(self) -> Optimum:
+        self._require_normal()
+        return self.euclidean_optimum
+
+    def _require_normal(self) -> None:
+        if not self.is_normal:
+            raise InputError(
+                "this estimator's exact rate is known for normal arms. Use the euclidean criterion."
+            )

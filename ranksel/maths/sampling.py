@@ -7,7 +7,7 @@ import numpy as np
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import kernel
 from ranksel.core.streams import uniform, uniforms_at
-from ranksel.maths.elementary import log, normal_quantile
+from ranksel.maths.elementary import log, normal_quantile, to_normal
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, POISSON
 from ranksel.maths.variates import binomial, gamma, poisson
 
@@ -19,10 +19,10 @@ def draw_samples(
     """For each replication, the sample of its arm that has its number."""
     out = uniforms_at(key, replications, arms, numbers)
     if family == NORMAL:
+        to_normal(out)
         for r in range(len(out)):
-            out[r] = normal_quantile(out[r])
-        for r in range(len(out)):  # apart, since the look-ups would keep the loop above scalar
-            out[r] = means[arms[r]] + sds[arms[r]] * out[r]
+            arm = np.uint64(arms[r])
+            out[r] = means[arm] + sds[arm] * out[r]
     elif family == BERNOULLI:
         for r in range(len(out)):
             out[r] = out[r] < means[arms[r]]

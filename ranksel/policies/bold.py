@@ -33,7 +33,7 @@ def balance(rates: Floats, imbalances: Floats, counts: Floats, leaders: Ints) ->
     ties = np.zeros(len(leaders), np.int64)
     for arm in range(len(rates)):
         for r in range(len(leaders)):
-            rate, by_count = rates[arm, r], 1.0 / counts[arm, r]
+            rate, by_count = rates[arm, r], 2.0**52 - counts[arm, r]
             ties[r] += rate == 0.0
             rates[arm, r] = by_count if rate == 0.0 else -rate
     for r in range(len(leaders)):

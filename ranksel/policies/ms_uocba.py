@@ -36,8 +36,7 @@ class MsUocba(SequentialPolicy):
     def scores(self, arms: Arms) -> Floats:
         block, budget = arms._block, float(arms._block.task.budget)
         if self.allocate_by == "mean":
-            return ocba_targets(arms.means, arms.variances, arms.leaders, budget) - arms.counts
+            return ocba_targets(arms.means, arms.variances, arms.leaders, budget, arms.counts)
         utilities, variances = as_utilities(block, arms)
-        shortfalls = ocba_targets(utilities, variances, block.argmax(utilities), budget)
-        shortfalls -= arms.counts
+        shortfalls = ocba_targets(utilities, variances, block.argmax(utilities), budget, arms.counts)
         return revisit_undefined(shortfalls, utilities, arms.counts, budget / len(utilities))

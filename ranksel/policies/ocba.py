@@ -1,6 +1,7 @@
 """OCBA, of Chen, Lin, Yücesan and Chick (2000), in its most-starving form."""
 
 from ranksel.core.arrays import Floats
+from ranksel.maths.fairness import level_shortfalls
 from ranksel.maths.ocba import ocba_targets, top_targets
 from ranksel.policies.block import Block, Request
 from ranksel.policies.sequential import Arms, SequentialPolicy
@@ -14,18 +15,13 @@ class Ocba(SequentialPolicy):
     questions = (Best, Top)
 
     def scores(self, arms: Arms) -> Floats:
-        shortfalls = self._targets(arms)
-        shortfalls -= arms.counts
-        return shortfalls
+        """How far each arm is below its share of the total that the next batch will bring."""
+        total, chosen = float(arms.spent + self.batch), arms._block.task.scoring.chosen or 1
+        if chosen > 1:
+            return top_targets(arms.means, arms.variances, chosen, total) - arms.counts
+        return ocba_targets(arms.means, arms.variances, arms.leaders, total, arms.counts)
 
     def _next(self, block: Block, arms: Arms) -> Request:
         if self.batch == 1:
             return super()._next(block, arms)
-        return block.towards(self._targets(arms), self.batch)
-
-    def _targets(self, arms: Arms) -> Floats:
-        """OCBA's ratios at the estimates, for the total that the next batch will bring."""
-        total, chosen = float(arms.spent + self.batch), arms._block.task.partition.chosen or 1
-        if chosen > 1:
-            return top_targets(arms.means, arms.variances, chosen, total)
-        return ocba_targets(arms.means, arms.variances, arms.leaders, total)
+        return block.split(level_shortfalls(self.scores(arms), self.batch), self.batch)

@@ -9,9 +9,11 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Many, Place, Text, Word
 from ranksel.core.jit import inlined, kernel
-from ranksel.core.observations import Layout, Observations, read_observations
-from ranksel.core.sheets import open_sheet
 from ranksel.core.streams import Stream, uniform
+from ranksel.core.tables.layout import Layout
+from ranksel.core.tables.observations import Observations
+from ranksel.core.tables.reader import read_observations
+from ranksel.core.tables.sheets import open_sheet
 from ranksel.maths.families import BERNOULLI, FamilyName
 from ranksel.problems.base import FamilyPopulation, Population, Problem, Sampler, Setting
 from ranksel.problems.observed import family_of, tally_of

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ranksel.core.errors import InputError, suggest
-from ranksel.core.observations import Observations
+from ranksel.core.tables.observations import Observations
 from ranksel.core.tally import Tally
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, FAMILIES, NORMAL, Family
 

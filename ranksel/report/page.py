@@ -5,9 +5,9 @@ from base64 import b64encode
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
-from typing import NamedTuple
 
 from ranksel.report.blocks import Block, Grid, Heading
+from ranksel.report.chapters import Chapter
 from ranksel.store.folder import RESOLVED
 
 STYLE = """
@@ -25,14 +25,6 @@ th:first-child, td:first-child { text-align: left; padding-left: 0 }
 tbody { border-top: 1px solid #ccc }
 nav ul { columns: 18rem }
 """
-
-
-class Chapter(NamedTuple):
-    title: Sequence[Block]
-    findings: Sequence[Block]
-    figures: Sequence[Path]
-    tables: Sequence[Block]
-    folders: Sequence[Path]
 
 
 def as_page(chapters: Sequence[Chapter]) -> str:

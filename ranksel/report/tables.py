@@ -11,7 +11,7 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from ranksel.core.sheets import guarded
+from ranksel.core.tables.sheets import guarded
 from ranksel.figures.base import Row
 
 

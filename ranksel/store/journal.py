@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 
 from ranksel.core.errors import InputError
 from ranksel.core.files import write_whole
-from ranksel.core.sheets import guarded, unguarded
+from ranksel.core.tables.sheets import guarded, unguarded
 
 OBSERVATIONS, ORIGIN = "observations.csv", "selection.json"
 HEADER = "arm,number,seed,value\n"

@@ -9,7 +9,7 @@ import statsmodels.api as sm
 from scipy import integrate, stats
 
 import ranksel
-from ranksel.core.observations import Observations
+from ranksel.core.tables.observations import Observations
 from ranksel.engine.advice import Aim, Evidence
 from ranksel.maths.families import FAMILIES
 from tests.support import ROOT, assert_share, outcomes_of

@@ -13,7 +13,7 @@ from ranksel.core.errors import InputError
 from ranksel.maths.glm.model import span_of
 from ranksel.maths.lasso.faces import facet_masks
 from ranksel.maths.lasso.search import nearest_error
-from ranksel.maths.rates import EuclideanTerms, Optimum, Rates
+from ranksel.maths.rates import EuclideanTerms, NormalTheoryRates, Optimum
 
 # γ is not concave in α, and often grows towards a corner. No arm gets less than this much of an equal share.
 FLOOR = 0.1
@@ -87,23 +87,12 @@ def floored_shares(free: Floats) -> Floats:
     return FLOOR / len(free) + (1 - FLOOR) * free
 
 
-class LassoRates(Rates):
-    """For arms that are not normal, the normal theory is the Euclidean approximation."""
-
-    is_quick = has_bound = False
+class LassoRates(NormalTheoryRates):
+    has_bound = False
 
     def __init__(self, instance: Instance, penalty: float, is_normal: bool) -> None:
-        super().__init__(len(instance.means), instance.best)
-        self.instance, self.penalty, self.is_normal = instance, penalty, is_normal
-
-    def exact_rate(self, weights: Floats) -> float:
-        self._require_normal()
-        return self.euclidean_rate(weights)
-
-    @cached_property
-    def exact_optimum(self) -> Optimum:
-        self._require_normal()
-        return self.euclidean_optimum
+        super().__init__(len(instance.means), instance.best, is_normal)
+        self.instance, self.penalty = instance, penalty
 
     def euclidean_rate(self, weights: Floats) -> float:
         error = self.instance.error(weights, self.penalty)
@@ -157,7 +146,3 @@ class LassoRates(Rates):
             place = int(np.argmax([self.instance.error(weights, each, MOST_WORK / 50).rate for each in grid]))
             low, high = grid[max(place - 1, 0)], grid[min(place + 1, points - 1)]
         return float(grid[place])
-
-    def _require_normal(self) -> None:
-        if not self.is_normal:
-            raise InputError("the LASSO's exact rate is known for normal arms. Use the euclidean criterion.")

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ranksel.core.errors import InputError
-from ranksel.core.numerals import NUMBER, read_numerals
-from ranksel.core.sheets import Sheet, open_sheet, tidy
+from ranksel.core.tables.numerals import NUMBER, read_numerals
+from ranksel.core.tables.sheets import Sheet, open_sheet, tidy
 
 
 class Row(NamedTuple):

@@ -1,0 +1,29 @@
+"""Observations of arms, however they were laid out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ranksel.core.arrays import Floats, Ints
+
+
+@dataclass
+class Observations:
+    """Arms are in the order first met. `rounds` says which observations were made together, if any were."""
+
+    names: list[str]
+    arms: Ints
+    values: Floats
+    rounds: Ints | None = None
+    trials: Floats | None = None
+    notes: list[str] = field(default_factory=list)
+    # An observation's place in the table, for a message.
+    where: Callable[[int], str] = str
+
+
+def turns(arms: Ints) -> Ints:
+    """How many observations of its own arm come before each."""
+    order, before = np.argsort(arms, kind="stable"), np.empty_like(arms)
+    before[order] = np.arange(len(order)) - np.searchsorted(arms[order], arms[order])
+    return before

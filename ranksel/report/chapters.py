@@ -1,0 +1,31 @@
+"""A report as chapters, one for each experiment, whatever the format."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ranksel.report.blocks import Block
+from ranksel.report.findings import findings
+from ranksel.report.summary import merged, table_blocks, title_blocks
+from ranksel.store.results import Results
+
+
+class Chapter(NamedTuple):
+    title: Sequence[Block]
+    findings: Sequence[Block]
+    figures: Sequence[Path]
+    tables: Sequence[Block]
+    folders: Sequence[Path]
+
+    @property
+    def text(self) -> list[Block]:
+        return [*self.title, *self.findings, *self.tables]
+
+
+def chapters_of(
+    found: list[Results], drawn: dict[Path, list[Path]], target: float | None
+) -> Iterator[Chapter]:
+    for group in merged(found):
+        folders = [each.folder for each in group]
+        pictures = [path for folder in folders for path in drawn.get(folder, []) if path.suffix == ".png"]
+        yield Chapter(title_blocks(group), findings(group, target), pictures, table_blocks(group), folders)
