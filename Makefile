@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+BENCHMARKS ?= against_peers against_solvers step_cost whole_runs glm_table1 structure drift_and_kriging decisions
 
 .PHONY: demo test installs regress reference gallery lint format bench clean
 
@@ -41,7 +42,7 @@ results/regress: .venv/.test
 	$(BIN)/ranksel sweep --fraction 0.05 --out $@ --format csv > /dev/null
 
 bench: .venv/.test
-	for benchmark in experiments/benchmarks/*.py; do $(BIN)/python $$benchmark || exit 1; done
+	for name in $(BENCHMARKS); do OPENBLAS_NUM_THREADS=1 $(BIN)/python experiments/benchmarks/$$name.py || exit 1; done
 
 clean:
 	rm -rf .venv .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

@@ -1,12 +1,11 @@
 """A step of temporal_exp2 at two horizons, and leave-one-out errors in closed form against refits."""
 
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
+from timing import seconds
 
 import ranksel
 from ranksel.maths.kriging.likelihood import Given
@@ -16,23 +15,15 @@ from ranksel.maths.kriging.space import Space
 ARMS = Path(__file__).parent.parent / "temporal" / "arms.yaml"
 
 
-def seconds(work: Callable[[], object], repeats: int = 1) -> float:
-    start = time.process_time()
-    for _ in range(repeats):
-        work()
-    return (time.process_time() - start) / repeats
-
-
 def steps(replications: int = 1024) -> None:
     def run(horizon: int) -> None:
         changes = {"problem.arms.0.copies": 5, "policies": ["temporal_exp2"], "replications": replications}
         with tempfile.TemporaryDirectory() as folder:
             ranksel.run(ARMS, out=folder, changes=changes | {"budgets": [horizon]}, jobs=1)
 
-    run(300)  # compiles
     start = seconds(lambda: run(300))
     for horizon in (5000, 100_000):
-        each = (seconds(lambda horizon=horizon: run(horizon)) - start) / (horizon - 300) / replications
+        each = (seconds(lambda horizon=horizon: run(horizon), 1) - start) / (horizon - 300) / replications
         print(f"temporal_exp2 to a horizon of {horizon:,}: {1e9 * each:.0f} ns a step.")
 
 

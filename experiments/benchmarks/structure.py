@@ -1,12 +1,11 @@
 """The LASSO's fit against scikit-learn's, its rate at 5 by 200, and ms_uocba's cost a sample."""
 
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from sklearn.linear_model import Lasso
+from timing import draw_seconds, seconds
 
 import ranksel
 from ranksel.maths.lasso.fit import fitted_means
@@ -15,13 +14,6 @@ from ranksel.problems.features import RandomFeatures
 
 MEANS = np.array([2.72, 2.63, -3.3, 1.07, 1.4])
 LOTTERIES = Path(__file__).parent.parent / "utility" / "figure3_3.yaml"
-
-
-def seconds(work: Callable[[], object]) -> float:
-    work()  # compiles
-    start = time.process_time()
-    work()
-    return time.process_time() - start
 
 
 def columns(seed: int) -> np.ndarray:
@@ -63,9 +55,7 @@ def lotteries() -> None:
 
     # The first fifth of the budget is drawn as one batch, and is left out.
     each = (seconds(lambda: run(10_240)) - seconds(lambda: run(2048))) / (8192 * 1900 * 0.8)
-    rng, out = np.random.default_rng(0), np.empty(10**7)
-    draw = seconds(lambda: rng.standard_normal(out=out)) / len(out)
-    print(f"ms_uocba on 19 lotteries: {1e9 * each:.0f} ns, or {each / draw:.1f} normal draws, a sample.")
+    print(f"ms_uocba on 19 lotteries: {1e9 * each:.0f} ns, or {each / draw_seconds():.1f} draws, a sample.")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """The `ranksel` command. Each subcommand has a file, and imports what is heavy only when it runs."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -12,7 +14,13 @@ from ranksel.cli import advise, check, init, listing, report, run, schema, selec
 from ranksel.cli.interruption import stop_on_signals
 from ranksel.cli.terminal import Notes, guarded
 
-app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown")
+# Plain help, since drawing it with rich takes twice as long as all else.
+app = typer.Typer(
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"max_content_width": 110},
+)
 COMMANDS: dict[str, Callable[..., None]] = {
     "run": run.run,
     "sweep": sweep.sweep,
@@ -53,6 +61,9 @@ def ranksel(
 def main() -> None:
     # The matrices are small and the cores are for workers, so BLAS's own threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects that last, which the collector would go through again and again, and at exit.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     logger = logging.getLogger("ranksel")

@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache, NullCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.extending import is_jitted
 
@@ -49,7 +50,8 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     """
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # All that loading needs. numba refreshes its whole context, which imports the compiler and scipy.
+        rtsys.initialize(target_context)
         with suppress(Exception):  # missing, or damaged in any way
             stamps, compiled = pickle.loads(self._file(signature, target_context.codegen()).read_bytes())
             if stamps == self._stamps():

@@ -41,13 +41,23 @@ def polynomial(coefficients: tuple[float, ...] | Floats, x: float) -> float:
 
 
 @inlined
+def _paired(coefficients: tuple[float, ...], x: float) -> float:
+    """A short polynomial, as two chains in x² that the processor runs side by side."""
+    square, terms = x * x, len(coefficients)
+    first, second = coefficients[0], coefficients[1]
+    for pair in range(1, terms // 2):
+        first, second = first * square + coefficients[2 * pair], second * square + coefficients[2 * pair + 1]
+    return (first * x + second) * x + coefficients[terms - 1] if terms % 2 else first * x + second
+
+
+@inlined
 def log(x: float) -> float:
     """The logarithm of a positive, finite, normal number: x = 2^e m, and log m = 2 atanh((m-1)/(m+1))."""
     bits = np.float64(x).view(np.int64)
     biased = (bits + (BIAS << 52) - SQRT_HALF_BITS) >> 52 & 0x7FF
-    exponent, mantissa = to_float(biased) - BIAS, np.int64(bits - (biased - BIAS << 52)).view(np.float64)
+    exponent, mantissa = to_float(int(biased)) - BIAS, np.int64(bits - (biased - BIAS << 52)).view(np.float64)
     ratio = (mantissa - 1.0) / (mantissa + 1.0)
-    return float(exponent * math.log(2.0) + ratio * polynomial(ATANH_SERIES, ratio * ratio))
+    return float(exponent * math.log(2.0) + ratio * _paired(ATANH_SERIES, ratio * ratio))
 
 
 @inlined
@@ -57,7 +67,7 @@ def exp(x: float) -> float:
     exponent = np.rint(x * (1.0 / math.log(2.0)))
     rest = x - exponent * LOG2_HEAD - exponent * LOG2_TAIL
     power = np.int64(to_int(exponent + BIAS) << 52).view(np.float64)
-    return float(polynomial(EXP_SERIES, rest) * power)
+    return float(_paired(EXP_SERIES, rest) * power)
 
 
 @inlined

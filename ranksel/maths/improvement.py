@@ -46,6 +46,7 @@ def _integrate(
     values, first, last = tables.values[row], tables.pieces[piece, 0], tables.pieces[piece, 1]
     start = min(max(math.log(a / b) if is_logit else a, low), high)
     peak, total, size, mass = _log_density(is_logit, a, b, start), 0.0, 0.0, 0.0
+    densities, places = np.empty(len(NODES)), np.empty(len(NODES))
     for end in (low, high):
         x = start
         for _ in range(200):
@@ -55,8 +56,13 @@ def _integrate(
             step, density, term = math.copysign(width, end - x), 0.0, 0.0
             for node in range(len(NODES)):
                 point = x + step * NODES[node]
-                density = width * WEIGHTS[node] * exp(_log_density(is_logit, a, b, point) - peak)
-                term = density * (read(values, first, last, place_of(is_logit, centre, scale, point)) - level)
+                densities[node] = _log_density(is_logit, a, b, point)
+                places[node] = place_of(is_logit, centre, scale, point)
+            for node in range(len(NODES)):
+                densities[node] = width * WEIGHTS[node] * exp(densities[node] - peak)
+            for node in range(len(NODES)):  # apart, since the look-ups would keep the loops above scalar
+                density = densities[node]
+                term = density * (read(values, first, last, places[node]) - level)
                 total, size, mass = total + term, size + abs(term), mass + density
             x = end if width == abs(end - x) else x + step
             if (abs(term) <= 1e-8 * size and density <= 1e-8 * mass) or density < 1e-300 * width:

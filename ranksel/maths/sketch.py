@@ -25,10 +25,13 @@ from ranksel.maths.elementary import exp
 
 CLUSTERS, TERMS, WHOLE_TERMS = 128, 16, 24
 COARSENESS, GENTLE = 0.2, 4.0
+# Samples wait to be clustered until so many have come, since the clusters are seldom in the cache.
+QUEUE_LENGTH = 64
 
 # An arm's sketch is one row of numbers, so that a step touches little memory. These are its offsets.
-LOW, HIGH, USED, WHOLE = 0, 1, 2, 8
-CENTRES = WHOLE + WHOLE_TERMS
+LOW, HIGH, USED, WAITING, WHOLE = 0, 1, 2, 3, 8
+QUEUE = WHOLE + WHOLE_TERMS
+CENTRES = QUEUE + QUEUE_LENGTH
 RADII = CENTRES + CLUSTERS
 SERIES = RADII + CLUSTERS
 SKETCH_SIZE = SERIES + CLUSTERS * TERMS
@@ -41,13 +44,32 @@ def mean_of(sketches: Floats, row: int) -> float:
 
 
 @inlined
+def variance_of(sketches: Floats, row: int) -> float:
+    return float(2.0 * sketches[row, WHOLE + 2] / sketches[row, WHOLE] - mean_of(sketches, row) ** 2)
+
+
+@inlined
 def record(sketches: Floats, row: int, x: float) -> None:
     """Add a sample. A row of zeros is an empty sketch."""
-    used = int(sketches[row, USED])
-    low = sketches[row, LOW] = min(sketches[row, LOW], x) if used else x
-    high = sketches[row, HIGH] = max(sketches[row, HIGH], x) if used else x
+    is_first, waiting = sketches[row, WHOLE] == 0.0, int(sketches[row, WAITING])
+    sketches[row, LOW] = x if is_first else min(sketches[row, LOW], x)
+    sketches[row, HIGH] = x if is_first else max(sketches[row, HIGH], x)
     _add_powers(sketches, row, WHOLE, WHOLE_TERMS, x)
-    home = 0
+    sketches[row, QUEUE + waiting], sketches[row, WAITING] = x, waiting + 1
+    if waiting + 1 == QUEUE_LENGTH:
+        _empty_queue(sketches, row)
+
+
+@inlined
+def _empty_queue(sketches: Floats, row: int) -> None:
+    for place in range(int(sketches[row, WAITING])):
+        _cluster(sketches, row, sketches[row, QUEUE + place])
+    sketches[row, WAITING] = 0
+
+
+@inlined
+def _cluster(sketches: Floats, row: int, x: float) -> None:
+    low, high, used, home = sketches[row, LOW], sketches[row, HIGH], int(sketches[row, USED]), 0
     while home < used:
         centre = sketches[row, CENTRES + home]
         if abs(x - centre) <= COARSENESS * min(centre - low, high - centre):
@@ -117,6 +139,7 @@ def tilted(sketches: Floats, row: int, tilt: float) -> tuple[float, float, float
     if abs(tilt) * reach <= GENTLE and reach < 1e10:  # beyond that, the highest powers overflow
         total, first, second = _series(sketches, row, WHOLE, WHOLE_TERMS, tilt)
     else:
+        _empty_queue(sketches, row)
         shift, total, first, second = sketches[row, HIGH if tilt > 0.0 else LOW], 0.0, 0.0, 0.0
         for cluster in range(int(sketches[row, USED])):
             centre = sketches[row, CENTRES + cluster] - shift

@@ -86,7 +86,7 @@ def read(values: Floats, first: int, last: int, place: float) -> float:
     t, one = place - node, np.uint64(1)
     a, b, c, d = values[node - one], values[node], values[node + one], values[node + one + one]
     return float(
-        b + t * ((c - b) + (t - 1.0) * (0.5 * (a + c) - b + (t + 1.0) * ((d - a) / 6.0 + 0.5 * (b - c))))
+        b + t * ((c - b) + (t - 1.0) * (0.5 * (a + c) - b + (t + 1.0) * ((d - a) * (1 / 6) + 0.5 * (b - c))))
     )
 
 

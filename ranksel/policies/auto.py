@@ -139,7 +139,7 @@ def _gains(family: int, counts: Floats, means: Floats, variances: Floats, leader
     arms, size = means.shape
     n, m, v = at_arms(counts, leaders), at_arms(means, leaders), at_arms(variances, leaders)
     logs, gains, of_leader = np.empty((arms, size)), np.empty((arms, size)), np.zeros(size)
-    top = np.full(size, -np.inf)
+    top, tails, powers, scales = np.full(size, -np.inf), np.empty(size), np.empty(size), np.empty(size)
     for arm in range(arms):
         if family != NORMAL:
             for r in range(size):
@@ -147,8 +147,12 @@ def _gains(family: int, counts: Floats, means: Floats, variances: Floats, leader
         for r in range(size):
             spread = variances[arm, r] / counts[arm, r] + v[r] / n[r]
             freedom = FREEDOM * (counts[arm, r] - 1.0 + SHRINKAGE)
-            tail = log(1.0 + (m[r] - means[arm, r]) ** 2 / (spread * SQUARED_SCALE * freedom))
-            logs[arm, r] = -0.5 * ((freedom + 1.0) * tail + log(spread * variances[arm, r]))
+            tails[r] = 1.0 + (m[r] - means[arm, r]) ** 2 / (spread * SQUARED_SCALE * freedom)
+            powers[r], scales[r] = freedom + 1.0, spread * variances[arm, r]
+        for r in range(size):  # short loops, whose turns the processor can overlap
+            tails[r] = powers[r] * log(tails[r])
+        for r in range(size):
+            logs[arm, r] = -0.5 * (tails[r] + log(scales[r]))
     for r, leader in enumerate(leaders):
         logs[leader, r] = -math.inf
     for arm in range(arms):
@@ -157,7 +161,9 @@ def _gains(family: int, counts: Floats, means: Floats, variances: Floats, leader
     for arm in range(arms):
         leader_variances = v if family == NORMAL else variances[arm]
         for r in range(size):
-            density = exp(logs[arm, r] - top[r])
+            tails[r] = exp(logs[arm, r] - top[r])
+        for r in range(size):
+            density = tails[r]
             gains[arm, r] = density * variances[arm, r] / (counts[arm, r] * (counts[arm, r] + 1.0))
             of_leader[r] += density * leader_variances[r]
     for r, leader in enumerate(leaders):

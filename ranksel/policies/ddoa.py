@@ -15,7 +15,7 @@ from ranksel.core.fields import WHOLE
 from ranksel.core.jit import kernel
 from ranksel.estimators.base import Estimates
 from ranksel.maths.empirical_rates import pair_rates
-from ranksel.maths.sketch import SKETCH_SIZE, mean_of, record
+from ranksel.maths.sketch import SKETCH_SIZE, mean_of, record, variance_of
 from ranksel.policies.base import Policy, require_initial, stepwise_pilot
 from ranksel.policies.block import Block, Picks, Requests, Task
 from ranksel.policies.bold import balance
@@ -30,7 +30,7 @@ class Ddoa(Policy):
     """Data-driven optimal allocation: tends to the Glynn-Juneja allocation without knowing the family."""
 
     anytime = True
-    block_size = 256
+    block_size = 512
     most_block_cells = 8192  # a sketch takes 19 kB
 
     initial: Annotated[int, Field(ge=0, le=1000), WHOLE] = 10
@@ -98,7 +98,7 @@ class Pairs(NamedTuple):
     """Each arm's sketch, and its last solution of (16) against the leader. Row r · arms + arm."""
 
     sketches: Floats
-    solutions: Floats  # the tilt, Γ, and I_b / I_j
+    solutions: Floats  # the tilt over that of normal arms, Γ, and I_b / I_j
     leaders: Ints
 
     @classmethod
@@ -138,10 +138,13 @@ def _rates(
                 solutions[row, 0] = 0.0
                 continue
             if all_stale or changed[r] == arm:
-                ratio, start = counts[leader, r] / counts[arm, r], solutions[row, 0] * (leader == leaders[r])
-                solutions[row, 0], of_leader, of_rival = pair_rates(
-                    sketches, first + leader, row, ratio, start
-                )
+                # The root over that of normal arms hardly moves, so Newton's first step is mostly its last.
+                ratio = counts[leader, r] / counts[arm, r]
+                spread = variance_of(sketches, first + leader) + ratio * variance_of(sketches, row)
+                if_normal = (means[arm] - means[leader]) / spread
+                start = if_normal * solutions[row, 0] * (leader == leaders[r])
+                tilt, of_leader, of_rival = pair_rates(sketches, first + leader, row, ratio, start)
+                solutions[row, 0] = tilt / if_normal
                 solutions[row, 1] = max(counts[leader, r] * of_leader + counts[arm, r] * of_rival, 1e-300)
                 solutions[row, 2] = of_leader / max(of_rival, 1e-300)
             rates[arm, r] = solutions[row, 1]

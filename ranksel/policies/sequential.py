@@ -50,7 +50,7 @@ class SequentialPolicy(Policy):
     """Subclasses score the arms, and the next sample goes to the highest score."""
 
     anytime = True
-    block_size = 2048
+    block_size = 4000
 
     initial: Count = 10
     """Samples of each arm at the start."""

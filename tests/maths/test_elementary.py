@@ -26,3 +26,10 @@ def test_the_normal_quantile_matches_scipy():
 def test_the_interval_matches_scipys_exact_one(count, trials):
     expected = stats.binomtest(count, trials).proportion_ci()
     assert proportion_interval(count, trials) == pytest.approx(tuple(expected), abs=1e-10)
+
+
+def test_normal_quantiles_in_place_match_scipy_in_the_centre_and_both_tails():
+    uniforms = np.r_[np.random.default_rng(0).random(1001), 1e-9, 0.075, 0.925, 1 - 1e-9]
+    expected = special.ndtri(uniforms)
+    elementary.to_normal(uniforms)
+    assert uniforms == pytest.approx(expected, rel=4e-15)

@@ -52,6 +52,8 @@ class GlmRates(Rates):
     def euclidean_optimum(self) -> Optimum:
         weights, bound = maximise_rate(self.points, self.contrasts, 1e-10)
         # A barrier leaves a trace of weight on arms that should have none.
+        if weights.min() >= 1e-7:
+            return Optimum(weights, bound)
         trimmed = np.where(weights < 1e-7, 0.0, weights)
         trimmed /= trimmed.sum()
         harmless = self.euclidean_rate(trimmed) >= (1 - 1e-10) * self.euclidean_rate(weights)
