@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS ?= against_peers against_solvers step_cost whole_runs glm_table1 structure drift_and_kriging decisions
 
-.PHONY: demo test installs regress reference gallery lint format bench clean
+.PHONY: demo test installs regress reference gallery docs lint format bench clean
 
 demo: .venv/.ranksel
 	$(BIN)/ranksel run configs/glm_bernoulli.yaml --out results/glm_bernoulli --force
@@ -35,6 +35,9 @@ gallery: .venv/.test
 	$(BIN)/ranksel sweep --format csv > /dev/null
 	$(BIN)/ranksel report --format csv > /dev/null
 	$(BIN)/python experiments/keep_gallery.py results docs/gallery
+
+docs: .venv/.ranksel
+	$(BIN)/python docs/write_reference.py
 
 .PHONY: results/regress
 results/regress: .venv/.test

@@ -1,13 +1,21 @@
-"""The manual's specs, Python examples and links are real."""
+"""The manual's specs, commands, Python examples and links are real."""
 
+import os
 import re
+import runpy
+import shlex
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
+from docs import write_reference
+from ranksel.cli import COMMANDS
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(language):
@@ -25,6 +33,58 @@ def blocks(language):
 def test_specs_run(ranksel, tmp_path, block):
     (tmp_path / "spec.yaml").write_text(block, encoding="utf-8")
     assert "20 replications" in ranksel("run spec.yaml --replications 20").stdout
+
+
+def follow(ranksel, lines):
+    """Type these in a copy of the repository, with few replications."""
+    for folder in ("configs", "experiments"):
+        shutil.copytree(ROOT / folder, folder)
+    for line in lines:
+        program, *words = shlex.split(line.partition(" > ")[0], comments=True)
+        if program == "ranksel":
+            few = ["--replications", "4"] if words[0] in ("run", "sweep") else []
+            assert ranksel(shlex.join(words + few)).output
+        elif program == "python":
+            runpy.run_path(words[0], run_name="__main__")
+        elif program == "make":
+            assert f"\n{words[0]}:" in (ROOT / "Makefile").read_text("utf-8")
+        else:
+            assert program == "pip" or (ROOT / program).is_file()
+
+
+def after_the_demo(lines):
+    return ["ranksel run configs/glm_bernoulli.yaml"] * lines[0].startswith("ranksel report") + lines
+
+
+@blocks("sh")
+def test_commands_run(ranksel, block):
+    follow(ranksel, after_the_demo(block.splitlines()))
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_help_has_an_example_that_runs(ranksel, command):
+    (example,) = re.findall(rf"Example: `(ranksel {command}.*)`", ranksel(f"{command} --help").stdout)
+    follow(ranksel, after_the_demo([example]))
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"), [("s", "sweep solve select schema"), ("run --dr", "--dry-run")]
+)
+def test_the_shell_completes_commands_and_options(typed, offered):
+    asked = {
+        "_RANKSEL_COMPLETE": "complete_bash",
+        "COMP_WORDS": f"ranksel {typed}",
+        "COMP_CWORD": str(len(typed.split())),
+    }
+    printed = subprocess.check_output(
+        [Path(sys.executable).with_name("ranksel")], env=os.environ | asked, text=True
+    )
+    assert printed.split() == offered.split()
+
+
+def test_the_reference_is_current_and_explains_every_option():
+    assert write_reference.PAGE.read_text("utf-8") == write_reference.page(), "Run `make docs`."
+    assert not re.findall(r"(?m)^\| `.*` \| (?:\||Default|Required).*", write_reference.page())
 
 
 @blocks("python")

@@ -34,7 +34,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "schema": schema.schema,
 }
 for name, command in COMMANDS.items():
-    app.command(name)(guarded(command))
+    text = (command.__doc__ or "").replace("Example:", "\b\n    Example:")  # \b keeps it on one line
+    app.command(name, help=text, short_help=text.split("\n")[0])(guarded(command))
 
 
 def _show_version(asked: bool) -> None:

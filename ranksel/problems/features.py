@@ -27,8 +27,11 @@ class RandomFeatures(Options):
 
     type: Word[Literal["random"]]
     rows: Count
+    """How many arms."""
     columns: Count
+    """How many features."""
     seed: CountOrZero = 0
+    """Fixes these numbers, whatever the spec's seed."""
     active: Count = 1
     """With `sums`: how many of the first columns are shifted, equally in each row."""
     sums: Many[FiniteFloat] | None = None

@@ -89,7 +89,9 @@ class Precision(Options):
     """Replications until each cell's standard error over its PFS is this small."""
 
     relative_error: Annotated[float, Field(gt=0, lt=1)]
+    """The standard error over the PFS at which a cell stops."""
     max: Replications = 1_000_000
+    """The most replications of a cell."""
 
 
 def _read_replications(given: Any) -> int | Precision:

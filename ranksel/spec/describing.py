@@ -1,0 +1,42 @@
+"""Components and their options in words, for `ranksel list` and the reference."""
+
+import json
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from ranksel.core.component import Options
+
+
+def purpose(model: type[Options]) -> str:
+    return (model.__doc__ or "").strip().split("\n")[0]
+
+
+def options_of(model: type[Options]) -> dict[str, FieldInfo]:
+    return {key: field for key, field in model.model_fields.items() if key != "type"}
+
+
+def brief(key: str, field: FieldInfo) -> str:
+    return key if field.is_required() or field.default is None else f"{key}={_typed(field.default)}"
+
+
+def explained(field: FieldInfo) -> str:
+    words = _choices(field.annotation)
+    default = (
+        ""
+        if field.default is None
+        else " Required."
+        if field.is_required()
+        else f" Default: {_typed(field.default)}."
+    )
+    return f"{field.description or ''}{' One of ' + ', '.join(words) + '.' if words else ''}{default}".strip()
+
+
+def _choices(annotation: Any) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return list(map(str, get_args(annotation)))
+    return [word for inner in get_args(annotation) for word in _choices(inner)]
+
+
+def _typed(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, default=str)
