@@ -98,6 +98,8 @@ def test_python_examples_run(tmp_path, monkeypatch, capsys, block):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r'(?:\]\(|src=")([^)#"]*)#?([^)"]*)', page.read_text("utf-8")):
+        if target.startswith("https://"):
+            continue
         path = page.parent / target if target else page
         assert path.exists()
         if anchor:

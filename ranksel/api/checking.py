@@ -16,7 +16,7 @@ def check_spec(path: Path, changes: Sequence[Change]) -> str:
         points = Experiment.load(path, changes).points
         to_run = [each for each in points if each.spec.policies or each.spec.budgets or each.spec.deltas]
         jobs = [job for jobs in all_of(jobs_of, to_run) for job in jobs]
-        rows = sum(len(job.of.task.marks) for job in jobs)
+        rows = sum(len(job.pass_.task.marks) for job in jobs)
         if all(all_of(_is_checked, jobs)):
             return f"valid; result rows: {rows:,}" if rows else "valid; for solve only"
     return "valid, as far as can be told without running your code"

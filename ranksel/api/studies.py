@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ranksel.core.errors import InputError, all_of
+from ranksel.core.files import RESERVED_NAMES
 from ranksel.store.record import RECORD
 from ranksel.store.results import Results
 
@@ -18,8 +19,6 @@ if TYPE_CHECKING:
     from ranksel.spec.experiment import Change, Experiment
 
 RESULTS, EXPERIMENTS = Path("results"), Path("experiments")
-# The baselines, and the runs that are checked against them.
-NOT_REPORTED = ("reference", "regress")
 
 
 def run(
@@ -99,10 +98,14 @@ def _thinned(path: Path, changes: Sequence["Change"], fraction: float) -> "Exper
     from ranksel.spec.experiment import Change, Experiment
 
     experiment = Experiment.load(path, changes)
-    most = experiment.points[0].spec.most_replications
-    if (fewer := max(round(fraction * most), 50)) >= most:
+    spec = experiment.points[0].spec
+    fewer = max(round(fraction * spec.most_replications), 50)
+    if fewer >= spec.most_replications or any(
+        axis.lower() in ("replications", "replications.max") for axis in experiment.axes
+    ):
         return experiment
-    return Experiment.load(path, [*changes, Change("replications", fewer, "--fraction")])
+    key = "replications.max" if spec.relative_error else "replications"
+    return Experiment.load(path, [*changes, Change(key, fewer, "--fraction")])
 
 
 def find_specs(places: Sequence[Path]) -> list[Path]:
@@ -137,7 +140,7 @@ def find_results(places: Sequence[Path]) -> list[Path]:
     folders: list[Path] = []
     for place in places or [RESULTS]:
         records = [place / RECORD] if (place / RECORD).exists() else sorted(place.rglob(RECORD))
-        found = [path.parent for path in records if path.relative_to(place).parts[0] not in NOT_REPORTED]
+        found = [path.parent for path in records if path.relative_to(place).parts[0] not in RESERVED_NAMES]
         if not found:
             problem = "holds no results" if place.is_dir() else "is not a folder"
             raise InputError(f"{place} {problem}. `ranksel run SPEC` writes results into {RESULTS}/<name>.")

@@ -5,6 +5,8 @@ import re
 from pathlib import Path
 
 # What a killed writer leaves, around the name that it was writing. Parquet readers skip names with a dot.
+# Under results/: the baselines, and the runs that are checked against them.
+RESERVED_NAMES = ("reference", "regress")
 PARTIAL = re.compile(r"\.(.+)\.\d+\.partial")
 
 

@@ -2,14 +2,16 @@
 
 import logging
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from hashlib import blake2b
 from pathlib import Path
+from types import CodeType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache, NullCache
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
@@ -43,7 +45,7 @@ def _compile(function: Function, forceinline: bool) -> Function:
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
-    """A file for each signature, which is stale once the source of any kernel that it calls has changed.
+    """A file for each signature, which is stale once any kernel or constant that it uses has changed.
 
     numba's own cache watches one source file, and numbers its entries in an index that two processes
     compiling at once can mix up.
@@ -71,8 +73,8 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             self.cache_path, f"{self._impl.filename_base}.{blake2b(key, digest_size=8).hexdigest()}.nbc"
         )
 
-    def _stamps(self) -> list[tuple[str, int, int]]:
-        return sorted(map(_stamp, _source_files(self._py_func)))
+    def _stamps(self) -> list[str]:
+        return sorted(_stamps_of(self._py_func))
 
 
 class _NoCache(NullCache):  # type: ignore[misc]
@@ -85,16 +87,28 @@ def _stamp(path: Path) -> tuple[str, int, int]:
     return path.name, path.stat().st_mtime_ns, path.stat().st_size
 
 
-def _source_files(function: Callable[..., Any]) -> set[Path]:
-    """The files of a kernel and of every kernel that it names, however indirectly."""
-    found, waiting = {function}, [function]
+def _stamps_of(function: Callable[..., Any]) -> set[str]:
+    """The files of a kernel and of every kernel that it names, however indirectly, and their constants."""
+    stamps, found, waiting = set(), {function}, [function]
     while waiting:
         caller = waiting.pop()
-        named = (caller.__globals__.get(name) for name in caller.__code__.co_names)
-        callees = {callee.py_func for callee in named if callee is not None and is_jitted(callee)} - found
-        found |= callees
-        waiting += callees
-    return {Path(each.__code__.co_filename) for each in found}
+        stamps.add(repr(_stamp(Path(caller.__code__.co_filename))))
+        for name, value in _named(caller.__code__, caller.__globals__):
+            if is_jitted(value) and value.py_func not in found:
+                found.add(value.py_func)
+                waiting.append(value.py_func)
+            elif isinstance(value, int | float | tuple | np.ndarray):
+                stamps.add(f"{name} = {np.asarray(value).tolist()}")
+    return stamps
+
+
+def _named(code: CodeType, scope: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    """The globals that the code may use, directly or as `module.name`."""
+    modules = [vars(scope[name]) for name in code.co_names if isinstance(scope.get(name), ModuleType)]
+    yield from ((name, each[name]) for each in (scope, *modules) for name in code.co_names if name in each)
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _named(inner, scope)
 
 
 @cache

@@ -13,6 +13,7 @@ from ranksel.core.tally import LEAST_VARIANCE, Tally
 from ranksel.estimators.glm import Glm, GlmFit
 from ranksel.estimators.mean import Mean
 from ranksel.maths.families import NORMAL, Family, implied_variances
+from ranksel.maths.intervals import Z_95
 from ranksel.maths.posterior import Draws, chances_of_best, independent_draws, intervals, paired_draws
 from ranksel.policies.auto import Auto
 from ranksel.policies.block import Block, Task
@@ -162,7 +163,7 @@ class Evidence:
         information = (model.basis.T * (precisions * slopes**2)) @ model.basis
         spreads, directions = np.linalg.eigh(information)
         loads = model.basis @ directions / np.sqrt(np.maximum(spreads, 1e-14 * spreads.max() + 1e-300))
-        freedom, reach = len(means) - model.basis.shape[1], 1.96 * np.linalg.norm(loads, axis=1)
+        freedom, reach = len(means) - model.basis.shape[1], Z_95 * np.linalg.norm(loads, axis=1)
         notes.append(
             "Means, intervals and chances are the GLM's. Contenders and the stop use each arm's own data."
         )

@@ -5,16 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from ranksel.core.rows import Row
 from ranksel.core.tally import Tally
 from ranksel.engine.grid import jobs_of
 from ranksel.figures import DEFAULTS, FIGURES
-from ranksel.figures.base import Row, Study
+from ranksel.figures.base import Study
 from ranksel.problems.base import Sampler
 from ranksel.spec.point import Point
 
 
 def gather(point: Point) -> list[Row]:
-    last_jobs = {job.of.label: job for job in jobs_of(point)}
+    last_jobs = {job.pass_.label: job for job in jobs_of(point)}
 
     def replay(label: str, budgets: Sequence[int] | None) -> Iterator[tuple[Tally, Sampler]]:
         trial = last_jobs[label].trial()
@@ -22,9 +23,9 @@ def gather(point: Point) -> list[Row]:
         loop = replace(trial, task=task).start(range(1))
         return ((block.tally, loop.sampler) for block, _ in loop.to_budgets())
 
-    estimations = {label: job.of.task.estimation for label, job in last_jobs.items()}
+    estimations = {label: job.pass_.task.estimation for label, job in last_jobs.items()}
     study = Study(
-        point.oracle, {label: job.of.policy for label, job in last_jobs.items()}, estimations, replay
+        point.oracle, {label: job.pass_.policy for label, job in last_jobs.items()}, estimations, replay
     )
     rows = []
     for place, figure in enumerate(point.spec.figures or map(FIGURES.build, DEFAULTS)):

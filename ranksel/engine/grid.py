@@ -47,7 +47,7 @@ class Job:
     """One pass of one policy at one point of the sweep, with the totals of its finished blocks."""
 
     point: Point
-    of: Pass
+    pass_: Pass
     meaning: str
     totals: dict[float, Totals] = field(default_factory=dict)
     # How often the replications have doubled, on the way to a relative error.
@@ -75,21 +75,21 @@ class Job:
 
     @property
     def cell(self) -> dict[str, str | float]:
-        return {"policy": self.of.label, **self.point.labels}
+        return {"policy": self.pass_.label, **self.point.labels}
 
     def cells(self) -> list[Cell]:
         at = f", {self.point.title}" if self.point.labels else ""
         return [
             Cell(
-                name=f"{self.of.label} at {self.of.task.mark} {mark}{at}",
+                name=f"{self.pass_.label} at {self.pass_.task.mark} {mark}{at}",
                 meaning=digest([self.meaning, mark]),
                 replications=self.point.spec.most_replications,
             )
-            for mark in self.of.task.marks
+            for mark in self.pass_.task.marks
         ]
 
     def trial(self) -> Trial:
-        spec, (place, _, policy, task, oracle) = self.point.spec, self.of
+        spec, (place, _, policy, task, oracle) = self.point.spec, self.pass_
         with self.point.blaming("policies", place):
             informed = policy.consult(task, oracle)
         trial = Trial(informed, task, population := self.point.population, spec.ties, spec.seed)
@@ -103,18 +103,19 @@ class Job:
         )
 
     def blocks(self) -> Iterator[range]:
-        """Block boundaries follow from the policy and the number of arms alone."""
-        size = self.of.policy.replications_a_block(self.of.task)
+        """Block boundaries follow from the spec alone."""
+        size = self.pass_.policy.replications_a_block(self.pass_.task)
         size = min(size, DEAR_BLOCK_SIZE) if self.point.spec.problem.is_dear else size
         size = max(
-            1, min(size, MOST_BLOCK_VALUES // (len(self.of.task.marks) * (self.of.task.setting.arms + 6)))
+            1,
+            min(size, MOST_BLOCK_VALUES // (len(self.pass_.task.marks) * (self.pass_.task.setting.arms + 6))),
         )
         stages = [FIRST_STAGE << each for each in range(self.doublings)]
         for first, last in pairwise([0, *stages, self.replications]):
             yield from (range(start, min(start + size, last)) for start in range(first, last, size))
 
     def part_name(self, block: range) -> str:
-        return part_name(digest([self.meaning, self.of.task.marks]), block)
+        return part_name(digest([self.meaning, self.pass_.task.marks]), block)
 
     def add(self, totals: dict[float, Totals]) -> None:
         for mark, more in totals.items():

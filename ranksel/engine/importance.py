@@ -48,7 +48,7 @@ class Mixture:
         moved, logs = _tilted(population.family.code, population.means, tilts)
         costs = (tilts * (moved - population.means) - logs) @ (counts / _dispersions(population))
         chances = np.exp(costs.min(initial=np.inf) - costs) + 0.1 / max(len(costs), 1)
-        if is_adaptive and population.variances[best] > 0:
+        if is_adaptive and len(rivals) and population.variances[best] > 0:
             starts = np.zeros((len(BAD_STARTS), len(counts)))
             starts[:, best] = (
                 -task.sign

@@ -9,7 +9,7 @@ from ranksel.estimators.oracle import Oracle
 LONG_ENOUGH, TOO_LONG = 0.01, 0.3  # seconds
 
 
-def seconds_a_replication(trial: Trial, block_size: int, oracle: Oracle) -> float:
+def seconds_a_replication(trial: Trial, block_size: int, oracle: Oracle, is_dear: bool) -> float:
     """An estimate from a short run, scaled up. Its outcomes are thrown away."""
     task = trial.task
     if task.deltas:  # a proven rule takes about as long as the bound for a δ that is 10,000 times smaller
@@ -21,6 +21,8 @@ def seconds_a_replication(trial: Trial, block_size: int, oracle: Oracle) -> floa
     short = replace(trial, task=replace(trial.task, budgets=(budget,)))
     short.run(range(1))
     size, seconds = 1, _timed(short, 1)
+    if is_dear:  # the calls are all that counts, and more would be wasted
+        return seconds * scale
     while size < block_size:
         smaller, quicker, size = size, seconds, min(8 * size, block_size)
         seconds = _timed(short, size)

@@ -3,19 +3,16 @@
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from ranksel.core.errors import all_of
 from ranksel.core.files import write_whole
+from ranksel.core.rows import Row
 from ranksel.engine.gathering import gather
 from ranksel.engine.grid import Job, Piece, digest, jobs_of, meaning
 from ranksel.engine.pilot import seconds_a_replication
+from ranksel.engine.rows import summary_rows, truth_rows
 from ranksel.engine.totals import Totals
-from ranksel.figures.base import Row
-from ranksel.maths.fairness import tied_for_top
 from ranksel.problems.simulator import Simulated
 from ranksel.spec.experiment import Experiment
-from ranksel.spec.point import Point
 from ranksel.store.folder import Folder
 from ranksel.store.outcomes import read_part
 from ranksel.store.record import Record, current_versions
@@ -49,10 +46,11 @@ class Run:
                     for point in experiment.points
                 ]
             ),
+            estimators=digest([meaning(point.spec.estimator) for point in experiment.points]),
             cells=[cell for job in self.jobs for cell in job.cells()],
         )
         self.folder = Folder(folder, record, force)
-        self.work = [work for job in self.jobs for work in self._left(job)]
+        self.work = [] if self.folder.is_closed else [work for job in self.jobs for work in self._left(job)]
         if self.work:
             self.folder.expect_more()
         self._outstanding = len(self.work)
@@ -65,14 +63,16 @@ class Run:
         missing, counted = [], max((each.replications for each in job.totals.values()), default=0)
         for block in (each for each in job.blocks() if each.start >= counted):
             path = self.folder.part(job.part_name(block))
-            if self.folder.keeps_parts and (stored := read_part(path, job.of.task.mark)):
+            if self.folder.keeps_parts and (stored := read_part(path, job.pass_.task.mark)):
                 job.add({mark: Totals.of(outcomes) for mark, outcomes in stored.items()})
             else:
                 missing.append(block)
         if not missing:
             return self._further(job)
         trial = job.trial()
-        seconds = seconds_a_replication(trial, len(missing[0]), job.of.oracle)
+        seconds = seconds_a_replication(
+            trial, len(missing[0]), job.pass_.oracle, job.point.spec.problem.is_dear
+        )
         return [Work(job, Piece(trial, job.cell, block), seconds * len(block)) for block in missing]
 
     def _further(self, job: Job) -> list[Work]:
@@ -85,7 +85,7 @@ class Run:
         """A row for each point and policy: its budgets, and the seconds of work that it has left."""
         rows: dict[tuple[str, str], Row] = {}
         for job in self.jobs:
-            point, label, spec = job.point.title, job.of.label, job.point.spec
+            point, label, spec = job.point.title, job.pass_.label, job.point.spec
             rows[point, label] = {
                 "experiment": self.experiment.name,
                 "point": point,
@@ -96,7 +96,7 @@ class Run:
                 "seconds": 0.0,
             }
         for work in self.work:
-            rows[work.job.point.title, work.job.of.label]["seconds"] += work.seconds
+            rows[work.job.point.title, work.job.pass_.label]["seconds"] += work.seconds
         return list(rows.values())
 
     def begin(self) -> None:
@@ -120,52 +120,9 @@ class Run:
         for point in self.experiment.points:
             if isinstance(point.population, Simulated) and (doubts := point.population.doubts(point.sign)):
                 point.warn(doubts)
-        rows = [self._row(job, mark) for job in self.jobs for mark in job.of.task.marks]
-        designed = [row for row in rows if "design" in row]
-        if all(len(row["design"][0]) == 1 for row in designed):  # a column holds one kind of point
-            for row in designed:
-                row["design"] = [x for (x,) in row["design"]]
         self.folder.finish(
-            rows,
-            [row for point in self.experiment.points for row in _truth(point)],
+            summary_rows(self.experiment.name, self.jobs),
+            [row for point in self.experiment.points for row in truth_rows(point)],
             self._figure_data,
             {job.part_name(block) for job in self.jobs for block in job.blocks()},
         )
-
-    def _row(self, job: Job, mark: float) -> Row:
-        totals, task, oracle = job.totals[mark], job.of.task, job.of.oracle
-        columns = totals.columns()
-        return {
-            "experiment": self.experiment.name,
-            **job.point.labels,
-            "policy": job.of.label,
-            "budget": None if task.deltas else mark,
-            "delta": mark if task.deltas else None,
-            "replications": totals.replications,
-            **columns,
-            "efficiency": (efficiency := oracle.efficiency(np.array(columns["allocation"]))),
-            "rate": efficiency * oracle.yardstick.rate
-            if efficiency is not None and oracle.yardstick
-            else None,
-            **job.point.reference_columns,
-            **({"lower_bound": oracle.least_samples(mark)} if task.deltas else {}),
-        }
-
-
-def _truth(point: Point) -> list[Row]:
-    if not point.setting.arms:
-        return []
-    means, yardstick = point.population.means, point.oracle.yardstick
-    is_known, is_best = ~np.isnan(means), tied_for_top(point.sign * point.oracle.true_values)
-    return [
-        {
-            **point.labels,
-            "arm": arm,
-            "name": name,
-            "mean": float(means[arm]) if is_known[arm] else None,
-            **({"true_utility": float(point.oracle.true_values[arm])} if point.spec.utility else {}),
-            "best": bool(is_best[arm]),
-            "optimal_weight": float(yardstick.weights[arm]) if yardstick else None,
-        }
-        for arm, name in enumerate(point.setting.names)
-    ]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.engine.importance import DEFENSIVE_SHARE
-from ranksel.maths.intervals import proportion_interval
+from ranksel.maths.intervals import Z_95, proportion_interval
 from ranksel.store.outcomes import Outcomes
 
 # A weighted estimate that rests on fewer false selections than this, in effect, is not to be trusted.
@@ -97,8 +97,8 @@ class Totals:
         return {
             "pfs": min(mean, 1.0),
             "pfs_se": error,
-            "pfs_low": min(max(mean - 1.96 * error, 0.0), 1.0),
-            "pfs_high": min(mean + 1.96 * error if error else unseen, 1.0),
+            "pfs_low": min(max(mean - Z_95 * error, 0.0), 1.0),
+            "pfs_high": min(mean + Z_95 * error if error else unseen, 1.0),
             "effective_samples": effective,
             "trusted": effective >= LEAST_EFFECTIVE,
         }

@@ -8,9 +8,6 @@ from ranksel.store.parts import stored_parts
 from ranksel.store.record import Record
 from ranksel.store.results import Results
 
-# The figures that need nothing but the summary.
-PLAIN_FIGURES = ("pfs", "error_rate", "samples", "reward", "imse")
-
 
 def read_so_far(folder: Path) -> Results:
     """A finished run's own results, or else a row for each cell that has some replications."""

@@ -27,3 +27,5 @@ FIGURES = Registry(
 )
 # Those that are drawn, where they suit, for a spec that lists none.
 DEFAULTS = ("pfs", "error_rate", "samples", "reward", "allocation", "imse", "surface_fit", "surface_error")
+# Those that need nothing but the summary, and so suit an unfinished run.
+PLAIN = ("pfs", "error_rate", "samples", "reward", "imse")

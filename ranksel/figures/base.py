@@ -4,12 +4,13 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, count
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.component import Component
+from ranksel.core.rows import Row
 from ranksel.core.tally import Tally
 from ranksel.estimators.base import Estimation
 from ranksel.estimators.oracle import Oracle
@@ -19,7 +20,6 @@ from ranksel.problems.base import Sampler
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Row: TypeAlias = dict[str, Any]
 
 # Okabe and Ito's colours, then some of Tol's: both sets are made for colour-blind readers.
 COLOURS = (

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ranksel.figures.base import Figure, Panel, Row
+from ranksel.core.rows import Row
+from ranksel.figures.base import Figure, Panel
 from ranksel.figures.pfs import UNSEEN, unseen_marker
 
 if TYPE_CHECKING:

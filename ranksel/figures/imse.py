@@ -4,7 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ranksel.figures.base import Figure, Panel, Row
+from ranksel.core.rows import Row
+from ranksel.figures.base import Figure, Panel
+from ranksel.maths.intervals import Z_95
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,8 +28,8 @@ class Imse(Figure):
                 panel.looks[policy],
             )
             (legend[policy],) = axes.plot(points, imse, color=colour, marker=marker)
-            low = np.maximum(imse - 1.96 * errors, imse / 5)  # a log scale has no place for 0
-            axes.fill_between(points, low, imse + 1.96 * errors, color=colour, alpha=0.18, linewidth=0)
+            low = np.maximum(imse - Z_95 * errors, imse / 5)  # a log scale has no place for 0
+            axes.fill_between(points, low, imse + Z_95 * errors, color=colour, alpha=0.18, linewidth=0)
         is_positive = all(row["imse"] > 0 for row in panel.rows)
         axes.set(
             xlabel="Points", ylabel="Integrated squared error", yscale="log" if is_positive else "linear"

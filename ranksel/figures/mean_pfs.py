@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from ranksel.figures.base import Panel, Row
+from ranksel.core.rows import Row
+from ranksel.figures.base import Panel
 from ranksel.figures.pfs import Pfs
+from ranksel.maths.intervals import Z_95
 
 
 class MeanPfs(Pfs):
@@ -27,6 +29,6 @@ def _average(rows: list[Row]) -> Row:
     shares = np.array([row["pfs"] for row in rows])
     # The points share their random numbers, so their own errors may not average out at all.
     error = np.hypot(shares.std() / np.sqrt(max(len(rows) - 1, 1)), np.mean([row["pfs_se"] for row in rows]))
-    mean, reach = shares.mean(), 1.96 * error
+    mean, reach = shares.mean(), Z_95 * error
     high = mean + reach if mean else rows[0]["pfs_high"]
     return {"budget": rows[0]["budget"], "pfs": mean, "pfs_low": max(mean - reach, 0.0), "pfs_high": high}

@@ -3,7 +3,9 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ranksel.figures.base import Figure, Panel, Row, short_names, title_of
+from ranksel.core.rows import Row
+from ranksel.figures.base import Figure, Panel, short_names, title_of
+from ranksel.maths.intervals import Z_95
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +42,7 @@ class Reward(Figure):
             places, rewards, errors = panel.columns(policy, panel.across, "reward", "reward_se")
             colour, marker = panel.looks[policy]
             (legend[policy],) = axes.plot(places, rewards, color=colour, marker=marker)
-            axes.vlines(places, rewards - 1.96 * errors, rewards + 1.96 * errors, color=colour)
+            axes.vlines(places, rewards - Z_95 * errors, rewards + Z_95 * errors, color=colour)
         for column, (label, style) in REFERENCES.items():
             places, values = panel.columns(next(iter(panel.series)), panel.across, column)
             (legend[label],) = axes.plot(

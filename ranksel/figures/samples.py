@@ -4,7 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ranksel.figures.base import Figure, Panel, Row
+from ranksel.core.rows import Row
+from ranksel.figures.base import Figure, Panel
+from ranksel.maths.intervals import Z_95
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +24,7 @@ class Samples(Figure):
             delta, samples, errors = panel.columns(policy, "delta", "samples", "samples_se")
             colour, marker = panel.looks[policy]
             (legend[policy],) = axes.plot(-np.log(delta), samples, color=colour, marker=marker)
-            axes.vlines(-np.log(delta), samples - 1.96 * errors, samples + 1.96 * errors, color=colour)
+            axes.vlines(-np.log(delta), samples - Z_95 * errors, samples + Z_95 * errors, color=colour)
         delta, bounds = panel.columns(next(iter(panel.series)), "delta", "lower_bound")
         if np.isfinite(bounds).any():
             (legend["lower bound"],) = axes.plot(-np.log(delta), bounds, "k--", marker="_", linewidth=1)

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any, get_args
 import numpy as np
 
 from ranksel.core.arrays import Floats
+from ranksel.core.rows import Row
 from ranksel.estimators.kriging import KrigingFit, KrigingOptions
-from ranksel.figures.base import COLOURS, Figure, Panel, Row, Study
+from ranksel.figures.base import COLOURS, Figure, Panel, Study
+from ranksel.maths.intervals import Z_95
 from ranksel.maths.kriging.acquisition import Acquisition, acquisition_scores, best_unused
 from ranksel.maths.kriging.model import Model
 from ranksel.policies.kdsk import Kdsk
@@ -54,7 +56,7 @@ class SurfaceFit(SurfaceFigure):
         (legend["truth"],) = axes.plot(grid, panel.data["truth"], color="black", linewidth=1)
         (legend["fit"],) = axes.plot(grid, fit, color=COLOURS[0])
         legend["95% band"] = axes.fill_between(
-            grid, fit - 1.96 * sd, fit + 1.96 * sd, color=COLOURS[0], alpha=0.18, linewidth=0
+            grid, fit - Z_95 * sd, fit + Z_95 * sd, color=COLOURS[0], alpha=0.18, linewidth=0
         )
         (legend["samples"],) = axes.plot(points, responses, "o", color=COLOURS[1], markersize=3.5)
         axes.set(xlabel="Variable", ylabel="Response")

@@ -8,6 +8,7 @@ from ranksel.core.arrays import Floats
 from ranksel.core.fields import Count
 from ranksel.estimators.utility import Utilities
 from ranksel.figures.base import COLOURS, Panel, SpecialFigure, Study
+from ranksel.maths.intervals import Z_95
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +25,7 @@ class Truth(SpecialFigure):
     def gather(self, study: Study) -> dict[str, Floats]:
         estimation, population = study.oracle.estimation, study.oracle.population
         laws = estimation.laws(population)
-        data = {"values": laws.means, "bars": 1.96 * np.sqrt(laws.variances / self.samples)}
+        data = {"values": laws.means, "bars": Z_95 * np.sqrt(laws.variances / self.samples)}
         return data | {"means": population.means} if isinstance(estimation, Utilities) else data
 
     def draw(self, axes: "Axes", panel: Panel) -> dict[str, Any]:

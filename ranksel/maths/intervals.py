@@ -1,5 +1,8 @@
 """Confidence intervals."""
 
+# Standard errors from the middle of a normal 95% interval to its ends.
+Z_95 = 1.96
+
 
 def proportion_interval(count: int, trials: int) -> tuple[float, float]:
     """Clopper and Pearson's 95% interval, which covers at least that often, at a count of 0 too."""

@@ -9,8 +9,8 @@ Measured against the term of the end that γ favours, a sample's error is then a
 exp(-t (1 - ρ)) (ρt)^16 / 16!, with t = |γ| d. Whatever γ and the distribution, that is under
 (ρ / (1 - ρ))^16 / 10, and the relative error of the whole sum of N samples is under 2.4e-11 N.
 
-When all the clusters are in use, the two that can merge at the least ρ do so. `coarseness` gives the ρ
-reached, which passes 1/5 only for data that fill some ten orders of magnitude of distance from an end.
+When all the clusters are in use, the two that can merge at the least ρ do so. The ρ
+reached passes 1/5 only for data that fill some ten orders of magnitude of distance from an end.
 
 Gentle tilts, |γx| ≤ 4 for all samples, are answered from one series about 0 with 24 terms, to 2.5e-8.
 """
@@ -113,13 +113,6 @@ def _free_a_cluster(sketches: Floats, row: int) -> int:
             sketch[SERIES + taker * TERMS + power + extra] += moved * INVERSE_FACTORIALS[extra]
             moved *= shift
     return giver
-
-
-def coarseness(sketch: Floats) -> float:
-    """The ρ of the error bound, for one arm's row."""
-    centres, radii = (sketch[start : start + int(sketch[USED])] for start in (CENTRES, RADII))
-    rooms = np.minimum(centres - sketch[LOW], sketch[HIGH] - centres)
-    return float((radii[radii > 0] / rooms[radii > 0]).max(initial=0.0))
 
 
 @inlined

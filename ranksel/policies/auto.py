@@ -27,7 +27,7 @@ from ranksel.estimators.utility import Utilities
 from ranksel.maths.elementary import exp, log
 from ranksel.maths.families import NORMAL, inside_range, variance_function
 from ranksel.policies.anchored import AnchoredTopTwo
-from ranksel.policies.base import Policy
+from ranksel.policies.base import Policy, refuse_unused
 from ranksel.policies.block import Batch, Block, Request, Task
 from ranksel.policies.delta_method import as_utilities, revisit_undefined
 from ranksel.policies.designs import MaxMse
@@ -65,8 +65,7 @@ class Auto(SurePolicy):
 
     def settled(self, task: Task) -> Policy:
         if stand_in := STAND_INS.get(type(task.scoring)):
-            if unused := sorted(self.given_options().keys() - stand_in.model_fields.keys()):
-                raise InputError("auto has no use for this option on this problem. Remove it.", unused[0])
+            refuse_unused(self, stand_in, "auto has no use for this option on this problem. Remove it.")
             return stand_in(**self.given_options())
         if task.deltas:
             rule = AnchoredTopTwo if isinstance(task.partition, BestArm) else TrackAndStop

@@ -1,5 +1,6 @@
 """What every policy provides."""
 
+import math
 from abc import abstractmethod
 from typing import Annotated, Any, ClassVar, Self
 
@@ -69,7 +70,7 @@ class Policy(Component):
 
     def assured(self, block: Block) -> Ints:
         """Under `deltas`, how many of the deltas each replication has met, asked after `requests` resumes."""
-        raise NotImplementedError
+        raise InputError(f"{self.type} has no stopping rule, so it runs under `budgets` only.")
 
     def final_values(self, block: Block) -> Estimates:
         """The signed values that the answer is given by."""
@@ -113,3 +114,13 @@ def require_estimable(task: Task) -> None:
             f"a budget of {task.budget:,} cannot give every arm an estimate, which takes {least:,} samples. "
             "Raise `budgets`."
         )
+
+
+def refuse_unused(policy: Policy, stand_in: type[Policy], reason: str) -> None:
+    if unused := sorted(policy.given_options().keys() - stand_in.model_fields.keys()):
+        raise InputError(reason, unused[0])
+
+
+def share_of_each(task: Task, share: float) -> int:
+    """Each arm's samples when this share of the budget is spread equally."""
+    return math.floor(share * task.budget / task.setting.arms + 1e-9)

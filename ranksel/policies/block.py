@@ -29,7 +29,7 @@ class Batch(NamedTuple):
 
 
 class Picks(NamedTuple):
-    """A request for single samples, of `arms[step, replication]`. The policy is sent their values."""
+    """A request for single samples, of `arms[step, replication]`. It is sent their values, unsigned."""
 
     arms: Ints
     total: int
@@ -95,7 +95,7 @@ class Block:
         self.shape = (task.setting.arms, len(coins.replications))
         self.tally = Tally(*self.shape, whole=task.setting.family.whole)
         self.spent = 0
-        # Whatever the policy wants to hand on to its own final values.
+        # What the policy hands on to its final values. Under `deltas`, an array with replications last.
         self.state: Any = None
         # Its other arrays by replication. Under `deltas`, finished replications leave these and the state.
         self.memory: dict[str, Floats] = {}
@@ -156,6 +156,10 @@ class Block:
         values, width = self.task.estimation.estimate(self.tally)
         return Estimates(np.where(np.isnan(values), -np.inf, self.task.sign * values), width)
 
+    def estimates_among(self, survivors: Bools) -> Estimates:
+        values, width = self.estimates()
+        return Estimates(np.where(survivors, values, -np.inf), width)
+
     def argmax(self, scores: Floats) -> Ints:
         """Each replication's arm with the highest score, ties broken fairly."""
         return fair_argmax(scores, *self._coins, self._flip())
@@ -171,6 +175,11 @@ class Block:
     def each(self, samples: int) -> Batch:
         """The same number of samples of every arm."""
         return Batch(np.full(self.shape, samples), samples * self.shape[0])
+
+    def in_turn(self, samples: int) -> Picks:
+        """Like `each`, for a policy that needs to see the samples one by one."""
+        arms, size = self.shape
+        return Picks(np.repeat(np.tile(np.arange(arms), samples)[:, None], size, axis=1), samples * arms)
 
     def split(self, quotas: Floats, total: int) -> Batch:
         """Quotas that sum to `total`, for each replication or for all, rounded by largest remainder."""

@@ -58,8 +58,8 @@ class Ddoa(Policy):
 
     def requests(self, block: Block) -> Requests:
         (arms, size), sign = block.shape, block.task.sign
-        picks = np.repeat(np.tile(np.arange(arms), self.initial)[:, None], size, axis=1)
-        samples = (yield Picks(picks, len(picks))) if self.initial else np.empty((0, size))
+        picks, _ = first = block.in_turn(self.initial)
+        samples = (yield first) if self.initial else np.empty((0, size))
         block.state = middle, unit = self._prior(block, samples)
         pairs = Pairs.start(arms, size)
         while True:

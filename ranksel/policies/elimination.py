@@ -47,5 +47,4 @@ class EliminationPolicy(Policy):
         return block.estimates().values if isinstance(block.task.estimation, Utilities) else block.means
 
     def final_values(self, block: Block) -> Estimates:
-        values, width = block.estimates()
-        return Estimates(np.where(block.state, values, -np.inf), width)
+        return block.estimates_among(block.state)

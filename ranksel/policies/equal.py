@@ -5,9 +5,8 @@ from typing import Literal
 import numpy as np
 
 from ranksel.core.arrays import Floats
-from ranksel.core.errors import InputError
 from ranksel.core.fields import Count, Word
-from ranksel.policies.base import Policy, require_estimable
+from ranksel.policies.base import Policy, refuse_unused, require_estimable
 from ranksel.policies.block import Block, Requests, Task
 from ranksel.policies.sequential import Arms
 from ranksel.policies.sure import SurePolicy
@@ -36,8 +35,7 @@ class Equal(Policy):
     def settled(self, task: Task) -> Policy:
         if task.deltas:
             return InTurn(**self.given_options()).settled(task)
-        if unused := sorted(self.given_options().keys() - Policy.model_fields.keys()):
-            raise InputError("`equal` takes this option under `deltas`, not under `budgets`.", unused[0])
+        refuse_unused(self, Policy, "`equal` takes this option under `deltas`, not under `budgets`.")
         return RoundRobin(**self.given_options()) if isinstance(task.scoring, Earnings) else self
 
     def check(self, task: Task) -> None:

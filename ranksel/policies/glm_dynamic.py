@@ -12,7 +12,7 @@ from ranksel.core.jit import kernel
 from ranksel.estimators.glm import GlmFit
 from ranksel.maths.families import NORMAL
 from ranksel.maths.glm.euclidean import maximise_rate
-from ranksel.policies.base import Policy
+from ranksel.policies.base import Policy, share_of_each
 from ranksel.policies.block import Block, Requests, Task
 from ranksel.policies.glm_planning import PlugIn
 
@@ -51,7 +51,7 @@ class GlmDynamic(Policy):
 
     def _initial(self, task: Task) -> int:
         least = 2 if task.setting.family.code == NORMAL else 1  # for a sample variance
-        return max(least, math.floor(self.initial_share * task.budget / task.setting.arms + 1e-9))
+        return max(least, share_of_each(task, self.initial_share))
 
 
 @kernel

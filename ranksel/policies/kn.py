@@ -14,7 +14,7 @@ from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.jit import kernel
 from ranksel.estimators.base import Estimates
-from ranksel.policies.block import Block, Picks, Requests, Round, Task
+from ranksel.policies.block import Block, Requests, Round, Task
 from ranksel.policies.indifference import IndifferencePolicy
 
 # Each pair keeps a variance.
@@ -38,8 +38,7 @@ class Kn(IndifferencePolicy):
     def requests(self, block: Block) -> Requests:
         (arms, size), first, (delta,) = block.shape, self.initial, block.task.deltas
         block.state = np.ones(block.shape, bool)
-        in_turn = np.repeat(np.tile(np.arange(arms), first)[:, None], size, axis=1)
-        stage = (yield Picks(in_turn, arms * first)).reshape(first, arms, size)
+        stage = (yield block.in_turn(first)).reshape(first, arms, size)
         squared_h = (first - 1) * np.expm1(min(-2 / (first - 1) * np.log(2 * delta / (arms - 1)), 200.0))
         block.memory["allowances"] = squared_h / (2 * self.indifference) * _pair_variances(stage)
         block.memory["priorities"] = block.uniforms(arms)
@@ -52,8 +51,7 @@ class Kn(IndifferencePolicy):
         return np.asarray(block.state.sum(axis=0, dtype=np.int16) == 1, np.int64)
 
     def final_values(self, block: Block) -> Estimates:
-        values, width = block.estimates()
-        return Estimates(np.where(block.state, values, -np.inf), width)
+        return block.estimates_among(block.state)
 
 
 @kernel

@@ -3,13 +3,13 @@
 With v_i the delta method's sd and δ_i the gap in utility, n_i ∝ (v_i / δ_i)² and n_b = v_b √(Σ n_i² / v_i²).
 """
 
-import math
 from typing import Literal
 
 from ranksel.core.arrays import Floats
 from ranksel.core.fields import Count, Share, Word
 from ranksel.maths.families import NORMAL
 from ranksel.maths.ocba import ocba_targets
+from ranksel.policies.base import share_of_each
 from ranksel.policies.block import Task
 from ranksel.policies.delta_method import as_utilities, revisit_undefined
 from ranksel.policies.sequential import Arms, SequentialPolicy
@@ -29,9 +29,7 @@ class MsUocba(SequentialPolicy):
 
     def first_samples(self, task: Task) -> int:
         least = 2 if task.setting.family.code == NORMAL and self.variances == "sample" else 1
-        return self.initial or max(
-            least, math.floor(self.initial_share * task.budget / task.setting.arms + 1e-9)
-        )
+        return self.initial or max(least, share_of_each(task, self.initial_share))
 
     def scores(self, arms: Arms) -> Floats:
         block, budget = arms._block, float(arms._block.task.budget)

@@ -2,7 +2,7 @@
 
 import math
 
-from ranksel.figures.base import Row
+from ranksel.core.rows import Row
 
 
 def cells_of(row: Row, beside: list[Row], truth_varies: bool) -> dict[str, str]:

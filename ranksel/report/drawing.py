@@ -12,12 +12,11 @@ from typing import Any
 import numpy as np
 
 from ranksel.core.files import write_whole
-from ranksel.engine.unfinished import PLAIN_FIGURES
-from ranksel.figures import DEFAULTS
-from ranksel.figures import FIGURES as KINDS
+from ranksel.core.rows import point_title
+from ranksel.figures import DEFAULTS, FIGURES, PLAIN
 from ranksel.figures.base import Figure, Look, Panel, looks_of, title_of
-from ranksel.report.tables import plain, point_title
-from ranksel.store.folder import FIGURES
+from ranksel.report.tables import plain
+from ranksel.store.folder import FIGURE_FOLDER
 from ranksel.store.results import Results
 
 PANELS_A_PAGE = 16
@@ -47,11 +46,11 @@ def _draw(results: Results, looks: dict[str, Look]) -> list[Path]:
     import matplotlib
 
     paths, record = [], results.record
-    asked: Sequence[Any] = (record.figures or DEFAULTS) if record.complete else PLAIN_FIGURES
-    (results.folder / FIGURES).mkdir(exist_ok=True)
+    asked: Sequence[Any] = (record.figures or DEFAULTS) if record.complete else PLAIN
+    (results.folder / FIGURE_FOLDER).mkdir(exist_ok=True)
     with matplotlib.rc_context(STYLE), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", message="Glyph .* missing")
-        for figure in map(KINDS.build, asked):
+        for figure in map(FIGURES.build, asked):
             suited = [
                 panel
                 for panel in panels_of(results, looks, figure.type)
@@ -72,7 +71,7 @@ def _draw(results: Results, looks: dict[str, Look]) -> list[Path]:
                 ):
                     sheet.savefig(content := io.BytesIO(), format=suffix, dpi=150, metadata=metadata)
                     sheet.set_layout_engine("none")  # laid out once, for all three
-                    paths.append(results.folder / FIGURES / f"{stem}.{suffix}")
+                    paths.append(results.folder / FIGURE_FOLDER / f"{stem}.{suffix}")
                     write_whole(paths[-1], content.getvalue())
     if any("Glyph" in str(warning.message) for warning in caught):
         logging.getLogger("ranksel").warning(

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ranksel.figures.base import Row
+from ranksel.core.rows import Row
 from ranksel.report.blocks import Block, Grid
 from ranksel.report.pairing import Difference, fill
 from ranksel.report.summary import by_effort, by_point
@@ -38,7 +38,8 @@ def findings(group: list[Results], target: float | None) -> list[Block]:
     gaps = {rival: difference for (rival, _), difference in pairs.items() if difference.size}
     blocks: list[Block] = []
     for title, rows in points.items():
-        blocks += _comparisons(title, rows, axes, gaps) + _budgets(title, rows, target) + _decays(title, rows)
+        blocks += _broken_promises(title, rows) + _comparisons(title, rows, axes, gaps)
+        blocks += _budgets(title, rows, target) + _decays(title, rows)
     return blocks
 
 
@@ -49,7 +50,30 @@ def _measure(rows: list[Row]) -> str:
 def _rankings(rows: list[Row]) -> list[list[Row]]:
     """The policies at each budget or delta, the best first."""
     measure = _measure(rows)
-    return [sorted(section, key=lambda row: row[measure]) for section in by_effort(rows) if measure]
+    sections = by_effort([row for row in rows if not _breaks_delta(row)])
+    return [sorted(section, key=lambda row: row[measure]) for section in sections if measure]
+
+
+def _breaks_delta(row: Row) -> bool:
+    return bool(row["delta"] and (row.get("pfs_low") or 0) > row["delta"])
+
+
+def _broken_promises(title: str, rows: list[Row]) -> list[Block]:
+    """Stopping early is no merit in a policy that errs too often."""
+    return [
+        f"At δ = {row['delta']:g}{title and f' ({title})'}: {row['policy']} is not ranked, since its PFS of "
+        f"{row['pfs']:.2g} is above δ."
+        for row in filter(_breaks_delta, rows)
+    ]
+
+
+def _caveat(leader: Row) -> str:
+    doubts = {
+        "in a single replication": leader["replications"] == 1,
+        "some of its replications reached max_samples": leader.get("capped"),
+        "its estimate is not trusted": leader.get("trusted") is False,
+    }
+    return "".join(f" ({doubt})" for doubt, holds in doubts.items() if holds)
 
 
 def _comparisons(title: str, rows: list[Row], axes: list[str], gaps: dict[Key, Difference]) -> list[Block]:
@@ -64,8 +88,7 @@ def _comparisons(title: str, rows: list[Row], axes: list[str], gaps: dict[Key, D
         verdict = (
             f"has the least {measure}, but cannot be told apart from {_listed(level)}" if level else "is best"
         )
-        caveat = " (in a single replication)" * (leader["replications"] == 1)
-        verdicts.append((at, f"{leader['policy']} {verdict}{caveat}"))
+        verdicts.append((at, f"{leader['policy']} {verdict}{_caveat(leader)}"))
         sections.append(
             [
                 [policy, at, leader["policy"], f"{rivals[policy].mean:.3g}", f"{low:.3g} to {high:.3g}"]

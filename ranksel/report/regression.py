@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ranksel.core.rows import Row, point_title
 from ranksel.figures import FIGURES
-from ranksel.figures.base import Row
-from ranksel.report.tables import point_title
 from ranksel.store.parts import key_of
 from ranksel.store.results import Results
 
@@ -37,6 +36,9 @@ def check(found: list[Results], baselines: list[Results], is_whole: bool) -> Ver
         if name not in by_name:
             faults.append(f"{name}: there is no baseline.")
             continue
+        if not results.record.complete:
+            faults.append(f"{name}: the run is not finished.")
+            continue
         old_axes = by_name[name].record.axes
         new, old = (
             {key_of(row, sorted(axes)): row for row in results.summary},
@@ -48,6 +50,12 @@ def check(found: list[Results], baselines: list[Results], is_whole: bool) -> Ver
         faults += _moved_curves(by_name[name], results)
     names = {each.record.experiment for each in found}
     faults += [f"{name}: missing." for name in by_name if is_whole and name not in names]
+    faults += [
+        f"{cell}: {column} is missing."
+        for cell, old, new in pairs
+        for column in (*SHARES, *MEANS)
+        if old.get(column) is not None and new.get(column) is None
+    ]
     tests = [(cell, old, new, *test) for cell, old, new in pairs for test in _p_values(old, new)]
     faults += [
         f"{cell}: {column} moved from {old[column]:.4g} to {new[column]:.4g}."

@@ -3,10 +3,9 @@
 from dataclasses import replace
 from itertools import groupby
 
-from ranksel.figures.base import Row
+from ranksel.core.rows import Row, point_title
 from ranksel.report.blocks import Block, Grid, Heading
 from ranksel.report.cells import cells_of
-from ranksel.report.tables import point_title
 from ranksel.store.parts import Key, key_of
 from ranksel.store.results import Results
 
@@ -15,7 +14,7 @@ def merged(found: list[Results]) -> list[list[Results]]:
     """Folders with one name, sweep and problem. Each cell is kept where it has the most replications."""
     groups: list[list[Results]] = []
     for results in found:
-        group = next((each for each in groups if _identity(each[0]) == _identity(results)), None)
+        group = next((each for each in groups if all(_can_merge(results, other) for other in each)), None)
         groups.append([results]) if group is None else group.append(results)
     for group in groups:
         fullest: dict[Key, Row] = {}
@@ -29,9 +28,16 @@ def merged(found: list[Results]) -> list[list[Results]]:
     return groups
 
 
-def _identity(results: Results) -> object:
-    cells = results.record.problems or results.folder
-    return results.record.experiment, results.record.axes, cells
+def _can_merge(one: Results, other: Results) -> bool:
+    """Cells that go by one name must mean the same, or one would hide the other."""
+    identities = [
+        (each.record.experiment, each.record.axes, each.record.problems or each.folder)
+        for each in (one, other)
+    ]
+    if identities[0] != identities[1]:
+        return False
+    meanings = {cell.name: cell.meaning for cell in one.record.cells}
+    return all(meanings.get(cell.name, cell.meaning) == cell.meaning for cell in other.record.cells)
 
 
 def by_point(group: list[Results]) -> dict[str, list[Row]]:

@@ -11,8 +11,8 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from ranksel.core.rows import Row
 from ranksel.core.tables.sheets import guarded
-from ranksel.figures.base import Row
 
 
 def plain(value: object, style: str = "") -> Text:
@@ -27,10 +27,6 @@ def new_table(words: list[str], numbers: list[str]) -> Table:
     for heading in numbers:
         table.add_column(plain(heading), justify="right", overflow="fold")
     return table
-
-
-def point_title(row: Row, axes: list[str]) -> str:
-    return ", ".join(f"{axis} = {row[axis]}" for axis in axes)
 
 
 def as_json(content: Any) -> str:

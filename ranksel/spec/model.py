@@ -19,6 +19,7 @@ from pydantic import (
 from ranksel.core.component import Options, Registry, fold_keys
 from ranksel.core.errors import InputError
 from ranksel.core.fields import WHOLE, Count, Many, Text, Word
+from ranksel.core.files import RESERVED_NAMES
 from ranksel.core.user_function import FormulaOrFunction
 from ranksel.estimators import ESTIMATORS
 from ranksel.estimators.base import Estimator
@@ -62,7 +63,7 @@ def _folder_name(name: str) -> str:
     is_unsafe = re.search(r'[/\\:*?"<>|\x00-\x1f]', name) or not name.strip(". ")
     if is_device or is_unsafe or len(os.fsencode(name)) > 200:
         raise InputError(f"{name!r} cannot name a results folder. Use letters, digits, spaces, - and _.")
-    if name.lower() in ("reference", "regress"):
+    if name.lower() in RESERVED_NAMES:
         raise InputError(f"results/{name} is kept for baselines. Choose another name.")
     return name
 

@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from ranksel.core.errors import InputError, Key, combined
+from ranksel.core.rows import point_title
 from ranksel.estimators.base import Estimation, Estimator
 from ranksel.estimators.mean import SampleMeans
 from ranksel.estimators.oracle import Oracle
@@ -50,7 +51,8 @@ class Pass(NamedTuple):
 class Point:
     def __init__(self, labels: dict[str, Label], document: Document) -> None:
         self.labels, self.document = labels, document
-        self.title = ", ".join(f"{path} = {label}" for path, label in labels.items())
+        self.title = point_title(labels, labels)
+        self._at = f" (At {self.title}.)" if labels else ""
         try:
             self.spec = Spec.model_validate(document.data, context={"folder": document.path.parent})
         except ValidationError as error:
@@ -74,8 +76,7 @@ class Point:
             self.oracle = self._oracle(self.spec.estimator)
 
     def warn(self, caution: str) -> None:
-        at = f" (At {self.title}.)" if self.labels else ""
-        logging.getLogger("ranksel").warning(f"Warning: {self.document.path}: {caution}{at}")
+        logging.getLogger("ranksel").warning(f"Warning: {self.document.path}: {caution}{self._at}")
 
     @property
     def _knows_truth(self) -> bool:
@@ -197,5 +198,4 @@ class Point:
         return utility
 
     def _refusal(self, errors: list[InputError]) -> "SpecError":
-        at = f" (At {self.title}.)" if self.labels else ""
-        return SpecError({self.document.describe(error) + at: error.key for error in errors})
+        return SpecError({self.document.describe(error) + self._at: error.key for error in errors})

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ranksel.core.errors import InputError
 from ranksel.spec.document import Document
+from ranksel.spec.model import REPLICATIONS
 
 MOST_POINTS = 10_000
 UNSWEPT = ("name", "description", "figures", "sweep")
@@ -55,6 +56,10 @@ def _choices(path: str, given: Any) -> list[Choice]:
         given if isinstance(given, dict) else dict(enumerate(given if isinstance(given, list) else [given]))
     )
     texts = list(given) if isinstance(given, dict) else [_as_text(value) for value in values.values()]
+    if path.strip().lower() == "replications":  # this column of the summary holds counts, and so no labels
+        if any(isinstance(value, dict) for value in values.values()):
+            raise InputError("list counts here, or sweep `replications.relative_error`.", path)
+        texts = [_as_count(value) for value in values.values()]
     if len(set(texts)) < len(texts):
         raise InputError("a value is listed twice. Keep one.", path)
     return [Choice(label, *item) for label, item in zip(_as_labels(texts), values.items(), strict=True)]
@@ -66,6 +71,14 @@ def _as_text(value: Any) -> str:
     if isinstance(value, list):
         return "[" + ", ".join(map(_as_text, value)) + "]"
     return "null" if value is None else str(value)
+
+
+def _as_count(value: Any) -> str:
+    """However it is typed, as in 1e4. What is no count is left for the spec's own check."""
+    try:
+        return str(REPLICATIONS.validate_python(value))
+    except ValueError:
+        return _as_text(value)
 
 
 def _as_labels(texts: list[str]) -> list[Label]:

@@ -11,13 +11,13 @@ import yaml
 
 from ranksel.core.errors import InputError
 from ranksel.core.files import PARTIAL, write_whole
-from ranksel.figures import FIGURES as KINDS
-from ranksel.figures.base import Row
+from ranksel.core.rows import Row
+from ranksel.figures import FIGURES
 from ranksel.store.lock import locked
 from ranksel.store.record import RECORD, Record
 from ranksel.store.results import FIGURE_DATA, SUMMARY, TRUTH, Results, encode_rows
 
-RESOLVED, PARTS, FIGURES = "resolved.yaml", "replications", "figures"
+RESOLVED, PARTS, FIGURE_FOLDER = "resolved.yaml", "replications", "figures"
 TABLES = (SUMMARY, TRUTH, FIGURE_DATA, RESOLVED)
 PART_NAME = re.compile(r"[0-9a-f]{16}-\d+-\d+\.parquet")
 Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
@@ -43,6 +43,10 @@ class Folder:
         # Parts count only under a record, which says what made them.
         self.keeps_parts = not force and self.previous is not None
         self.is_finished = self.keeps_parts and self._has_summary()
+        # Those that computed the parts.
+        self._versions = self.previous.versions if self.previous and self.keeps_parts else record.versions
+        # Another version may have cut its blocks elsewhere, so its finished results are taken as they are.
+        self.is_closed = self.is_finished and self._versions.get("ranksel") != record.versions["ranksel"]
 
     def expect_more(self) -> None:
         """Some replications are missing. New ones may not be mixed with another version's."""
@@ -52,6 +56,7 @@ class Folder:
         before, now = self.previous.versions, self.record.versions
         if before.get("ranksel") != now["ranksel"]:
             raise self._refusal(f"they were made by ranksel {before.get('ranksel')}, not {now['ranksel']}")
+        self._versions = now
         if changed := [f"{name} {before[name]}" for name in before if before[name] != now.get(name)]:
             logging.getLogger("ranksel").warning(
                 f"Warning: {self.path} was begun with {', '.join(changed)}. The results stay valid, but "
@@ -78,7 +83,7 @@ class Folder:
             (results := Results.read(self.path)).figure_data()
         except InputError:
             return False
-        same = ("experiment", "cells", "figures")
+        same = ["experiment", "cells", "figures", *["estimators"] * bool(results.record.estimators)]
         return all(getattr(results.record, key) == getattr(self.record, key) for key in same)
 
     def _stamp(self) -> tuple[int, int] | None:
@@ -105,7 +110,8 @@ class Folder:
         self._remove_partial_files()
         if not self.keeps_parts:
             self._remove_parts(keep=set())
-        self._write_record(self.is_finished)
+        has_figure_data = self.is_finished and (self.path / FIGURE_DATA).exists()
+        self._write_record(self.is_finished, has_figure_data)
         text = yaml.dump(
             resolved, Dumper=Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110
         )
@@ -113,9 +119,9 @@ class Folder:
         if self.previous and not self.is_finished:
             (self.path / SUMMARY).unlink(missing_ok=True)
             kinds = "|".join(
-                map(re.escape, [*KINDS.built_in, *(figure["type"] for figure in self.previous.figures)])
+                map(re.escape, [*FIGURES.built_in, *(figure["type"] for figure in self.previous.figures)])
             )
-            _remove(self.path / FIGURES, re.compile(rf"({kinds})(-\d+)?\.(png|svg|pdf)"), keep=set())
+            _remove(self.path / FIGURE_FOLDER, re.compile(rf"({kinds})(-\d+)?\.(png|svg|pdf)"), keep=set())
 
     def finish(self, summary: list[Row], truth: list[Row], figure_data: list[Row], parts: set[str]) -> None:
         self._remove_parts(keep=parts)
@@ -124,7 +130,7 @@ class Folder:
             write_whole(self.path / FIGURE_DATA, encode_rows(figure_data))
         write_whole(self.path / TRUTH, encode_rows(truth))
         write_whole(self.path / SUMMARY, encode_rows(summary))
-        self._write_record(complete=True)
+        self._write_record(complete=True, has_figure_data=bool(figure_data))
 
     def _remove_partial_files(self) -> None:
         for path in [*self.path.glob(".*"), *self.part("").glob(".*")]:
@@ -135,9 +141,9 @@ class Folder:
     def _remove_parts(self, keep: set[str]) -> None:
         _remove(self.part(""), PART_NAME, keep)
 
-    def _write_record(self, complete: bool) -> None:
-        unchanged = {"versions": self.previous.versions} if self.previous and self.is_finished else {}
-        record = self.record.model_copy(update={"complete": complete, **unchanged})
+    def _write_record(self, complete: bool, has_figure_data: bool) -> None:
+        state = {"complete": complete, "has_figure_data": has_figure_data, "versions": self._versions}
+        record = self.record.model_copy(update=state)
         write_whole(self.path / RECORD, record.model_dump_json(indent=1).encode())
 
 

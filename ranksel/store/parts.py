@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TypeAlias
 
-from ranksel.figures.base import Row
+from ranksel.core.rows import Row
 from ranksel.store.folder import PART_NAME, PARTS
 from ranksel.store.outcomes import Outcomes, outcomes_in
 from ranksel.store.parquet import read_table
@@ -21,10 +21,14 @@ def key_of(row: Row, axes: list[str]) -> Key:
 def stored_parts(
     folder: Path, axes: list[str], within: range | None = None
 ) -> Iterator[tuple[Key, Outcomes]]:
-    """The parts that hold any of these replications. A block that was redone at a larger size counts once."""
-    paths = sorted(path for path in (folder / PARTS).glob("*") if PART_NAME.fullmatch(path.name))
-    for path in {path.name.rpartition("-")[0]: path for path in paths}.values():
-        start, stop = map(int, path.stem.split("-")[1:])
+    """The parts that hold any of these replications. Where an unfinished run's overlap, one counts."""
+    spans = {
+        path: tuple(map(int, path.stem.split("-")[1:]))
+        for path in sorted((folder / PARTS).glob("*"))
+        if PART_NAME.fullmatch(path.name)
+    }
+    reached: dict[Key, int] = {}
+    for path, (start, stop) in sorted(spans.items(), key=lambda item: (item[1][0], -item[1][1])):
         if within and not (start < within.stop and within.start < stop):
             continue
         try:
@@ -37,4 +41,6 @@ def stored_parts(
         cell = {name: table[name][0].as_py() for name in [*axes, "policy"] if name in table.column_names}
         mark = "delta" if "delta" in table.column_names else "budget"
         for value, outcomes in outcomes_in(table, mark).items():
-            yield key_of(cell | {mark: value}, axes), outcomes
+            if start >= reached.get(key := key_of(cell | {mark: value}, axes), 0):
+                reached[key] = stop
+                yield key, outcomes

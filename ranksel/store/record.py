@@ -34,6 +34,9 @@ class Record(BaseModel):
     cells: list[Cell]
     # A digest of the problems and questions, which tells whether two folders can be merged.
     problems: str | None = None
+    # A digest of the spec's own estimators, on which the truth depends even if no cell does.
+    estimators: str | None = None
+    has_figure_data: bool = False
 
     @classmethod
     def read(cls, folder: Path) -> "Record | None":

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.json
 
 from ranksel.core.errors import InputError
-from ranksel.figures.base import Row
+from ranksel.core.rows import Row
 from ranksel.store.parquet import as_column, encode, read_table
 from ranksel.store.record import RECORD, Record
 
@@ -38,7 +38,8 @@ class Results:
         return cls(folder, record, _read_rows(folder / SUMMARY), _read_rows(folder / TRUTH))
 
     def figure_data(self) -> list[Row]:
-        return _read_rows(path) if (path := self.folder / FIGURE_DATA).exists() else []
+        path = self.folder / FIGURE_DATA
+        return _read_rows(path) if self.record.has_figure_data or path.exists() else []
 
 
 def _read_rows(path: Path) -> list[Row]:

@@ -9,7 +9,7 @@ from ranksel.api.studies import plan
 from ranksel.engine.workers import Processes
 from tests.support import FIVE, XI3, files, write_spec
 
-STUDY = {"problem": FIVE, "policies": ["equal", "ocba"], "budgets": [60, 125], "replications": 2500}
+STUDY = {"problem": FIVE, "policies": ["equal", "ocba"], "budgets": [60, 125], "replications": 4500}
 
 
 @pytest.fixture
@@ -52,12 +52,12 @@ def test_pandas_recomputes_the_summary_from_the_parts(run, tmp_path):
     assert len(summary) == 8
     for cell, rows in parts.groupby(keys):
         row = summary.loc[cell]
-        assert sorted(rows.replication) == list(range(2500))
+        assert sorted(rows.replication) == list(range(4500))
         assert row.pfs == pytest.approx(1 - rows.correct.mean())
         assert row.pfs_se == pytest.approx(rows.correct.sem(ddof=0))
         assert (row.regret, row.regret_se) == pytest.approx((rows.regret.mean(), rows.regret.sem()))
         assert row.allocation == pytest.approx(np.stack(rows.counts).mean(axis=0) / cell[2])
-        assert row.selection == pytest.approx(np.bincount(rows.selected, minlength=5) / 2500)
+        assert row.selection == pytest.approx(np.bincount(rows.selected, minlength=5) / 4500)
 
 
 def test_efficiency_matches_the_closed_form_and_is_null_without_an_optimum(run):
@@ -96,7 +96,7 @@ def test_an_interrupted_and_damaged_run_carries_on_to_the_same_bytes(run, tmp_pa
 
 
 def test_more_replications_and_another_policy_compute_only_what_is_new(run, tmp_path):
-    run(policies=["ocba"], replications=2100)
+    run(policies=["ocba"], replications=4100)
     first_block = min(before := stamps(tmp_path / "out"))
     run(), run("fresh")
     assert stamps(tmp_path / "out")[first_block] == before[first_block]
@@ -132,3 +132,37 @@ def test_somebody_elses_file_is_never_overwritten(run, tmp_path, name):
     with pytest.raises(ValueError, match=name):
         run(force=True)
     assert (tmp_path / "out" / name).read_text() == "{}"
+
+
+def test_the_truth_follows_an_estimator_that_no_policy_uses(run, tmp_path):
+    keys = {"problem": XI3, "policies": [{"type": "equal", "estimator": "mean"}], "replications": 10}
+    run(**keys), run(estimator="mean", **keys), run("fresh", estimator="mean", **keys)
+    assert files(tmp_path / "out") == files(tmp_path / "fresh")
+
+
+def test_lost_figure_data_are_rebuilt(run, tmp_path):
+    run(figures=["truth"], replications=10)
+    whole = files(tmp_path / "out")
+    (tmp_path / "out/figure_data.parquet").unlink()
+    run(figures=["truth"], replications=10)
+    assert files(tmp_path / "out") == whole
+
+
+def test_new_figures_do_not_pass_off_old_results_as_this_versions(run, tmp_path):
+    run(replications=10)
+    record = json.loads((path := tmp_path / "out/run.json").read_text())
+    path.write_text(json.dumps(record | {"versions": record["versions"] | {"ranksel": "0.0.1"}}))
+    run(replications=10, figures=["pfs"])
+    with pytest.raises(ValueError, match=r"made by ranksel 0\.0\.1"):
+        run(replications=20)
+
+
+def test_importance_sampling_of_arms_that_all_tie_finds_no_error(run):
+    summary = run(problem={"type": "normal", "means": [1, 1, 1]}, pfs_method="importance", replications=50)
+    assert not summary["pfs"].any()
+
+
+def test_a_fraction_lowers_the_cap_of_a_relative_error(tmp_path):
+    spec = write_spec(tmp_path / "study.yaml", **STUDY | {"replications": {"relative_error": 0.1}})
+    (thinned,) = plan([spec], [], Processes(1), force=False, out=tmp_path / "out", fraction=0.05).runs
+    assert {(job.replications, job.point.spec.most_replications) for job in thinned.jobs} == {(1024, 50_000)}

@@ -59,12 +59,20 @@ def plain_ddoa(sample, arms, budget, prior, initial):
     return [len(values) - 2 for values in seen], np.argmax([values.mean() for values in seen])
 
 
+def coarseness(row):
+    """The ρ of the error bound, for one arm's row."""
+    centres, radii = (row[start : start + int(row[sketch.USED])] for start in (sketch.CENTRES, sketch.RADII))
+    rooms = np.minimum(centres - row[sketch.LOW], row[sketch.HIGH] - centres)
+    return float((radii[radii > 0] / rooms[radii > 0]).max(initial=0.0))
+
+
 @pytest.mark.parametrize("size", [3, 300, 200_000])
 @pytest.mark.parametrize("kind", DRAWS)
 def test_the_sketch_keeps_its_stated_bound_at_every_tilt(kind, size):
     values = DRAWS[kind](np.random.default_rng(0), size)
     sketches = sketches_of(values)
-    rho = max(sketch.coarseness(sketches[0]), sketch.COARSENESS)
+    sketch.tilted(sketches, 0, 1e9)  # a strong tilt clusters the samples that wait
+    rho = max(coarseness(sketches[0]), sketch.COARSENESS)
     assert rho <= (0.3 if kind == "sorted" else sketch.COARSENESS)
     for tilt in np.outer([-1, 1], np.geomspace(1e-6, 1e4, 31)).ravel():
         shift, mass, mean, _ = sketch.tilted(sketches, 0, tilt)

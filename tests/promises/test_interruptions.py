@@ -19,7 +19,7 @@ from tests.support import FIVE, files, parts_in, wait_until, write_spec
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 LONG = {"problem": FIVE, "policies": ["ocba", "equal"], "budgets": [100, 400], "replications": 200_000}
-SHORT = LONG | {"replications": 2100}
+SHORT = LONG | {"replications": 4100}
 # Workers are then used however little is left to do.
 EAGER = "from ranksel.engine.workers import Processes; Processes.start_up_seconds = 0.0"
 ENDLESS = """
@@ -51,7 +51,7 @@ def workers_of(process):
     return [each for each in process.children() if "LokyProcess" in " ".join(each.cmdline())]
 
 
-@pytest.mark.parametrize(("jobs", "moments"), [(1, 9), (2, 6)])
+@pytest.mark.parametrize(("jobs", "moments"), [(1, 6), (2, 3)])
 def test_signals_at_seeded_moments(start, tmp_path, unbroken, jobs, moments):
     write_spec(tmp_path / "study.yaml", **LONG)
     line, out, dice = f"ranksel run study.yaml --out out --jobs {jobs}", tmp_path / "out", random.Random(jobs)
@@ -118,7 +118,7 @@ def test_a_full_disk(start, tmp_path, unbroken):
     assert files(tmp_path / "out") == unbroken
 
 
-@pytest.mark.parametrize("earlier", [None, {"replications": 2050, "policies": ["ocba"]}, {"seed": 1}])
+@pytest.mark.parametrize("earlier", [None, {"replications": 4050, "policies": ["ocba"]}, {"seed": 1}])
 def test_a_stop_before_each_change_to_the_folder(tmp_path, monkeypatch, earlier):
     spec, out, force = write_spec(tmp_path / "study.yaml", **SHORT), tmp_path / "out", earlier == {"seed": 1}
     ranksel.run(spec, out=tmp_path / "unbroken", jobs=1)

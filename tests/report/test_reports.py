@@ -6,16 +6,21 @@ import os
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import stats
 
+from ranksel.api.studies import plan
+from ranksel.engine.workers import Processes
 from ranksel.figures.base import looks_of
 from ranksel.policies import ocba
 from ranksel.report.findings import budget_for, fitted_decay
 from ranksel.report.pairing import Difference
+from ranksel.report.regression import check
+from ranksel.store.results import Results
 from tests.support import FIVE, write_spec
 
 LABEL = r"<script>document.title='ran'</script> 5% & $x_1$ | [b] \end{table}"
@@ -179,3 +184,67 @@ def test_the_check_holds_curves_that_need_no_sampling(ranksel):
     ranksel("report new --check base --no-figures")
     ranksel("run a.yaml --out moved/a --set 'figures=[{type: truth, samples: 101}]'")
     assert "series 'bars' moved" in ranksel("report moved --check base --no-figures", 1).stdout
+
+
+def interrupted(tmp_path, spec, out):
+    """Stops the run once it has stored one more part."""
+
+    def stop(share):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        plan([tmp_path / spec], [], Processes(1), force=False, out=tmp_path / out).execute(stop)
+
+
+def test_folders_whose_cells_mean_different_things_stay_apart(ranksel):
+    write_spec("a.yaml", problem=FIVE, policies=["ocba"], budgets=[60], replications=100)
+    ranksel("run a.yaml --out one")
+    ranksel("run a.yaml --out two --set policies.0.initial=2")
+    printed = ranksel("report one two --no-figures").stdout
+    assert (printed.count("100 replications"), "Merged" in printed) == (2, False)
+
+
+def test_a_policy_that_breaks_delta_is_not_called_best(ranksel):
+    """An indifference zone of 2 stops at the first samples, which cannot show a gap of 0.3."""
+    policies = ["top_two", "equal", {"type": "rinott", "indifference": 2}]
+    write_spec(
+        "a.yaml",
+        problem={"type": "normal", "means": [0.3, 0, 0]},
+        policies=policies,
+        deltas=0.05,
+        replications=200,
+    )
+    ranksel("run a.yaml")
+    printed = ranksel("report --no-figures --format markdown").stdout
+    assert "rinott is not ranked" in printed
+    assert not re.search("rinott (is best|has the least)", printed)
+
+
+def test_an_unfinished_run_counts_each_replication_once_and_fails_the_check(ranksel, tmp_path):
+    keys = {"problem": FIVE, "policies": ["ocba"], "replications": 8000}
+    write_spec("a.yaml", budgets=[60], **keys)
+    ranksel("run a.yaml --out out")
+    shutil.copytree("out", "baseline")
+    write_spec("a.yaml", budgets=[60, 90], **keys)
+    interrupted(tmp_path, "a.yaml", "out")
+    rows = json.loads(ranksel("report out --no-figures --format json").stdout)
+    assert [row["replications"] for row in rows] == [8000, 4000]
+    assert "not finished" in ranksel("report out --no-figures --check baseline", status=1).stdout
+
+
+def test_the_check_misses_a_column_that_has_gone(study):
+    baseline = Results.read(Path("results/a"))
+    emptied = replace(baseline, summary=[row | {"pfs": None} for row in baseline.summary])
+    assert len(check([emptied], [baseline], is_whole=True).faults) == 9
+
+
+def test_replications_can_be_swept_with_labels(ranksel):
+    write_spec(
+        "a.yaml",
+        problem=FIVE,
+        policies="equal",
+        budgets=50,
+        sweep={"replications": {"few": 100, "many": "2e2"}},
+    )
+    ranksel("sweep a.yaml --fraction 0.5")
+    assert "replications = 200" in ranksel("report").stdout

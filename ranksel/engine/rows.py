@@ -1,0 +1,56 @@
+"""The rows of a finished run's summary, and of its truth."""
+
+import numpy as np
+
+from ranksel.core.rows import Row
+from ranksel.engine.grid import Job
+from ranksel.maths.fairness import tied_for_top
+from ranksel.spec.point import Point
+
+
+def summary_rows(experiment: str, jobs: list[Job]) -> list[Row]:
+    rows: list[Row] = [
+        {"experiment": experiment, **_row(job, mark)} for job in jobs for mark in job.pass_.task.marks
+    ]
+    designed = [row for row in rows if "design" in row]
+    if all(len(row["design"][0]) == 1 for row in designed):  # a column holds one kind of point
+        for row in designed:
+            row["design"] = [x for (x,) in row["design"]]
+    return rows
+
+
+def _row(job: Job, mark: float) -> Row:
+    totals, task, oracle = job.totals[mark], job.pass_.task, job.pass_.oracle
+    columns = totals.columns()
+    efficiency = oracle.efficiency(np.array(columns["allocation"]))
+    return {
+        **job.point.labels,
+        "policy": job.pass_.label,
+        "budget": None if task.deltas else mark,
+        "delta": mark if task.deltas else None,
+        "replications": totals.replications,
+        **columns,
+        "efficiency": efficiency,
+        "rate": efficiency * oracle.yardstick.rate if efficiency is not None and oracle.yardstick else None,
+        **job.point.reference_columns,
+        **({"lower_bound": oracle.least_samples(mark)} if task.deltas else {}),
+    }
+
+
+def truth_rows(point: Point) -> list[Row]:
+    if not point.setting.arms:
+        return []
+    means, yardstick = point.population.means, point.oracle.yardstick
+    is_known, is_best = ~np.isnan(means), tied_for_top(point.sign * point.oracle.true_values)
+    return [
+        {
+            **point.labels,
+            "arm": arm,
+            "name": name,
+            "mean": float(means[arm]) if is_known[arm] else None,
+            **({"true_utility": float(point.oracle.true_values[arm])} if point.spec.utility else {}),
+            "best": bool(is_best[arm]),
+            "optimal_weight": float(yardstick.weights[arm]) if yardstick else None,
+        }
+        for arm, name in enumerate(point.setting.names)
+    ]
