@@ -43,6 +43,7 @@ def follow(ranksel, lines):
         program, *words = shlex.split(line.partition(" > ")[0], comments=True)
         if program == "ranksel":
             few = ["--replications", "4"] if words[0] in ("run", "sweep") else []
+            few += ["--set", "budgets=12"] if "experiments/kriging" in line else []
             assert ranksel(shlex.join(words + few)).output
         elif program == "python":
             runpy.run_path(words[0], run_name="__main__")
