@@ -35,6 +35,8 @@ class Trial:
 
     def run(self, replications: range) -> dict[float, Outcomes]:
         """The outcomes of a block of replications, at each of the task's budgets or deltas."""
+        # Once a large array has been freed, glibc stops handing each step's arrays back to the system.
+        np.empty(16 * 2**20, np.uint8)
         loop, coins = (
             self.start(replications),
             Stream.of(self.seed, "answer", np.arange(replications.start, replications.stop)),
