@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS ?= against_peers against_solvers step_cost whole_runs glm_table1 structure drift_and_kriging decisions
 
-.PHONY: demo test installs regress reference gallery docs lint format bench clean
+.PHONY: demo test wheel installs regress reference gallery docs lint format bench clean
 
 demo: .venv/.ranksel
 	$(BIN)/ranksel run configs/glm_bernoulli.yaml --out results/glm_bernoulli --force
@@ -20,6 +20,9 @@ lint: .venv/.lint
 format: .venv/.lint
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+
+wheel:
+	PYTHON=$(PYTHON) tests/install.sh wheel
 
 installs:
 	for kind in wheel sdist git oldest; do PYTHON=$(PYTHON) tests/install.sh $$kind || exit 1; done

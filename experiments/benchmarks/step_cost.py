@@ -46,7 +46,13 @@ def cost(name: str, arms: int) -> float:
     with saved(study(name, arms)) as path:
         (job,) = jobs_of(Experiment.load(path).points[0])
     trial, outcomes = job.trial(), {}
-    size = 4 if name in (*DESIGNS, "lasso_dynamic") else trial.policy.replications_a_block(trial.task)
+    size = (
+        1
+        if name == "lasso_dynamic"
+        else 4
+        if name in DESIGNS
+        else trial.policy.replications_a_block(trial.task)
+    )
     taken = seconds(lambda: outcomes.update(trial.run(range(size))), 3 if arms == ARMS[0] else 1)
     (counts,) = (each.counts for each in outcomes.values())
     first = 0 if name in (*DESIGNS, *DRIFTING) else arms * (getattr(trial.policy, "initial", 0) or 0)

@@ -51,8 +51,6 @@ def ocba(arms: int = 10, budget: int = 2000, replications: int = 20_000) -> Spec
 
 
 def start_up() -> Iterator[list[str]]:
-    imports = "import typer, typer.rich_utils, rich.console"
-    yield [f"`python -c '{imports}'`", f"{quickest(sys.executable, '-c', imports):.2f}"]
     yield ["`python -c 'import typer, rich'`", f"{quickest(sys.executable, '-c', 'import typer, rich'):.2f}"]
     yield ["`ranksel --help`", f"{quickest(RANKSEL, '--help'):.2f}"]
     yield ["`ranksel run` of one replication", f"{min(run(ocba(replications=1))[0] for _ in range(3)):.2f}"]

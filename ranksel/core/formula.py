@@ -21,8 +21,11 @@ class Operation(NamedTuple):
     slopes: tuple[Callable[..., Any], ...]
 
 
-def _power_slope(_: Any, x: Any, y: Any) -> Any:
-    return y * np.power(x, y - 1)
+def _power_slope(f: Any, x: Any, y: Any) -> Any:
+    """A division where the power has kept its digits, since a second power costs ten times as much."""
+    sizes = np.abs(f)
+    is_normal = sizes.size and sizes.min() > 1e-300 and sizes.max() < 1e300 and np.all(x)
+    return y * (f / x if is_normal else np.power(x, y - 1))
 
 
 OPERATORS: dict[type, Operation] = {
