@@ -2,7 +2,6 @@
 
 import os
 import re
-import runpy
 import shlex
 import shutil
 import subprocess
@@ -43,10 +42,10 @@ def follow(ranksel, lines):
         program, *words = shlex.split(line.partition(" > ")[0], comments=True)
         if program == "ranksel":
             few = ["--replications", "4"] if words[0] in ("run", "sweep") else []
-            few += ["--set", "budgets=12"] if "experiments/kriging" in line else []
+            few += ["--set", "budgets=17"] if "experiments/kriging" in line else []
             assert ranksel(shlex.join(words + few)).output
         elif program == "python":
-            runpy.run_path(words[0], run_name="__main__")
+            assert subprocess.check_output([sys.executable, *words])
         elif program == "make":
             assert f"\n{words[0]}:" in (ROOT / "Makefile").read_text("utf-8")
         else:

@@ -18,7 +18,8 @@ def check_spec(path: Path, changes: Sequence[Change]) -> str:
         jobs = [job for jobs in all_of(jobs_of, to_run) for job in jobs]
         rows = sum(len(job.pass_.task.marks) for job in jobs)
         if all(all_of(_is_checked, jobs)):
-            return f"valid; result rows: {rows:,}" if rows else "valid; for solve only"
+            use = "select or solve" if points[0].spec.problem.is_dear else "solve only"
+            return f"valid; result rows: {rows:,}" if rows else f"valid; for {use}"
     return "valid, as far as can be told without running your code"
 
 

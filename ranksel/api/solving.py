@@ -10,8 +10,10 @@ from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import MOST_SAMPLES
 from ranksel.estimators.criteria import Criterion, CriterionName, Exact, as_weights
+from ranksel.estimators.mean import SampleMeans
 from ranksel.maths.lasso.rates import LassoRates
 from ranksel.maths.rates import Optimum
+from ranksel.problems.simulator import NO_EXACT_RATE, Simulated
 from ranksel.questions.best import Best
 from ranksel.spec.experiment import Change, Experiment
 from ranksel.spec.point import Point
@@ -70,6 +72,11 @@ def solve_point(
         raise InputError(f"the budget must be from 1 to {MOST_SAMPLES:,}, not {budget:,}.")
     given = None if at is None else as_weights(at, point.setting.arms)
     with point.blaming():
+        is_plain = isinstance(point.spec.question, Best) and isinstance(point.oracle.estimation, SampleMeans)
+        if (
+            name == "exact" and is_plain and isinstance(point.population, Simulated)
+        ):  # before any call is made
+            raise InputError(NO_EXACT_RATE)
         criterion = point.oracle.criterion(name, budget)
         penalty = None
         if tune_penalty:

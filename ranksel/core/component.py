@@ -134,6 +134,8 @@ class Registry(Generic[Kind]):
             given = {"type": self.bare[0], self.bare[1]: given}
         options = fold_keys(given) if isinstance(given, dict) else {"type": given}
         if not isinstance(options.get("type"), str):
+            if joined := next((key for key in options if key.startswith("type:")), None):
+                raise InputError(f"'{joined}' was read as one key. Put a space after the colon.")
             raise InputError(f"name the {self.kind}, alone or under `type`. {suggest('', self.paths)}")
         name = options["type"].strip()
         try:

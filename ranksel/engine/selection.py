@@ -38,12 +38,13 @@ class LiveSelection:
     """A round's results are taken in together and in the order asked, however they arrive."""
 
     def __init__(self, point: Point, batch: int, delta: float, indifference: float) -> None:
-        spec, passes = point.spec, point.passes()
+        spec = point.spec
         if not isinstance(spec.problem, Simulator) or not isinstance(spec.question, Best) or spec.utility:
             raise InputError(
                 "a live selection needs a `simulator` problem, and finds the best mean: "
                 "no other question, and no utility."
             )
+        passes = point.passes()
         if len(passes) > 1 or len(passes[0].task.marks) > 1:
             raise InputError(
                 "a live selection runs one policy to one budget or delta. List only one of each."

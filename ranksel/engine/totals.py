@@ -97,7 +97,7 @@ class Totals:
         return {
             "pfs": min(mean, 1.0),
             "pfs_se": error,
-            "pfs_low": min(max(mean - Z_95 * error, 0.0), 1.0),
+            "pfs_low": min(max(mean - Z_95 * error, 0.0), 1.0) if error else 0.0,
             "pfs_high": min(mean + Z_95 * error if error else unseen, 1.0),
             "effective_samples": effective,
             "trusted": effective >= LEAST_EFFECTIVE,

@@ -15,7 +15,8 @@ class SurePolicy(SequentialPolicy):
     open_defaults = ("initial", "variances")
 
     stopping: Word[Stopping] | None = None
-    """Under deltas: the proven rule, by default, or the customary one, which can break its promise."""
+    """Under deltas: the proven rule, by default, or the customary one, which can break its promise.
+    By default stated variances are then known, and `initial` is 1, or 10 if normal ones are estimated."""
 
     def settled(self, task: Task) -> Policy:
         """Under deltas, variances that the problem states are used, and one first sample is then enough."""

@@ -32,6 +32,7 @@ from ranksel.problems.called import Called, as_sample
 
 SEED_BITS = 31  # which every generator takes
 SCRIPTS = (".py", ".r", ".jl", ".sh", ".js")
+NO_EXACT_RATE = "a simulator has no exact rate. Use the euclidean or the ocba criterion."
 
 
 class Simulator(Problem):
@@ -213,7 +214,7 @@ class Simulated(Called):
         return self._reference[1]
 
     def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
-        raise InputError("a simulator has no exact rate. Use the euclidean or the ocba criterion.")
+        raise InputError(NO_EXACT_RATE)
 
     @cached_property
     def _reference(self) -> tuple[Floats, Floats]:

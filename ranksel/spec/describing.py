@@ -17,19 +17,23 @@ def options_of(model: type[Options]) -> dict[str, FieldInfo]:
 
 
 def brief(key: str, field: FieldInfo) -> str:
-    return key if field.is_required() or field.default is None else f"{key}={_typed(field.default)}"
+    return key if field.is_required() or _is_unsaid(field.default) else f"{key}={_typed(field.default)}"
 
 
 def explained(field: FieldInfo) -> str:
-    words = _choices(field.annotation)
-    default = (
-        ""
-        if field.default is None
-        else " Required."
-        if field.is_required()
-        else f" Default: {_typed(field.default)}."
-    )
-    return f"{field.description or ''}{' One of ' + ', '.join(words) + '.' if words else ''}{default}".strip()
+    sentences = (field.description or "").split()
+    if words := _choices(field.annotation):
+        sentences.append(f"One of {', '.join(words)}.")
+    if field.is_required():
+        sentences.append("Required.")
+    elif not _is_unsaid(field.default):
+        sentences.append(f"Default: {_typed(field.default)}.")
+    return " ".join(sentences)
+
+
+def _is_unsaid(default: Any) -> bool:
+    """Such defaults are given in words by the description."""
+    return default is None or default == "." or isinstance(default, Options)
 
 
 def _choices(annotation: Any) -> list[str]:

@@ -71,13 +71,16 @@ def find(node: Any, step: str) -> str | int:
         return step if step in node else next((key for key in node if key.strip().lower() == word), step)
     if word.isdecimal() and int(word) < len(node):
         return int(word)
-    for place, item in enumerate(node):
-        name = (
-            item.get(find(item, "label")) or item.get(find(item, "type")) if isinstance(item, dict) else item
-        )
+    names = [
+        item.get(find(item, "label")) or item.get(find(item, "type")) if isinstance(item, dict) else item
+        for item in node
+    ]
+    for place, name in enumerate(names):
         if isinstance(name, str) and name.lower() == word and not word.isdecimal():
             return place
-    raise InputError(f"no item of the list is '{step}'. Give a label, or a place from 0 to {len(node) - 1}.")
+    labels = ", ".join(name for name in names[:20] if isinstance(name, str) and name[:1].isalpha())
+    choices = f"a place from 0 to {len(node) - 1}" + (labels and f", or one of: {labels}")
+    raise InputError(f"no item of the list is '{step}'. Give {choices}.")
 
 
 def _put(node: Any, steps: list[str], value: Any) -> tuple[Any, Key]:

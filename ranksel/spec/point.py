@@ -164,6 +164,8 @@ class Point:
         """Give the errors raised inside their place in the spec."""
         try:
             yield
+        except SpecError:  # these have theirs
+            raise
         except InputError as error:
             raise self._refusal([error.under(*key)]) from None
 

@@ -73,7 +73,9 @@ class Folder:
         wanted = {cell.meaning: cell.replications for cell in self.record.cells}
         for cell in previous.cells:
             if cell.meaning not in wanted:
-                return f"the spec, or a file that it names, has changed or dropped {cell.name}"
+                return (
+                    f"the row for {cell.name} would change or go, since the spec, an option or a file differs"
+                )
             if wanted[cell.meaning] < cell.replications:
                 return f"they have {cell.replications:,} replications, and this run {wanted[cell.meaning]:,}"
         return None

@@ -167,3 +167,21 @@ def test_help_loads_nothing_heavy_and_a_run_loads_no_pandas(tmp_path):
     write_spec(tmp_path / "a.yaml", **SMALL)
     assert not imported("--help") & {"numpy", "pydantic"}
     assert imported("run", "a.yaml") & {"numba", "pandas", "matplotlib"} == {"numba"}
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("solve s.yaml", "no exact rate"),
+        ("select s.yaml --delta 0.05 --set policies=ocba", "runs under `budgets`"),
+        ("check s.yaml --set question={type:top,m:2}", "space after the colon"),
+        ("check s.yaml --set policies.bold.batch=2", "one of: auto"),
+    ],
+)
+def test_a_refusal_names_its_cause_once_and_before_any_call(ranksel, tmp_path, line, said):
+    (tmp_path / "model.py").write_text("def simulate(rng):\n    raise RuntimeError\n")
+    problem = {"type": "simulator", "function": "model.py:simulate", "arms": {"a": None, "b": None}}
+    write_spec("s.yaml", problem=problem, policies=["auto"])
+    message = " ".join(ranksel(line, status=2).stderr.split())
+    assert said in message
+    assert message.count("s.yaml") <= 1
