@@ -23,6 +23,7 @@ def read(tmp_path, content):
         'Features, March,\n,,\n"base", "dosé",\n1, 0.5 ,\n\n1,-1.25,\n1,2,\n',
         'base,dosé\n1,"0,5"\n1,"-1,25"\nTRUE,2\n',
         "sep=;\n# made by hand\nbase;dosé\n1;0.5\n1;-1.25\n1;2\n",
+        "base,dosé\n-,(mg)\n1,0.5\n1,-1.25\n1,2\n",
         "base dosé\n1   0.5\n1 -1.25\n1 2\n",
     ],
 )
@@ -39,6 +40,8 @@ def test_a_header_is_optional(tmp_path):
     [
         ("a,b\n1,2\n1,fuor\n", "line 3, column 2: 'fuor' is not a number"),
         ("a,b\n1,2\n1\n", "line 3, column 2: the cell is empty"),
+        ("#DIV/0!,2\n1,2\n", "line 1, column 1"),
+        ("a,b\n1,2\n#N/A,3\n", "line 3, column 1"),
         ("1,x\n1,2\n", "line 1, column 2"),
         ("a;b\n1;1.234\n1;2\n", "decimals or thousands"),
         ("a;b\n1;0,5\n1;1.5\n", "decimal mark"),

@@ -1,5 +1,6 @@
 """A table with a number in every cell, such as features or a graph."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,6 +11,10 @@ import numpy as np
 from ranksel.core.errors import InputError
 from ranksel.core.tables.numerals import NUMBER, read_numerals
 from ranksel.core.tables.sheets import Sheet, open_sheet, tidy
+
+# Not a spreadsheet's error, such as #DIV/0! or #N/A, whose row would be lost in silence.
+COMMENT = re.compile(r"sep=|#(?!([A-Z/0]+[!?]|N/A)$)")
+UNIT = re.compile(r"-?|\(.*\)|\[.*\]")
 
 
 class Row(NamedTuple):
@@ -30,9 +35,7 @@ def read_numbers(path: Path, labels: Sequence[str] = ()) -> Table:
     sheet = open_sheet(path)
     rows = [Row(place, list(map(tidy, cells))) for place, cells in enumerate(sheet.rows())]
     rows = [
-        row
-        for row in rows
-        if any(row.cells) and (row.cells[0] in labels or not row.cells[0].startswith(("#", "sep=")))
+        row for row in rows if any(row.cells) and (row.cells[0] in labels or not COMMENT.match(row.cells[0]))
     ]
     _refuse_decimal_commas(sheet, rows)
     numeric = (
@@ -45,6 +48,8 @@ def read_numbers(path: Path, labels: Sequence[str] = ()) -> Table:
     by_label = {_pick(row.cells, used)[0]: row for row in body}
     if labels and len(used) > 1 and len(by_label) == len(body) and by_label.keys() >= set(labels):
         body, used = [by_label[label] for label in labels], used[1:]
+    if len(above) > 1 and all(map(UNIT.fullmatch, above[-1].cells)):
+        above.pop()
     names = _pick(above[-1].cells, used) if above else None
     if names and not names[0] and all(names[1:]) and len(names) > 1:
         raise InputError(
