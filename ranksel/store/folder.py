@@ -73,9 +73,7 @@ class Folder:
         wanted = {cell.meaning: cell.replications for cell in self.record.cells}
         for cell in previous.cells:
             if cell.meaning not in wanted:
-                return (
-                    f"the row for {cell.name} would change or go, since the spec, an option or a file differs"
-                )
+                return f"the spec, an option or a file has changed, so the row for {cell.name} would go"
             if wanted[cell.meaning] < cell.replications:
                 return f"they have {cell.replications:,} replications, and this run {wanted[cell.meaning]:,}"
         return None

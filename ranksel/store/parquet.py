@@ -1,6 +1,7 @@
 """Parquet tables, made and read without pandas, whose import would outlast a small run."""
 
 import io
+import re
 import zlib
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-BLANK_SEAL = b"crc32:00000000"
+BLANK_SEAL, SEAL = b"crc32:00000000", re.compile(rb"crc32:[0-9a-f]{8}")
 
 
 def as_column(values: NDArray[Any]) -> Any:
@@ -48,7 +49,8 @@ def read_table(path: Path) -> Any:
     content = path.read_bytes()
     try:
         file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
-        if seal := (file.metadata.metadata or {}).get(b"ranksel.seal"):
+        in_bytes = SEAL.match(content, max(content.rfind(b"crc32:"), 0))  # damage can hide the key
+        if seal := (file.metadata.metadata or {}).get(b"ranksel.seal") or (in_bytes and in_bytes[0]):
             before, _, after = content.rpartition(seal)
             if seal != _seal(before, after):
                 raise ValueError("the seal is broken")

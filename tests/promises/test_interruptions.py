@@ -14,6 +14,8 @@ import psutil
 import pytest
 
 import ranksel
+from ranksel.store.parquet import read_table
+from ranksel.store.results import encode_rows
 from tests.support import FIVE, files, parts_in, wait_until, write_spec
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -155,3 +157,11 @@ def test_any_damage_to_a_finished_run_is_mended(tmp_path):
         (out / name).write_bytes(dice.choice([content[:at], flipped, flipped]))
         assert ranksel.run(spec, out=out, jobs=1).equals(expected)
         assert files(out) == sound
+
+
+def test_no_flipped_bit_of_a_table_goes_unnoticed(tmp_path):
+    content, path = encode_rows([{"pfs": 0.5}]), tmp_path / "table.parquet"
+    for at in range(len(content)):
+        path.write_bytes(content[:at] + bytes([content[at] ^ 1 << at % 8]) + content[at + 1 :])
+        with pytest.raises(OSError):  # noqa: PT011, since pyarrow words some of these itself
+            read_table(path)
