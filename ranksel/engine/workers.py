@@ -3,12 +3,15 @@
 import gc
 import logging
 import os
+import pickle
 import warnings
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import ClassVar, Protocol, TypeAlias
 
 from ranksel.core.processes import end_with, holding_interrupts, safe_worker_path
@@ -82,19 +85,24 @@ def _fan_out(pieces: dict[int, Piece], cores: int) -> Iterator[Computed]:
         parallel_config("loky", inner_max_num_threads=1, initializer=end_with, initargs=(os.getpid(),)),
         allowing_early_exit(),
         safe_worker_path(),
+        TemporaryDirectory(prefix="ranksel-", ignore_cleanup_errors=True) as folder,
         # Memory-mapped arrays would arrive read-only, and every kernel would be compiled again for them.
         Parallel(cores, return_as="generator_unordered", max_nbytes=None) as pool,
     ):
         with holding_interrupts():  # the first tasks start the workers
-            computed = pool(delayed(_compute_in_worker)(*each) for each in pieces.items())
-        yield from computed
+            computed = pool(delayed(_compute_in_worker)(*each, Path(folder)) for each in pieces.items())
+        for path in computed:
+            result: Computed = pickle.loads(path.read_bytes())
+            path.unlink()
+            yield result
 
 
-def _compute_in_worker(place: int, piece: Piece) -> Computed:
-    part, totals = piece.compute()
+def _compute_in_worker(place: int, piece: Piece, folder: Path) -> Path:
+    """By way of a file, since loky waits for ever on a worker that dies halfway through a long message."""
+    (path := folder / str(place)).write_bytes(pickle.dumps((place, *piece.compute())))
     # A loky worker collects garbage every second, and would walk all of numba's objects each time.
     _freeze_once()
-    return place, part, totals
+    return path
 
 
 _freeze_once = cache(gc.freeze)
