@@ -13,7 +13,7 @@ from ranksel.core.fields import MOST_SAMPLES
 from ranksel.core.tables.layout import Layout
 from ranksel.core.tables.numeric import read_numbers
 from ranksel.core.tables.reader import read_observations
-from ranksel.core.tables.sheets import frame_sheet, open_sheet
+from ranksel.core.tables.sources import frame_sheet, open_sheet
 from ranksel.engine.advice import Advice, Aim, Evidence
 from ranksel.problems.observed import family_of
 

@@ -13,7 +13,7 @@ from ranksel.core.streams import Stream, uniform
 from ranksel.core.tables.layout import Layout
 from ranksel.core.tables.observations import Observations
 from ranksel.core.tables.reader import read_observations
-from ranksel.core.tables.sheets import open_sheet
+from ranksel.core.tables.sources import open_sheet
 from ranksel.maths.families import BERNOULLI, FamilyName
 from ranksel.problems.base import FamilyPopulation, Population, Problem, Sampler, Setting
 from ranksel.problems.observed import family_of, tally_of

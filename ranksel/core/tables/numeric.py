@@ -10,7 +10,8 @@ import numpy as np
 
 from ranksel.core.errors import InputError
 from ranksel.core.tables.numerals import NUMBER, read_numerals
-from ranksel.core.tables.sheets import Sheet, open_sheet, tidy
+from ranksel.core.tables.sheets import Sheet, tidy
+from ranksel.core.tables.sources import open_sheet
 
 # Not a spreadsheet's error, such as #DIV/0! or #N/A, whose row would be lost in silence.
 COMMENT = re.compile(r"sep=|#(?!([A-Z/0]+[!?]|N/A)$)")
