@@ -12,6 +12,7 @@ from ranksel.core.errors import InputError
 from ranksel.core.fields import MOST_SAMPLES
 from ranksel.core.tables.layout import Layout
 from ranksel.core.tables.numeric import read_numbers
+from ranksel.core.tables.observations import Observations
 from ranksel.core.tables.reader import read_observations
 from ranksel.core.tables.sources import frame_sheet, open_sheet
 from ranksel.engine.advice import Advice, Aim, Evidence
@@ -54,7 +55,7 @@ def advise(
     )
     evidence = Evidence(seen, family_of(seen, "normal" if paired and not trials else family), aim)
     samples = max(10, int(evidence.counts.sum()) // 10) if next is None else next
-    return evidence.advice(samples, None if features is None else _features(Path(features), seen.names))
+    return evidence.advice(samples, None if features is None else _features(Path(features), seen))
 
 
 def checked_aim(goal: str, delta: float, indifference: float, paired: bool) -> Aim:
@@ -67,8 +68,8 @@ def checked_aim(goal: str, delta: float, indifference: float, paired: bool) -> A
     return Aim(1 if goal.lower() == "max" else -1, delta, indifference, paired)
 
 
-def _features(path: Path, names: list[str]) -> Floats:
-    rows = np.array(read_numbers(path, names).rows)
+def _features(path: Path, seen: Observations) -> Floats:
+    rows = np.array(read_numbers(path, names := seen.names, seen.notes.append).rows)
     if len(rows) != len(names):
         raise InputError(
             f"{path} has {len(rows):,} rows for {len(names):,} arms. Give a row for each arm in the order "

@@ -1,7 +1,6 @@
 """Reading text files as people save them."""
 
 import codecs
-import logging
 from pathlib import Path
 
 from ranksel.core.errors import InputError
@@ -15,10 +14,10 @@ MARKS = {
 }
 
 
-def read_text(path: Path, most_bytes: int, fallback: str | None = None) -> str:
+def read_text(path: Path, most_bytes: int, guesses: list[str] | None = None) -> str:
     """A file's text with Unix line ends, in UTF-8 or the encoding that its byte-order mark names.
 
-    A legacy code page cannot be told from the bytes, so it is refused unless a `fallback` will do.
+    A legacy code page cannot be told from the bytes, so it is refused unless `guesses` can take a note of it.
     """
     try:
         with path.open("rb") as file:
@@ -30,12 +29,12 @@ def read_text(path: Path, most_bytes: int, fallback: str | None = None) -> str:
     try:
         text = raw.decode(_encoding(raw))
     except UnicodeDecodeError as error:
-        if fallback is None:
+        if guesses is None:
             line = raw.count(b"\n", 0, error.start) + 1
             raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save it as UTF-8.") from None
-        logging.getLogger("ranksel").info(f"What is not UTF-8 in {path} is read as {fallback}.")
+        guesses.append(f"What is not UTF-8 in {path} was read as Windows-1252 (cp1252).")
         # Byte by byte, so that one stray byte does not garble the rest.
-        table = {0xDC00 + byte: bytes([byte]).decode(fallback, "replace") for byte in range(128, 256)}
+        table = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
         text = raw.decode("utf-8", "surrogateescape").translate(table)
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+import xlsxwriter
 
 from ranksel.core.errors import InputError
 from ranksel.core.tables.layout import Layout
@@ -86,3 +87,58 @@ def test_skipped_rows_are_told_with_their_lines(tmp_path):
 def test_what_is_wrong_or_ambiguous_is_named(tmp_path, content, layout, words):
     with pytest.raises(InputError, match=words):
         read(tmp_path, content, layout)
+
+
+@pytest.mark.parametrize(
+    ("rows", "line"),
+    [
+        ('a,1,\nb,2,"rush order\na,3,\nb,4,\n', 3),
+        ('a,1,"rush\nb,2,\na,3,"late\nb,4,\n', 2),
+        ('a,1,"two\nlines"\n"b\nc",2, "rush ""order""\na,3,\n', 5),
+        ('a,1,\nb,2,"cut sh', 3),
+    ],
+)
+def test_a_quote_that_is_not_closed_is_refused_with_its_line(tmp_path, rows, line):
+    with pytest.raises(InputError, match=f"line {line}: a quote opens"):
+        read(tmp_path, "sort,yield,note\n" + rows)
+
+
+def test_a_cell_that_spans_rows_of_data_is_noted(tmp_path):
+    swallowing = read(tmp_path, 'sort,yield,note\na,1,"rush\nb,2,\na,3,pipe of 5"\nb,4,\n')
+    assert "lines 2 to 4" in swallowing.notes[0]
+    innocent = read(tmp_path, 'sort,yield,note\na,1,"wet,\nthen dry, and ""hot"""\nb,4,5" pipe\na,2,""\n')
+    assert (by_arm(innocent), innocent.notes) == ({"a": [1, 2], "b": [4]}, [])
+
+
+def test_a_guess_at_the_encoding_is_noted(tmp_path):
+    assert "Windows-1252" in read(tmp_path, PLAIN.encode("cp1252")).notes[0]
+
+
+@pytest.mark.parametrize("engine", ["xlsxwriter", "openpyxl"])
+def test_formulas_that_were_never_computed_are_refused_where_they_are_needed(tmp_path, engine):
+    FRAME.assign(twice="=2*B2").to_excel(path := tmp_path / "a.xlsx", index=False, engine=engine)
+    assert by_arm(read_observations(open_sheet(path), BY_ROWS)) == CLEAN
+    for layout in [Layout(["sort"], "twice"), Layout(["twice"], "yield")]:
+        with pytest.raises(InputError, match="formula has never been computed"):
+            read_observations(open_sheet(path), layout)
+
+
+def test_formulas_with_values_are_read(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "a.xlsx") as book:
+        (page := book.add_worksheet()).write_column(0, 0, ["a", 1, 0])
+        page.write(0, 1, "b")
+        page.write_formula(1, 1, "=2*A2", value=2)
+        page.write_formula(2, 1, "=2*A3", value=0)
+    seen = read_observations(open_sheet(path), Layout())
+    assert by_arm(seen) == {"a": [1, 0], "b": [2, 0]}
+    assert "may never have been computed" in seen.notes[0]
+
+
+def test_a_hidden_sheet_is_passed_over_and_the_choice_is_noted(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "a.xlsx", engine="openpyxl") as book:
+        FRAME[:2].to_excel(book, sheet_name="old", index=False)
+        FRAME.to_excel(book, sheet_name="new", index=False)
+        book.sheets["old"].sheet_state = "hidden"
+    seen = read_observations(open_sheet(path), BY_ROWS)
+    assert by_arm(seen) == CLEAN
+    assert "sheet 'new'" in seen.notes[0]

@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from ranksel.core.errors import InputError
+from ranksel.core.tables.quotes import check_quotes
 from ranksel.core.tables.sheets import Sheet
 from ranksel.core.text import read_text
 
@@ -17,12 +18,17 @@ DELIMITERS = "\t;|,"
 
 
 def read_delimited(path: Path) -> Sheet:
-    text = read_text(path, MOST_BYTES, fallback="cp1252")
+    notes: list[str] = []
+    return split_text(str(path), read_text(path, MOST_BYTES, notes), notes)
+
+
+def split_text(name: str, text: str, notes: Sequence[str] = ()) -> Sheet:
     if "\0" in text:
-        raise InputError(f"{path} is not a text file. Save it as CSV, xlsx or Parquet.")
-    delimiter = _delimiter_of(text)
+        raise InputError(f"{name} is not a text file. Save it as CSV, xlsx or Parquet.")
     csv.field_size_limit(MOST_BYTES)
-    return Sheet(str(path), delimiter, partial(_split, text.encode(), delimiter))
+    delimiter = _delimiter_of(text)
+    notes = [*notes, *check_quotes(name, text, delimiter)]
+    return Sheet(name, delimiter, partial(_split, text.encode(), delimiter), notes=notes)
 
 
 def _split(content: bytes, delimiter: str) -> Iterator[Sequence[str]]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
-from ranksel.core.tables.sheets import tidy
+from ranksel.core.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, tidy
 
 NUMBER = re.compile(r"[+\-\u2212]?(\d+[.,]?\d*|[.,]\d+)([eE][+\-\u2212]?\d+)?", re.ASCII)
 # 1,234 is just over one or just over a thousand, by the writer's country.
@@ -66,6 +66,8 @@ def _decimal_mark(cells: Sequence[str], delimiter: str, where: Callable[[int], s
 def _number(cell: str, mark: str) -> float:
     if (word := cell.lower()) in WORDS or word in MISSING:
         return (WORDS | MISSING)[word]
+    if cell == UNCOMPUTED:
+        raise InputError(NEVER_COMPUTED)
     if not NUMBER.fullmatch(cell) or math.isinf(
         number := float(cell.replace(",", ".").replace("\u2212", "-"))
     ):

@@ -1,8 +1,9 @@
 """A table with a number in every cell, such as features or a graph."""
 
+import logging
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,11 +11,12 @@ import numpy as np
 
 from ranksel.core.errors import InputError
 from ranksel.core.tables.numerals import NUMBER, read_numerals
-from ranksel.core.tables.sheets import Sheet, tidy
+from ranksel.core.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, Sheet, tidy
 from ranksel.core.tables.sources import open_sheet
 
 # Not a spreadsheet's error, such as #DIV/0! or #N/A, whose row would be lost in silence.
 COMMENT = re.compile(r"sep=|#(?!([A-Z/0]+[!?]|N/A)$)")
+LOG = logging.getLogger("ranksel")
 UNIT = re.compile(r"-?|\(.*\)|\[.*\]")
 
 
@@ -28,17 +30,21 @@ class Table(NamedTuple):
     rows: list[list[float]]
 
 
-def read_numbers(path: Path, labels: Sequence[str] = ()) -> Table:
+def read_numbers(path: Path, labels: Sequence[str] = (), note: Callable[[str], None] = LOG.info) -> Table:
     """The numbers, and the header if there is one. Titles, comments and empty rows or columns are skipped.
 
     If the first column holds all these `labels`, it picks the rows and their order, and is left out.
     """
     sheet = open_sheet(path)
+    for line in sheet.notes:
+        note(line)
     rows = [Row(place, list(map(tidy, cells))) for place, cells in enumerate(sheet.rows())]
     rows = [
         row for row in rows if any(row.cells) and (row.cells[0] in labels or not COMMENT.match(row.cells[0]))
     ]
     _refuse_decimal_commas(sheet, rows)
+    if uncomputed := next((row for row in rows if UNCOMPUTED in row.cells), None):
+        raise InputError(f"{sheet.at(uncomputed.place)}: {NEVER_COMPUTED}")
     numeric = (
         at for at, row in enumerate(rows) if at >= sheet.is_headed and any(map(NUMBER.fullmatch, row.cells))
     )

@@ -10,7 +10,7 @@ from ranksel.core.tables.by_columns import by_columns
 from ranksel.core.tables.by_rows import by_rows
 from ranksel.core.tables.layout import Layout
 from ranksel.core.tables.observations import Observations
-from ranksel.core.tables.sheets import Sheet, tidy
+from ranksel.core.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, Sheet, tidy
 
 # Titles and notes above the header may take up this many rows.
 MOST_TITLE_ROWS = 50
@@ -31,6 +31,9 @@ def read_observations(sheet: Sheet, layout: Layout) -> Observations:
         has_trials = any({"arm", "trials"} <= set(map(str.casefold, row)) for row in head)
         layout = Layout(["arm"], "value", "trials" if has_trials else None)
     found = by_rows(sheet, head, layout) if layout.arm else by_columns(sheet, head, layout.header)
+    if any(UNCOMPUTED in name for name in found.names):
+        raise InputError(f"{sheet.name} names an arm by a formula, and {NEVER_COMPUTED}")
+    found.notes[:0] = sheet.notes
     if (vast := np.abs(found.values) > LARGEST).any():
         raise InputError(f"{found.where(int(vast.argmax()))}: this is beyond the limit of {LARGEST:g}.")
     if not 2 <= len(found.names) <= MOST_ARMS:

@@ -9,6 +9,12 @@ from typing import Any
 from ranksel.core.errors import InputError
 
 MOST_CELLS = 50_000_000
+# Stands in a workbook's cell whose formula has no value yet. It is refused only where the cell is needed.
+UNCOMPUTED = "#UNCOMPUTED!"
+NEVER_COMPUTED = (
+    "this formula has never been computed. Open the workbook in a spreadsheet program, "
+    "recalculate it and save it, or write values in place of formulas."
+)
 
 
 @dataclass(frozen=True)
@@ -19,6 +25,8 @@ class Sheet:
     rows: Callable[[], Iterator[Sequence[str]]]
     # Whether the first row is known to hold the columns' names.
     is_headed: bool = False
+    # The choices and guesses that reading it took.
+    notes: Sequence[str] = ()
 
     def lines(self, places: Sequence[int]) -> list[int]:
         """Where these rows start in the file, from 1. A quoted cell can span lines."""

@@ -1,27 +1,76 @@
 """Excel workbooks."""
 
-import logging
+import re
 import warnings
 from functools import partial
 from pathlib import Path
+from typing import IO, Any
+from zipfile import ZipFile
 
 from ranksel.core.errors import InputError
-from ranksel.core.tables.sheets import Sheet, as_text, check_size
+from ranksel.core.tables.sheets import UNCOMPUTED, Sheet, as_text, check_size
+
+FORMULA = re.compile(rb"<(\w+:)?f[ >]")
+# Libraries that cannot compute formulas set this, and Excel removes it when it saves.
+COMPUTE_ON_OPENING = re.compile(rb"fullCalcOnLoad=.(1|true)")
 
 
 def read_workbook(path: Path) -> Sheet:
+    """The first visible sheet that holds anything, or failing that the first hidden one."""
     from openpyxl import load_workbook
 
     with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
         pages = load_workbook(file, read_only=True, data_only=True).worksheets
-        for page in pages:
-            page.reset_dimensions()  # writers often state them wrongly
-            rows, cells = [], 0
-            for row in page.iter_rows(values_only=True):
-                rows.append(list(map(as_text, row)))
-                check_size(path, cells := cells + len(row) + 1)
-            if any(map(any, rows)):
-                if len(pages) > 1:
-                    logging.getLogger("ranksel").info(f"Reading the sheet {page.title!r} of {path}.")
-                return Sheet(str(path), ",", partial(iter, rows))
+        has_formulas = _holds(file, "xl/worksheets/", FORMULA)
+        for page in sorted(pages, key=lambda page: page.sheet_state != "visible"):
+            rows, notes = _rows(path, page), []
+            if has_formulas:
+                as_typed = _rows(path, load_workbook(file, read_only=True)[page.title])
+                notes = _mark_uncomputed(rows, as_typed, _holds(file, "xl/workbook", COMPUTE_ON_OPENING))
+            if not any(map(any, rows)):
+                continue
+            if len(pages) > 1:
+                state = "" if page.sheet_state == "visible" else "hidden "
+                notes.insert(0, f"Read the {state}sheet {page.title!r}, of {len(pages)} in {path}.")
+            return Sheet(str(path), ",", partial(iter, rows), notes=notes)
     raise InputError(f"{path} is empty.")
+
+
+def _rows(path: Path, page: Any) -> list[list[str]]:
+    page.reset_dimensions()  # writers often state them wrongly
+    rows, cells = [], 0
+    for row in page.iter_rows(values_only=True):
+        rows.append(list(map(as_text, row)))
+        check_size(path, cells := cells + len(row) + 1)
+    return rows
+
+
+def _mark_uncomputed(rows: list[list[str]], as_typed: list[list[str]], awaits_computing: bool) -> list[str]:
+    """Some libraries store no value for a formula, and some store 0. Gives a note where it is in doubt."""
+    formulas = [
+        (row, column)
+        for row, typed in zip(rows, as_typed, strict=True)
+        for column, cell in enumerate(typed)
+        if cell != row[column]
+    ]
+    values = {row[column] for row, column in formulas}
+    are_stand_ins = values == {""} or (awaits_computing and values <= {"", "0"})
+    for row, column in formulas:
+        if are_stand_ins or (awaits_computing and not row[column]):
+            row[column] = UNCOMPUTED
+    if not are_stand_ins and "0" in values and (awaits_computing or values <= {"", "0"}):
+        return ["Formulas whose value is 0 may never have been computed. If so, recalculate the workbook."]
+    return []
+
+
+def _holds(file: IO[bytes], prefix: str, pattern: re.Pattern[bytes]) -> bool:
+    """Whether any part of the archive whose name starts so has a match. Parts can be vast."""
+    with ZipFile(file) as archive:
+        for name in (name for name in archive.namelist() if name.startswith(prefix)):
+            with archive.open(name) as part:
+                overlap = b""
+                while chunk := part.read(2**20):
+                    if pattern.search(overlap + chunk):
+                        return True
+                    overlap = chunk[-40:]
+    return False
