@@ -2,14 +2,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS ?= against_peers against_solvers step_cost whole_runs glm_table1 structure drift_and_kriging decisions
 
+# Installs leave bytecode to be written on first use. Without it, every process compiles each library anew.
+unexport PYTHONDONTWRITEBYTECODE
+# The matrices are small and the cores are for workers, so BLAS's own threads would only spin.
+export OPENBLAS_NUM_THREADS := 1
+
 .PHONY: demo test wheel installs regress reference gallery docs lint format bench clean
 
 demo: .venv/.ranksel
 	$(BIN)/ranksel run configs/glm_bernoulli.yaml --out results/glm_bernoulli --force
 	$(BIN)/ranksel report results/glm_bernoulli
 
+# Workers start far apart in the suite, and so do not compile the same kernels side by side.
 test: .venv/.test
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/.lint
 	$(BIN)/ruff check .
@@ -48,7 +54,7 @@ results/regress: .venv/.test
 	$(BIN)/ranksel sweep --fraction 0.05 --out $@ --format csv > /dev/null
 
 bench: .venv/.test
-	for name in $(BENCHMARKS); do OPENBLAS_NUM_THREADS=1 $(BIN)/python experiments/benchmarks/$$name.py || exit 1; done
+	for name in $(BENCHMARKS); do $(BIN)/python experiments/benchmarks/$$name.py || exit 1; done
 
 clean:
 	rm -rf .venv .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

@@ -7,6 +7,9 @@ from contextlib import suppress
 import psutil
 import pytest
 
+# As from a terminal. A job in the background inherits an order to ignore Ctrl-C.
+HEED_INTERRUPTS = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+
 
 @pytest.fixture
 def start(tmp_path):
@@ -15,7 +18,7 @@ def start(tmp_path):
 
     def start(line, before="", **options):
         module, *words = shlex.split(line)
-        script = f"{before}\nimport runpy; runpy.run_module({module!r}, run_name='__main__')"
+        script = f"{HEED_INTERRUPTS}\n{before}\nimport runpy; runpy.run_module({module!r}, run_name='__main__')"
         options = {"cwd": tmp_path, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE} | options
         environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
         command = [sys.executable, "-c", script, *words]
