@@ -20,7 +20,6 @@ from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema, core_schema
 
 from ranksel.core.errors import InputError, suggest
-from ranksel.core.fields import beside_spec
 from ranksel.core.user_code import IS_WITHHELD, blank_instance, load_class, read_source, source_of
 
 
@@ -114,7 +113,7 @@ class Registry(Generic[Kind]):
         file, _, attribute = name.rpartition(":")
         if not file.lower().endswith(".py"):
             raise InputError(f"name the class too, as in {name}:MyClass.")
-        source = read_source(beside_spec(file, context), attribute)
+        source = read_source(file, attribute, context)
         found = self.stand_in if IS_WITHHELD.get() else load_class(source, attribute)
         assert found is not None
         if not issubclass(found, self.base) or found.__abstractmethods__:

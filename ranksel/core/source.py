@@ -17,6 +17,8 @@ class Source:
     digest: str
     code: bytes = field(compare=False)
     helpers: tuple[Path, ...] = field(compare=False)
+    # Tells one run from the next, since what the code reads as it loads may have changed in between.
+    occasion: str = ""
 
     @classmethod
     def read(cls, path: Path) -> "Source":

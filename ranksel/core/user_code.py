@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
-from functools import cache
+from dataclasses import replace
 from hashlib import blake2b
 from importlib import invalidate_caches
 from pathlib import Path
@@ -13,12 +13,15 @@ from types import ModuleType
 from typing import Any
 
 from ranksel.core.errors import InputError, suggest
+from ranksel.core.fields import beside_spec
 from ranksel.core.source import Source
 
 IS_WITHHELD = ContextVar("is_withheld", default=False)
 # For each name that users' files have imported from beside them: the last file that did.
 _IMPORTERS: dict[str, Source] = {}
 _FOLDERS: list[str] = []
+# The latest load of each file.
+_MODULES: dict[Path, ModuleType] = {}
 
 
 class CodeWithheldError(Exception):
@@ -39,8 +42,10 @@ def about_to_run() -> None:
         raise CodeWithheldError
 
 
-def read_source(path: Path, name: str) -> Source:
-    source = Source.read(path)
+def read_source(file: str, name: str, context: Any) -> Source:
+    """A file that a spec names, and that should define `name`."""
+    path = beside_spec(file, context)
+    source = replace(Source.read(path), occasion=(context or {}).get("occasion", ""))
     if IS_WITHHELD.get() and not source.mentions(name):
         raise InputError(f"{path} defines no '{name}'.")
     return source
@@ -85,10 +90,16 @@ def blank_instance(source: Source, name: str) -> Any:
     return object.__new__(getattr(_module(source), name))
 
 
-@cache
 def _module(source: Source) -> ModuleType:
+    module = _MODULES.get(source.path)
+    if module is None or module.__source__ != source:
+        module = _MODULES[source.path] = _load(source)
+    return module
+
+
+def _load(source: Source) -> ModuleType:
     about_to_run()
-    if source.helpers and Source.of(source.path, source.code) != source:
+    if source.helpers and Source.of(source.path, source.code).digest != source.digest:
         raise InputError(f"a file that {source.path} imports has changed during the run. Change it back.")
     _make_importable(source)
     # A name of its own: a file called queue.py must not shadow Python's.

@@ -12,7 +12,7 @@ from pydantic import PlainSerializer, PlainValidator, SerializationInfo, Validat
 
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, UserCodeError, suggest
-from ranksel.core.fields import BY_CONTENT, beside_spec
+from ranksel.core.fields import BY_CONTENT
 from ranksel.core.source import Source
 from ranksel.core.user_code import describe_failure, load_function, read_source
 
@@ -62,7 +62,7 @@ def _read_function(given: Any, info: ValidationInfo) -> UserFunction:
     file, _, name = str(given).strip().rpartition(":")
     if not file.lower().endswith(".py") or not name.strip().isidentifier():
         raise InputError("name a file and a function in it, as in model.py:simulate.")
-    return UserFunction(read_source(beside_spec(file, info.context), name.strip()), name.strip())
+    return UserFunction(read_source(file, name.strip(), info.context), name.strip())
 
 
 def _read_either(given: Any, info: ValidationInfo) -> UserFunction | str:

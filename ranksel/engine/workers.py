@@ -81,8 +81,9 @@ def allowing_early_exit() -> Iterator[None]:
 def _fan_out(pieces: dict[int, Piece], cores: int) -> Iterator[Computed]:
     from joblib import Parallel, delayed, parallel_config
 
+    start = os.getpid(), (Path.cwd(), dict(os.environ))
     with (
-        parallel_config("loky", inner_max_num_threads=1, initializer=end_with, initargs=(os.getpid(),)),
+        parallel_config("loky", inner_max_num_threads=1, initializer=_start_worker, initargs=start),
         allowing_early_exit(),
         safe_worker_path(),
         TemporaryDirectory(prefix="ranksel-", ignore_cleanup_errors=True) as folder,
@@ -95,6 +96,11 @@ def _fan_out(pieces: dict[int, Piece], cores: int) -> Iterator[Computed]:
             result: Computed = pickle.loads(path.read_bytes())
             path.unlink()
             yield result
+
+
+def _start_worker(parent: int, surroundings: object) -> None:
+    """loky reuses workers only while these arguments stay the same, as the folder and environment must."""
+    end_with(parent)
 
 
 def _compute_in_worker(place: int, piece: Piece, folder: Path) -> Path:

@@ -147,7 +147,7 @@ class Simulator(Problem):
         runner = (
             FunctionRunner(self.function)
             if self.function
-            else ProgramRunner(self.command or [], self.folder, self.timeout)
+            else ProgramRunner(self.command or [], self.folder.absolute(), self.timeout)
         )
         return Caller(
             runner, self.setting().names, [each for _, each in self.parameters], FAMILIES[self.family]

@@ -1,6 +1,7 @@
 """A spec's raw data, which can be edited by dotted path and remembers where each value came from."""
 
-from dataclasses import dataclass, replace
+import os
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ class Document:
     lines: dict[Key, int]
     # Each edit's key, and its origin: the key of a value in the file, or words from the command line.
     edits: tuple[tuple[Key, Key | str], ...] = ()
+    # The user's files are loaded afresh for each reading of a spec, in every process.
+    occasion: str = field(default_factory=lambda: os.urandom(8).hex(), compare=False)
 
     @classmethod
     def read(cls, path: Path) -> "Document":
@@ -28,6 +31,11 @@ class Document:
                 "`ranksel init` writes one to start from."
             )
         return cls(path, data, lines)
+
+    @property
+    def context(self) -> dict[str, Any]:
+        """What options need to know as they are validated."""
+        return {"folder": self.path.parent, "occasion": self.occasion}
 
     def get(self, key: str) -> Any:
         """A top-level value, whatever the letter case of its key."""

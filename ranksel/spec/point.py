@@ -54,7 +54,7 @@ class Point:
         self.title = point_title(labels, labels)
         self._at = f" (At {self.title}.)" if labels else ""
         try:
-            self.spec = Spec.model_validate(document.data, context={"folder": document.path.parent})
+            self.spec = Spec.model_validate(document.data, context=document.context)
         except ValidationError as error:
             raise self._refusal(explain(error)) from None
         self.sign = 1 if self.spec.goal == "max" else -1

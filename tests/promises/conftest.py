@@ -18,7 +18,9 @@ def start(tmp_path):
 
     def start(line, before="", **options):
         module, *words = shlex.split(line)
-        script = f"{HEED_INTERRUPTS}\n{before}\nimport runpy; runpy.run_module({module!r}, run_name='__main__')"
+        script = (
+            f"{HEED_INTERRUPTS}\n{before}\nimport runpy; runpy.run_module({module!r}, run_name='__main__')"
+        )
         options = {"cwd": tmp_path, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE} | options
         environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
         command = [sys.executable, "-c", script, *words]

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import ranksel as library
+from ranksel.engine.workers import Processes
 from tests.support import FIVE, files, write_spec
 
 ARMS = {"arms": {"a": {"x": 1}, "b": {"x": 2}}, "means": [1, 2], "type": "simulator"}
@@ -130,3 +132,25 @@ def test_another_versions_results_are_shown_but_not_added_to(ranksel, study):
     path.write_text(json.dumps(record | {"versions": record["versions"] | {"ranksel": "0.0.1"}}))
     assert "Already finished" in ranksel("run study.yaml").stderr
     assert "made by ranksel 0.0.1" in ranksel("run study.yaml --replications 9", status=2).stderr
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_process_that_goes_on_loads_a_models_data_afresh(ranksel, study, monkeypatch, jobs):
+    monkeypatch.setattr(Processes, "start_up_seconds", 0.0)
+    study(FUNCTION | {"replications": 32})
+    Path("helper.py").write_text("import pathlib\nSHIFT = int(pathlib.Path('shift.txt').read_text())\n")
+    for shift, pfs in [(+1, 0), (-1, 1)]:
+        Path("shift.txt").write_text(str(shift))
+        (row,) = json.loads(ranksel(f"run study.yaml --force --jobs {jobs} --format json").stdout)
+        assert row["pfs"] == pfs
+
+
+def test_workers_follow_a_change_of_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(Processes, "start_up_seconds", 0.0)
+    problem = ARMS | {"command": ["sh", "model.sh", "{x}"]}
+    for sign, pfs in [("+", 0), ("-", 1)]:
+        (tmp_path / sign).mkdir()
+        monkeypatch.chdir(tmp_path / sign)
+        Path("model.sh").write_text(f"echo {sign}$1")
+        write_spec("study.yaml", problem=problem, policies="equal", budgets=2, replications=32)
+        assert library.run("study.yaml", jobs=2).pfs.tolist() == [pfs]
