@@ -108,6 +108,11 @@ class Registry(Generic[Kind]):
         found: builtins.type[Kind] = getattr(import_module(module), attribute)
         return found
 
+    def holds(self, component: Kind) -> bool:
+        """Whether its name leads to its class, as that of an object made in Python need not."""
+        is_named = component.type in self.built_in or component.type in self.paths
+        return is_named and self.find(component.type) is type(component)
+
     def _find_in_file(self, name: str, context: Any) -> tuple[type[Kind], str]:
         """The class, and its name with the full path, so that the resolved spec can be run from anywhere."""
         file, _, attribute = name.rpartition(":")

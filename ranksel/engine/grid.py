@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 
 from ranksel.core.component import Options
 from ranksel.core.fields import BY_CONTENT
+from ranksel.core.fingerprint import fingerprint
 from ranksel.core.user_code import source_of
 from ranksel.engine.importance import Mixture
 from ranksel.engine.loop import Trial
 from ranksel.engine.totals import Totals
+from ranksel.policies import POLICIES
 from ranksel.problems.base import FamilyPopulation
 from ranksel.spec.point import Pass, Point
 from ranksel.store.folder import part_name
@@ -138,6 +140,8 @@ def jobs_of(point: Point) -> list[Job]:
         options = meaning(each.policy, exclude={"label", "estimator"})
         if source := source_of(type(each.policy)):  # what the file says counts, and not where it lies
             options["type"] = [source.digest, type(each.policy).__name__]
+        elif not POLICIES.holds(given := (spec.policies or [])[each.place]):
+            options["type"] = fingerprint(given)
         jobs.append(Job(point, each, digest([shared, each.label, options, meaning(estimator)])))
     return jobs
 

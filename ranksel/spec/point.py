@@ -97,7 +97,8 @@ class Point:
             errors.append(InputError(f"a run needs this key, as in {example}.", "budgets"))
         for place, policy in enumerate([] if errors else self.spec.policies or []):
             try:
-                if (label := policy.label or policy.type) in (other.label for other in passes):
+                label = policy.label or policy.type or type(policy).__name__
+                if label in (other.label for other in passes):
                     raise InputError(f"two policies are called '{label}'. Give each a `label`.")
                 try:
                     oracle = self._oracle(policy.estimator or self.spec.estimator)

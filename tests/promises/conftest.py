@@ -18,9 +18,8 @@ def start(tmp_path):
 
     def start(line, before="", **options):
         module, *words = shlex.split(line)
-        script = (
-            f"{HEED_INTERRUPTS}\n{before}\nimport runpy; runpy.run_module({module!r}, run_name='__main__')"
-        )
+        launch = f"import runpy; runpy.run_module({module!r}, run_name='__main__')"
+        script = "\n".join([HEED_INTERRUPTS, before, launch])
         options = {"cwd": tmp_path, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE} | options
         environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
         command = [sys.executable, "-c", script, *words]

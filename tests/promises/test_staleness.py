@@ -1,6 +1,7 @@
 """A changed file never gets old results, and only `run` and its like execute a user's code."""
 
 import json
+import subprocess
 import sys
 from pathlib import Path
 
@@ -154,3 +155,36 @@ def test_workers_follow_a_change_of_folder(tmp_path, monkeypatch):
         Path("model.sh").write_text(f"echo {sign}$1")
         write_spec("study.yaml", problem=problem, policies="equal", budgets=2, replications=32)
         assert library.run("study.yaml", jobs=2).pfs.tolist() == [pfs]
+
+
+NOTEBOOK = """
+import functools, numpy as np, ranksel
+WEIGHTS = np.array([1.0])
+
+@functools.cache
+def sign():
+    return -1
+
+class Mine(ranksel.SequentialPolicy):
+    rate: float = 1
+    def scores(self, arms):
+        return sign() * WEIGHTS * arms.counts + 0
+
+ranksel.run("study.yaml", changes={"policies": [Mine()], "budgets": 60})
+"""
+
+
+@pytest.mark.parametrize("edit", [("+ 0", "+ arms.means"), ("-1", "1"), ("[1.0]", "[2.0]"), ("= 1", "= 2")])
+def test_an_edit_to_a_policy_object_or_what_it_uses_is_noticed(study, edit):
+    study({})
+    for cell in [NOTEBOOK, "# moved down\n" + NOTEBOOK]:
+        exec(cell, {"__name__": "__main__"})
+    assert library.load_results().policy.tolist() == ["Mine"]
+    with pytest.raises(ValueError, match="has changed"):
+        exec(NOTEBOOK.replace(*edit), {"__name__": "__main__"})
+
+
+def test_an_unchanged_policy_object_is_the_same_in_another_process(study):
+    study({})
+    exec(NOTEBOOK, {"__name__": "__main__"})
+    subprocess.run([sys.executable, "-c", NOTEBOOK], check=True)
