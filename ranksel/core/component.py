@@ -13,6 +13,7 @@ from pydantic import (
     GetCoreSchemaHandler,
     GetJsonSchemaHandler,
     ModelWrapValidatorHandler,
+    SerializationInfo,
     ValidationError,
     model_validator,
 )
@@ -20,6 +21,7 @@ from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema, core_schema
 
 from ranksel.core.errors import InputError, suggest
+from ranksel.core.fields import as_written
 from ranksel.core.user_code import IS_WITHHELD, blank_instance, load_class, read_source, source_of
 
 
@@ -114,7 +116,7 @@ class Registry(Generic[Kind]):
         return is_named and self.find(component.type) is type(component)
 
     def _find_in_file(self, name: str, context: Any) -> tuple[type[Kind], str]:
-        """The class, and its name with the full path, so that the resolved spec can be run from anywhere."""
+        """The class, and its name with the full path."""
         file, _, attribute = name.rpartition(":")
         if not file.lower().endswith(".py"):
             raise InputError(f"name the class too, as in {name}:MyClass.")
@@ -155,12 +157,7 @@ class Registry(Generic[Kind]):
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.with_info_plain_validator_function(
             lambda given, info: self.build(given, info.context),
-            serialization=core_schema.plain_serializer_function_ser_schema(
-                lambda component, info: component.model_dump(
-                    mode="json", exclude_none=True, context=info.context
-                ),
-                info_arg=True,
-            ),
+            serialization=core_schema.plain_serializer_function_ser_schema(_write, info_arg=True),
         )
 
     def __get_pydantic_json_schema__(
@@ -177,3 +174,10 @@ class Registry(Generic[Kind]):
             in_file = {"type": "string", "pattern": r"\.py:"}
             choices += [in_file, {"type": "object", "properties": {"type": in_file}, "required": ["type"]}]
         return {"anyOf": choices}
+
+
+def _write(component: Component, info: SerializationInfo) -> dict[str, Any]:
+    options = component.model_dump(mode="json", exclude_none=True, context=info.context)
+    if source := source_of(type(component)):
+        options["type"] = f"{as_written(source.path, info.context)}:{component.type.rpartition(':')[2]}"
+    return options

@@ -1,6 +1,7 @@
 """Types for options. A spec's scalars arrive as the text that was typed, and take their meaning here."""
 
 import os
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from hashlib import blake2b, file_digest
 from pathlib import Path
@@ -94,8 +95,16 @@ def digest_of(path: Path) -> str | None:
         return None
 
 
+def as_written(path: Path, context: Any) -> str:
+    """A path for a spec in the context's folder: relative to that, so that both can be moved together."""
+    if context and "folder" in context:
+        with suppress(ValueError):  # on another drive
+            return Path(os.path.relpath(path.resolve(), context["folder"].resolve())).as_posix()
+    return str(path.resolve())
+
+
 def _write_place(path: Path, info: SerializationInfo) -> str | None:
-    return digest_of(path) if info.context == BY_CONTENT else str(path.resolve())
+    return digest_of(path) if info.context == BY_CONTENT else as_written(path, info.context)
 
 
 Place: TypeAlias = Annotated[

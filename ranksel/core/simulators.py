@@ -14,6 +14,7 @@ import numpy as np
 
 from ranksel.core.errors import UserCodeError
 from ranksel.core.processes import OWN_SAFE_PATH, RUNNING, end_program
+from ranksel.core.scalars import as_parameter, map_texts
 from ranksel.core.user_code import describe_failure
 from ranksel.core.user_function import UserFunction
 
@@ -34,7 +35,7 @@ class FunctionRunner:
         function = self.function.function
         try:
             with redirect_stdout(sys.stderr):  # standard output is for the result
-                return function(np.random.default_rng(seed), **_typed(parameters))
+                return function(np.random.default_rng(seed), **map_texts(as_parameter, parameters))
         except (Exception, SystemExit) as error:
             raise UserCodeError(f"it raised {describe_failure(self.function.source, error)}") from None
 
@@ -92,18 +93,3 @@ class ProgramRunner:
 
 
 Runner: TypeAlias = FunctionRunner | ProgramRunner
-
-
-def _typed(value: Any) -> Any:
-    """A spec's scalars are text. Those that look like numbers or booleans become them, but 007 does not."""
-    if isinstance(value, dict):
-        return {key: _typed(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return list(map(_typed, value))
-    if not isinstance(value, str):
-        return value
-    if re.fullmatch(r"[+-]?(0|[1-9](_?\d)*)", value):
-        return int(value)
-    if re.fullmatch(r"[+-]?(\d+\.\d*|\.\d+|\d+(?=[eE]))([eE][+-]?\d+)?", value):
-        return float(value)
-    return {"true": True, "false": False}.get(value.lower(), value)

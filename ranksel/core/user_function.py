@@ -12,7 +12,7 @@ from pydantic import PlainSerializer, PlainValidator, SerializationInfo, Validat
 
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, UserCodeError, suggest
-from ranksel.core.fields import BY_CONTENT
+from ranksel.core.fields import BY_CONTENT, as_written
 from ranksel.core.source import Source
 from ranksel.core.user_code import describe_failure, load_function, read_source
 
@@ -74,7 +74,8 @@ def _read_either(given: Any, info: ValidationInfo) -> UserFunction | str:
 def _write(value: UserFunction | str, info: SerializationInfo) -> str:
     if isinstance(value, str):
         return value
-    return f"{value.source.digest if info.context == BY_CONTENT else value.source.path}:{value.name}"
+    file = value.source.digest if info.context == BY_CONTENT else as_written(value.source.path, info.context)
+    return f"{file}:{value.name}"
 
 
 Function: TypeAlias = Annotated[

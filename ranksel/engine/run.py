@@ -100,7 +100,7 @@ class Run:
         return list(rows.values())
 
     def begin(self) -> None:
-        self.folder.begin(self.experiment.resolved())
+        self.folder.begin(self.experiment.resolved(self.folder.path))
         if not self.work and not self.folder.is_finished:
             self._finish()
 

@@ -21,6 +21,7 @@ from pydantic import (
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError, UserCodeError, suggest
 from ranksel.core.fields import BY_CONTENT, Count, Many, Place, Text, Word, digest_of
+from ranksel.core.scalars import Unquoted, map_texts, seems_false, stays_text, texts_in
 from ranksel.core.simulators import PLACEHOLDER, FunctionRunner, ProgramRunner, Runner
 from ranksel.core.source import Source
 from ranksel.core.streams import Stream
@@ -62,6 +63,15 @@ class Simulator(Problem):
     """For `run`: the true means, if they are known."""
     reference: Annotated[Count, Field(ge=2)] = 2000
     """For `run` without `means`: the calls of each arm that estimate them."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _unquote_old_dumps(cls, given: Any) -> Any:
+        """A resolved.yaml of 0.2.0, known by its defaults and its absolute folder, quotes every number."""
+        is_dump = isinstance(given, dict) and given.keys() >= {"family", "common_random_numbers", "reference"}
+        if is_dump and Path(str(given.get("folder"))).is_absolute():
+            return map_texts(lambda text: Unquoted(text) if stays_text(text) else text, given)
+        return given
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -112,7 +122,18 @@ class Simulator(Problem):
         if info.context == BY_CONTENT:
             options.pop("timeout", None)
             options["folder"] = [_content_of(self.folder / each) for each in self.command or []]
+            texts = list(map(stays_text, texts_in(self.grid or self.arms)))
+            if self.function and any(texts):
+                options["texts"] = texts
         return options
+
+    def cautions(self) -> list[str]:
+        word = next(filter(seems_false, texts_in(self.grid or self.arms)), None)
+        caution = (
+            f"`{word}` reaches {self.function} as text, which Python takes for true. "
+            f"Write `false` for a boolean, or '{word}' in quotes for the text."
+        )
+        return [caution] if word and self.function else []
 
     def travelling_files(self) -> list[Path]:
         """Besides a function's own. A command's absolute paths are for the workers to have themselves."""

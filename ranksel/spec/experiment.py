@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ranksel.core.errors import InputError, TooLargeError, all_of
+from ranksel.core.scalars import with_marks_of
 from ranksel.spec.document import Document, find
 from ranksel.spec.faults import point_of
 from ranksel.spec.point import Point
@@ -64,11 +65,9 @@ class Experiment:
     def name(self) -> str:
         return str(self.points[0].spec.name)
 
-    def resolved(self) -> dict[str, Any]:
-        """A spec that stands alone: defaults filled in, changes made and files read."""
-        dumps = [
-            point.spec.model_dump(mode="json", exclude_none=True, exclude={"sweep"}) for point in self.points
-        ]
+    def resolved(self, folder: Path) -> dict[str, Any]:
+        """A spec to keep in this folder: defaults filled in, changes made and tables of numbers read."""
+        dumps = [_dump(point, folder) for point in self.points]
         sweep: dict[str, dict[str, Any]] = {path: {} for path in self.axes}
         for point, dump in zip(self.points, dumps, strict=True):
             for path, label in point.labels.items():
@@ -78,6 +77,13 @@ class Experiment:
         if any(path.lower().startswith("budgets.") for path in self.axes):  # these edit a range, not its list
             resolved["budgets"] = self.points[0].document.get("budgets")
         return resolved | {"sweep": sweep} if sweep else resolved
+
+
+def _dump(point: Point, folder: Path) -> dict[str, Any]:
+    dump = point.spec.model_dump(
+        mode="json", exclude_none=True, exclude={"sweep"}, context={"folder": folder}
+    )
+    return dump | {"problem": with_marks_of(dict(point.spec.problem), dump["problem"])}
 
 
 def _within_limits(point: Point, points: int) -> Point:

@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from ranksel.core.errors import InputError, Key, combined
+from ranksel.core.scalars import as_unquoted
 
 MOST_VALUES = 2_000_000
 MOST_DEPTH = 40
@@ -99,8 +100,7 @@ class _Reader:
         if event.tag not in HARMLESS_TAGS:
             raise self._error(event, f"the tag {event.tag} is not allowed. Write a plain value.")
         if isinstance(event, yaml.ScalarEvent):
-            is_null = not event.style and event.tag is None and event.value in ("", "~", "null")
-            value = None if is_null else event.value
+            value = _scalar(event)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self._value(item, (*key, place)) for place, item in enumerate(self._until_end())]
         else:
@@ -146,6 +146,12 @@ class _Reader:
 
     def _error(self, event: Any, message: str) -> InputError:
         return InputError(f"{self.source}, line {event.start_mark.line + 1}: {message}")
+
+
+def _scalar(event: Any) -> Any:
+    if event.style or event.tag in ("!", "tag:yaml.org,2002:str"):
+        return event.value
+    return None if event.tag is None and event.value in ("", "~", "null") else as_unquoted(event.value)
 
 
 def _under(own: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ import yaml
 from ranksel.core.errors import InputError
 from ranksel.core.files import PARTIAL, write_whole
 from ranksel.core.rows import Row
+from ranksel.core.scalars import Unquoted, stays_text
 from ranksel.figures import FIGURES
 from ranksel.store.lock import locked
 from ranksel.store.record import RECORD, Record
@@ -20,7 +21,15 @@ from ranksel.store.results import FIGURE_DATA, SUMMARY, TRUTH, Results, encode_r
 RESOLVED, PARTS, FIGURE_FOLDER = "resolved.yaml", "replications", "figures"
 TABLES = (SUMMARY, TRUTH, FIGURE_DATA, RESOLVED)
 PART_NAME = re.compile(r"[0-9a-f]{16}-\d+-\d+\.parquet")
-Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+class Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+    def represent_data(self, data: Any) -> Any:
+        if isinstance(data, Unquoted):  # under the tag that it would get anyway, it needs no quotes
+            return yaml.ScalarNode(self.resolve(yaml.ScalarNode, str(data), (True, False)), str(data))
+        if isinstance(data, str) and stays_text(data):
+            return yaml.ScalarNode("tag:yaml.org,2002:str", data, style='"')
+        return super().represent_data(data)
 
 
 def part_name(digest: str, replications: range) -> str:

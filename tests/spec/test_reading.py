@@ -35,7 +35,7 @@ def load(tmp_path):
     ],
 )
 def test_a_spec_means_the_same_however_it_is_typed(load, text):
-    assert load(text).resolved() == load(PLAIN).resolved()
+    assert load(text).resolved(Path()) == load(PLAIN).resolved()
 
 
 def test_names_stay_as_typed(load):
@@ -173,4 +173,4 @@ def test_the_resolved_spec_stands_alone(load, tmp_path, text):
     (tmp_path / "f.csv").write_text("a,b\n1,0.5\n1,2\n")
     first = load(text)
     (tmp_path / "f.csv").unlink()
-    assert meaning(load(yaml.safe_dump(first.resolved(), sort_keys=False))) == meaning(first)
+    assert meaning(load(yaml.safe_dump(first.resolved(Path()), sort_keys=False))) == meaning(first)
