@@ -8,6 +8,7 @@ from typing import Any, Literal
 from ranksel.api.advising import checked_aim
 from ranksel.api.studies import RESULTS
 from ranksel.core.errors import InputError, UserCodeError
+from ranksel.core.files import for_system
 from ranksel.engine.advice import Advice
 from ranksel.engine.calling import calling
 from ranksel.engine.grid import digest, meaning
@@ -80,8 +81,12 @@ def select(
     and `force` sets them aside. Bad input raises ValueError, and a failed simulator RuntimeError.
     """
     point = selection_point(Path(spec), Change.from_mapping(changes), budget, delta)
-    folder = Path(out) if out else RESULTS / str(point.spec.name)
+    folder = folder_of(point, out)
     return carry_out(point, folder, jobs, batch, indifference, if_changed(force, keep))
+
+
+def folder_of(point: Point, out: str | PathLike[str] | None) -> Path:
+    return Path(out) if out else RESULTS / for_system(str(point.spec.name))
 
 
 def if_changed(force: bool, keep: bool) -> IfChanged:

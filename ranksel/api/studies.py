@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ranksel.core.errors import InputError, all_of
-from ranksel.core.files import RESERVED_NAMES
+from ranksel.core.files import RESERVED_NAMES, for_system
 from ranksel.store.record import RECORD
 from ranksel.store.results import Results
 
@@ -91,7 +91,9 @@ def plan(
                 f"{other.path} and {experiment.path} are both called '{experiment.name}', and would share a "
                 "results folder. Give one another `name`."
             )
-    return Pool(all_of(lambda each: Run(each, out or root / each.name, force), by_name.values()), workers)
+    return Pool(
+        all_of(lambda each: Run(each, out or root / for_system(each.name), force), by_name.values()), workers
+    )
 
 
 def _thinned(path: Path, changes: Sequence["Change"], fraction: float) -> "Experiment":

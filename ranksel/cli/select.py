@@ -45,13 +45,12 @@ def select(
 
     Example: `ranksel select configs/program.yaml --delta 0.05 --jobs 2`
     """
-    from ranksel.api.selecting import carry_out, if_changed, selection_point
-    from ranksel.api.studies import RESULTS
+    from ranksel.api.selecting import carry_out, folder_of, if_changed, selection_point
     from ranksel.engine.advice import Aim
     from ranksel.store.journal import OBSERVATIONS
 
     point = selection_point(spec, options.changes_from(sets, seed=seed), budget, delta)
-    folder = out or RESULTS / str(point.spec.name)
+    folder = folder_of(point, out)
     with _watching(point.sign) as watch:
         advice = carry_out(point, folder, jobs, batch, indifference, if_changed(force, keep), watch)
     paired = getattr(point.spec.problem, "common_random_numbers", False)

@@ -131,7 +131,7 @@ class Registry(Generic[Kind]):
             raise InputError(
                 f"{attribute} defines __init__. Declare its options as fields, like `rate: float = 1`."
             )
-        return found, f"{source.path}:{attribute}"
+        return found, f"{as_written(source.path, None)}:{attribute}"
 
     def build(self, given: Any, context: Any = None) -> Kind:
         if isinstance(given, self.base):

@@ -20,6 +20,7 @@ from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema
 
 from ranksel.core.errors import InputError
+from ranksel.core.files import for_system, from_system
 
 Item = TypeVar("Item")
 
@@ -80,7 +81,7 @@ def beside_spec(name: str, context: Any) -> Path:
     folder, slashed = Path((context or {}).get("folder", ".")), name.replace("\\", "/")
     # Windows writes backslashes, and macOS may store an accent apart from its letter.
     spellings = [name, normalize("NFC", slashed), normalize("NFD", slashed)]
-    paths = [folder / os.path.expanduser(each) for each in spellings]  # noqa: PTH111
+    paths = [folder / os.path.expanduser(for_system(each)) for each in spellings]  # noqa: PTH111
     return next(filter(os.path.exists, paths), paths[0])
 
 
@@ -99,8 +100,8 @@ def as_written(path: Path, context: Any) -> str:
     """A path for a spec in the context's folder: relative to that, so that both can be moved together."""
     if context and "folder" in context:
         with suppress(ValueError):  # on another drive
-            return Path(os.path.relpath(path.resolve(), context["folder"].resolve())).as_posix()
-    return str(path.resolve())
+            return from_system(Path(os.path.relpath(path.resolve(), context["folder"].resolve())).as_posix())
+    return from_system(str(path.resolve()))
 
 
 def _write_place(path: Path, info: SerializationInfo) -> str | None:

@@ -1,12 +1,12 @@
-"""Writing a file whole or not at all."""
+"""Naming files, and writing them whole or not at all."""
 
 import os
 import re
 from pathlib import Path
 
-# What a killed writer leaves, around the name that it was writing. Parquet readers skip names with a dot.
 # Under results/: the baselines, and the runs that are checked against them.
 RESERVED_NAMES = ("reference", "regress")
+# What a killed writer leaves, around the name that it was writing.
 PARTIAL = re.compile(r"\.(.+)\.\d+\.partial")
 
 
@@ -24,3 +24,17 @@ def write_whole(path: Path, content: bytes, durable: bool = True) -> None:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         partial.unlink(missing_ok=True)
+
+
+def for_system(text: str) -> str:
+    """A name or an argument as the locale can spell it, or else as its UTF-8 bytes."""
+    try:
+        os.fsencode(text)
+    except UnicodeEncodeError:
+        return os.fsdecode(text.encode(errors="surrogateescape"))
+    return text
+
+
+def from_system(text: str) -> str:
+    """A name or an argument, with the bytes that the locale could not read taken for UTF-8."""
+    return text.encode(errors="surrogateescape").decode(errors="replace")

@@ -4,21 +4,25 @@ import os
 import re
 import subprocess
 import sys
+import threading
 import time
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
+from tempfile import TemporaryFile
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 
 from ranksel.core.errors import UserCodeError
+from ranksel.core.files import for_system
 from ranksel.core.processes import OWN_SAFE_PATH, RUNNING, end_program
 from ranksel.core.scalars import as_parameter, map_texts
 from ranksel.core.user_code import describe_failure
 from ranksel.core.user_function import UserFunction
 
 PLACEHOLDER = re.compile(r"\{\{|\}\}|\{(\w+)\}")
+MOST_BYTES_READ = 2**20
 
 
 @dataclass(frozen=True)
@@ -58,38 +62,49 @@ class ProgramRunner:
             for key, value in os.environ.items()
             if (key, value) != ("PYTHONSAFEPATH", OWN_SAFE_PATH)
         }
-        pipes: dict[str, Any] = {
-            "stdin": subprocess.DEVNULL,
-            "stdout": subprocess.PIPE,
-            "stderr": subprocess.PIPE,
-        }
+        # Files, since a pipe stays open for as long as any child that the program leaves behind.
+        with TemporaryFile("a+b") as output, TemporaryFile("a+b") as errors:
+            status = self._run(command, env=environment, stdout=output, stderr=errors)
+            if status:
+                said = (_end_of(errors) or _end_of(output))[-400:]
+                raise UserCodeError(f"it exited with status {status}, saying {said!r}")
+            return _end_of(output).rpartition("\n")[2].strip()
+
+    def _run(self, command: list[str], **options: Any) -> int:
         try:
             process = subprocess.Popen(
-                command, cwd=self.folder, env=environment, start_new_session=True, **pipes
+                list(map(for_system, command)),
+                cwd=self.folder,
+                stdin=subprocess.DEVNULL,
+                start_new_session=True,
+                **options,
             )
         except (OSError, ValueError) as error:
             raise UserCodeError(
                 f"{command[0]} could not be started: {getattr(error, 'strerror', error)}"
             ) from None
+        # A timer, since waiting with a timeout polls, and so adds to every call's time.
+        timer, started = threading.Timer(self.timeout or 0, end_program, [process]), time.monotonic()
         with process:
             RUNNING.add(process)
             try:
-                output, errors = (
-                    each.decode(errors="replace").strip()
-                    for each in process.communicate(timeout=self.timeout)
-                )
-            except BaseException as error:
+                if self.timeout:
+                    timer.start()
+                process.wait()
+            except BaseException:
                 end_program(process)
-                if isinstance(error, subprocess.TimeoutExpired):
-                    raise UserCodeError(f"it passed its timeout of {self.timeout:g} s") from None
                 raise
             finally:
+                timer.cancel()
                 RUNNING.discard(process)
-        if process.returncode:
-            raise UserCodeError(
-                f"it exited with status {process.returncode}, saying {(errors or output)[-400:]!r}"
-            )
-        return output.rpartition("\n")[2].strip()
+        if process.returncode and self.timeout and time.monotonic() - started >= self.timeout:
+            raise UserCodeError(f"it passed its timeout of {self.timeout:g} s")
+        return process.returncode
+
+
+def _end_of(file: IO[bytes]) -> str:
+    file.seek(max(file.seek(0, os.SEEK_END) - MOST_BYTES_READ, 0))
+    return file.read().decode(errors="replace").strip()
 
 
 Runner: TypeAlias = FunctionRunner | ProgramRunner

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ranksel.core.errors import InputError, TooLargeError, all_of
+from ranksel.core.files import from_system
 from ranksel.core.scalars import with_marks_of
 from ranksel.spec.document import Document, find
 from ranksel.spec.faults import point_of
@@ -28,7 +29,7 @@ class Change(NamedTuple):
 
     @classmethod
     def parse(cls, flag: str, text: str, as_axis: bool = False) -> "Change":
-        path, equals, value = text.partition("=")
+        path, equals, value = from_system(text).partition("=")
         if not equals or not path.strip():
             raise InputError(f"{flag} {text}: write it as path=value, such as {flag} problem.sds=2.")
         data, _ = read_yaml(f"[{value}]" if as_axis else value, origin := f"{flag} {text}")
@@ -49,7 +50,7 @@ class Experiment:
     def load(cls, path: Path, changes: Sequence[Change] = ()) -> "Experiment":
         document = Document.read(path)
         if document.get("name") is None:
-            document = document.edited("name", path.stem, "the file's name")
+            document = document.edited("name", from_system(path.stem), "the file's name")
         grids = [change.path.lower() for change in changes if change.as_axis]
         if repeated := [axis for axis in grids if grids.count(axis) > 1]:
             raise InputError(f"--grid {repeated[0]} is given twice. List all its values in one.")

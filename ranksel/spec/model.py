@@ -61,7 +61,7 @@ def _expand_range(given: Any) -> Any:
 def _folder_name(name: str) -> str:
     is_device = os.name == "nt" and PureWindowsPath(name).is_reserved()
     is_unsafe = re.search(r'[/\\:*?"<>|\x00-\x1f]', name) or not name.strip(". ")
-    if is_device or is_unsafe or len(os.fsencode(name)) > 200:
+    if is_device or is_unsafe or len(name.encode()) > 200:
         raise InputError(f"{name!r} cannot name a results folder. Use letters, digits, spaces, - and _.")
     if name.lower() in RESERVED_NAMES:
         raise InputError(f"results/{name} is kept for baselines. Choose another name.")

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -185,3 +186,13 @@ def test_a_refusal_names_its_cause_once_and_before_any_call(ranksel, tmp_path, l
     message = " ".join(ranksel(line, status=2).stderr.split())
     assert said in message
     assert message.count("s.yaml") <= 1
+
+
+def test_accents_under_an_ascii_locale(tmp_path):
+    (tmp_path / "données.csv").write_text("a,b\n1,2\n2,4\n")
+    problem = {"type": "data", "file": "données.csv"}
+    write_spec(tmp_path / "été.yaml", problem=problem, policies="equal", budgets=4, replications=2)
+    write_spec(tmp_path / "b.yaml", name="café", problem=FIVE, policies="equal", budgets=5, replications=2)
+    locale = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    subprocess.run([sys.executable, "-m", "ranksel", "sweep", "."], cwd=tmp_path, env=locale, check=True)
+    assert sorted(path.name for path in (tmp_path / "results").iterdir()) == ["café", "été"]

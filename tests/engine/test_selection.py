@@ -106,6 +106,7 @@ def test_a_changed_simulator_needs_a_decision(ranksel, tmp_path, model):
     [
         ("import sys; print(sys.argv[1] == '$HOME; {x}' and 1)", None),
         ("import sys; sys.exit('no licence')", "status 1, saying 'no licence'"),
+        ("import os, time; print(1, flush=True); os.fork() or time.sleep(4)", None),
         ("print(1); print('done')", "returned 'done'"),
         ("import time; time.sleep(60)", "timeout of 3 s"),
     ],
