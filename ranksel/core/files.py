@@ -10,9 +10,12 @@ RESERVED_NAMES = ("reference", "regress")
 PARTIAL = re.compile(r"\.(.+)\.\d+\.partial")
 
 
-def write_whole(path: Path, content: bytes, durable: bool = True) -> None:
-    """By rename, so that a reader never sees part of a file. A durable one also outlasts a power cut."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+def write_whole(path: Path, content: bytes, durable: bool = True, via: Path | None = None) -> None:
+    """By rename, so that a reader never sees part of a file. A durable one also outlasts a power cut.
+
+    Until it is whole it lies in the folder `via`, by default its own.
+    """
+    partial = (via or path.parent) / f".{path.name}.{os.getpid()}.partial"
     try:
         with partial.open("wb") as file:
             file.write(content)

@@ -59,9 +59,7 @@ class Cluster:
         trials = {id(piece.trial): piece.trial for piece in pieces}
         parcels = {key: Parcel.of(trial) for key, trial in trials.items()}
         tasks = (
-            delayed(_compute)(
-                place, parcels[id(piece.trial)], piece.cell, piece.replications, _own_versions()
-            )
+            delayed(_compute)(place, parcels[id(piece.trial)], piece[1:], _own_versions())
             for place, piece in enumerate(pieces)
         )
         if not self._threads():
@@ -114,11 +112,9 @@ class _Backend(ParallelBackendBase):  # type: ignore[misc]
             future.release()
 
 
-def _compute(
-    place: int, parcel: Parcel, cell: dict[str, str | float], replications: range, versions: dict[str, str]
-) -> Computed:
+def _compute(place: int, parcel: Parcel, rest: tuple[Any, ...], versions: dict[str, str]) -> Computed:
     _require(versions, _own_versions(), "a worker that joined later")
-    return place, *Piece(parcel.unpack(), cell, replications).compute()
+    return place, *Piece(parcel.unpack(), *rest).compute()
 
 
 @cache

@@ -16,6 +16,7 @@ from ranksel.engine.loop import Trial
 from ranksel.engine.totals import Totals
 from ranksel.policies import POLICIES
 from ranksel.problems.base import FamilyPopulation
+from ranksel.questions.base import YesOrNo
 from ranksel.spec.point import Pass, Point
 from ranksel.store.folder import part_name
 from ranksel.store.outcomes import encode_part
@@ -35,11 +36,12 @@ class Piece(NamedTuple):
     trial: Trial
     cell: dict[str, str | float]
     replications: range
+    is_padded: bool
 
     def compute(self) -> tuple[bytes, dict[float, Totals]]:
         """The part's file, and its totals by budget or delta."""
         by_mark = self.trial.run(self.replications)
-        return encode_part(self.cell, self.trial.task.mark, by_mark), {
+        return encode_part(self.cell, self.trial.task.mark, by_mark, self.is_padded), {
             mark: Totals.of(each) for mark, each in by_mark.items()
         }
 
@@ -54,6 +56,8 @@ class Job:
     totals: dict[float, Totals] = field(default_factory=dict)
     # How often the replications have doubled, on the way to a relative error.
     doublings: int = 0
+    # Whether its parts have every column, since other jobs of the run give other ones.
+    is_padded: bool = False
 
     @property
     def replications(self) -> int:
@@ -117,7 +121,14 @@ class Job:
             yield from (range(start, min(start + size, last)) for start in range(first, last, size))
 
     def part_name(self, block: range) -> str:
-        return part_name(digest([self.meaning, self.pass_.task.marks]), block)
+        return part_name(digest([self.meaning, self.pass_.task.marks, *["padded"] * self.is_padded]), block)
+
+    @property
+    def kind(self) -> tuple[object, ...]:
+        """Jobs of one kind give the same columns."""
+        spec, task = self.point.spec, self.pass_.task
+        question = "yes or no" if isinstance(task.scoring, YesOrNo) else spec.question.type
+        return question, task.mark, spec.pfs_method
 
     def add(self, totals: dict[float, Totals]) -> None:
         for mark, more in totals.items():

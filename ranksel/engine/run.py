@@ -1,10 +1,10 @@
 """One experiment on its way into one results folder."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from ranksel.core.errors import all_of
-from ranksel.core.files import write_whole
 from ranksel.core.rows import Row
 from ranksel.engine.gathering import gather
 from ranksel.engine.grid import Job, Piece, digest, jobs_of, meaning
@@ -32,6 +32,8 @@ class Run:
     def __init__(self, experiment: Experiment, folder: Path, force: bool) -> None:
         self.experiment = experiment
         self.jobs = [job for jobs in all_of(jobs_of, experiment.points) for job in jobs]
+        if len({job.kind for job in self.jobs}) > 1:
+            self.jobs = [replace(job, is_padded=True) for job in self.jobs]
         spec = experiment.points[0].spec
         record = Record(
             experiment=experiment.name,
@@ -73,7 +75,9 @@ class Run:
         seconds = seconds_a_replication(
             trial, len(missing[0]), job.pass_.oracle, job.point.spec.problem.is_dear
         )
-        return [Work(job, Piece(trial, job.cell, block), seconds * len(block)) for block in missing]
+        return [
+            Work(job, Piece(trial, job.cell, block, job.is_padded), seconds * len(block)) for block in missing
+        ]
 
     def _further(self, job: Job) -> list[Work]:
         if not job.needs_more():
@@ -106,8 +110,7 @@ class Run:
 
     def keep(self, work: Work, part: bytes, totals: dict[float, Totals]) -> None:
         """Store a computed piece. After the last, find any further `work`, or else write the summary."""
-        # A part that a power cut damages is only computed again.
-        write_whole(self.folder.part(work.job.part_name(work.piece.replications)), part, durable=False)
+        self.folder.add_part(work.job.part_name(work.piece.replications), part)
         work.job.add(totals)
         self._outstanding -= 1
         if not self._outstanding:

@@ -120,7 +120,7 @@ def _weighted(outcomes: Outcomes, weights: Floats) -> dict[str, Any]:
         "weighted_pfs": _moments(weights * ~correct),
         "regret": _moments(weights * regret),
         "allocation": exact((weights + 1e-300) @ counts),
-        "selection": exact(np.bincount(selected, weights, counts.shape[1])),
+        "selection": exact(np.bincount(selected.ravel(), weights, counts.shape[1])),
     }
 
 

@@ -113,6 +113,10 @@ class Folder:
     def part(self, name: str) -> Path:
         return self.path / PARTS / name
 
+    def add_part(self, name: str, content: bytes) -> None:
+        """Only whole parts are ever among the parts. One that a power cut damages is computed again."""
+        write_whole(self.part(name), content, durable=False, via=self.path)
+
     def begin(self, resolved: dict[str, Any]) -> None:
         """Record the run. Unless it is already finished, what the old summary led to is out of date."""
         self.part("").mkdir(parents=True, exist_ok=True)

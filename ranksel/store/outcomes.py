@@ -27,16 +27,39 @@ class Outcomes(NamedTuple):
     design: Floats | None = None  # (replications, points, dimensions)
 
 
-def encode_part(cell: dict[str, str | float], mark: str, by_mark: dict[float, Outcomes]) -> bytes:
+# For a run whose parts would else differ in their columns. Readers of a folder go by one file's.
+EVERY_COLUMN = {
+    "budget": pa.int64(),
+    "delta": pa.float64(),
+    "replication": pa.int64(),
+    "counts": pa.list_(pa.int64()),
+    "selected": pa.list_(pa.int64()),
+    **dict.fromkeys(["correct", "yes", "capped"], pa.bool_()),
+    **dict.fromkeys(["regret", "reward", "imse", "log_weight"], pa.float64()),
+    "design": pa.list_(pa.list_(pa.float64())),
+}
+
+
+def encode_part(
+    cell: dict[str, str | float], mark: str, by_mark: dict[float, Outcomes], is_padded: bool
+) -> bytes:
     """A part: the columns that say which cell, then the outcomes, by `mark`: budget or delta."""
     tables = []
     for value, outcomes in by_mark.items():
-        columns = {
-            name: repeated(label, len(outcomes.replication)) for name, label in (cell | {mark: value}).items()
-        }
+        rows = len(outcomes.replication)
+        if is_padded and outcomes.selected is not None:
+            outcomes = outcomes._replace(selected=outcomes.selected.reshape(rows, -1))
+        labels = {name: repeated(label, rows) for name, label in cell.items()}
+        columns = {mark: repeated(value, rows)}
         columns |= {name: as_column(each) for name, each in outcomes._asdict().items() if each is not None}
-        tables.append(pa.Table.from_arrays(list(columns.values()), list(columns)))
+        if is_padded:
+            columns = {name: pa.nulls(rows, kind) for name, kind in EVERY_COLUMN.items()} | columns
+        tables.append(pa.Table.from_pydict(labels | columns))
     return encode(pa.concat_tables(tables))
+
+
+def has_values(table: Any, name: str) -> bool:
+    return name in table.column_names and not table[name].null_count
 
 
 def read_part(path: Path, mark: str) -> dict[float, Outcomes] | None:
@@ -49,7 +72,7 @@ def read_part(path: Path, mark: str) -> dict[float, Outcomes] | None:
 
 def outcomes_in(table: Any, mark: str) -> dict[float, Outcomes]:
     values, starts, sizes = np.unique(table[mark].to_numpy(), return_index=True, return_counts=True)
-    names = [name for name in Outcomes._fields if name in table.column_names]
+    names = [name for name in Outcomes._fields if has_values(table, name)]
     return {
         value: Outcomes(
             **{name: _as_array(table[name][start : start + size].combine_chunks()) for name in names}

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from ranksel.core.rows import Row
 from ranksel.store.folder import PART_NAME, PARTS
-from ranksel.store.outcomes import Outcomes, outcomes_in
+from ranksel.store.outcomes import Outcomes, has_values, outcomes_in
 from ranksel.store.parquet import read_table
 
 # A cell's swept labels, policy, budget and delta.
@@ -39,7 +39,7 @@ def stored_parts(
             )
             continue
         cell = {name: table[name][0].as_py() for name in [*axes, "policy"] if name in table.column_names}
-        mark = "delta" if "delta" in table.column_names else "budget"
+        mark = "delta" if has_values(table, "delta") else "budget"
         for value, outcomes in outcomes_in(table, mark).items():
             if start >= reached.get(key := key_of(cell | {mark: value}, axes), 0):
                 reached[key] = stop

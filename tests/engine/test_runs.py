@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -166,3 +167,28 @@ def test_a_fraction_lowers_the_cap_of_a_relative_error(tmp_path):
     spec = write_spec(tmp_path / "study.yaml", **STUDY | {"replications": {"relative_error": 0.1}})
     (thinned,) = plan([spec], [], Processes(1), force=False, out=tmp_path / "out", fraction=0.05).runs
     assert {(job.replications, job.point.spec.most_replications) for job in thinned.jobs} == {(1024, 50_000)}
+
+
+def test_the_parts_of_different_questions_read_as_one_folder(ranksel):
+    questions = {"best": "best", "top": {"type": "top", "m": 2}, "level": {"type": "threshold", "level": 0}}
+    write_spec("s.yaml", problem=FIVE, policies="equal", budgets=10, replications=4)
+    ranksel("run s.yaml")
+    plain = pd.read_parquet("results/s/replications")
+    sweep = {"question": questions}
+    write_spec("s.yaml", problem=FIVE, policies=["equal", "auto"], budgets=30, replications=4, sweep=sweep)
+    first = ranksel("run s.yaml --force").stdout
+    parts = pd.read_parquet("results/s/replications").set_index("question")
+    assert (plain.selected.dtype, "yes" in plain) == (np.int64, False)
+    assert [len(parts.selected[name].iloc[0]) for name in ("best", "top")] == [1, 2]
+    assert parts.yes.notna().tolist() == (parts.index == "level").tolist()
+    Path("results/s/summary.parquet").unlink()
+    assert ranksel("run s.yaml").stdout == first
+    assert "Paired differences" in ranksel("report --no-figures").stdout
+
+
+def test_no_unfinished_file_lies_among_the_parts(ranksel, monkeypatch):
+    write_spec("s.yaml", problem=FIVE, policies="equal", budgets=10, replications=4)
+    moved, move = [], Path.replace
+    monkeypatch.setattr(Path, "replace", lambda old, new: moved.append((old, new)) or move(old, new))
+    ranksel("run s.yaml")
+    assert [old.parent.name for old, new in moved if new.parent.name == "replications"] == ["s"]
