@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -16,10 +16,21 @@ from ranksel.core.tables.observations import Observations
 from ranksel.core.tables.reader import read_observations
 from ranksel.core.tables.sources import frame_sheet, open_sheet
 from ranksel.engine.advice import Advice, Aim, Evidence
+from ranksel.engine.own_file import read_own_file
 from ranksel.problems.observed import family_of
+from ranksel.store.journal import origin_of
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+DEFAULTS: dict[str, Any] = {
+    "goal": "max",
+    "paired": False,
+    "family": None,
+    "delta": 0.05,
+    "indifference": 0.0,
+}
 
 
 def advise(
@@ -29,33 +40,49 @@ def advise(
     value: str | None = None,
     trials: str | None = None,
     header: bool = True,
-    goal: Literal["max", "min"] = "max",
+    goal: Literal["max", "min"] | None = None,
     family: str | None = None,
-    paired: bool = False,
-    delta: float = 0.05,
-    indifference: float = 0.0,
+    paired: bool | None = None,
+    delta: float | None = None,
+    indifference: float | None = None,
     features: str | PathLike[str] | None = None,
     next: int | None = None,
 ) -> Advice:
     """Which arm leads, how sure that is, whether to stop, and where the `next` samples should go.
 
     A row is an observation of `arm` with a `value`, or with `trials` a total. With no `arm`, each column is
-    an arm. `next` is by default a tenth of the samples so far, and at least 10. Bad input raises ValueError.
+    an arm. `next` is by default a tenth of the samples so far, and at least 10. A selection's own file brings
+    its settings. Else the defaults are the largest mean, no pairing, a delta of 0.05 and no indifference.
+    Bad input raises ValueError.
     """
-    aim = checked_aim(goal, delta, indifference, paired)
     if next is not None and not 0 <= next <= MOST_SAMPLES:
         raise InputError(f"the next samples must be from 0 to {MOST_SAMPLES:,}, not {next:,}.")
-    if paired and (features or family not in (None, "normal")):
-        raise InputError(
-            "paired differences are taken for normal, and cannot go with features or another family."
-        )
-    sheet = open_sheet(Path(data)) if isinstance(data, str | PathLike) else frame_sheet(data)
-    seen = read_observations(
-        sheet, Layout([arm] if isinstance(arm, str) else arm or (), value, trials, header)
+    if features or family not in (None, "normal"):
+        if paired:
+            raise InputError(
+                "paired differences are taken for normal, and cannot go with features or another family."
+            )
+        paired = False
+    options = {"goal": goal, "paired": paired, "family": family, "delta": delta, "indifference": indifference}
+    given: dict[str, Any] = {name: each for name, each in options.items() if each is not None}
+    seen, own = _read(
+        data, Layout([arm] if isinstance(arm, str) else arm or (), value, trials, header), given
     )
-    evidence = Evidence(seen, family_of(seen, "normal" if paired and not trials else family), aim)
+    settings = DEFAULTS | own | given
+    family = settings.pop("family")
+    aim = checked_aim(**settings)
+    evidence = Evidence(seen, family_of(seen, "normal" if aim.paired and not trials else family), aim)
     samples = max(10, int(evidence.counts.sum()) // 10) if next is None else next
     return evidence.advice(samples, None if features is None else _features(Path(features), seen))
+
+
+def _read(data: Any, layout: Layout, given: dict[str, Any]) -> tuple[Observations, dict[str, Any]]:
+    """The observations, and the settings that come with them."""
+    if not isinstance(data, str | PathLike):
+        return read_observations(frame_sheet(data), layout), {}
+    if (origin := origin_of(path := Path(data))) is None or not path.is_file():
+        return read_observations(open_sheet(path), layout), {}
+    return read_own_file(path, origin, layout, given.keys())
 
 
 def checked_aim(goal: str, delta: float, indifference: float, paired: bool) -> Aim:

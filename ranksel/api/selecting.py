@@ -1,6 +1,8 @@
 """One live selection: on a spec's simulator, or with the caller doing the sampling."""
 
+import logging
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -9,7 +11,8 @@ from ranksel.api.advising import checked_aim
 from ranksel.api.studies import RESULTS
 from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.files import for_system
-from ranksel.engine.advice import Advice
+from ranksel.core.tables.sheets import tidy
+from ranksel.engine.advice import Advice, Aim
 from ranksel.engine.calling import calling
 from ranksel.engine.grid import digest, meaning
 from ranksel.engine.selection import LiveSelection
@@ -17,6 +20,7 @@ from ranksel.problems.simulator import Simulator
 from ranksel.spec.document import Document
 from ranksel.spec.experiment import Change, Experiment
 from ranksel.spec.point import Point
+from ranksel.store.call_log import Saved
 from ranksel.store.journal import IfChanged, Journal
 from ranksel.store.lock import locked
 
@@ -125,27 +129,66 @@ def carry_out(
 ) -> Advice:
     _check(batch, indifference, jobs)
     with point.blaming():
-        selection = LiveSelection(point, batch, 0.05, indifference)
+        LiveSelection(point, batch, 0.05, indifference)  # bad input is refused before anything is written
     problem = point.spec.problem
     assert isinstance(problem, Simulator)
     what = meaning(problem, exclude={"means", "reference", "features", "family"})
-    try:
-        with locked(folder), calling(problem.caller(), jobs, problem.timeout) as run_calls:
-            journal = Journal(folder, digest([what, point.spec.seed]), if_changed)
+    with locked(folder), calling(problem.caller(), jobs, problem.timeout) as run_calls:
+        journal, made = Journal(folder, digest([what, point.spec.seed]), if_changed), 0
+        saved = _usable(journal, point)
+        with point.blaming():
+            selection = LiveSelection(point, batch, 0.05, indifference, journal.calls)
+        notes = journal.begin(_settings(selection.aim, problem.family))
+        try:
             while calls := selection.ask():
-                saved = {call: journal.known.get((call.arm, call.number, call.seed)) for call in calls}
-                for call, value in run_calls([call for call in calls if saved[call] is None]):
-                    journal.add(call.arm, call.number, call.seed, value)
+                for call, value in run_calls(calls):
+                    journal.add(Saved(call.arm, call.number, call.seed, value))
                     selection.tell(call, value)
+                    made += 1
                     watch(selection)
-                for call, known in saved.items():
-                    if known is not None:
-                        selection.tell(call, known)
-    except UserCodeError as error:
-        raise UserCodeError(
-            f"{error}\nWhat was gathered is in {journal.path}. Repeat the command to carry on."
-        ) from None
-    return selection.result()
+        except UserCodeError as error:
+            raise UserCodeError(
+                f"{error}\nWhat was gathered is in {journal.path}. Repeat the command to carry on."
+            ) from None
+    advice = selection.result()
+    if journal.calls:
+        use = _use_of_saved(len(journal.calls), saved, advice.samples - made, made)
+        is_routine = if_changed == "refuse" and advice.samples - made == len(journal.calls)
+        (logging.getLogger("ranksel").info if is_routine else notes.append)(use)
+    return replace(advice, notes=(*notes, *advice.notes))
+
+
+def _usable(journal: Journal, point: Point) -> int:
+    """How many saved calls are of the arms that there are now."""
+    names, family = set(map(tidy, point.setting.names)), point.setting.family
+    values = [call.value for call in journal.calls if call.arm in names]
+    if impossible := [value for value in values if not family.can_give(value)]:
+        raise InputError(
+            f"{journal.path} holds {impossible[0]:g}, which is not a possible {family.name} value. "
+            "Mend the file, or use --force to set it aside."
+        )
+    return len(values)
+
+
+def _use_of_saved(saved: int, usable: int, used: int, made: int) -> str:
+    reasons = {
+        "are of other arms": saved - usable,
+        "were left out, being beyond the budget or the cap, or after a gap in their rounds": usable - used,
+    }
+    rest = "".join(f" {size:,} {reason}." for reason, size in reasons.items() if size)
+    return f"Used {used:,} of the {saved:,} saved calls, and made {made:,} new.{rest}"
+
+
+def _settings(aim: Aim, family: str) -> dict[str, Any]:
+    """As `advise` names them."""
+    goal = "max" if aim.sign > 0 else "min"
+    return {
+        "goal": goal,
+        "paired": aim.paired,
+        "family": family,
+        "delta": aim.delta,
+        "indifference": aim.indifference,
+    }
 
 
 def _until(budget: int | None, delta: float | None) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from ranksel.cli.options import Format, FormatOption, IndifferenceOption
 from ranksel.cli.terminal import note, show
 
 if TYPE_CHECKING:
-    from ranksel.engine.advice import Advice, Aim
+    from ranksel.engine.advice import Advice
 
 
 def advise(
@@ -26,15 +26,15 @@ def advise(
         str | None, Option(metavar="COLUMN", help="Says how many trials a total is of.")
     ] = None,
     header: Annotated[bool, Option(help="Whether the first row names the columns.")] = True,
-    goal: Annotated[str, Option(help="max or min.")] = "max",
+    goal: Annotated[str | None, Option(help="max or min.", show_default="max")] = None,
     family: Annotated[
         str | None, Option(help="normal, bernoulli, poisson or exponential.", show_default="by the values")
     ] = None,
     paired: Annotated[
-        bool, Option("--paired", help="Compare within rows, which share random numbers.")
-    ] = False,
-    delta: Annotated[float, Option(help="The chance of a wrong stop.")] = 0.05,
-    indifference: IndifferenceOption = 0.0,
+        bool | None, Option(help="Compare within rows, which share random numbers.", show_default=False)
+    ] = None,
+    delta: Annotated[float | None, Option(help="The chance of a wrong stop.", show_default="0.05")] = None,
+    indifference: IndifferenceOption = None,
     features: Annotated[Path | None, Option(help="Pool the arms by a GLM of this file's columns.")] = None,
     samples: Annotated[
         int | None,
@@ -47,21 +47,20 @@ def advise(
 
     Example: `ranksel advise configs/pages.csv --arm page --value signups --trials visits`
     """
-    from ranksel.api.advising import advise, checked_aim
+    from ranksel.api.advising import advise
     from ranksel.report.advice import draw_advice
 
-    aim = checked_aim(goal, delta, indifference, paired)
-    layout: dict[str, Any] = {
+    options: dict[str, Any] = {
         "arm": arm,
         "value": value,
         "trials": trials,
         "header": header,
         "family": family,
+        "goal": goal,
     }
     advice = advise(
         file,
-        **layout,
-        goal="max" if aim.sign > 0 else "min",
+        **options,
         paired=paired,
         delta=delta,
         indifference=indifference,
@@ -69,17 +68,17 @@ def advise(
         next=samples,
     )
     if plot:
-        draw_advice(advice, aim.sign, plot)
+        draw_advice(advice, plot)
         note(f"Drew {plot}")
-    print_advice(advice, aim, format)
+    print_advice(advice, format)
 
 
-def print_advice(advice: "Advice", aim: "Aim", format: Format) -> None:
+def print_advice(advice: "Advice", format: Format) -> None:
     from ranksel.report.advice import as_verdict
     from ranksel.report.tables import as_csv, as_json
 
     if format is Format.TABLE:
-        show(as_verdict(advice, aim))
+        show(as_verdict(advice))
         return
     for line in advice.notes:
         note(line)

@@ -34,7 +34,9 @@ SeedOption = Annotated[str | None, Option(metavar="N", help="In place of the spe
 DryRunOption = Annotated[
     bool, Option("--dry-run", help="Show the grid and a time estimate, and write nothing.")
 ]
-IndifferenceOption = Annotated[float, Option(help="Stop on any arm that is surely within this of the best.")]
+IndifferenceOption = Annotated[
+    float | None, Option(help="Stop on any arm that is surely within this of the best.")
+]
 ForceOption = Annotated[bool, Option("--force", help="Replace the results that are there.")]
 
 

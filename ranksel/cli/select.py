@@ -30,7 +30,7 @@ def select(
     ] = None,
     jobs: Annotated[int, Option(min=1, help="Calls to run at once.")] = 1,
     batch: Annotated[int, Option(min=1, help="Calls between looks at the results.")] = 8,
-    indifference: options.IndifferenceOption = 0.0,
+    indifference: options.IndifferenceOption = None,
     seed: options.SeedOption = None,
     sets: options.SetOption = None,
     keep: Annotated[
@@ -46,15 +46,13 @@ def select(
     Example: `ranksel select configs/program.yaml --delta 0.05 --jobs 2`
     """
     from ranksel.api.selecting import carry_out, folder_of, if_changed, selection_point
-    from ranksel.engine.advice import Aim
     from ranksel.store.journal import OBSERVATIONS
 
     point = selection_point(spec, options.changes_from(sets, seed=seed), budget, delta)
     folder = folder_of(point, out)
     with _watching(point.sign) as watch:
-        advice = carry_out(point, folder, jobs, batch, indifference, if_changed(force, keep), watch)
-    paired = getattr(point.spec.problem, "common_random_numbers", False)
-    print_advice(advice, Aim(point.sign, (point.spec.deltas or [0.05])[0], indifference, paired), format)
+        advice = carry_out(point, folder, jobs, batch, indifference or 0.0, if_changed(force, keep), watch)
+    print_advice(advice, format)
     note(f"The observations are in {folder / OBSERVATIONS}")
 
 

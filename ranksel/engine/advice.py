@@ -50,6 +50,9 @@ class Advice:
     arms: tuple[ArmAdvice, ...]
     family: str
     notes: tuple[str, ...]
+    promise: str = ""
+    """What `stop` guarantees, and on what assumptions."""
+    goal: str = "max"
 
 
 class Aim(NamedTuple):
@@ -140,6 +143,25 @@ class Evidence:
             tuple(arms),
             self.family.name,
             tuple(notes),
+            self._promise(),
+            "max" if self.aim.sign > 0 else "min",
+        )
+
+    def _promise(self) -> str:
+        _, delta, indifference, paired = self.aim
+        claim = (
+            f"an arm within the indifference of {indifference:g} of the best"
+            if indifference
+            else "the best arm"
+        )
+        assumed = (
+            "normal differences between paired samples"
+            if paired
+            else f"independent {self.family.name} samples"
+        )
+        return (
+            f"With {100 * (1 - delta):.10g}% confidence, a stop names {claim}, however often you look; "
+            f"this assumes {assumed}."
         )
 
     def _separate(self) -> tuple[Floats, tuple[Floats, Floats], Draws]:

@@ -1,8 +1,8 @@
 """One live selection: the loop of a study, turned inside out so that the caller does the sampling."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from hashlib import blake2b
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,18 @@ from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.streams import Stream
 from ranksel.core.tables.observations import Observations, turns
 from ranksel.engine.advice import Advice, Aim, Evidence, borrowed_variances
+from ranksel.engine.ledger import Ledger
 from ranksel.engine.loop import Loop, cut
+from ranksel.engine.repeats import repeats_notes
 from ranksel.maths.families import NORMAL
-from ranksel.policies.block import Block, Picks, Request
+from ranksel.policies.block import Batch, Block, Picks, Request
+from ranksel.policies.sequential import SequentialPolicy
 from ranksel.policies.sure import SurePolicy
-from ranksel.problems.called import Called, as_sample
-from ranksel.problems.simulator import SEED_BITS, Simulator
+from ranksel.problems.called import as_sample
+from ranksel.problems.simulator import Simulator
 from ranksel.questions.best import Best
 from ranksel.spec.point import Point
+from ranksel.store.call_log import Saved
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,9 @@ class Call:
 class LiveSelection:
     """A round's results are taken in together and in the order asked, however they arrive."""
 
-    def __init__(self, point: Point, batch: int, delta: float, indifference: float) -> None:
+    def __init__(
+        self, point: Point, batch: int, delta: float, indifference: float, saved: Sequence[Saved] = ()
+    ) -> None:
         spec = point.spec
         if not isinstance(spec.problem, Simulator) or not isinstance(spec.question, Best) or spec.utility:
             raise InputError(
@@ -63,19 +69,20 @@ class LiveSelection:
             point.setting.names,
             {name: at for at, name in enumerate(point.setting.names)},
         )
-        self._aim = Aim(
+        self.aim = Aim(
             point.sign, (spec.deltas or [delta])[0], indifference, spec.problem.common_random_numbers
         )
-        self._seed_base = int.from_bytes(blake2b(f"calls:{spec.seed}".encode(), digest_size=4).digest())
         coins, self._cuts = (
             Stream.of(spec.seed, purpose, np.zeros(1, np.int64)) for purpose in ("policy", "cuts")
         )
-        self._told = _Told(len(self.names))
-        self._loop = Loop(policy, Block(self._task, coins), self._told, 0, self._cuts.key)
+        self._ledger = Ledger(self.names, spec.seed, self.aim.paired, saved)
+        self._loop = Loop(policy, Block(self._task, coins), self._ledger, 0, self._cuts.key)
         self._requests, self._is_sure = policy.requests(self._loop.block), False
         self._unasked: list[Call] = []
         self._awaited: set[Call] = set()
-        self._open(next(self._requests))
+        # The open round's, or None for a last round in which only some of the calls could be made.
+        self._request: Request | None = None
+        self._proceed(next(self._requests))
 
     @property
     def done(self) -> bool:
@@ -104,23 +111,21 @@ class LiveSelection:
             sample = as_sample(value, self._task.setting.family, f"arm {call.arm}")
         except UserCodeError as error:
             raise InputError(str(error)) from None
-        self._told.values[self._places[call.arm]][call.number] = sample
+        self._ledger.enter(self._places[call.arm], call.number, sample)
         self._awaited.remove(call)
         if not self._awaited:
-            self._close_round()
+            self._proceed(self._close_round())
 
     def result(self) -> Advice:
         """The advice from the finished rounds."""
         block, policy, evidence = self._loop.block, self._loop.policy, self._evidence()
         advice = evidence.advice(0)
+        advice = replace(advice, notes=(*advice.notes, *repeats_notes(self.names, self._values())))
+        if self._task.deltas and not self._stops_by_contenders:
+            advice = replace(advice, stop=self._is_sure, promise=policy.promise(self._task))
         if not self.done or (advice.stop and not self._is_sure):
             return advice
-        best = self.names[int(block.leaders(policy.final_values(block))[0])]
-        if not self._task.deltas or self._stops_by_contenders:
-            return advice if advice.stop else replace(advice, best=best)
-        return replace(
-            advice, best=best, stop=self._is_sure, contenders=(best,) if self._is_sure else advice.contenders
-        )
+        return replace(advice, best=self.names[int(block.leaders(policy.final_values(block))[0])])
 
     def standings(self) -> tuple[Floats, Floats]:
         """Each arm's count and mean, cheaply."""
@@ -130,63 +135,86 @@ class LiveSelection:
     def _stops_by_contenders(self) -> bool:
         return isinstance(policy := self._loop.policy, SurePolicy) and policy.stopping == "proven"
 
+    def _proceed(self, request: Request | None) -> None:
+        """Open the next round that needs a call, passing through those that saved calls fill."""
+        while request is not None and self.samples < self._task.budget:
+            self._open(request)
+            if self._awaited:
+                return
+            request = self._close_round()
+        self._take_spare()
+
     def _open(self, request: Request) -> None:
-        if (room := self._task.budget - self.samples) == 0:
-            return
         total = request.total if isinstance(request, Picks) else int(request[0].sum())
-        self._request = request = (
-            cut(request._replace(total=total), room, self._cuts) if total > room else request
-        )
-        counts, calls = self._loop.block.tally.counts.ravel().astype(np.int64).tolist(), []
+        if total > (left := self._task.budget - self.samples):
+            request, total = cut(request._replace(total=total), left, self._cuts), left
+        counts, lacking = self._loop.block.tally.counts.ravel().astype(np.int64).tolist(), []
         for arm in (
             request.arms.ravel().tolist() if isinstance(request, Picks) else _in_turn(request[0].ravel())
         ):
-            calls.append(Call(self.names[arm], counts[arm], self._seed(arm, counts[arm])))
+            if counts[arm] not in self._ledger.values[arm]:
+                lacking.append((arm, counts[arm]))
             counts[arm] += 1
-        self._unasked, self._awaited = calls, set(calls)
-        if not calls:
-            self._close_round()
+        # Saved calls that the policy has not asked for count first, so that no new call is wasted.
+        if lacking and self._spare > total - len(lacking) and self.samples and self._catch_up():
+            request, lacking = self._loop.block.each(0), []
+        room = max(self._task.budget - self._ledger.size, 0)
+        self._request = request if len(lacking) <= room else None
+        self._unasked = [Call(self.names[arm], n, self._ledger.seed(arm, n)) for arm, n in lacking[:room]]
+        self._awaited = set(self._unasked)
 
-    def _close_round(self) -> None:
+    def _close_round(self) -> Request | None:
+        """Take the round's values in, and give the policy's next request unless the selection is over."""
+        if self._request is None:
+            return None
         block, policy = self._loop.block, self._loop.policy
         drawn = self._loop.take(block, self._request)
         if not self._task.deltas and self.samples == self._task.budget:
-            return
+            return None
         own = block.tally.variances.copy()
         if self._task.setting.family.code == NORMAL:
             block.tally.variances[:] = borrowed_variances(block.tally)
         request = self._requests.send(drawn)
         self._is_sure = bool(self._task.deltas and not self._stops_by_contenders and policy.assured(block)[0])
         block.tally.variances[:] = own
-        if not self._is_sure and not (self._stops_by_contenders and self._evidence().standing().stop):
-            self._open(request)
+        if self._is_sure or (self._stops_by_contenders and self._evidence().standing().stop):
+            return block.each(0) if self._catch_up() else None
+        return request
+
+    @property
+    def _spare(self) -> int:
+        return self._ledger.size - self.samples
+
+    def _catch_up(self) -> bool:
+        """Take spare values in now, if the policy goes by the tally alone and so can carry on from there."""
+        return isinstance(self._loop.policy, SequentialPolicy) and self._take_spare()
+
+    def _take_spare(self) -> bool:
+        """Whether there were any, and room for them."""
+        block, left = self._loop.block, self._task.budget - self.samples
+        if not (self._spare and left):
+            return False
+        sizes = self._ledger.beyond(block.tally.counts.ravel().astype(np.int64))
+        request = Batch(sizes[:, None], int(sizes.sum()))
+        self._loop.take(block, cut(request, left, self._cuts) if request.total > left else request)
+        return request.total > 0
+
+    def _values(self) -> list[list[float]]:
+        counts = self._loop.block.tally.counts.ravel().astype(np.int64)
+        return [
+            [own[n] for n in range(count)] for own, count in zip(self._ledger.values, counts, strict=True)
+        ]
 
     def _evidence(self) -> Evidence:
         tally = self._loop.block.tally
-        counts = tally.counts.ravel().astype(np.int64) * self._aim.paired  # only pairing needs each value
+        counts = tally.counts.ravel().astype(np.int64) * self.aim.paired  # only pairing needs each value
         values = [
             own[number]
-            for own, count in zip(self._told.values, counts, strict=True)
+            for own, count in zip(self._ledger.values, counts, strict=True)
             for number in range(count)
         ]
         seen = Observations(self.names, np.repeat(np.arange(len(counts)), counts), np.array(values))
-        return Evidence(seen, self._task.setting.family, self._aim, tally)
-
-    def _seed(self, arm: int, number: int) -> int:
-        """A scrambling that is one to one, so that no two calls share a seed by chance."""
-        mask = 2**SEED_BITS - 1
-        seed = (self._seed_base + (number if self._aim.paired else number * len(self.names) + arm)) & mask
-        for multiplier in (0x45D9F3B, 0x2C1B3C6D, 0x297A2D39):
-            seed = (seed ^ (seed >> 15)) * multiplier & mask
-        return int(seed)
-
-
-class _Told(Called):
-    def __init__(self, arms: int) -> None:
-        self.values: list[dict[int, float]] = [{} for _ in range(arms)]
-
-    def sample(self, key: int, replication: int, arm: int, number: int) -> float:
-        return self.values[arm][number]
+        return Evidence(seen, self._task.setting.family, self.aim, tally)
 
 
 def _in_turn(sizes: NDArray[Any]) -> list[int]:

@@ -72,6 +72,10 @@ class Policy(Component):
         """Under `deltas`, how many of the deltas each replication has met, asked after `requests` resumes."""
         raise InputError(f"{self.type} has no stopping rule, so it runs under `budgets` only.")
 
+    def promise(self, task: Task) -> str:
+        """Under `deltas`, what its stop guarantees, in a sentence."""
+        return f"{self.type} stops by a rule of its own, for which ranksel has no guarantee."
+
     def final_values(self, block: Block) -> Estimates:
         """The signed values that the answer is given by."""
         return block.estimates()

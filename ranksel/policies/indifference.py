@@ -29,3 +29,10 @@ class IndifferencePolicy(Policy):
 
     def pilot(self, task: Task) -> tuple[int, float]:
         return stepwise_pilot(task, self.initial, task.setting.arms)
+
+    def promise(self, task: Task) -> str:
+        return (
+            f"With {100 * (1 - task.deltas[0]):.10g}% confidence, a stop names the best arm if that leads "
+            f"all others by the indifference of {self.indifference:g}, and nothing is promised if it "
+            "does not; this assumes independent normal samples."
+        )

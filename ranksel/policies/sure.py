@@ -40,6 +40,9 @@ class SurePolicy(SequentialPolicy):
         seen = Seen(block.tally.counts, block.tally.means, self._dispersions(block))
         return rule(block.task.partition, seen, block.task.deltas)
 
+    def promise(self, task: Task) -> str:
+        return "The heuristic stop guarantees nothing: it can be wrong far more often than delta."
+
     def _estimates_variances(self, block: Block) -> bool:
         return block.task.setting.family.code == NORMAL and self.variances == "sample"
 

@@ -9,22 +9,16 @@ from rich.console import Group, RenderableType
 
 from ranksel.core.errors import InputError
 from ranksel.core.files import write_whole
-from ranksel.engine.advice import Advice, Aim, ArmAdvice
+from ranksel.engine.advice import Advice, ArmAdvice
 from ranksel.figures.base import COLOURS
 from ranksel.report.drawing import STYLE
 from ranksel.report.tables import new_table, plain
 
 MOST_ROWS, MOST_PLOTTED, MOST_NAMED = 12, 30, 4
-ASSUMED = {
-    "normal": "normal values of unknown variance",
-    "bernoulli": "successes and failures (bernoulli)",
-    "poisson": "poisson counts",
-    "exponential": "exponential values",
-}
 
 
-def as_verdict(advice: Advice, aim: Aim) -> RenderableType:
-    ranked = _ranked(advice, aim.sign)
+def as_verdict(advice: Advice) -> RenderableType:
+    ranked = _ranked(advice)
     shown = ranked if len(ranked) <= MOST_ROWS + 3 else ranked[:MOST_ROWS]
     plans = any(arm.next for arm in advice.arms) and not advice.stop
     table, form = (
@@ -50,34 +44,27 @@ def as_verdict(advice: Advice, aim: Aim) -> RenderableType:
         if rest
         else []
     )
-    pairing = ", compared in pairs" if aim.paired else ""
-    assumed = (
-        f"Assumed: {ASSUMED[advice.family]}{pairing}; {'higher' if aim.sign > 0 else 'lower'} is better."
-    )
-    lines = [*more, "", *_sentences(advice, ranked, aim, plans), "", assumed, *advice.notes]
+    goal = f"{'Higher' if advice.goal == 'max' else 'Lower'} is better."
+    lines = [*more, "", *_sentences(advice, ranked, plans), "", f"{goal} {advice.promise}", *advice.notes]
     return Group(table, *map(plain, lines))
 
 
-def _sentences(advice: Advice, ranked: list[ArmAdvice], aim: Aim, plans: bool) -> list[str]:
-    best, confidence, still_in = (
-        ranked[0],
-        f"{100 * (1 - aim.delta):.10g}% confidence",
-        set(advice.contenders),
-    )
+def _sentences(advice: Advice, ranked: list[ArmAdvice], plans: bool) -> list[str]:
+    best, still_in = ranked[0], set(advice.contenders)
     level = sum(arm.mean == best.mean for arm in ranked) - 1
     tie = f", level with {level:,} other arm{'s' * (level > 1)}" if level else ""
     lines = [
         f"{_quoted(best)} leads after {advice.samples:,} samples{tie}. "
         f"Its chance of being best is {_chance(best.p_best)}."
     ]
+    rivals = _some([_quoted(arm) for arm in ranked[1:] if arm.name in still_in])
     if advice.stop:
-        claim = f"within {aim.indifference:g} of the best" if len(still_in) > 1 else "the best"
-        return [*lines, f"You can stop: it is {claim}, with {confidence}."]
-    rivals = [arm for arm in ranked[1:] if arm.name in still_in]
-    lines.append(
-        f"Not yet sure, at {confidence}. Still in contention: {_some([_quoted(arm) for arm in rivals])}."
-    )
-    if best.p_best >= 1 - aim.delta:
+        return [
+            *lines,
+            "You can stop." + f" Not ruled out as the very best: {rivals}." * bool(still_in - {best.name}),
+        ]
+    lines.append(f"Not yet sure. Still in contention: {rivals}.")
+    if best.p_best >= 0.95:
         lines.append("Stopping takes more than a high chance, so that it stays valid however often you look.")
     if plans:
         wanted = sorted((arm for arm in ranked if arm.next), key=lambda arm: -arm.next)
@@ -88,13 +75,13 @@ def _sentences(advice: Advice, ranked: list[ArmAdvice], aim: Aim, plans: bool) -
     return lines
 
 
-def draw_advice(advice: Advice, sign: int, path: Path) -> None:
+def draw_advice(advice: Advice, path: Path) -> None:
     import matplotlib
     from matplotlib.figure import Figure
 
     if (suffix := path.suffix.lower()[1:]) not in ("png", "svg", "pdf"):
         raise InputError(f"--plot {path}: name a .png, .svg or .pdf file.")
-    ranked = [arm for arm in _ranked(advice, sign) if arm.mean is not None][:MOST_PLOTTED]
+    ranked = [arm for arm in _ranked(advice) if arm.mean is not None][:MOST_PLOTTED]
     with matplotlib.rc_context(STYLE):
         sheet = Figure((7.5, 1.5 + 0.28 * len(ranked)), layout="constrained")
         axes, legend, still_in = sheet.add_subplot(), {}, set(advice.contenders)
@@ -120,7 +107,8 @@ def draw_advice(advice: Advice, sign: int, path: Path) -> None:
     write_whole(path, content.getvalue())
 
 
-def _ranked(advice: Advice, sign: int) -> list[ArmAdvice]:
+def _ranked(advice: Advice) -> list[ArmAdvice]:
+    sign = 1 if advice.goal == "max" else -1
     return sorted(
         advice.arms,
         key=lambda arm: (arm.name != advice.best, math.inf if arm.mean is None else -sign * arm.mean),

@@ -1,71 +1,92 @@
-"""A live selection's observations, saved as they arrive in a file that `advise` reads."""
+"""A live selection's folder: its observations, saved as they arrive, and what they were made for."""
 
 import csv
 import io
 import json
+import re
+from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from ranksel.core.errors import InputError
 from ranksel.core.files import write_whole
-from ranksel.core.tables.sheets import guarded, unguarded
+from ranksel.core.tables.sheets import guarded
+from ranksel.store.call_log import HEADER, CallLog, Saved, read_log
 
 OBSERVATIONS, ORIGIN = "observations.csv", "selection.json"
-HEADER = "arm,number,seed,value\n"
 FORMAT_VERSION = 1
 # What to do with observations of a simulator that has since changed.
 IfChanged: TypeAlias = Literal["refuse", "keep", "set aside"]
 
 
 class Journal:
+    """Making one only looks. No observation is ever erased: a file that must change is copied aside first."""
+
     def __init__(self, folder: Path, meaning: str, if_changed: IfChanged) -> None:
-        self.path, origin = folder / OBSERVATIONS, folder / ORIGIN
-        if self.path.exists() and not origin.exists():
+        self.path, self._meaning = folder / OBSERVATIONS, meaning
+        self._starts_afresh = if_changed == "set aside"
+        self._folder = folder.absolute()  # the user's function may change the working folder
+        origin, self._log = origin_of(self.path), CallLog([], [])
+        if self.path.exists() and origin is None:
             raise InputError(f"{self.path} is no part of a selection. Choose another --out.")
-        if if_changed == "set aside" and self.path.exists():
-            self.path.rename(
-                next(path for n in count(1) if not (path := folder / f"observations-{n}.csv").exists())
-            )
-        # By the arm's name, the sample's number and its seed.
-        self.known = self._read() if self.path.exists() else {}
-        if self.known and if_changed == "refuse" and _meaning_in(origin) != meaning:
+        if self.path.exists() and not self._starts_afresh:
+            try:
+                self._log = read_log(self.path)
+            except InputError as error:
+                raise InputError(f"{error} Mend the file, or use --force to set it aside.") from None
+        if self.calls and if_changed == "refuse" and (origin or {}).get("meaning") != meaning:
             raise InputError(
-                f"{self.path} holds {len(self.known):,} observations, but the simulator, its arms or the "
+                f"{self.path} holds {len(self.calls):,} observations, but the simulator, its arms or the "
                 "seed has changed. Use --keep if they still hold, as after mending a crash; --force to set "
                 "them aside and start afresh; or another --out."
             )
-        write_whole(origin, json.dumps({"format_version": FORMAT_VERSION, "meaning": meaning}).encode())
-        if not self.path.exists():
-            write_whole(self.path, HEADER.encode())
 
-    def add(self, arm: str, number: int, seed: int, value: float) -> None:
-        csv.writer(line := io.StringIO(), lineterminator="\n").writerow(
-            [guarded(arm), number, seed, repr(value)]
-        )
-        with self.path.open("ab") as file:
-            file.write(line.getvalue().encode())
+    @property
+    def calls(self) -> list[Saved]:
+        return self._log.calls
 
-    def _read(self) -> dict[tuple[str, int, int], float]:
-        content = self.path.read_bytes()
-        if not content.endswith(b"\n"):  # the last row was cut short, and its value cannot be trusted
-            write_whole(self.path, content := content[: content.rfind(b"\n") + 1] or HEADER.encode())
-        rows, known = csv.reader(io.StringIO(content.decode("utf-8-sig", errors="replace"), newline="")), {}
-        try:
-            for arm, number, seed, value in (row for place, row in enumerate(rows) if place and row):
-                known[unguarded(arm), int(number), int(seed)] = float(value)
-        except (ValueError, csv.Error):
-            raise InputError(
-                f"{self.path}, line {rows.line_num}: `select` did not write this. Mend it, or use --force."
-            ) from None
-        return known
+    def begin(self, settings: dict[str, Any]) -> list[str]:
+        """Make the file ready for more rows, and say what that took. `settings` are kept for `advise`."""
+        notes, found = list(self._log.notes), self.path.read_bytes() if self.path.exists() else b""
+        is_ready = found.startswith(HEADER.encode()) and found.endswith(b"\n") and b"\r" not in found
+        must_change = self._starts_afresh or bool(notes) or not is_ready
+        if must_change and not HEADER.encode().startswith(found):
+            notes.append(f"The saved file was set aside, as it was, in {self._set_aside(found)}.")
+        if self._starts_afresh:  # before the origin changes, so that old rows never pass for new ones
+            self.path.unlink(missing_ok=True)
+        record = {"format_version": FORMAT_VERSION, "meaning": self._meaning, "settings": settings}
+        write_whole(self._folder / ORIGIN, json.dumps(record).encode())
+        if must_change:
+            write_whole(self.path, HEADER.encode() + _as_rows(self.calls))
+        return notes
+
+    def add(self, call: Saved) -> None:
+        with (self._folder / OBSERVATIONS).open("ab") as file:
+            file.write(_as_rows([call]))
+
+    def _set_aside(self, content: bytes) -> Path:
+        number = next(n for n in count(1) if not (self._folder / f"observations-{n}.csv").exists())
+        write_whole(self._folder / f"selection-{number}.json", (self._folder / ORIGIN).read_bytes())
+        write_whole(copy := self.path.with_name(f"observations-{number}.csv"), content)
+        return copy
 
 
-def _meaning_in(origin: Path) -> str | None:
-    try:
-        record = json.loads(origin.read_bytes())
-        if record["format_version"] <= FORMAT_VERSION:
-            return str(record["meaning"])
-    except (ValueError, LookupError, TypeError):
+def origin_of(path: Path) -> dict[str, Any] | None:
+    """The record of the selection that wrote this file, if one did. It is empty if it has been damaged."""
+    named = re.fullmatch(r"observations(-\d+)?\.csv", path.name)
+    if not named or not (origin := path.with_name(f"selection{named[1] or ''}.json")).is_file():
         return None
+    try:
+        record: dict[str, Any] = json.loads(origin.read_bytes())
+        if record["format_version"] <= FORMAT_VERSION:
+            return record
+    except (ValueError, LookupError, TypeError):
+        return {}
     raise InputError(f"{origin} is in a newer format. Upgrade ranksel.")
+
+
+def _as_rows(calls: Iterable[Saved]) -> bytes:
+    rows = ((guarded(arm), number, seed, repr(value)) for arm, number, seed, value in calls)
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()

@@ -86,7 +86,7 @@ def test_a_failure_is_explained_and_loses_nothing(ranksel, tmp_path, model, faul
     (tmp_path / "broken").unlink()
     resumed = ranksel("select s.yaml --budget 30").stdout
     assert calls(tmp_path) - before == 30 - kept
-    assert resumed == ranksel("select s.yaml --budget 30 --out unbroken").stdout
+    assert resumed.startswith(ranksel("select s.yaml --budget 30 --out unbroken").stdout)
 
 
 def test_a_changed_simulator_needs_a_decision(ranksel, tmp_path, model):

@@ -37,7 +37,7 @@ def load(tmp_path):
     ],
 )
 def test_a_spec_means_the_same_however_it_is_typed(load, text):
-    assert load(text).resolved(Path()) == load(PLAIN).resolved()
+    assert load(text).resolved(Path()) == load(PLAIN).resolved(Path())
 
 
 def test_names_stay_as_typed(load):

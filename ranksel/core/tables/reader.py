@@ -34,11 +34,15 @@ def read_observations(sheet: Sheet, layout: Layout) -> Observations:
     if any(UNCOMPUTED in name for name in found.names):
         raise InputError(f"{sheet.name} names an arm by a formula, and {NEVER_COMPUTED}")
     found.notes[:0] = sheet.notes
+    return checked(sheet.name, found)
+
+
+def checked(name: str, found: Observations) -> Observations:
     if (vast := np.abs(found.values) > LARGEST).any():
         raise InputError(f"{found.where(int(vast.argmax()))}: this is beyond the limit of {LARGEST:g}.")
     if not 2 <= len(found.names) <= MOST_ARMS:
         raise InputError(
-            f"{sheet.name} must have observations of 2 to {MOST_ARMS:,} arms, and has {len(found.names):,}."
+            f"{name} must have observations of 2 to {MOST_ARMS:,} arms, and has {len(found.names):,}."
         )
     if twins := [name for name, times in Counter(map(str.casefold, found.names)).items() if times > 1]:
         found.notes.append(
