@@ -39,3 +39,13 @@ def test_a_newer_format_asks_for_an_upgrade_and_is_left_alone(ranksel):
     for line in ["report results/budgets", "run results/budgets/resolved.yaml --force"]:
         assert "Upgrade ranksel" in ranksel(line, status=2).stderr
     assert files("results") == before
+
+
+def test_a_stored_selection_carries_on(ranksel):
+    folder, rows = "results/selection", (STORED / "selection/observations.csv").read_bytes()
+    assert "did not record its goal" in library.advise(f"{folder}/observations.csv").notes[0]
+    for budget in (40, 60):
+        assert library.select(f"{folder}/spec.yaml", budget=budget, out=folder).samples == budget
+        saved = Path(folder, "observations.csv").read_bytes()
+        assert (saved.startswith(rows), saved.count(b"\n")) == (True, budget + 1)
+    assert library.advise(f"{folder}/observations.csv").goal == "min"

@@ -1,0 +1,175 @@
+"""Saved calls are expensive: each one counts once, whatever has happened to the file or the arms."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import ranksel
+from tests.support import write_spec
+
+MODEL = """
+def gain(rng, x):
+    with open("calls.log", "a") as log:
+        log.write("x")
+    return x + rng.normal()
+"""
+LOG = Path("out/observations.csv")
+
+
+@pytest.fixture
+def select(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("model.py").write_text(MODEL)
+
+    def select(xs=(0, 0.1, 0.2), paired=False, spec=None, **options):
+        problem = {"type": "simulator", "function": "model.py:gain", "grid": {"x": list(xs)}}
+        write_spec("s.yaml", problem=problem | {"common_random_numbers": paired}, **spec or {})
+        return ranksel.select("s.yaml", out="out", **options)
+
+    return select
+
+
+def calls():
+    return Path("calls.log").stat().st_size
+
+
+def assert_rests_on_every_row(advice):
+    rows = pd.read_csv(LOG).groupby("arm").value.agg(["size", "mean"])
+    for arm in advice.arms:
+        assert (arm.n, arm.mean) == pytest.approx(tuple(rows.loc[arm.name]))
+
+
+@pytest.mark.parametrize(
+    "resaved",
+    [
+        lambda text: text.replace("\n", "\r").encode(),
+        lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
+        lambda text: text.replace(",", "\t").encode("utf-16"),
+        lambda text: pd.read_csv(LOG).to_csv(sep=";", decimal=",", index=False).encode(),
+        lambda text: (
+            pd.read_csv(LOG).sort_values("value").iloc[:, ::-1].assign(note="a, b").to_csv().encode()
+        ),
+    ],
+)
+def test_a_file_that_was_saved_again_carries_on_and_is_kept(select, resaved):
+    select(budget=40)
+    LOG.write_bytes(content := resaved(LOG.read_text()))
+    assert_rests_on_every_row(select(budget=60))
+    assert (calls(), Path("out/observations-1.csv").read_bytes()) == (60, content)
+
+
+@pytest.mark.parametrize(
+    ("extra", "words"),
+    [
+        ("x=0,99,123,0.", "cut short"),
+        ("x=0,9", "cut short"),
+        ('"x=0', "cut short"),
+        ("\0" * 30, "cut short"),
+        ("x=0,99,123,fuor\n", "cannot be read: line 42"),
+        ("x=0,,,1,5\n", "cannot be read: line 42"),
+    ],
+)
+def test_what_cannot_be_trusted_is_set_aside(select, extra, words):
+    before = select(budget=40)
+    LOG.write_text(damaged := LOG.read_text() + extra)
+    assert ranksel.advise(LOG).samples == 40
+    after = select(budget=40)
+    assert (after.arms, calls(), words in after.notes[0]) == (before.arms, 40, True)
+    assert Path("out/observations-1.csv").read_text() == damaged
+    assert select(budget=40) == before
+
+
+def test_a_file_that_cannot_be_read_is_left_alone(select):
+    select(budget=20)
+    LOG.write_text(damaged := LOG.read_text().replace("value", "result"))
+    with pytest.raises(ValueError, match="no columns called arm and value"):
+        select(budget=40)
+    assert (LOG.read_text(), calls()) == (damaged, 20)
+
+
+@pytest.mark.parametrize("policy", ["auto", "equal", "sequential_halving", "ddoa"])
+@pytest.mark.parametrize("paired", [False, True])
+@pytest.mark.parametrize("xs", [(0.3, 0, 0.1, 0.2), (0.2, 0, 0.1), (0.1, 0.2)])
+def test_other_arms_use_every_saved_row_and_repeat_no_seed(select, policy, paired, xs):
+    select(paired=paired, budget=200)
+    usable = pd.read_csv(LOG).arm.isin([f"x={x}" for x in xs]).sum()
+    options = {"paired": paired, "spec": {"policies": policy}, "budget": 260, "keep": True}
+    advice, rows = select(xs, **options), pd.read_csv(LOG)
+    assert_rests_on_every_row(advice)
+    assert (advice.samples, calls()) == (260, 460 - usable)
+    assert f"Used {usable} of the 200 saved calls" in advice.notes[0]
+    assert not rows.duplicated(["arm", "seed"] if paired else "seed").any()
+    assert (rows.groupby("number").seed.nunique().max() == 1) == paired
+    assert_rests_on_every_row(select(xs, **options))
+    assert calls() == len(rows)
+
+
+def test_a_selection_that_is_sure_stays_so_with_its_arms_in_another_order(select):
+    first = select((0, 0.5, 1), delta=0.05)
+    again = select((1, 0, 0.5), delta=0.05, keep=True)
+    assert (again.stop, again.best, again.samples, calls()) == (True, "x=1", first.samples, first.samples)
+
+
+@pytest.mark.parametrize("until", [{"budget": 50}, {"delta": 0.05}])
+def test_rows_added_by_hand_count(select, until):
+    select((0, 1), budget=40)
+    LOG.write_text(LOG.read_text() + "x=0,,,0.25\nx=0,,,0.25\nx=1,999,7,1.5\nx=1,,,2")
+    assert_rests_on_every_row(advice := select((0, 1), **until))
+    assert advice.samples == calls() + 4
+
+
+def test_a_row_that_is_there_twice_counts_once(select):
+    before = select(budget=40)
+    LOG.write_text(LOG.read_text() + LOG.read_text().splitlines()[5] + "\n")
+    assert ranksel.advise(LOG).samples == 40
+    assert select(budget=40).arms == before.arms
+
+
+def test_a_smaller_budget_says_what_it_leaves_out(select):
+    select(budget=100)
+    advice = select(budget=30)
+    assert (advice.samples, calls(), len(pd.read_csv(LOG))) == (30, 100, 100)
+    assert "Used 30 of the 100 saved calls" in advice.notes[0]
+
+
+def test_advice_takes_the_selections_settings_unless_told_otherwise(select):
+    chosen = select((0, 1, 2), paired=True, spec={"goal": "min"}, delta=0.01, indifference=0.5)
+    advice = ranksel.advise(LOG)
+    assert (advice.best, advice.stop, advice.promise) == ("x=0", True, chosen.promise)
+    assert "goal min, paired, family normal, delta 0.01, indifference 0.5" in advice.notes[0]
+    assert ranksel.advise(LOG, goal="max", paired=False).best == "x=2"
+    select(budget=20, force=True)
+    assert ranksel.advise("out/observations-1.csv").goal == "min"
+
+
+def test_an_indifference_zone_procedure_promises_and_rules_out_no_more_than_it_can(select):
+    advice = select((0, 0.01, 0.02), spec={"policies": {"type": "kn", "indifference": 1}}, delta=0.05)
+    assert (advice.stop, len(advice.contenders)) == (True, 3)
+    assert "if that leads all others by the indifference of 1" in advice.promise
+
+
+@pytest.mark.parametrize(
+    ("value", "is_noted"),
+    [
+        ("random.Random(42).gauss(x, 1)", True),
+        ("round(x)", True),
+        ("random.Random(next(CALLS) % 7).gauss(x, 1)", True),
+        ("rng.poisson(1) / 3", False),
+        ("max(rng.normal(), 0)", False),
+    ],
+)
+def test_a_model_that_seeds_itself_is_noticed(select, value, is_noted):
+    model = f"import itertools, random\nCALLS = itertools.count()\ndef gain(rng, x): return {value}"
+    Path("model.py").write_text(model)
+    for advice in select(budget=60), ranksel.advise(LOG):
+        assert ("seed seems unused" in json.dumps(advice.notes)) == is_noted
+
+
+def test_a_model_that_changes_folder_loses_no_call(select, tmp_path):
+    Path("model.py").write_text(
+        "import os\ndef gain(rng, x):\n os.chdir(os.path.dirname(__file__) + '/out')\n return rng.normal()"
+    )
+    select(budget=20)
+    assert len(pd.read_csv(tmp_path / LOG)) == 20

@@ -1,0 +1,2 @@
+def cost(rng, x):
+    return x + rng.normal()
