@@ -1,3 +1,4 @@
+import gc
 import shlex
 
 import pytest
@@ -6,6 +7,8 @@ from typer.testing import CliRunner
 
 from ranksel.cli import app
 
+# Compiling makes many objects that last, which the collector would go through again and again.
+gc.set_threshold(50_000, 20, 100)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

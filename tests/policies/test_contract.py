@@ -118,26 +118,21 @@ def test_a_budgets_outcomes_do_not_depend_on_the_other_budgets(policy, problem):
 
 
 @pairings(PROBLEMS)
-def test_the_order_of_the_arms_does_not_matter(policy, problem):
+def test_neither_the_order_of_the_arms_nor_the_goal_matters(policy, problem):
     backwards = {
         key: value[::-1] if key in ("means", "sds", "features") else value for key, value in problem.items()
     }
     first = profile(outcomes_of(problem, policy, BUDGET, 3000, seed=1))
-    second = profile(outcomes_of(backwards, policy, BUDGET, 3000, seed=2))
-    for one, other in zip(first, second, strict=True):
+    for one, other in zip(first, profile(outcomes_of(backwards, policy, BUDGET, 3000, seed=2)), strict=True):
         assert_same_mean(one, other[:, ::-1])
-
-
-@pairings({kind: problem for kind, problem in PROBLEMS.items() if kind not in ("poisson", "exponential")})
-def test_minimising_mirrors_maximising(policy, problem):
-    if policy["type"] == "lasso_dynamic" and problem["family"] == "bernoulli":
-        pytest.skip("with no intercept, a fit to 1 - p is no mirror of a fit to p")
-    key = "theta" if "theta" in problem else "means"
-    mirror = problem | {key: [(problem["type"] == "bernoulli") - value for value in problem[key]]}
-    first = profile(outcomes_of(problem, policy, BUDGET, 3000, seed=1))
-    second = profile(outcomes_of(mirror, policy, BUDGET, 3000, seed=2, goal="min"))
-    for one, other in zip(first, second, strict=True):
-        assert_same_mean(one, other)
+    # With no intercept, the lasso's fit to 1 - p is no mirror of its fit to p.
+    family = problem.get("family", problem["type"])
+    if family == "normal" or (family == "bernoulli" and policy["type"] != "lasso_dynamic"):
+        key = "theta" if "theta" in problem else "means"
+        mirror = problem | {key: [(problem["type"] == "bernoulli") - value for value in problem[key]]}
+        second = profile(outcomes_of(mirror, policy, BUDGET, 3000, seed=2, goal="min"))
+        for one, other in zip(first, second, strict=True):
+            assert_same_mean(one, other)
 
 
 @pairings({kind: PROBLEMS[kind] for kind in ("poisson", "exponential")})

@@ -21,7 +21,7 @@ from tests.support import FIVE, files, parts_in, wait_until, write_spec
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 LONG = {"problem": FIVE, "policies": ["ocba", "equal"], "budgets": [100, 400], "replications": 200_000}
-SHORT = LONG | {"replications": 4100}
+SHORT = LONG | {"budgets": [55, 70], "replications": 4100}
 # Workers are then used however little is left to do.
 EAGER = "from ranksel.engine.workers import Processes; Processes.start_up_seconds = 0.0"
 ENDLESS = """
