@@ -10,15 +10,15 @@ import numpy as np
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import MOST_SAMPLES
-from ranksel.core.tables.layout import Layout
-from ranksel.core.tables.numeric import read_numbers
-from ranksel.core.tables.observations import Observations
-from ranksel.core.tables.reader import read_observations
-from ranksel.core.tables.sources import frame_sheet, open_sheet
 from ranksel.engine.advice import Advice, Aim, Evidence
 from ranksel.engine.own_file import read_own_file
 from ranksel.problems.observed import family_of
 from ranksel.store.journal import origin_of
+from ranksel.tables.layout import Layout
+from ranksel.tables.numeric import read_numbers
+from ranksel.tables.observations import Observations
+from ranksel.tables.reader import read_observations
+from ranksel.tables.sources import frame_sheet, open_sheet
 
 if TYPE_CHECKING:
     import pandas as pd

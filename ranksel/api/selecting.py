@@ -11,7 +11,6 @@ from ranksel.api.advising import checked_aim
 from ranksel.api.studies import RESULTS
 from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.files import for_system
-from ranksel.core.tables.sheets import tidy
 from ranksel.engine.advice import Advice, Aim
 from ranksel.engine.calling import calling
 from ranksel.engine.grid import digest, meaning
@@ -23,6 +22,7 @@ from ranksel.spec.point import Point
 from ranksel.store.call_log import Saved
 from ranksel.store.journal import IfChanged, Journal
 from ranksel.store.lock import locked
+from ranksel.tables.sheets import tidy
 
 MOST_BATCH = 10_000
 

@@ -8,7 +8,6 @@ import numpy as np
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.streams import Stream
-from ranksel.core.tables.observations import Observations, turns
 from ranksel.core.tally import LEAST_VARIANCE, Tally
 from ranksel.estimators.glm import Glm, GlmFit
 from ranksel.estimators.mean import Mean
@@ -21,6 +20,7 @@ from ranksel.problems.base import Setting
 from ranksel.problems.observed import tally_of
 from ranksel.questions.best import Best
 from ranksel.stopping import contenders
+from ranksel.tables.observations import Observations, turns
 
 MOST_PAIRED_CELLS = 50_000_000
 

@@ -7,10 +7,10 @@ from itertools import count
 import numpy as np
 
 from ranksel.core.arrays import Ints
-from ranksel.core.tables.sheets import tidy
 from ranksel.problems.called import Called
 from ranksel.problems.simulator import SEED_BITS
 from ranksel.store.call_log import Saved, rounds_of
+from ranksel.tables.sheets import tidy
 
 
 class Ledger(Called):

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ranksel.core.tables.layout import Layout
-from ranksel.core.tables.observations import Observations
-from ranksel.core.tables.reader import checked, read_observations
-from ranksel.core.tables.sources import open_sheet
 from ranksel.engine.repeats import repeats_notes
 from ranksel.store.call_log import Saved, read_log, rounds_of
+from ranksel.tables.layout import Layout
+from ranksel.tables.observations import Observations
+from ranksel.tables.reader import checked, read_observations
+from ranksel.tables.sources import open_sheet
 
 SETTINGS = ("goal", "paired", "family", "delta", "indifference")
 

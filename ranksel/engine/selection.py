@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.streams import Stream
-from ranksel.core.tables.observations import Observations, turns
 from ranksel.engine.advice import Advice, Aim, Evidence, borrowed_variances
 from ranksel.engine.ledger import Ledger
 from ranksel.engine.loop import Loop, cut
@@ -25,6 +24,7 @@ from ranksel.problems.simulator import Simulator
 from ranksel.questions.best import Best
 from ranksel.spec.point import Point
 from ranksel.store.call_log import Saved
+from ranksel.tables.observations import Observations, turns
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,13 @@ from ranksel.core.errors import InputError
 from ranksel.core.fields import Many, Place, Text, Word
 from ranksel.core.jit import inlined, kernel
 from ranksel.core.streams import Stream, uniform
-from ranksel.core.tables.layout import Layout
-from ranksel.core.tables.observations import Observations
-from ranksel.core.tables.reader import read_observations
-from ranksel.core.tables.sources import open_sheet
 from ranksel.maths.families import BERNOULLI, FamilyName
 from ranksel.problems.base import FamilyPopulation, Population, Problem, Sampler, Setting
 from ranksel.problems.observed import family_of, tally_of
+from ranksel.tables.layout import Layout
+from ranksel.tables.observations import Observations
+from ranksel.tables.reader import read_observations
+from ranksel.tables.sources import open_sheet
 
 
 class Data(Problem):

@@ -12,8 +12,8 @@ from ranksel.core.arrays import Floats
 from ranksel.core.component import Options
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count, CountOrZero, Many, Word, beside_spec
-from ranksel.core.tables.numeric import read_numbers
-from ranksel.core.tables.sheets import MOST_CELLS
+from ranksel.tables.numeric import read_numbers
+from ranksel.tables.sheets import MOST_CELLS
 
 Matrix: TypeAlias = list[list[float]] | dict[str, list[float]]
 

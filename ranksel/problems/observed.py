@@ -3,9 +3,9 @@
 import numpy as np
 
 from ranksel.core.errors import InputError, suggest
-from ranksel.core.tables.observations import Observations
 from ranksel.core.tally import Tally
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, FAMILIES, NORMAL, Family
+from ranksel.tables.observations import Observations
 
 
 def family_of(seen: Observations, name: str | None) -> Family:

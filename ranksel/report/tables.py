@@ -12,7 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ranksel.core.rows import Row
-from ranksel.core.tables.sheets import guarded
+from ranksel.tables.sheets import guarded
 
 
 def plain(value: object, style: str = "") -> Text:

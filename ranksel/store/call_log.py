@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ranksel.core.errors import InputError
-from ranksel.core.tables.delimited import MOST_BYTES, split_text
-from ranksel.core.tables.layout import skipped_note
-from ranksel.core.tables.numerals import NUMBER, WORDS, read_numerals
-from ranksel.core.tables.sheets import Sheet, tidy, unguarded
 from ranksel.core.text import read_text
+from ranksel.tables.delimited import MOST_BYTES, split_text
+from ranksel.tables.layout import skipped_note
+from ranksel.tables.numerals import NUMBER, WORDS, read_numerals
+from ranksel.tables.sheets import Sheet, tidy, unguarded
 
 COLUMNS = ("arm", "number", "seed", "value")
 HEADER = ",".join(COLUMNS) + "\n"

@@ -9,9 +9,9 @@ import statsmodels.api as sm
 from scipy import integrate, stats
 
 import ranksel
-from ranksel.core.tables.observations import Observations
 from ranksel.engine.advice import Aim, Evidence
 from ranksel.maths.families import FAMILIES
+from ranksel.tables.observations import Observations
 from tests.support import ROOT, assert_share, outcomes_of
 
 RNG = np.random.default_rng(0)

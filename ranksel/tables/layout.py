@@ -9,8 +9,8 @@ import numpy as np
 
 from ranksel.core.arrays import Bools
 from ranksel.core.errors import InputError
-from ranksel.core.tables.numerals import NUMBER
-from ranksel.core.tables.sheets import Sheet, tidy
+from ranksel.tables.numerals import NUMBER
+from ranksel.tables.sheets import Sheet, tidy
 
 # A last row with such a label sums up the others.
 FOOTERS = ("total", "totals", "grand total", "sum", "average", "mean", "summe", "gesamt")

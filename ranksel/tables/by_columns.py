@@ -6,10 +6,10 @@ import numpy as np
 
 from ranksel.core.arrays import Bools
 from ranksel.core.errors import InputError
-from ranksel.core.tables.layout import Layout, body_columns, find_header, footer_marks, skipped_note
-from ranksel.core.tables.numerals import NUMBER, read_numerals
-from ranksel.core.tables.observations import Observations
-from ranksel.core.tables.sheets import Sheet, tidy
+from ranksel.tables.layout import Layout, body_columns, find_header, footer_marks, skipped_note
+from ranksel.tables.numerals import NUMBER, read_numerals
+from ranksel.tables.observations import Observations
+from ranksel.tables.sheets import Sheet, tidy
 
 ROW_NAMES = ("run", "day", "week", "id", "index", "round", "rep", "replication", "seed", "trial")
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
-from ranksel.core.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, tidy
+from ranksel.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, tidy
 
 NUMBER = re.compile(r"[+\-\u2212]?(\d+[.,]?\d*|[.,]\d+)([eE][+\-\u2212]?\d+)?", re.ASCII)
 # 1,234 is just over one or just over a thousand, by the writer's country.

@@ -1,7 +1,7 @@
 import pytest
 
 from ranksel.core.errors import InputError
-from ranksel.core.tables.numeric import read_numbers
+from ranksel.tables.numeric import read_numbers
 
 ROWS = [[1, 0.5], [1, -1.25], [1, 2]]
 

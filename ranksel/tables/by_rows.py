@@ -6,10 +6,10 @@ import numpy as np
 
 from ranksel.core.arrays import Ints
 from ranksel.core.errors import InputError, suggest
-from ranksel.core.tables.layout import Layout, body_columns, find_header, footer_marks, skipped_note
-from ranksel.core.tables.numerals import read_numerals
-from ranksel.core.tables.observations import Observations, turns
-from ranksel.core.tables.sheets import Sheet, tidy, unguarded
+from ranksel.tables.layout import Layout, body_columns, find_header, footer_marks, skipped_note
+from ranksel.tables.numerals import read_numerals
+from ranksel.tables.observations import Observations, turns
+from ranksel.tables.sheets import Sheet, tidy, unguarded
 
 
 def by_rows(sheet: Sheet, head: list[list[str]], layout: Layout) -> Observations:

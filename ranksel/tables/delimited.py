@@ -8,9 +8,9 @@ from itertools import islice
 from pathlib import Path
 
 from ranksel.core.errors import InputError
-from ranksel.core.tables.quotes import check_quotes
-from ranksel.core.tables.sheets import Sheet
 from ranksel.core.text import read_text
+from ranksel.tables.quotes import check_quotes
+from ranksel.tables.sheets import Sheet
 
 MOST_BYTES = 200 * 2**20
 # A comma comes late, as it may be a decimal mark.

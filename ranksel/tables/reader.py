@@ -6,11 +6,11 @@ from itertools import islice
 import numpy as np
 
 from ranksel.core.errors import InputError
-from ranksel.core.tables.by_columns import by_columns
-from ranksel.core.tables.by_rows import by_rows
-from ranksel.core.tables.layout import Layout
-from ranksel.core.tables.observations import Observations
-from ranksel.core.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, Sheet, tidy
+from ranksel.tables.by_columns import by_columns
+from ranksel.tables.by_rows import by_rows
+from ranksel.tables.layout import Layout
+from ranksel.tables.observations import Observations
+from ranksel.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, Sheet, tidy
 
 # Titles and notes above the header may take up this many rows.
 MOST_TITLE_ROWS = 50

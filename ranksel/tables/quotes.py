@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ranksel.core.errors import InputError
-from ranksel.core.tables.numerals import NUMBER
+from ranksel.tables.numerals import NUMBER
 
 INSIDE = re.compile(r'(?:[^"]++|"")*+')
 

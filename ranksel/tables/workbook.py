@@ -8,7 +8,7 @@ from typing import IO, Any
 from zipfile import ZipFile
 
 from ranksel.core.errors import InputError
-from ranksel.core.tables.sheets import UNCOMPUTED, Sheet, as_text, check_size
+from ranksel.tables.sheets import UNCOMPUTED, Sheet, as_text, check_size
 
 FORMULA = re.compile(rb"<(\w+:)?f[ >]")
 # Libraries that cannot compute formulas set this, and Excel removes it when it saves.

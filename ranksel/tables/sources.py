@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from ranksel.core.errors import InputError
-from ranksel.core.tables.delimited import read_delimited
-from ranksel.core.tables.sheets import Sheet, as_text, check_size
-from ranksel.core.tables.workbook import read_workbook
+from ranksel.tables.delimited import read_delimited
+from ranksel.tables.sheets import Sheet, as_text, check_size
+from ranksel.tables.workbook import read_workbook
 
 
 def open_sheet(path: Path) -> Sheet:
