@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
 from dataclasses import replace
+from functools import partial
 from hashlib import blake2b
 from importlib import invalidate_caches
 from pathlib import Path
@@ -85,7 +86,7 @@ def source_of(kind: type) -> Source | None:
     return getattr(sys.modules.get(kind.__module__), "__source__", None)
 
 
-def blank_instance(source: Source, name: str) -> Any:
+def _blank(source: Source, name: str) -> Any:
     """For unpickling, which then fills in the state."""
     return object.__new__(getattr(_module(source), name))
 
@@ -106,7 +107,7 @@ def _load(source: Source) -> ModuleType:
     module = ModuleType(
         f"ranksel_user_{blake2b(bytes(source.path), digest_size=4).hexdigest()}{source.digest}"
     )
-    vars(module).update(__file__=str(source.path), __source__=source)
+    vars(module).update(__file__=str(source.path), __source__=source, __blank__=partial(_blank, source))
     sys.modules[module.__name__] = module
     # Python takes bytecode for current if its source has the same size and second.
     was, sys.dont_write_bytecode = sys.dont_write_bytecode, True

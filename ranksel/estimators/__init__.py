@@ -1,6 +1,6 @@
 """From samples to a value for each arm."""
 
-from ranksel.core.component import Registry
+from ranksel.core.registry import Registry
 from ranksel.estimators.base import Estimator
 
 ESTIMATORS = Registry(

@@ -7,9 +7,10 @@ import numpy as np
 from pydantic import Field
 
 from ranksel.core.arrays import Floats, Ints
-from ranksel.core.component import Component, Registry
+from ranksel.core.component import Component
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Many
+from ranksel.core.registry import Registry
 from ranksel.problems.base import Setting
 from ranksel.problems.features import Numbers, as_matrix
 

@@ -1,6 +1,6 @@
 """A file for each kind of figure."""
 
-from ranksel.core.component import Registry
+from ranksel.core.registry import Registry
 from ranksel.figures.base import Figure
 
 FIGURES = Registry(

@@ -1,7 +1,8 @@
 """What to sample next: a file for each method."""
 
-from ranksel.core.component import Registry
-from ranksel.policies.base import Policy, UnreadPolicy
+from ranksel.core.registry import Registry
+from ranksel.policies.base import Policy
+from ranksel.policies.own import policy_in_file
 
 POLICIES = Registry(
     "policy",
@@ -37,5 +38,5 @@ POLICIES = Registry(
         "uniform": "ranksel.policies.designs:Uniform",
         "listed": "ranksel.policies.designs:Listed",
     },
-    stand_in=UnreadPolicy,
+    in_file=policy_in_file,
 )

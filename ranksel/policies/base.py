@@ -4,13 +4,12 @@ import math
 from abc import abstractmethod
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import ConfigDict, SerializerFunctionWrapHandler, model_serializer
+from pydantic import SerializerFunctionWrapHandler, model_serializer
 
 from ranksel.core.arrays import Ints
 from ranksel.core.component import Component
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Text
-from ranksel.core.user_code import CodeWithheldError
 from ranksel.estimators import ESTIMATORS
 from ranksel.estimators.base import Estimates, Estimator
 from ranksel.estimators.oracle import Oracle
@@ -79,20 +78,6 @@ class Policy(Component):
     def final_values(self, block: Block) -> Estimates:
         """The signed values that the answer is given by."""
         return block.estimates()
-
-
-class UnreadPolicy(Policy):
-    """A user's policy whose file has not been run, so that any option and any task may suit it."""
-
-    model_config = ConfigDict(extra="ignore")
-    runs_under = ("budgets", "deltas")
-    questions = (Question,)
-
-    def consult(self, task: Task, oracle: Oracle) -> Self:
-        raise CodeWithheldError
-
-    def requests(self, block: Block) -> Requests:
-        raise CodeWithheldError
 
 
 def stepwise_pilot(task: Task, initial: int, batch: int) -> tuple[int, float]:

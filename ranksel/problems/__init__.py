@@ -1,6 +1,6 @@
 """What is sampled."""
 
-from ranksel.core.component import Registry
+from ranksel.core.registry import Registry
 from ranksel.problems.base import Problem
 
 PROBLEMS = Registry(

@@ -1,6 +1,6 @@
 """What is asked of the arms' values."""
 
-from ranksel.core.component import Registry
+from ranksel.core.registry import Registry
 from ranksel.questions.base import Question
 
 QUESTIONS = Registry(

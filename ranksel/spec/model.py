@@ -16,10 +16,11 @@ from pydantic import (
     field_validator,
 )
 
-from ranksel.core.component import Options, Registry, fold_keys
+from ranksel.core.component import Options, fold_keys
 from ranksel.core.errors import InputError
 from ranksel.core.fields import WHOLE, Count, Many, Text, Word
 from ranksel.core.files import RESERVED_NAMES
+from ranksel.core.registry import Registry
 from ranksel.core.user_function import FormulaOrFunction
 from ranksel.estimators import ESTIMATORS
 from ranksel.estimators.base import Estimator

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import ranksel as package
-from ranksel.core import component
+from ranksel.core import registry
 from ranksel.engine.workers import Processes
 from ranksel.policies import POLICIES
 from tests.support import FIVE, ROOT, outcomes_of, trial_of, write_spec
@@ -61,8 +61,8 @@ def test_an_entry_point_adds_a_policy(monkeypatch):
     point = EntryPoint("challenger", "own_policy:Challenger", "ranksel.policies")
     monkeypatch.syspath_prepend(EXAMPLE.parent)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    monkeypatch.setattr(component, "entry_points", lambda group: [point] * (group == point.group))
-    monkeypatch.setitem(vars(POLICIES), "paths", component.Registry.paths.func(POLICIES))
+    monkeypatch.setattr(registry, "entry_points", lambda group: [point] * (group == point.group))
+    monkeypatch.setitem(vars(POLICIES), "paths", registry.Registry.paths.func(POLICIES))
     counts = outcomes_of(FIVE, {"type": "challenger", "leader_share": 0.99}, 1000, 50).counts
     assert counts.max(axis=1).mean() > 700
 
