@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from ranksel.core.errors import all_of
-from ranksel.core.user_code import CodeWithheldError, withheld
 from ranksel.engine.grid import Job, jobs_of
 from ranksel.spec.experiment import Change, Experiment
+from ranksel.user_code.loading import CodeWithheldError, withheld
 
 
 def check_spec(path: Path, changes: Sequence[Change]) -> str:

@@ -1,1 +1,1 @@
-"""What every other package stands on: components, errors, kernels, random streams, tallies, files."""
+"""What every other package stands on: components, errors, kernels, random streams and tallies."""

@@ -8,11 +8,11 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, TypeAlias
 
 from ranksel.core.errors import InputError, UserCodeError
-from ranksel.core.processes import end_programs, end_with, safe_worker_path
-from ranksel.core.simulators import FunctionRunner
 from ranksel.engine.selection import Call
 from ranksel.problems.called import as_sample
 from ranksel.problems.simulator import Caller
+from ranksel.user_code.programs import end_programs, end_with, safe_worker_path
+from ranksel.user_code.simulators import FunctionRunner
 
 # Yields each call with its value as it arrives. After a failure it yields those running, then raises.
 RunCalls: TypeAlias = Callable[[Sequence[Call]], Iterator[tuple[Call, float]]]

@@ -9,8 +9,6 @@ from typing import Any, NamedTuple
 
 from ranksel.core.component import Options
 from ranksel.core.fields import BY_CONTENT
-from ranksel.core.fingerprint import fingerprint
-from ranksel.core.user_code import source_of
 from ranksel.engine.importance import Mixture
 from ranksel.engine.loop import Trial
 from ranksel.engine.totals import Totals
@@ -21,6 +19,8 @@ from ranksel.spec.point import Pass, Point
 from ranksel.store.folder import part_name
 from ranksel.store.outcomes import encode_part
 from ranksel.store.record import Cell
+from ranksel.user_code.fingerprint import fingerprint
+from ranksel.user_code.loading import source_of
 
 # Where every sample is a call of the user's code, small blocks keep all workers busy and lose little.
 DEAR_BLOCK_SIZE = 16

@@ -11,9 +11,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ranksel.core.source import Source
 from ranksel.engine.loop import Trial
 from ranksel.problems.simulator import Simulator
+from ranksel.user_code.source import Source
 
 _UNPACKING = threading.Lock()
 

@@ -14,9 +14,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import ClassVar, Protocol, TypeAlias
 
-from ranksel.core.processes import end_with, holding_interrupts, safe_worker_path
 from ranksel.engine.grid import Piece
 from ranksel.engine.totals import Totals
+from ranksel.user_code.programs import end_with, holding_interrupts, safe_worker_path
 
 # How often workers may die with no piece finished in between.
 MOST_DEATHS = 3

@@ -6,9 +6,7 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
-from ranksel.core.formula import Formula
 from ranksel.core.tally import Tally
-from ranksel.core.user_function import Elementwise, UserFunction
 from ranksel.estimators.base import Estimates, Estimation
 from ranksel.estimators.mean import SampleMeans
 from ranksel.maths.fairness import ROUNDING, tied_for_top
@@ -16,6 +14,8 @@ from ranksel.maths.families import FAMILIES, NORMAL, unit_variances, variance_sl
 from ranksel.maths.independent import FamilyLaws, IndependentRates, Laws, finite_variances
 from ranksel.maths.rates import Optimum, Rates
 from ranksel.problems.base import Population, Setting
+from ranksel.user_code.formula import Formula
+from ranksel.user_code.function import Elementwise, UserFunction
 
 
 class Utility:

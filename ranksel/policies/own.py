@@ -6,11 +6,11 @@ from typing import Any, Self
 from pydantic import ConfigDict
 
 from ranksel.core.errors import InputError
-from ranksel.core.user_code import IS_WITHHELD, CodeWithheldError, load_class, read_source
 from ranksel.estimators.oracle import Oracle
 from ranksel.policies.base import Policy
 from ranksel.policies.block import Block, Requests, Task
 from ranksel.questions.base import Question
+from ranksel.user_code.loading import IS_WITHHELD, CodeWithheldError, load_class, read_source
 
 
 def policy_in_file(name: str, context: Any) -> tuple[type[Policy], Path]:

@@ -14,12 +14,12 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.fields import Count, Word
 from ranksel.core.streams import Stream, uniforms
-from ranksel.core.user_function import Function
 from ranksel.maths.families import FAMILIES, FamilyName
 from ranksel.problems.base import FamilyPopulation, Population, Problem, Sampler, Sds, Setting, Unknown
 from ranksel.problems.called import Called, Generators, as_sample
 from ranksel.questions.base import Question
 from ranksel.questions.threshold import Threshold
+from ranksel.user_code.function import Function
 
 
 class Nested(Problem):

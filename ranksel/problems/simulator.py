@@ -21,15 +21,15 @@ from pydantic import (
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError, UserCodeError, suggest
 from ranksel.core.fields import BY_CONTENT, Count, Many, Place, Text, Word, digest_of
-from ranksel.core.scalars import Unquoted, map_texts, seems_false, stays_text, texts_in
-from ranksel.core.simulators import PLACEHOLDER, FunctionRunner, ProgramRunner, Runner
-from ranksel.core.source import Source
 from ranksel.core.streams import Stream
-from ranksel.core.user_code import IS_WITHHELD, about_to_run
-from ranksel.core.user_function import Function
 from ranksel.maths.families import FAMILIES, Family, FamilyName
 from ranksel.problems.base import MOST_ARMS, Mean, Population, Problem, Sampler, Setting
 from ranksel.problems.called import Called, as_sample
+from ranksel.user_code.function import Function
+from ranksel.user_code.loading import IS_WITHHELD, about_to_run
+from ranksel.user_code.parameters import Unquoted, map_texts, seems_false, stays_text, texts_in
+from ranksel.user_code.simulators import PLACEHOLDER, FunctionRunner, ProgramRunner, Runner
+from ranksel.user_code.source import Source
 
 SEED_BITS = 31  # which every generator takes
 SCRIPTS = (".py", ".r", ".jl", ".sh", ".js")

@@ -10,13 +10,13 @@ from pydantic import Field, model_validator
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count, Many, Text
-from ranksel.core.formula import Formula
 from ranksel.core.streams import Stream, uniforms
-from ranksel.core.user_function import Elementwise, Function
 from ranksel.maths.families import FAMILIES
 from ranksel.maths.kriging.space import Space
 from ranksel.problems.base import LARGEST, Mean, Population, Problem, Sampler, Setting, Unknown
 from ranksel.questions.fit import Fit
+from ranksel.user_code.formula import Formula
+from ranksel.user_code.function import Elementwise, Function
 
 MOST_GRID_POINTS = 200_000
 # Grid points an axis, by the number of axes.

@@ -7,13 +7,13 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
-from ranksel.core.formula import Formula
-from ranksel.core.user_function import FormulaOrFunction, UserFunction
 from ranksel.maths.families import Family, mean_range
 from ranksel.maths.partition.convex import InConvexSet
 from ranksel.maths.partition.sublevel import OutsideSublevel, Sublevel
 from ranksel.questions.base import AboutMeans, Partition
 from ranksel.questions.region import Region
+from ranksel.user_code.formula import Formula
+from ranksel.user_code.function import FormulaOrFunction, UserFunction
 
 # A step evaluates the function at some 50 points for each arm.
 MOST_ARMS = 50

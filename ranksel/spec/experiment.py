@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 from ranksel.core.errors import InputError, TooLargeError, all_of
 from ranksel.core.files import from_system
-from ranksel.core.scalars import with_marks_of
 from ranksel.spec.document import Document, find
 from ranksel.spec.faults import point_of
 from ranksel.spec.point import Point
 from ranksel.spec.reader import read_yaml
 from ranksel.spec.sweep import Choice, expand, read_axes
+from ranksel.user_code.parameters import with_marks_of
 
 MOST_ROWS, MOST_SHARES = 1_000_000, 100_000_000
 

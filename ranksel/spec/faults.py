@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from ranksel.core.errors import InputError, Key
-from ranksel.core.user_code import CodeWithheldError
 from ranksel.spec.document import Document, find
 from ranksel.spec.point import Point, SpecError
 from ranksel.spec.sweep import Label
+from ranksel.user_code.loading import CodeWithheldError
 
 # With a default in place of one of these, a sound policy could seem unsuitable.
 GOVERNING = {"question", "estimator", "utility", "goal", "budgets", "deltas", "max_samples"}

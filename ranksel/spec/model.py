@@ -21,7 +21,6 @@ from ranksel.core.errors import InputError
 from ranksel.core.fields import WHOLE, Count, Many, Text, Word
 from ranksel.core.files import RESERVED_NAMES
 from ranksel.core.registry import Registry
-from ranksel.core.user_function import FormulaOrFunction
 from ranksel.estimators import ESTIMATORS
 from ranksel.estimators.base import Estimator
 from ranksel.estimators.graphs import GRAPHS
@@ -33,6 +32,7 @@ from ranksel.problems import PROBLEMS
 from ranksel.problems.base import Problem
 from ranksel.questions import QUESTIONS
 from ranksel.questions.base import Question, Ties
+from ranksel.user_code.function import FormulaOrFunction
 
 REGISTRIES: tuple[Registry[Any], ...] = (PROBLEMS, ESTIMATORS, GRAPHS, POLICIES, QUESTIONS, FIGURES)
 MOST_BUDGETS, MOST_DELTAS = 10_000, 100

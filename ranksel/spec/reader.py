@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from ranksel.core.errors import InputError, Key, combined
-from ranksel.core.scalars import as_unquoted
+from ranksel.user_code.parameters import as_unquoted
 
 MOST_VALUES = 2_000_000
 MOST_DEPTH = 40

@@ -12,11 +12,11 @@ import yaml
 from ranksel.core.errors import InputError
 from ranksel.core.files import PARTIAL, write_whole
 from ranksel.core.rows import Row
-from ranksel.core.scalars import Unquoted, stays_text
 from ranksel.figures import FIGURES
 from ranksel.store.lock import locked
 from ranksel.store.record import RECORD, Record
 from ranksel.store.results import FIGURE_DATA, SUMMARY, TRUTH, Results, encode_rows
+from ranksel.user_code.parameters import Unquoted, stays_text
 
 RESOLVED, PARTS, FIGURE_FOLDER = "resolved.yaml", "replications", "figures"
 TABLES = (SUMMARY, TRUTH, FIGURE_DATA, RESOLVED)

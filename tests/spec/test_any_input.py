@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 
 from ranksel.api.checking import check_spec
 from ranksel.core.errors import InputError
-from ranksel.core.user_code import CodeWithheldError, withheld
 from ranksel.engine.grid import jobs_of
 from ranksel.spec.experiment import Experiment
 from ranksel.spec.reader import read_yaml
+from ranksel.user_code.loading import CodeWithheldError, withheld
 from tests.support import FIVE, ROOT, write_spec
 
 SPECS = {

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ranksel.core.errors import InputError
-from ranksel.core.formula import FUNCTIONS, Formula
+from ranksel.user_code.formula import FUNCTIONS, Formula
 
 UNARY = [f"{name}(x * y)" for name, operation in FUNCTIONS.items() if len(operation.slopes) == 1]
 

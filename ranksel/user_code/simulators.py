@@ -16,10 +16,10 @@ import numpy as np
 
 from ranksel.core.errors import UserCodeError
 from ranksel.core.files import for_system
-from ranksel.core.processes import OWN_SAFE_PATH, RUNNING, end_program
-from ranksel.core.scalars import as_parameter, map_texts
-from ranksel.core.user_code import describe_failure
-from ranksel.core.user_function import UserFunction
+from ranksel.user_code.function import UserFunction
+from ranksel.user_code.loading import describe_failure
+from ranksel.user_code.parameters import as_parameter, map_texts
+from ranksel.user_code.programs import OWN_SAFE_PATH, RUNNING, end_program
 
 PLACEHOLDER = re.compile(r"\{\{|\}\}|\{(\w+)\}")
 MOST_BYTES_READ = 2**20

@@ -15,7 +15,7 @@ from typing import Any
 
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import beside_spec
-from ranksel.core.source import Source
+from ranksel.user_code.source import Source
 
 IS_WITHHELD = ContextVar("is_withheld", default=False)
 # For each name that users' files have imported from beside them: the last file that did.

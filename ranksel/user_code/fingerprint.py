@@ -11,7 +11,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from ranksel.core.fields import digest_of
-from ranksel.core.source import PACKAGE
+from ranksel.user_code.source import PACKAGE
 
 LIBRARIES = [PACKAGE, *(Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib"))]
 # Where a class was defined, and what pydantic and abc derive from its definition.

@@ -13,8 +13,8 @@ from pydantic import PlainSerializer, PlainValidator, SerializationInfo, Validat
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, UserCodeError, suggest
 from ranksel.core.fields import BY_CONTENT, as_written
-from ranksel.core.source import Source
-from ranksel.core.user_code import describe_failure, load_function, read_source
+from ranksel.user_code.loading import describe_failure, load_function, read_source
+from ranksel.user_code.source import Source
 
 
 @dataclass(frozen=True)

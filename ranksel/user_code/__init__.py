@@ -1,0 +1,1 @@
+"""Loading, fingerprinting and calling people's formulas, functions and programs."""
