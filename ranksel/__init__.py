@@ -8,9 +8,9 @@ if TYPE_CHECKING:
     from ranksel.api.selecting import Selection, select
     from ranksel.api.solving import Solution, solve
     from ranksel.api.studies import load_results, run
-    from ranksel.engine.advice import Advice, ArmAdvice
-    from ranksel.engine.selection import Call
+    from ranksel.decisions.advice import Advice, ArmAdvice
     from ranksel.policies.sequential import Arms, SequentialPolicy
+    from ranksel.workers.calling import Call
 
 __all__ = [
     "Advice",
@@ -29,9 +29,9 @@ __all__ = [
 
 # Imported on first use, so that `ranksel --help` does not wait for NumPy and numba.
 _HOMES = {
-    "Advice": "engine.advice",
-    "ArmAdvice": "engine.advice",
-    "Call": "engine.selection",
+    "Advice": "decisions.advice",
+    "ArmAdvice": "decisions.advice",
+    "Call": "workers.calling",
     "Selection": "api.selecting",
     "advise": "api.advising",
     "select": "api.selecting",

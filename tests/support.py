@@ -8,10 +8,10 @@ import numpy as np
 import yaml
 
 from ranksel.core.streams import Stream
-from ranksel.engine.grid import jobs_of
 from ranksel.spec.document import Document
 from ranksel.spec.point import Point
 from ranksel.store.lock import LOCK
+from ranksel.studies.grid import jobs_of
 
 ROOT = Path(__file__).parent.parent
 FIVE = {"type": "normal", "means": [0.5, 0.4, 0.3, 0.2, 0.1], "sds": [1, 0.6, 0.6, 1, 1]}

@@ -3,9 +3,9 @@
 import numpy as np
 from timing import Spec, draw_seconds, saved, seconds, table
 
-from ranksel.engine.grid import jobs_of
 from ranksel.policies import POLICIES
 from ranksel.spec.experiment import Experiment
+from ranksel.studies.grid import jobs_of
 
 ARMS, STEPS, POINTS = (5, 100, 1000), 2000, 20
 DRIFTING = ("temporal_exploit", "temporal_exp2", "best_mean", "ucb")

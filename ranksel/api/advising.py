@@ -10,10 +10,10 @@ import numpy as np
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import MOST_SAMPLES
-from ranksel.engine.advice import Advice, Aim, Evidence
-from ranksel.engine.own_file import read_own_file
+from ranksel.decisions.advice import Advice, Aim, Evidence
+from ranksel.decisions.journal import origin_of
+from ranksel.decisions.own_file import read_own_file
 from ranksel.problems.observed import family_of
-from ranksel.store.journal import origin_of
 from ranksel.tables.layout import Layout
 from ranksel.tables.numeric import read_numbers
 from ranksel.tables.observations import Observations

@@ -5,8 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from ranksel.core.errors import all_of
-from ranksel.engine.grid import Job, jobs_of
 from ranksel.spec.experiment import Change, Experiment
+from ranksel.studies.grid import Job, jobs_of
 from ranksel.user_code.loading import CodeWithheldError, withheld
 
 

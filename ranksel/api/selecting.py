@@ -11,18 +11,18 @@ from ranksel.api.advising import checked_aim
 from ranksel.api.studies import RESULTS
 from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.files import for_system
-from ranksel.engine.advice import Advice, Aim
-from ranksel.engine.calling import calling
-from ranksel.engine.grid import digest, meaning
-from ranksel.engine.selection import LiveSelection
+from ranksel.decisions.advice import Advice, Aim
+from ranksel.decisions.call_log import Saved
+from ranksel.decisions.journal import IfChanged, Journal
+from ranksel.decisions.selection import LiveSelection
 from ranksel.problems.simulator import Simulator
 from ranksel.spec.document import Document
 from ranksel.spec.experiment import Change, Experiment
 from ranksel.spec.point import Point
-from ranksel.store.call_log import Saved
-from ranksel.store.journal import IfChanged, Journal
 from ranksel.store.lock import locked
+from ranksel.studies.grid import digest, meaning
 from ranksel.tables.sheets import tidy
+from ranksel.workers.calling import calling
 
 MOST_BATCH = 10_000
 

@@ -14,9 +14,9 @@ from ranksel.store.results import Results
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ranksel.engine.pool import Pool
-    from ranksel.engine.workers import Workers
     from ranksel.spec.experiment import Change, Experiment
+    from ranksel.studies.pool import Pool
+    from ranksel.workers.base import Workers
 
 RESULTS, EXPERIMENTS = Path("results"), Path("experiments")
 
@@ -60,13 +60,13 @@ def load_results(*folders: str | PathLike[str]) -> "pd.DataFrame":
 
 
 def workers_for(jobs: int | None, scheduler: str | None) -> AbstractContextManager["Workers"]:
-    from ranksel.engine.workers import Processes
+    from ranksel.workers.processes import Processes
 
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}.")
     if scheduler is None:
         return nullcontext(Processes(jobs))
-    from ranksel.engine.cluster import connected
+    from ranksel.workers.cluster import connected
 
     return connected(scheduler)
 
@@ -81,8 +81,8 @@ def plan(
     fraction: float = 1.0,
 ) -> "Pool":
     """All that these specs still need computed, into `out` or root/<name>. Nothing is written yet."""
-    from ranksel.engine.pool import Pool
-    from ranksel.engine.run import Run
+    from ranksel.studies.pool import Pool
+    from ranksel.studies.run import Run
 
     by_name: dict[str, Experiment] = {}
     for experiment in all_of(lambda path: _thinned(path, changes, fraction), specs):

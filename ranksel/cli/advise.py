@@ -10,7 +10,7 @@ from ranksel.cli.options import Format, FormatOption, IndifferenceOption
 from ranksel.cli.terminal import note, show
 
 if TYPE_CHECKING:
-    from ranksel.engine.advice import Advice
+    from ranksel.decisions.advice import Advice
 
 
 def advise(

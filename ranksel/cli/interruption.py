@@ -16,7 +16,8 @@ def stop_on_signals() -> None:
     """Raise KeyboardInterrupt, and soon end the process whatever it is doing. No file is ever half there."""
     import socket
 
-    from ranksel.user_code.programs import end_programs, stop_signals
+    from ranksel.user_code.programs import end_programs
+    from ranksel.workers.lifetime import stop_signals
 
     numbers, (listener, waker) = stop_signals(), socket.socketpair()
 

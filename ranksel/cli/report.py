@@ -44,9 +44,9 @@ def report(
     Example: `ranksel report results/glm_bernoulli --target 0.1 --format html > report.html`
     """
     from ranksel.api.studies import find_results
-    from ranksel.engine.unfinished import read_so_far
     from ranksel.report.chapters import chapters_of
     from ranksel.report.drawing import draw_all
+    from ranksel.studies.unfinished import read_so_far
 
     if target is not None and not 0 < target < 1:
         raise InputError(f"--target {target:g}: give a PFS between 0 and 1, such as 0.05.")

@@ -12,7 +12,7 @@ from ranksel.cli.report import print_results
 from ranksel.cli.terminal import duration, note, progress, show
 
 if TYPE_CHECKING:
-    from ranksel.engine.pool import Pool
+    from ranksel.studies.pool import Pool
 
 
 def run(

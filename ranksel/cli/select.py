@@ -14,7 +14,7 @@ from ranksel.cli.advise import print_advice
 from ranksel.cli.terminal import SECONDS_BETWEEN_LINES, note
 
 if TYPE_CHECKING:
-    from ranksel.engine.selection import LiveSelection
+    from ranksel.decisions.selection import LiveSelection
 
 MOST_ROWS = 10
 
@@ -46,7 +46,7 @@ def select(
     Example: `ranksel select configs/program.yaml --delta 0.05 --jobs 2`
     """
     from ranksel.api.selecting import carry_out, folder_of, if_changed, selection_point
-    from ranksel.store.journal import OBSERVATIONS
+    from ranksel.decisions.journal import OBSERVATIONS
 
     point = selection_point(spec, options.changes_from(sets, seed=seed), budget, delta)
     folder = folder_of(point, out)

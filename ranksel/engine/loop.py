@@ -8,68 +8,14 @@ import numpy as np
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.streams import Stream
 from ranksel.core.tally import at_arms, marked
-from ranksel.engine.importance import Mixture
 from ranksel.maths.fairness import apportion
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Batch, Block, Picks, Points, Request, Round, Task
-from ranksel.problems.base import Population, Sampler
-from ranksel.questions.base import Ending, Ties
-from ranksel.store.outcomes import Outcomes
+from ranksel.policies.block import Batch, Block, Picks, Points, Request, Round
+from ranksel.problems.base import Sampler
 
 NO_SAMPLES = np.empty((0, 0))
 # Finished replications leave a block once they are this share of it, since leaving copies the rest.
 IDLE_SHARE = 1 / 16
-
-
-@dataclass(frozen=True)
-class Trial:
-    """All that a replication's outcome depends on, besides its number."""
-
-    policy: Policy
-    task: Task
-    population: Population
-    ties: Ties
-    seed: int
-    # Under importance sampling, what is sampled in place of the population.
-    mixture: Mixture | None = None
-
-    def run(self, replications: range) -> dict[float, Outcomes]:
-        """The outcomes of a block of replications, at each of the task's budgets or deltas."""
-        # Once a large array has been freed, glibc stops handing each step's arrays back to the system.
-        np.empty(16 * 2**20, np.uint8)
-        loop, coins = (
-            self.start(replications),
-            Stream.of(self.seed, "answer", np.arange(replications.start, replications.stop)),
-        )
-        ends = loop.until_sure(self.population.is_quick) if self.task.deltas else loop.to_budgets()
-        return {
-            mark: self._outcomes(loop, block, capped, coins)
-            for mark, (block, capped) in zip(self.task.marks, ends, strict=True)
-        }
-
-    def start(self, replications: range) -> "Loop":
-        scenarios, samples, coins, cuts = (
-            Stream.of(self.seed, purpose, np.arange(replications.start, replications.stop))
-            for purpose in ("scenarios", "samples", "policy", "cuts")
-        )
-        policy = self.policy.model_copy(deep=True)  # whatever a user's policy keeps stays in its block
-        return Loop(
-            policy,
-            Block(self.task, coins),
-            (self.mixture or self.population).in_block(scenarios),
-            samples.key,
-            cuts.key,
-        )
-
-    def _outcomes(self, loop: "Loop", block: Block, capped: Bools | None, coins: Stream) -> Outcomes:
-        (values, width), task = loop.policy.final_values(block), self.task
-        if task.scoring.chosen is None:  # more than the order matters
-            values = task.sign * task.estimation.as_means(task.sign * values)
-        truth = task.sign * task.estimation.true_values(loop.sampler.means, self.population)
-        answers = task.scoring.score(Ending(values, width, block.tally, truth, self.ties, coins))
-        counts = block.tally.counts.T.astype(np.int64, order="C") if task.setting.arms else None
-        log_weight = self.mixture.log_weights(block.tally) if self.mixture else None
-        return Outcomes(coins.replications, counts, capped=capped, log_weight=log_weight, **answers._asdict())
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from rich.console import Group, RenderableType
 
 from ranksel.core.errors import InputError
 from ranksel.core.files import write_whole
-from ranksel.engine.advice import Advice, ArmAdvice
+from ranksel.decisions.advice import Advice, ArmAdvice
 from ranksel.figures.base import COLOURS
 from ranksel.report.drawing import STYLE
 from ranksel.report.tables import new_table, plain

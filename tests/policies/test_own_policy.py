@@ -7,8 +7,8 @@ import pytest
 
 import ranksel as package
 from ranksel.core import registry
-from ranksel.engine.workers import Processes
 from ranksel.policies import POLICIES
+from ranksel.workers.processes import Processes
 from tests.support import FIVE, ROOT, outcomes_of, trial_of, write_spec
 
 EXAMPLE = ROOT / "configs/own_policy.py"

@@ -23,7 +23,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"
 LONG = {"problem": FIVE, "policies": ["ocba", "equal"], "budgets": [100, 400], "replications": 200_000}
 SHORT = LONG | {"budgets": [55, 70], "replications": 4100}
 # Workers are then used however little is left to do.
-EAGER = "from ranksel.engine.workers import Processes; Processes.start_up_seconds = 0.0"
+EAGER = "from ranksel.workers.processes import Processes; Processes.start_up_seconds = 0.0"
 ENDLESS = """
 import time, pathlib
 def simulate(rng):
@@ -99,7 +99,7 @@ def test_a_dead_worker_is_replaced_and_a_second_run_is_turned_away(start, tmp_pa
 
 def test_a_run_that_another_overtakes_replaces_nothing(tmp_path):
     from ranksel.api.studies import plan
-    from ranksel.engine.workers import Processes
+    from ranksel.workers.processes import Processes
 
     spec, out = write_spec(tmp_path / "study.yaml", **SHORT), tmp_path / "out"
     slower = plan([spec], [], Processes(1), force=False, out=out)

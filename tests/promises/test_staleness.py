@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import ranksel as library
-from ranksel.engine.workers import Processes
+from ranksel.workers.processes import Processes
 from tests.support import FIVE, files, write_spec
 
 ARMS = {"arms": {"a": {"x": 1}, "b": {"x": 2}}, "means": [1, 2], "type": "simulator"}

@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -49,3 +51,9 @@ def test_a_stored_selection_carries_on(ranksel):
         saved = Path(folder, "observations.csv").read_bytes()
         assert (saved.startswith(rows), saved.count(b"\n")) == (True, budget + 1)
     assert library.advise(f"{folder}/observations.csv").goal == "min"
+
+
+def test_pickles_of_public_classes_still_load():
+    for home, name in [("advice", "Advice"), ("advice", "ArmAdvice"), ("selection", "Call")]:
+        script = f"import pickle; print(pickle.loads(b'cranksel.engine.{home}\\n{name}\\n.').__name__)"
+        assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == name

@@ -14,13 +14,13 @@ import pytest
 from scipy import stats
 
 from ranksel.api.studies import plan
-from ranksel.engine.workers import Processes
 from ranksel.figures.base import looks_of
 from ranksel.policies import ocba
 from ranksel.report.findings import budget_for, fitted_decay
 from ranksel.report.pairing import Difference
 from ranksel.report.regression import check
 from ranksel.store.results import Results
+from ranksel.workers.processes import Processes
 from tests.support import FIVE, write_spec
 
 LABEL = r"<script>document.title='ran'</script> 5% & $x_1$ | [b] \end{table}"

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 from ranksel.api.checking import check_spec
 from ranksel.core.errors import InputError
-from ranksel.engine.grid import jobs_of
 from ranksel.spec.experiment import Experiment
 from ranksel.spec.reader import read_yaml
+from ranksel.studies.grid import jobs_of
 from ranksel.user_code.loading import CodeWithheldError, withheld
 from tests.support import FIVE, ROOT, write_spec
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ranksel.core.arrays import Floats
-from ranksel.engine.importance import DEFENSIVE_SHARE
 from ranksel.maths.intervals import Z_95, proportion_interval
 from ranksel.store.outcomes import Outcomes
+from ranksel.studies.importance import DEFENSIVE_SHARE
 
 # A weighted estimate that rests on fewer false selections than this, in effect, is not to be trusted.
 LEAST_EFFECTIVE = 100

@@ -7,9 +7,9 @@ from itertools import count
 import numpy as np
 
 from ranksel.core.arrays import Ints
+from ranksel.decisions.call_log import Saved, rounds_of
 from ranksel.problems.called import Called
 from ranksel.problems.simulator import SEED_BITS
-from ranksel.store.call_log import Saved, rounds_of
 from ranksel.tables.sheets import tidy
 
 

@@ -11,7 +11,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ranksel.engine.loop import Trial
 from ranksel.problems.simulator import Simulator
 from ranksel.user_code.source import Source
 
@@ -40,7 +39,7 @@ class Parcel(NamedTuple):
     files: tuple[File, ...]
 
     @classmethod
-    def of(cls, trial: Trial) -> "Parcel":
+    def of(cls, trial: object) -> "Parcel":
         (packer := _Packer(sink := io.BytesIO())).dump(trial)
         return cls(sink.getvalue(), tuple(map(File.read, sorted(packer.paths))))
 
@@ -48,10 +47,9 @@ class Parcel(NamedTuple):
     def size(self) -> int:
         return len(self.pickled) + sum(len(file.content or b"") for file in self.files)
 
-    def unpack(self) -> Trial:
+    def unpack(self) -> Any:
         with _UNPACKING:  # a worker may have several threads
-            trial: Trial = _Unpacker(self.pickled, _home_of(self.files)).load()
-        return trial
+            return _Unpacker(self.pickled, _home_of(self.files)).load()
 
 
 class _Packer(pickle.Pickler):

@@ -12,27 +12,13 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import ClassVar, Protocol, TypeAlias
+from typing import ClassVar
 
-from ranksel.engine.grid import Piece
-from ranksel.engine.totals import Totals
-from ranksel.user_code.programs import end_with, holding_interrupts, safe_worker_path
+from ranksel.workers.base import Computed, Piece
+from ranksel.workers.lifetime import end_with, holding_interrupts, safe_worker_path
 
 # How often workers may die with no piece finished in between.
 MOST_DEATHS = 3
-
-# A piece's place among the pieces, its file and its totals.
-Computed: TypeAlias = tuple[int, bytes, dict[float, Totals]]
-
-
-class Workers(Protocol):
-    start_up_seconds: ClassVar[float]
-
-    def count(self, pieces: int, seconds: float) -> int:
-        """The cores to use for so many pieces, which would take one core so long."""
-
-    def compute(self, pieces: Sequence[Piece], cores: int) -> Generator[Computed, None, None]:
-        """Every piece, as it finishes."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +40,7 @@ class Processes:
     def compute(self, pieces: Sequence[Piece], cores: int) -> Generator[Computed, None, None]:
         left, deaths = dict(enumerate(pieces)), 0
         if cores == 1:
-            yield from ((place, *piece.compute()) for place, piece in left.items())
+            yield from ((place, piece.compute()) for place, piece in left.items())
             return
         while left:
             try:
@@ -105,7 +91,7 @@ def _start_worker(parent: int, surroundings: object) -> None:
 
 def _compute_in_worker(place: int, piece: Piece, folder: Path) -> Path:
     """By way of a file, since loky waits for ever on a worker that dies halfway through a long message."""
-    (path := folder / str(place)).write_bytes(pickle.dumps((place, *piece.compute())))
+    (path := folder / str(place)).write_bytes(pickle.dumps((place, piece.compute())))
     # A loky worker collects garbage every second, and would walk all of numba's objects each time.
     _freeze_once()
     return path

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 
-from ranksel.engine.run import Run, Work
-from ranksel.engine.workers import Workers
 from ranksel.store.lock import allow_open_files
+from ranksel.studies.run import Run, Work
+from ranksel.workers.base import Workers
 
 
 class Pool:
@@ -35,7 +35,7 @@ class Pool:
             cores = self.workers.count(len(waiting), seconds)
             self.cores, whole = max(self.cores, cores), whole - share
             with closing(self.workers.compute([work.piece for _, work in waiting], cores)) as computed:
-                for place, part, totals in computed:
+                for place, (part, totals) in computed:
                     run, work = waiting[place]
                     run.keep(work, part, totals)
                     advance(share * work.seconds / seconds)

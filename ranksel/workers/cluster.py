@@ -11,9 +11,9 @@ from typing import Any, ClassVar
 from joblib import Parallel, ParallelBackendBase, delayed
 
 from ranksel.core.errors import InputError
-from ranksel.engine.grid import Piece
-from ranksel.engine.parcel import Parcel
-from ranksel.engine.workers import Computed, allowing_early_exit
+from ranksel.workers.base import Computed, Piece
+from ranksel.workers.parcel import Parcel
+from ranksel.workers.processes import allowing_early_exit
 
 # A worker with another version of one of these could give other digits, or fail to read its task.
 MATCHED = ("ranksel", "numpy", "scipy", "numba", "pyarrow", "pydantic", "joblib", "distributed")
@@ -59,7 +59,7 @@ class Cluster:
         trials = {id(piece.trial): piece.trial for piece in pieces}
         parcels = {key: Parcel.of(trial) for key, trial in trials.items()}
         tasks = (
-            delayed(_compute)(place, parcels[id(piece.trial)], piece[1:], _own_versions())
+            delayed(_compute)(place, piece.of_trial(parcels[id(piece.trial)]), _own_versions())
             for place, piece in enumerate(pieces)
         )
         if not self._threads():
@@ -112,9 +112,9 @@ class _Backend(ParallelBackendBase):  # type: ignore[misc]
             future.release()
 
 
-def _compute(place: int, parcel: Parcel, rest: tuple[Any, ...], versions: dict[str, str]) -> Computed:
+def _compute(place: int, packed: Piece, versions: dict[str, str]) -> Computed:
     _require(versions, _own_versions(), "a worker that joined later")
-    return place, *Piece(parcel.unpack(), *rest).compute()
+    return place, packed.of_trial(packed.trial.unpack()).compute()
 
 
 @cache

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ranksel.engine.repeats import repeats_notes
-from ranksel.store.call_log import Saved, read_log, rounds_of
+from ranksel.decisions.call_log import Saved, read_log, rounds_of
+from ranksel.decisions.repeats import repeats_notes
 from ranksel.tables.layout import Layout
 from ranksel.tables.observations import Observations
 from ranksel.tables.reader import checked, read_observations

@@ -5,14 +5,27 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from ranksel.core.errors import InputError, UserCodeError
-from ranksel.engine.selection import Call
 from ranksel.problems.called import as_sample
 from ranksel.problems.simulator import Caller
-from ranksel.user_code.programs import end_programs, end_with, safe_worker_path
+from ranksel.user_code.programs import end_programs
 from ranksel.user_code.simulators import FunctionRunner
+from ranksel.workers.lifetime import end_with, safe_worker_path
+
+
+@dataclass(frozen=True)
+class Call:
+    """A sample to take."""
+
+    arm: str
+    number: int
+    """How many samples of this arm come before it."""
+    seed: int
+    """A seed of its own, or under common random numbers that of every arm's sample with this number."""
+
 
 # Yields each call with its value as it arrives. After a failure it yields those running, then raises.
 RunCalls: TypeAlias = Callable[[Sequence[Call]], Iterator[tuple[Call, float]]]

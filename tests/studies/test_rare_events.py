@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.special import logsumexp
 
 from ranksel.core.errors import InputError
-from ranksel.engine.totals import Totals
+from ranksel.studies.totals import Totals
 from tests.support import FIVE, XI1, XI4, outcomes_of, point_of, write_spec
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import ranksel
 from ranksel.api.studies import plan
-from ranksel.engine.workers import Processes
+from ranksel.workers.processes import Processes
 from tests.support import FIVE, XI3, files, write_spec
 
 STUDY = {"problem": FIVE, "policies": ["equal", "ocba"], "budgets": [60, 125], "replications": 4500}

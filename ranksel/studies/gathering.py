@@ -7,11 +7,11 @@ import numpy as np
 
 from ranksel.core.rows import Row
 from ranksel.core.tally import Tally
-from ranksel.engine.grid import jobs_of
 from ranksel.figures import DEFAULTS, FIGURES
 from ranksel.figures.base import Study
 from ranksel.problems.base import Sampler
 from ranksel.spec.point import Point
+from ranksel.studies.grid import jobs_of
 
 
 def gather(point: Point) -> list[Row]:

@@ -9,7 +9,7 @@ import statsmodels.api as sm
 from scipy import integrate, stats
 
 import ranksel
-from ranksel.engine.advice import Aim, Evidence
+from ranksel.decisions.advice import Aim, Evidence
 from ranksel.maths.families import FAMILIES
 from ranksel.tables.observations import Observations
 from tests.support import ROOT, assert_share, outcomes_of

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from time import perf_counter
 
-from ranksel.engine.loop import Trial
 from ranksel.estimators.oracle import Oracle
+from ranksel.studies.trial import Trial
 
 LONG_ENOUGH, TOO_LONG = 0.01, 0.3  # seconds
 

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 from ranksel.core.errors import all_of
 from ranksel.core.rows import Row
-from ranksel.engine.gathering import gather
-from ranksel.engine.grid import Job, Piece, digest, jobs_of, meaning
-from ranksel.engine.pilot import seconds_a_replication
-from ranksel.engine.rows import summary_rows, truth_rows
-from ranksel.engine.totals import Totals
 from ranksel.problems.simulator import Simulated
 from ranksel.spec.experiment import Experiment
 from ranksel.store.folder import Folder
 from ranksel.store.outcomes import read_part
 from ranksel.store.record import Record, current_versions
+from ranksel.studies.gathering import gather
+from ranksel.studies.grid import Job, Piece, digest, jobs_of, meaning
+from ranksel.studies.pilot import seconds_a_replication
+from ranksel.studies.rows import summary_rows, truth_rows
+from ranksel.studies.totals import Totals
 
 
 class Work(NamedTuple):

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ranksel.core.rows import Row
-from ranksel.engine.grid import Job
 from ranksel.maths.fairness import tied_for_top
 from ranksel.spec.point import Point
+from ranksel.studies.grid import Job
 
 
 def summary_rows(experiment: str, jobs: list[Job]) -> list[Row]:

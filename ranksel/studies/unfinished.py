@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from ranksel.core.errors import InputError
-from ranksel.engine.totals import Totals
 from ranksel.store.parts import stored_parts
 from ranksel.store.record import Record
 from ranksel.store.results import Results
+from ranksel.studies.totals import Totals
 
 
 def read_so_far(folder: Path) -> Results:

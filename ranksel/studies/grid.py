@@ -9,9 +9,6 @@ from typing import Any, NamedTuple
 
 from ranksel.core.component import Options
 from ranksel.core.fields import BY_CONTENT
-from ranksel.engine.importance import Mixture
-from ranksel.engine.loop import Trial
-from ranksel.engine.totals import Totals
 from ranksel.policies import POLICIES
 from ranksel.problems.base import FamilyPopulation
 from ranksel.questions.base import YesOrNo
@@ -19,6 +16,9 @@ from ranksel.spec.point import Pass, Point
 from ranksel.store.folder import part_name
 from ranksel.store.outcomes import encode_part
 from ranksel.store.record import Cell
+from ranksel.studies.importance import Mixture
+from ranksel.studies.totals import Totals
+from ranksel.studies.trial import Trial
 from ranksel.user_code.fingerprint import fingerprint
 from ranksel.user_code.loading import source_of
 
@@ -37,6 +37,9 @@ class Piece(NamedTuple):
     cell: dict[str, str | float]
     replications: range
     is_padded: bool
+
+    def of_trial(self, trial: Any) -> "Piece":
+        return self._replace(trial=trial)
 
     def compute(self) -> tuple[bytes, dict[float, Totals]]:
         """The part's file, and its totals by budget or delta."""

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.streams import Stream
-from ranksel.engine.advice import Advice, Aim, Evidence, borrowed_variances
-from ranksel.engine.ledger import Ledger
+from ranksel.decisions.advice import Advice, Aim, Evidence, borrowed_variances
+from ranksel.decisions.call_log import Saved
+from ranksel.decisions.ledger import Ledger
+from ranksel.decisions.repeats import repeats_notes
 from ranksel.engine.loop import Loop, cut
-from ranksel.engine.repeats import repeats_notes
 from ranksel.maths.families import NORMAL
 from ranksel.policies.block import Batch, Block, Picks, Request
 from ranksel.policies.sequential import SequentialPolicy
@@ -23,19 +24,8 @@ from ranksel.problems.called import as_sample
 from ranksel.problems.simulator import Simulator
 from ranksel.questions.best import Best
 from ranksel.spec.point import Point
-from ranksel.store.call_log import Saved
 from ranksel.tables.observations import Observations, turns
-
-
-@dataclass(frozen=True)
-class Call:
-    """A sample to take."""
-
-    arm: str
-    number: int
-    """How many samples of this arm come before it."""
-    seed: int
-    """A seed of its own, or under common random numbers that of every arm's sample with this number."""
+from ranksel.workers.calling import Call
 
 
 class LiveSelection:

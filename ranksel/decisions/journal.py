@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeAlias
 
 from ranksel.core.errors import InputError
 from ranksel.core.files import write_whole
-from ranksel.store.call_log import HEADER, CallLog, Saved, read_log
+from ranksel.decisions.call_log import HEADER, CallLog, Saved, read_log
 from ranksel.tables.sheets import guarded
 
 OBSERVATIONS, ORIGIN = "observations.csv", "selection.json"
