@@ -12,7 +12,7 @@ import psutil
 from distributed import LocalCluster
 from timing import FIVE, Spec, saved, table
 
-from ranksel.policies.ddoa import Ddoa
+from ranksel.policies.budget.ddoa import Ddoa
 
 RANKSEL = str(Path(sys.executable).with_name("ranksel"))
 DEMO = Path(__file__).parent.parent.parent / "configs" / "glm_bernoulli.yaml"

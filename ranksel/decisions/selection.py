@@ -18,8 +18,8 @@ from ranksel.decisions.repeats import repeats_notes
 from ranksel.engine.loop import Loop, cut
 from ranksel.maths.families import NORMAL
 from ranksel.policies.block import Batch, Block, Picks, Request
+from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.sequential import SequentialPolicy
-from ranksel.policies.sure import SurePolicy
 from ranksel.problems.called import as_sample
 from ranksel.problems.simulator import Simulator
 from ranksel.questions.best import Best

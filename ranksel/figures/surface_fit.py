@@ -11,7 +11,7 @@ from ranksel.figures.base import COLOURS, Figure, Panel, Study
 from ranksel.maths.intervals import Z_95
 from ranksel.maths.kriging.acquisition import Acquisition, acquisition_scores, best_unused
 from ranksel.maths.kriging.model import Model
-from ranksel.policies.kdsk import Kdsk
+from ranksel.policies.surface.kdsk import Kdsk
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

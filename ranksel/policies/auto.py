@@ -1,67 +1,27 @@
-"""The recommended policy: each sample goes where it most lowers a bound on the expected regret.
+"""The recommended policy, which hands over to the method that suits the task."""
 
-With q_j² = v_j / n_j + v_b / n_b and z_j = (m_b - m_j) / q_j, rival j adds q_j f(-z_j) to that bound. A
-sample lowers it by about g_j v_j / n_j(n_j + 1), where g_j = φ(z_j) / q_j; one of the leader b lowers every
-term. Four changes make that rule robust:
-
-- φ gives way to a Student density, whose tails are the heavier the fewer samples the rival has,
-  so that an arm that starts badly is not starved;
-- g_j is divided by the rival's sd, since regret overrates noisy arms when any wrong answer counts the same;
-- normal variances are shrunk towards their average, which also lets the start be short;
-- in the other families, a pair shares the variance of its pooled mean.
-
-The constants were chosen on the suite in experiments/comparison. Under a GLM, see `glm_planning`.
-"""
-
-import math
-
-import numpy as np
-
-from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
-from ranksel.core.fields import Count
-from ranksel.core.jit import inlined, kernel
-from ranksel.core.tally import at_arms
-from ranksel.estimators.glm import GlmFit
 from ranksel.estimators.utility import Utilities
-from ranksel.maths.elementary import exp, log
-from ranksel.maths.families import NORMAL, inside_range, variance_function
-from ranksel.policies.anchored import AnchoredTopTwo
 from ranksel.policies.base import Policy, refuse_unused
-from ranksel.policies.block import Batch, Block, Request, Task
-from ranksel.policies.delta_method import as_utilities, revisit_undefined
-from ranksel.policies.designs import MaxMse
-from ranksel.policies.glm_planning import plan_batch
-from ranksel.policies.sequential import Arms
-from ranksel.policies.sure import SurePolicy
-from ranksel.policies.temporal import TemporalExp2
-from ranksel.policies.track_and_stop import TrackAndStop
+from ranksel.policies.block import Task
+from ranksel.policies.budget.least_regret import LeastRegret
+from ranksel.policies.confidence.anchored import AnchoredTopTwo
+from ranksel.policies.confidence.track_and_stop import TrackAndStop
+from ranksel.policies.drift.temporal import TemporalExp2
+from ranksel.policies.surface.designs import MaxMse
 from ranksel.questions.base import Question
 from ranksel.questions.best import BestArm
 from ranksel.questions.fit import SquaredError
 from ranksel.questions.reward import Earnings
 
-# The average variance counts as this many samples of every arm.
-SHRINKAGE = 4.0
-# The Student density: its degrees of freedom for each sample, and its squared scale.
-FREEDOM, SQUARED_SCALE = 0.3, 0.5
-# The bound counts the leader's error once for each rival, and so overrates its samples.
-LEADER_WEIGHT = 0.75
-# Under a utility, every arm keeps this much of an equal share.
-UTILITY_FLOOR = 0.3
-# Under a GLM a batch is at least this share of the samples so far, since each needs a fit.
-GLM_GROWTH = 0.1
 # For the problems that are not about means.
 STAND_INS: dict[type, type[Policy]] = {Earnings: TemporalExp2, SquaredError: MaxMse}
 
 
-class Auto(SurePolicy):
+class Auto(LeastRegret):
     """The recommended policy for the problem: a robust regret rule, or under a GLM finite-budget plans."""
 
     questions = (Question,)
-
-    initial: Count = 4
-    """Samples of each arm at the start."""
 
     def settled(self, task: Task) -> Policy:
         if stand_in := STAND_INS.get(type(task.scoring)):
@@ -76,95 +36,8 @@ class Auto(SurePolicy):
             raise InputError("under a utility, auto seeks the single best arm. Use `equal`.")
         return WaryTracking.model_validate({"initial": self.initial} | self.given_options()).settled(task)
 
-    def scores(self, arms: Arms) -> Floats:
-        if isinstance((block := arms._block).task.estimation, Utilities):
-            utilities, variances = as_utilities(block, arms)
-            gains = _gains(NORMAL, arms.counts, utilities, variances, block.argmax(utilities))
-            # The delta method's variance can be far too small after a bad start, so no arm is left behind.
-            gains[arms.counts < UTILITY_FLOOR * arms.spent / len(gains)] = np.inf
-            return revisit_undefined(gains, utilities, arms.counts, arms.spent / len(gains))
-        return _gains(arms.family_code, arms.counts, arms.means, self._variances(arms), arms.leaders)
-
-    def pilot(self, task: Task) -> tuple[int, float]:
-        return (task.budgets[-1], 1.0) if isinstance(task.estimation, GlmFit) else super().pilot(task)
-
-    def plan(self, block: Block, samples: int) -> Ints:
-        if isinstance(block.task.estimation, GlmFit):
-            return block.split(plan_batch(block, self._variances(self._view(block)), samples), samples).sizes
-        return super().plan(block, samples)
-
-    def _next(self, block: Block, arms: Arms) -> Request:
-        if isinstance(block.task.estimation, GlmFit):
-            size = max(self.batch, math.ceil(GLM_GROWTH * block.spent))
-            return Batch(self.plan(block, size), size)
-        return super()._next(block, arms)
-
-    def _variances(self, arms: Arms) -> Floats:
-        if arms.family_code == NORMAL and self.variances == "sample":
-            return _shrunk(arms.counts, arms.variances)
-        return arms.variances.copy()
-
 
 class WaryTracking(TrackAndStop):
     """On a budget an arm that starts badly is never put right by stopping late, so keep sampling them all."""
 
     evenness = 0.3
-
-
-@kernel
-def _shrunk(counts: Floats, variances: Floats) -> Floats:
-    arms, size = counts.shape
-    prior, shrunk = np.zeros(size), np.empty((arms, size))
-    for arm in range(arms):
-        for r in range(size):
-            prior[r] += variances[arm, r] * (SHRINKAGE / arms)
-    for arm in range(arms):
-        for r in range(size):
-            freedom = counts[arm, r] - 1.0
-            shrunk[arm, r] = (freedom * variances[arm, r] + prior[r]) / (freedom + SHRINKAGE)
-    return shrunk
-
-
-@inlined
-def _pooled_variance(family: int, count: float, mean: float, other_count: float, other_mean: float) -> float:
-    total = count + other_count
-    pooled = abs(count * mean + other_count * other_mean) / total  # in the user's units
-    return variance_function(family, inside_range(family, pooled, total))[0]
-
-
-@kernel
-def _gains(family: int, counts: Floats, means: Floats, variances: Floats, leaders: Ints) -> Floats:
-    """Outside the normal family, `variances` is overwritten."""
-    arms, size = means.shape
-    n, m, v = at_arms(counts, leaders), at_arms(means, leaders), at_arms(variances, leaders)
-    logs, gains, of_leader = np.empty((arms, size)), np.empty((arms, size)), np.zeros(size)
-    top, tails, powers, scales = np.full(size, -np.inf), np.empty(size), np.empty(size), np.empty(size)
-    for arm in range(arms):
-        if family != NORMAL:
-            for r in range(size):
-                v[r] = variances[arm, r] = _pooled_variance(family, n[r], m[r], counts[arm, r], means[arm, r])
-        for r in range(size):
-            spread = variances[arm, r] / counts[arm, r] + v[r] / n[r]
-            freedom = FREEDOM * (counts[arm, r] - 1.0 + SHRINKAGE)
-            tails[r] = 1.0 + (m[r] - means[arm, r]) ** 2 / (spread * SQUARED_SCALE * freedom)
-            powers[r], scales[r] = freedom + 1.0, spread * variances[arm, r]
-        for r in range(size):  # short loops, whose turns the processor can overlap
-            tails[r] = powers[r] * log(tails[r])
-        for r in range(size):
-            logs[arm, r] = -0.5 * (tails[r] + log(scales[r]))
-    for r, leader in enumerate(leaders):
-        logs[leader, r] = -math.inf
-    for arm in range(arms):
-        for r in range(size):
-            top[r] = max(top[r], logs[arm, r])
-    for arm in range(arms):
-        leader_variances = v if family == NORMAL else variances[arm]
-        for r in range(size):
-            tails[r] = exp(logs[arm, r] - top[r])
-        for r in range(size):
-            density = tails[r]
-            gains[arm, r] = density * variances[arm, r] / (counts[arm, r] * (counts[arm, r] + 1.0))
-            of_leader[r] += density * leader_variances[r]
-    for r, leader in enumerate(leaders):
-        gains[leader, r] = LEADER_WEIGHT * of_leader[r] / (n[r] * (n[r] + 1.0))
-    return gains

@@ -12,7 +12,7 @@ from ranksel.api.solving import solve_point
 from ranksel.core.errors import InputError
 from ranksel.maths.lasso.fit import fitted_means
 from ranksel.maths.lasso.rates import FLOOR, Instance
-from ranksel.policies.lasso_dynamic import LassoDynamic
+from ranksel.policies.features.lasso_dynamic import LassoDynamic
 from tests.support import outcomes_of, point_of, write_spec
 
 ROTATED = {

@@ -6,7 +6,7 @@ from scipy import optimize, special
 
 from ranksel.maths import sketch
 from ranksel.maths.empirical_rates import pair_rates
-from ranksel.policies.ddoa import _record
+from ranksel.policies.budget.ddoa import _record
 from tests.support import FIVE, outcomes_of, point_of, sampler_of, trial_of
 
 DRAWS = {

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from ranksel.policies.glm_dynamic import TOLERANCE
+from ranksel.policies.features.glm_dynamic import TOLERANCE
 from tests.support import XI1, assert_same_mean, outcomes_of, point_of
 
 FEATURES = np.array(XI1["features"], float)

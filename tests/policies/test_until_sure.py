@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.special import rel_entr
 
 from ranksel.core.errors import InputError
-from ranksel.policies.rinott import rinott_constant
+from ranksel.policies.confidence.rinott import rinott_constant
 from tests.support import (
     FIVE,
     XI1,

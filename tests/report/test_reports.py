@@ -15,7 +15,7 @@ from scipy import stats
 
 from ranksel.api.studies import plan
 from ranksel.figures.base import looks_of
-from ranksel.policies import ocba
+from ranksel.policies.budget import ocba
 from ranksel.report.findings import budget_for, fitted_decay
 from ranksel.report.pairing import Difference
 from ranksel.report.regression import check

@@ -14,8 +14,8 @@ from ranksel.core.jit import kernel
 from ranksel.maths.families import clipped_means
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.policies.block import Block, Request
+from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.sequential import Arms
-from ranksel.policies.sure import SurePolicy
 from ranksel.questions.base import AboutMeans
 
 # For the weights alone, a mean of exactly 0 or 1 is moved this far inside its range.

@@ -7,7 +7,7 @@ half, rounded up.
 import math
 from collections.abc import Iterator
 
-from ranksel.policies.elimination import EliminationPolicy
+from ranksel.policies.budget.elimination import EliminationPolicy
 
 
 class SequentialHalving(EliminationPolicy):

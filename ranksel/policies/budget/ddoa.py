@@ -18,7 +18,7 @@ from ranksel.maths.empirical_rates import pair_rates
 from ranksel.maths.sketch import SKETCH_SIZE, mean_of, record, variance_of
 from ranksel.policies.base import Policy, require_initial, stepwise_pilot
 from ranksel.policies.block import Block, Picks, Requests, Task
-from ranksel.policies.bold import balance
+from ranksel.policies.budget.bold import balance
 from ranksel.problems.base import Mean
 
 # Means this close, in units of the prior's half-width, differ only by rounding.

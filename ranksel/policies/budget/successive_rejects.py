@@ -7,7 +7,7 @@ With K arms and L = 1/2 + 1/2 + 1/3 + ... + 1/K, the round with j arms left brin
 import math
 from collections.abc import Iterator
 
-from ranksel.policies.elimination import EliminationPolicy
+from ranksel.policies.budget.elimination import EliminationPolicy
 
 
 class SuccessiveRejects(EliminationPolicy):

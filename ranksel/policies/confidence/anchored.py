@@ -12,8 +12,8 @@ import numpy as np
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import kernel
 from ranksel.maths.families import NORMAL, divergence
+from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.sequential import Arms
-from ranksel.policies.sure import SurePolicy
 from ranksel.stopping.mixtures import discounted
 
 

@@ -14,7 +14,7 @@ from ranksel.maths.families import NORMAL
 from ranksel.maths.glm.euclidean import maximise_rate
 from ranksel.policies.base import Policy, share_of_each
 from ranksel.policies.block import Block, Requests, Task
-from ranksel.policies.glm_planning import PlugIn
+from ranksel.policies.features.glm_planning import PlugIn
 
 # The estimates are far noisier than an allocation this close to their optimum.
 TOLERANCE = 1e-3

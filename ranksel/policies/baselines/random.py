@@ -5,7 +5,7 @@ import numpy as np
 from ranksel.core.fields import CountOrZero
 from ranksel.policies.base import Policy, require_initial
 from ranksel.policies.block import Block, Requests, Task
-from ranksel.policies.timed import AnyArm
+from ranksel.policies.drift.timed import AnyArm
 from ranksel.questions.best import Best
 from ranksel.questions.reward import Earnings, Reward
 from ranksel.questions.top import Top

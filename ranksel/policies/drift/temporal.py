@@ -13,7 +13,7 @@ from ranksel.maths.arma import Filter, Processes
 from ranksel.maths.elementary import exp
 from ranksel.maths.normal_loss import log_expected_excess
 from ranksel.policies.block import Block, Requests, Task
-from ranksel.policies.timed import TimedPolicy
+from ranksel.policies.drift.timed import TimedPolicy
 from ranksel.problems.arma import Drifting
 
 

@@ -8,7 +8,7 @@ from ranksel.estimators.kriging import KrigingOptions
 from ranksel.maths.kriging.acquisition import Acquisition, acquisition_scores
 from ranksel.maths.kriging.model import Model
 from ranksel.maths.kriging.space import Space
-from ranksel.policies.designs import GrowingDesign
+from ranksel.policies.surface.designs import GrowingDesign
 
 
 class Kdsk(GrowingDesign):

@@ -15,8 +15,8 @@ from ranksel.core.jit import kernel
 from ranksel.core.tally import at_arms
 from ranksel.maths.elementary import log
 from ranksel.maths.families import NORMAL, divergence
+from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.sequential import Arms
-from ranksel.policies.sure import SurePolicy
 
 
 class TopTwo(SurePolicy):

@@ -8,9 +8,9 @@ from ranksel.core.arrays import Floats
 from ranksel.core.fields import Count, Word
 from ranksel.policies.base import Policy, refuse_unused, require_estimable
 from ranksel.policies.block import Block, Requests, Task
+from ranksel.policies.confidence.sure import SurePolicy
+from ranksel.policies.drift.timed import RoundRobin
 from ranksel.policies.sequential import Arms
-from ranksel.policies.sure import SurePolicy
-from ranksel.policies.timed import RoundRobin
 from ranksel.questions.base import AboutMeans
 from ranksel.questions.reward import Earnings, Reward
 from ranksel.stopping.rules import Stopping

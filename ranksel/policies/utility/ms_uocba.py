@@ -11,8 +11,8 @@ from ranksel.maths.families import NORMAL
 from ranksel.maths.ocba import ocba_targets
 from ranksel.policies.base import share_of_each
 from ranksel.policies.block import Task
-from ranksel.policies.delta_method import as_utilities, revisit_undefined
 from ranksel.policies.sequential import Arms, SequentialPolicy
+from ranksel.policies.utility.delta_method import as_utilities, revisit_undefined
 
 
 class MsUocba(SequentialPolicy):

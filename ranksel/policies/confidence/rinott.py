@@ -8,7 +8,7 @@ from pydantic import ConfigDict
 
 from ranksel.core.arrays import Ints
 from ranksel.policies.block import Batch, Block, Requests, Task
-from ranksel.policies.indifference import IndifferencePolicy
+from ranksel.policies.confidence.indifference import IndifferencePolicy
 
 
 class Rinott(IndifferencePolicy):

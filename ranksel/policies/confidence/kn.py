@@ -15,7 +15,7 @@ from ranksel.core.errors import InputError
 from ranksel.core.jit import kernel
 from ranksel.estimators.base import Estimates
 from ranksel.policies.block import Block, Requests, Round, Task
-from ranksel.policies.indifference import IndifferencePolicy
+from ranksel.policies.confidence.indifference import IndifferencePolicy
 
 # Each pair keeps a variance.
 MOST_ARMS = 5000

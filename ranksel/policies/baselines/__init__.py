@@ -1,0 +1,1 @@
+"""Allocations that ignore what they see."""

@@ -1,0 +1,1 @@
+"""The best of independent arms, on a budget."""

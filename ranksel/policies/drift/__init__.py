@@ -1,0 +1,1 @@
+"""Earning a reward from arms that drift."""

@@ -1,0 +1,1 @@
+"""Arms that share a model of their features."""

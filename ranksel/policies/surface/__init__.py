@@ -1,0 +1,1 @@
+"""Where to sample a surface, so as to fit it."""

@@ -1,0 +1,1 @@
+"""Arms ranked by a utility, and not by their means."""
