@@ -11,8 +11,8 @@ from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import MOST_SAMPLES
 from ranksel.estimators.criteria import Criterion, CriterionName, Exact, as_weights
 from ranksel.estimators.mean import SampleMeans
+from ranksel.maths.allocation.rates import Optimum
 from ranksel.maths.lasso.rates import LassoRates
-from ranksel.maths.rates import Optimum
 from ranksel.problems.simulator import NO_EXACT_RATE, Simulated
 from ranksel.questions.best import Best
 from ranksel.spec.experiment import Change, Experiment

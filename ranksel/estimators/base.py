@@ -9,8 +9,8 @@ from ranksel.core.arrays import Bools, Floats
 from ranksel.core.component import Component
 from ranksel.core.errors import InputError
 from ranksel.core.tally import Tally
-from ranksel.maths.independent import Laws
-from ranksel.maths.rates import Rates
+from ranksel.maths.allocation.independent import Laws
+from ranksel.maths.allocation.rates import Rates
 from ranksel.problems.base import Population, Setting
 
 

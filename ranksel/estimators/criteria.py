@@ -11,11 +11,11 @@ import numpy as np
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.tally import LEAST_VARIANCE
-from ranksel.maths.finite_budget import log_bound, minimise_bound
-from ranksel.maths.independent import Laws, finite_variances
-from ranksel.maths.ocba import ocba_targets, top_targets
+from ranksel.maths.allocation.finite_budget import log_bound, minimise_bound
+from ranksel.maths.allocation.independent import Laws, finite_variances
+from ranksel.maths.allocation.ocba import ocba_targets, top_targets
+from ranksel.maths.allocation.rates import Optimum, Rates
 from ranksel.maths.partition.lower_bound import LowerBound
-from ranksel.maths.rates import Optimum, Rates
 
 CriterionName: TypeAlias = Literal["exact", "euclidean", "finite_budget", "ocba", "confidence"]
 

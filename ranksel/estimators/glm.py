@@ -7,12 +7,12 @@ from ranksel.core.errors import InputError
 from ranksel.core.fields import Word
 from ranksel.core.tally import Tally
 from ranksel.estimators.base import Estimates, Estimation, Estimator
+from ranksel.maths.allocation.rates import Rates
 from ranksel.maths.fairness import tied_for_top
 from ranksel.maths.families import FAMILIES, NORMAL, FamilyName
 from ranksel.maths.glm.model import Model, floored, span_of
 from ranksel.maths.glm.rates import GlmRates
 from ranksel.maths.links import LinkName
-from ranksel.maths.rates import Rates
 from ranksel.problems.base import FamilyPopulation, Population, Setting
 
 

@@ -10,10 +10,10 @@ from ranksel.core.component import Options
 from ranksel.core.errors import InputError
 from ranksel.core.tally import Tally
 from ranksel.estimators.base import Estimates, Estimation, Estimator
+from ranksel.maths.allocation.rates import Rates
 from ranksel.maths.kriging.likelihood import Given
 from ranksel.maths.kriging.model import Model
 from ranksel.maths.kriging.space import Space
-from ranksel.maths.rates import Rates
 from ranksel.problems.base import Mean, Population, Setting
 
 

@@ -9,8 +9,8 @@ from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
 from ranksel.core.tally import Tally
 from ranksel.estimators.base import Estimates, Estimation, Estimator
+from ranksel.maths.allocation.independent import finite_variances, is_normal
 from ranksel.maths.fairness import tied_for_top
-from ranksel.maths.independent import finite_variances, is_normal
 from ranksel.maths.lasso.fit import fitted_means
 from ranksel.maths.lasso.rates import Instance, LassoRates
 from ranksel.problems.base import Population, Setting

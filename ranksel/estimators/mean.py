@@ -5,9 +5,9 @@ import numpy as np
 from ranksel.core.arrays import Bools
 from ranksel.core.tally import Tally
 from ranksel.estimators.base import Estimates, Estimation, Estimator
+from ranksel.maths.allocation.independent import IndependentRates
+from ranksel.maths.allocation.rates import Rates
 from ranksel.maths.fairness import ROUNDING, tied_for_top
-from ranksel.maths.independent import IndependentRates
-from ranksel.maths.rates import Rates
 from ranksel.problems.base import Population, Setting
 
 

@@ -13,10 +13,10 @@ from ranksel.core.tally import LEAST_VARIANCE
 from ranksel.estimators.base import Estimation
 from ranksel.estimators.criteria import FOR_BEST_ARM, Confidence, Criterion, Exact, OcbaTop
 from ranksel.estimators.mean import SampleMeans
+from ranksel.maths.allocation.independent import FamilyLaws, finite_variances, is_normal
+from ranksel.maths.allocation.rates import Rates
 from ranksel.maths.families import FAMILIES, Family
-from ranksel.maths.independent import FamilyLaws, finite_variances, is_normal
 from ranksel.maths.partition.lower_bound import LowerBound
-from ranksel.maths.rates import Rates
 from ranksel.problems.base import Population
 from ranksel.questions.base import AboutMeans, Partition, Question
 from ranksel.questions.best import Best

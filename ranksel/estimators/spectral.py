@@ -10,10 +10,10 @@ from ranksel.core.errors import InputError
 from ranksel.core.tally import Tally
 from ranksel.estimators.base import Estimates, Estimation, Estimator
 from ranksel.estimators.graphs import GRAPHS, Graph
+from ranksel.maths.allocation.linear_rates import LinearRates
+from ranksel.maths.allocation.rates import Rates
 from ranksel.maths.fairness import ROUNDING, tied_for_top
-from ranksel.maths.linear_rates import LinearRates
-from ranksel.maths.rates import Rates
-from ranksel.maths.smoothing import Smoother
+from ranksel.maths.linear.smoothing import Smoother
 from ranksel.problems.base import Population, Setting
 
 # Beyond this, the 1 in 1 + λ · degree would be lost to rounding.

@@ -9,10 +9,10 @@ from ranksel.core.errors import InputError
 from ranksel.core.tally import Tally
 from ranksel.estimators.base import Estimates, Estimation
 from ranksel.estimators.mean import SampleMeans
+from ranksel.maths.allocation.independent import FamilyLaws, IndependentRates, Laws, finite_variances
+from ranksel.maths.allocation.rates import Optimum, Rates
 from ranksel.maths.fairness import ROUNDING, tied_for_top
 from ranksel.maths.families import FAMILIES, NORMAL, unit_variances, variance_slopes
-from ranksel.maths.independent import FamilyLaws, IndependentRates, Laws, finite_variances
-from ranksel.maths.rates import Optimum, Rates
 from ranksel.problems.base import Population, Setting
 from ranksel.user_code.formula import Formula
 from ranksel.user_code.function import Elementwise, UserFunction

@@ -11,8 +11,8 @@ from ranksel.core.fields import Many
 from ranksel.estimators.utility import Utilities
 from ranksel.figures.base import Look, Panel, SpecialFigure, Study
 from ranksel.maths.families import NORMAL
-from ranksel.maths.improvement import log_improvement
-from ranksel.maths.tabulated import Tables
+from ranksel.maths.utility.improvement import log_improvement
+from ranksel.maths.utility.tabulated import Tables
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

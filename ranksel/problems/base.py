@@ -13,8 +13,8 @@ from ranksel.core.component import Component
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Many, Text
 from ranksel.core.streams import Stream
+from ranksel.maths.allocation.independent import FamilyLaws, Laws
 from ranksel.maths.families import Family
-from ranksel.maths.independent import FamilyLaws, Laws
 from ranksel.maths.kriging.space import Space
 from ranksel.maths.links import LinkName
 from ranksel.maths.sampling import draw_batches, draw_samples

@@ -11,7 +11,7 @@ import numpy as np
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.streams import Stream, uniforms_at
-from ranksel.maths.numerical_laws import RateTable, rate_table
+from ranksel.maths.allocation.numerical_laws import RateTable, rate_table
 from ranksel.problems.base import Sampler
 
 SAMPLES_AT_ONCE = 2**18

@@ -9,7 +9,7 @@ from scipy import sparse, stats
 
 from ranksel.api.solving import solve_point
 from ranksel.core.errors import InputError
-from ranksel.maths.smoothing import Smoother
+from ranksel.maths.linear.smoothing import Smoother
 from tests.support import assert_share, outcomes_of, point_of, write_spec
 
 TOY, PAIR = {"type": "normal", "means": [1, 0, 0], "sds": 10}, [[0, 0, 0], [0, 0, 1], [0, 1, 0]]

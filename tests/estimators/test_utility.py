@@ -10,8 +10,8 @@ from scipy.special import betaln
 
 from ranksel.api.solving import solve_point
 from ranksel.core.errors import InputError
-from ranksel.maths.improvement import expected_utility, log_improvement
-from ranksel.maths.tabulated import Tables
+from ranksel.maths.utility.improvement import expected_utility, log_improvement
+from ranksel.maths.utility.tabulated import Tables
 from tests.support import assert_share, outcomes_of, point_of, sampler_of, trial_of, write_spec
 
 SPREAD = {"type": "normal", "means": [1, 1.4, 2], "sds": [1.2, 0.8, 0.7]}

@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize, special, stats
 
 from ranksel.core.errors import InputError
-from ranksel.maths.finite_budget import log_bound, minimise_bound
+from ranksel.maths.allocation.finite_budget import log_bound, minimise_bound
 from tests.support import FIVE, XI1, XI3, XI4, point_of
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import optimize, special
 
-from ranksel.maths import sketch
-from ranksel.maths.empirical_rates import pair_rates
+from ranksel.maths.allocation import sketch
+from ranksel.maths.allocation.empirical_rates import pair_rates
 from ranksel.policies.budget.ddoa import _record
 from tests.support import FIVE, outcomes_of, point_of, sampler_of, trial_of
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.jit import inlined, kernel
-from ranksel.maths.cholesky import combine, factor, multiply, solve, weighted_gram, whiten
+from ranksel.maths.linear.cholesky import combine, factor, multiply, solve, weighted_gram, whiten
 
 # Arms that join the working set at a time. An optimum seldom uses more than a few for each feature.
 NEWCOMERS = 12

@@ -16,8 +16,8 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.jit import kernel
-from ranksel.maths.cholesky import combine, factor, multiply, solve, weighted_gram
 from ranksel.maths.families import cumulant, mean_range, variance_function
+from ranksel.maths.linear.cholesky import combine, factor, multiply, solve, weighted_gram
 from ranksel.maths.links import response
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.jit import inlined, kernel
-from ranksel.maths.cholesky import combine, factor, multiply, solve, weighted_gram
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, POISSON, mean_range, variance_function
+from ranksel.maths.linear.cholesky import combine, factor, multiply, solve, weighted_gram
 from ranksel.maths.links import (
     CLIPPED,
     IDENTITY,

@@ -7,13 +7,13 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
+from ranksel.maths.allocation.rates import EuclideanTerms, Optimum, Rates
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, POISSON, mean_range, unit_variances
 from ranksel.maths.glm.euclidean import maximise_rate
 from ranksel.maths.glm.exact import local_minima
 from ranksel.maths.glm.fit import fit_predictors
 from ranksel.maths.glm.model import Model, floored
 from ranksel.maths.links import CLIPPED, IDENTITY, LINKS, LOG, LOGIT, NEGATIVE_INVERSE, PROBIT
-from ranksel.maths.rates import EuclideanTerms, Optimum, Rates
 
 # The inner problem is started from giving up on each of this many arms, the most sampled first.
 ABANDONED_ARMS = 6

@@ -10,7 +10,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.jit import kernel
-from ranksel.maths.least_norm import least_norm
+from ranksel.maths.linear.least_norm import least_norm
 
 # Least squares says nothing of an arm with no sample, so it then gets the limit of small penalties.
 SMALL_PENALTY = 1e-7

@@ -10,10 +10,10 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
+from ranksel.maths.allocation.rates import EuclideanTerms, NormalTheoryRates, Optimum
 from ranksel.maths.glm.model import span_of
 from ranksel.maths.lasso.faces import facet_masks
 from ranksel.maths.lasso.search import nearest_error
-from ranksel.maths.rates import EuclideanTerms, NormalTheoryRates, Optimum
 
 # γ is not concave in α, and often grows towards a corner. No arm gets less than this much of an equal share.
 FLOOR = 0.1

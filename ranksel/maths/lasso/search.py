@@ -12,10 +12,10 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import kernel
-from ranksel.maths import cholesky
 from ranksel.maths.lasso.faces import walls_of
 from ranksel.maths.lasso.fit import signed_fit
-from ranksel.maths.least_norm import least_norm
+from ranksel.maths.linear import cholesky
+from ranksel.maths.linear.least_norm import least_norm
 
 
 @kernel

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ranksel.core.arrays import Floats
+from ranksel.maths.allocation.rates import Optimum
 from ranksel.maths.families import EXPONENTIAL, clipped_means, rate_functions
 from ranksel.maths.partition.alternatives import FINE, Alternatives, Moves
-from ranksel.maths.rates import Optimum
 
 # A weight of 0 counts as this, which lets the arm move for next to nothing.
 LEAST_WEIGHT = 1e-13

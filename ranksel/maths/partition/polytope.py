@@ -9,7 +9,7 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.jit import kernel
-from ranksel.maths.least_norm import least_norm
+from ranksel.maths.linear.least_norm import least_norm
 from ranksel.maths.partition.convex import ConvexSet, Support
 
 

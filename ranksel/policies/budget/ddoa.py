@@ -14,8 +14,8 @@ from ranksel.core.errors import InputError
 from ranksel.core.fields import WHOLE
 from ranksel.core.jit import kernel
 from ranksel.estimators.base import Estimates
-from ranksel.maths.empirical_rates import pair_rates
-from ranksel.maths.sketch import SKETCH_SIZE, mean_of, record, variance_of
+from ranksel.maths.allocation.empirical_rates import pair_rates
+from ranksel.maths.allocation.sketch import SKETCH_SIZE, mean_of, record, variance_of
 from ranksel.policies.base import Policy, require_initial, stepwise_pilot
 from ranksel.policies.block import Block, Picks, Requests, Task
 from ranksel.policies.budget.bold import balance

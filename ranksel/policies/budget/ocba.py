@@ -1,8 +1,8 @@
 """OCBA, of Chen, Lin, Yücesan and Chick (2000), in its most-starving form."""
 
 from ranksel.core.arrays import Floats
+from ranksel.maths.allocation.ocba import ocba_targets, top_targets
 from ranksel.maths.fairness import level_shortfalls
-from ranksel.maths.ocba import ocba_targets, top_targets
 from ranksel.policies.block import Block, Request
 from ranksel.policies.sequential import Arms, SequentialPolicy
 from ranksel.questions.best import Best

@@ -15,8 +15,8 @@ from ranksel.estimators.base import Estimates
 from ranksel.estimators.mean import SampleMeans
 from ranksel.estimators.utility import Utilities, Utility
 from ranksel.maths.families import BERNOULLI, NORMAL
-from ranksel.maths.improvement import expected_utility, log_improvement
-from ranksel.maths.tabulated import Tables
+from ranksel.maths.utility.improvement import expected_utility, log_improvement
+from ranksel.maths.utility.tabulated import Tables
 from ranksel.policies.base import Policy
 from ranksel.policies.block import Block, Requests, Task
 from ranksel.policies.sequential import Arms, SequentialPolicy

@@ -7,8 +7,8 @@ from typing import Literal
 
 from ranksel.core.arrays import Floats
 from ranksel.core.fields import Count, Share, Word
+from ranksel.maths.allocation.ocba import ocba_targets
 from ranksel.maths.families import NORMAL
-from ranksel.maths.ocba import ocba_targets
 from ranksel.policies.base import share_of_each
 from ranksel.policies.block import Task
 from ranksel.policies.sequential import Arms, SequentialPolicy

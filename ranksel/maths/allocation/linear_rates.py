@@ -8,11 +8,11 @@ import numpy as np
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.tally import LEAST_VARIANCE
+from ranksel.maths.allocation.independent import Laws, finite_variances, is_normal
+from ranksel.maths.allocation.rates import EuclideanTerms, NormalTheoryRates, Optimum
 from ranksel.maths.families import NORMAL
-from ranksel.maths.independent import Laws, finite_variances, is_normal
 from ranksel.maths.partition.lower_bound import LowerBound
 from ranksel.maths.partition.union import AnyFace, Faces
-from ranksel.maths.rates import EuclideanTerms, NormalTheoryRates, Optimum
 
 MOST_ARMS = 300
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.jit import inlined, kernel
-from ranksel.maths import cholesky
+from ranksel.maths.linear import cholesky
 
 # A row this close to the span of the active ones gives a long step, on which one of them must leave.
 DEPENDENT = 2.0**-43

@@ -4,8 +4,8 @@ import math
 
 from ranksel.core.arrays import Floats
 from ranksel.core.jit import inlined
+from ranksel.maths.allocation.sketch import tilted
 from ranksel.maths.elementary import log
-from ranksel.maths.sketch import tilted
 
 # Newton's last step, relative to the tilt. It is applied to second order, leaving about its cube.
 TOLERANCE = 1e-3

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ranksel.core.arrays import Floats
-from ranksel.maths.rates import Optimum, Rates
+from ranksel.maths.allocation.rates import Optimum, Rates
 
 # A stage ends this close to F's minimum, or the next would start with one rival drowning out the rest.
 LARGEST_EXCESS = 0.1

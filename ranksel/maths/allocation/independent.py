@@ -14,8 +14,8 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
+from ranksel.maths.allocation.rates import EuclideanTerms, Optimum, Rates
 from ranksel.maths.families import FAMILIES, NORMAL, Family, rate_functions, unit_variances
-from ranksel.maths.rates import EuclideanTerms, Optimum, Rates
 
 
 class Laws(Protocol):

@@ -11,7 +11,7 @@ import numpy as np
 
 from ranksel.core.jit import inlined, kernel
 from ranksel.maths.elementary import exp, log
-from ranksel.maths.tabulated import Tables, crossing, place_of, point_at, read
+from ranksel.maths.utility.tabulated import Tables, crossing, place_of, point_at, read
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 NODES, WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2

@@ -1,0 +1,1 @@
+"""Utilities of an arm's mean, for kernels."""
