@@ -18,6 +18,7 @@ from ranksel.policies.auto import Auto
 from ranksel.policies.block import Block, Task
 from ranksel.problems.base import Setting
 from ranksel.problems.observed import tally_of
+from ranksel.questions.aim import Aim as StudyAim
 from ranksel.questions.best import Best
 from ranksel.stopping import contenders
 from ranksel.tables.observations import Observations, turns
@@ -116,7 +117,12 @@ class Evidence:
         best = self.leader if standing.stop or features is None else int((self.aim.sign * means).argmax())
         if self.table is None:
             plan = self._plan(
-                Task(setting, estimation, self.aim.sign, (samples,), Best().scoring(setting, self.aim.sign))
+                Task(
+                    setting,
+                    estimation,
+                    StudyAim(Best().scoring(setting, self.aim.sign), self.aim.sign),
+                    (samples,),
+                )
             )
         else:  # a round is worth most when every contender is in it
             plan = standing.contenders * (samples // standing.contenders.sum())

@@ -18,6 +18,7 @@ from ranksel.maths.allocation.rates import Rates
 from ranksel.maths.families import FAMILIES, Family
 from ranksel.maths.partition.lower_bound import LowerBound
 from ranksel.problems.base import Population
+from ranksel.questions.aim import Aim
 from ranksel.questions.base import AboutMeans, Partition, Question
 from ranksel.questions.best import Best
 from ranksel.questions.top import Top
@@ -39,9 +40,11 @@ class Oracle:
     estimation: Estimation
     population: Population
     question: Question
-    sign: int
-    # Whether allocations are judged as under `deltas`, rather than on a budget.
-    until_sure: bool
+    aim: Aim
+
+    @property
+    def sign(self) -> int:
+        return self.aim.sign
 
     @cached_property
     def rates(self) -> Rates:
@@ -94,6 +97,9 @@ class Oracle:
         """The optimum that allocations are judged by, where there is a finite one to hand."""
         if not isinstance(self.question, AboutMeans) or np.isnan(self.population.means).any():
             return None
+        # The optima are those for exact answers about independent arms.
+        if self.aim.indifference or self.aim.is_paired:
+            return None
         try:
             if (criterion := self._true_criterion()) is None:
                 return None
@@ -104,13 +110,13 @@ class Oracle:
         return Yardstick(criterion, weights, rate, bound) if rate and rate < math.inf else None
 
     def _true_criterion(self) -> Criterion | None:
-        if isinstance(self.question, Best) and not self.until_sure:
+        if isinstance(self.question, Best) and not self.aim.deltas:
             rates = self.estimation.true_rates(self.population, self.sign)
             return Exact(rates, self.population, None) if rates.is_quick else None
         setting = self.estimation.setting
         if setting.arms + self._partition(setting.family).hints > MOST_QUICK_SIZE:
             return None
-        return self.criterion("confidence" if self.until_sure else "exact", None)
+        return self.criterion("confidence" if self.aim.deltas else "exact", None)
 
     def efficiency(self, weights: Floats) -> float | None:
         """An allocation's rate over the optimal one."""

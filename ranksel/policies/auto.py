@@ -24,13 +24,13 @@ class Auto(LeastRegret):
     questions = (Question,)
 
     def settled(self, task: Task) -> Policy:
-        if stand_in := STAND_INS.get(type(task.scoring)):
+        if stand_in := STAND_INS.get(type(task.aim.scoring)):
             refuse_unused(self, stand_in, "auto has no use for this option on this problem. Remove it.")
             return stand_in(**self.given_options())
         if task.deltas:
-            rule = AnchoredTopTwo if isinstance(task.partition, BestArm) else TrackAndStop
+            rule = AnchoredTopTwo if isinstance(task.aim.partition, BestArm) else TrackAndStop
             return rule(**self.given_options()).settled(task)
-        if isinstance(task.partition, BestArm):
+        if isinstance(task.aim.partition, BestArm):
             return super().settled(task)
         if isinstance(task.estimation, Utilities):
             raise InputError("under a utility, auto seeks the single best arm. Use `equal`.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Generator
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -15,7 +15,7 @@ from ranksel.maths.fairness import apportion, fair_argmax, level_shortfalls
 from ranksel.maths.families import NORMAL, implied_variances
 from ranksel.maths.sampling import multinomial
 from ranksel.problems.base import Setting
-from ranksel.questions.base import Partition, Scoring
+from ranksel.questions.aim import Aim
 
 
 class Batch(NamedTuple):
@@ -59,19 +59,25 @@ class Task:
 
     setting: Setting
     estimation: Estimation
-    # 1 to maximise and -1 to minimise. Policies see values times this, and so always maximise.
-    sign: int
+    aim: Aim
     # The budgets of one pass, in rising order: a single one, unless the policy is `anytime`.
     # Under `deltas`, the cap on samples.
     budgets: tuple[int, ...]
-    scoring: Scoring
-    # The error probabilities of one pass, in falling order.
-    deltas: tuple[float, ...] = ()
+
+    def at(self, mark: float) -> "Task":
+        """For one of the budgets or deltas alone."""
+        if self.deltas:
+            return replace(self, aim=replace(self.aim, deltas=(mark,)))
+        return replace(self, budgets=(int(mark),))
 
     @property
-    def partition(self) -> Partition:
-        assert isinstance(self.scoring, Partition)
-        return self.scoring
+    def sign(self) -> int:
+        """Policies see values times this, and so always maximise."""
+        return self.aim.sign
+
+    @property
+    def deltas(self) -> tuple[float, ...]:
+        return self.aim.deltas
 
     @property
     def mark(self) -> str:

@@ -9,6 +9,7 @@ from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.component import Component
 from ranksel.core.streams import Stream, uniforms
 from ranksel.core.tally import Tally
+from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import Family
 from ranksel.maths.kriging.space import Space
 from ranksel.maths.partition.alternatives import Alternatives
@@ -38,6 +39,12 @@ class Ending(NamedTuple):
     truth: Floats
     ties: Ties
     coins: Stream
+    indifference: float
+
+    def forgives(self, shortfalls: Floats, sizes: Floats | float) -> Bools:
+        """Whether answers that fall this short are correct. Rounding goes by the true values' `sizes`."""
+        rounding = ROUNDING * sizes
+        return (shortfalls <= rounding) | (shortfalls < self.indifference * (1 - ROUNDING) - rounding)
 
 
 class Subject(Protocol):
@@ -58,6 +65,8 @@ class Scoring(ABC):
 
     # How many arms an answer names, if it names any.
     chosen: int | None = None
+    # Whether an answer falls short by an amount in the units of the means.
+    takes_indifference = False
 
     @abstractmethod
     def score(self, ending: Ending) -> Answers: ...
@@ -84,7 +93,7 @@ class YesOrNo(Partition):
     boundary_is_yes = True
 
     def score(self, ending: Ending) -> Answers:
-        values, _, _, truth, ties, coins = ending
+        values, _, _, truth, ties, coins, indifference = ending
         margins = self.margins(self.sign * values)
         heads = uniforms(*coins, 1, 0)[0] < 0.5
         if np.isnan(truth).any():
@@ -93,7 +102,8 @@ class YesOrNo(Partition):
         right = np.where(true_margins == 0, self.boundary_is_yes, true_margins < 0)
         if_tied = np.where(true_margins == 0, right, ~right if ties == "wrong" else heads)
         yes = np.where(margins == 0, if_tied, margins < 0)
-        return Answers(yes == right, yes=yes)
+        is_moot = bool(indifference) & ending.forgives(np.abs(true_margins), np.abs(truth.max(axis=0)))
+        return Answers((yes == right) | is_moot, yes=yes)
 
 
 class Question(Component):

@@ -23,13 +23,14 @@ class BestArm(TopArms):
     """The top one, with no need to sort."""
 
     def score(self, ending: Ending) -> Answers:
-        values, width, _, truth, ties, coins = ending
-        is_best = tied_for_top(truth)
+        values, width, _, truth, ties, coins, _ = ending
+        shortfalls = np.where(tied_for_top(truth), 0.0, truth.max() - truth)
+        is_good = ending.forgives(shortfalls, abs(truth.max()))
         claims = (values >= values.max(axis=0) - width).astype(np.float64)
         if ties == "wrong":
-            claims[~is_best] *= 2
+            claims[~is_good] *= 2
         selected = fair_argmax(claims, *coins, 0)
-        return Answers(is_best[selected], selected, np.where(is_best, 0.0, truth.max() - truth)[selected])
+        return Answers(is_good[selected], selected, shortfalls[selected])
 
     def evidence(
         self, precisions: Floats, means: Floats, penalties: Floats | None, tolerance: float

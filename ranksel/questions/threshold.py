@@ -31,7 +31,7 @@ class Threshold(AboutMeans):
 
 
 class Crossing(YesOrNo):
-    boundary_is_yes = False
+    boundary_is_yes, takes_indifference = False, True
 
     def __init__(self, arms: int, family: Family, sign: int, level: float) -> None:
         super().__init__(arms, family, sign)

@@ -39,6 +39,7 @@ class TopArms(Partition):
     """
 
     chosen: int
+    takes_indifference = True
 
     def __init__(self, arms: int, family: Family, sign: int, chosen: int) -> None:
         super().__init__(arms, family, sign)
@@ -46,15 +47,19 @@ class TopArms(Partition):
         self.hints = arms + self.pairs
 
     def score(self, ending: Ending) -> Answers:
-        values, width, _, truth, ties, coins = ending
+        values, width, _, truth, ties, coins, _ = ending
         cut = np.sort(values, axis=0)[-self.chosen]
         standing = (values > cut + width).astype(np.int64) + (values >= cut - width)
         worse_first = np.broadcast_to(-truth[:, None] * (ties == "wrong"), values.shape)
         order = np.lexsort((uniforms(*coins, self.arms, 0), worse_first, standing), axis=0)
         selected = np.sort(order[-self.chosen :].T, axis=1)
         shortfalls = np.sort(truth)[-self.chosen :] - np.sort(truth[selected], axis=1)
-        correct = (shortfalls <= ROUNDING * np.abs(truth[selected]).max()).all(axis=1)
-        return Answers(correct, selected, np.where(correct, 0.0, shortfalls.mean(axis=1)))
+        sizes = np.abs(truth[selected]).max(axis=1)
+        # A set falls short by as much as the best arm left out beats the worst arm in it.
+        left_out = truth[order[: -self.chosen]].max(axis=0)
+        correct = ending.forgives(left_out - truth[selected].min(axis=1), sizes)
+        is_exact = (shortfalls <= ROUNDING * sizes[:, None]).all(axis=1)
+        return Answers(correct, selected, np.where(is_exact, 0.0, shortfalls.mean(axis=1)))
 
     def evidence(
         self, precisions: Floats, means: Floats, penalties: Floats | None, tolerance: float

@@ -10,7 +10,7 @@ from ranksel.spec.sweep import Label
 from ranksel.user_code.loading import CodeWithheldError
 
 # With a default in place of one of these, a sound policy could seem unsuitable.
-GOVERNING = {"question", "estimator", "utility", "goal", "budgets", "deltas", "max_samples"}
+GOVERNING = {"question", "estimator", "utility", "goal", "indifference", "budgets", "deltas", "max_samples"}
 
 
 def point_of(labels: dict[str, Label], document: Document) -> Point:

@@ -117,6 +117,8 @@ class Spec(Options):
     """Whether the best mean is the largest or the smallest."""
     question: Annotated[Question, QUESTIONS] = Field(None, validate_default=True)
     """What is asked; by default `best`, or the only question that the problem takes."""
+    indifference: Annotated[float, Field(ge=0, le=1e40)] | None = None
+    """An answer that falls short by less than this is correct, both in the PFS and for stopping."""
     estimator: Annotated[Estimator, ESTIMATORS] = Field(None, validate_default=True)
     """From samples to values; by default `glm` for a glm problem, `kriging` for a surface, else `mean`."""
     utility: FormulaOrFunction | None = None

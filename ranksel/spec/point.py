@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from ranksel.estimators.utility import Utilities, Utility
 from ranksel.policies.base import Policy
 from ranksel.policies.block import Task
 from ranksel.problems.base import FamilyPopulation
+from ranksel.questions.aim import Aim
 from ranksel.questions.base import AboutMeans
 from ranksel.questions.best import Best
 from ranksel.spec.document import Document
@@ -67,6 +67,8 @@ class Point:
             self.scoring = self.spec.question.scoring(self.setting, self.sign)
             if self._knows_truth:
                 self.scoring.check_truth(self.population.means)
+        with self.blaming("indifference"):
+            self.aim = self._checked_aim()
         with self.blaming("utility"):
             self._utility = self._checked_utility()
         with self.blaming():
@@ -117,6 +119,12 @@ class Point:
         """Each cell then has tilts, or a number of replications, of its own."""
         return self.spec.pfs_method == "importance" or bool(self.spec.relative_error)
 
+    def _checked_aim(self) -> Aim:
+        spec = self.spec
+        if spec.indifference and not self.scoring.takes_indifference:
+            raise InputError("this is for a `best`, `top` or `threshold` question. Remove it.")
+        return Aim(self.scoring, self.sign, tuple(spec.deltas or ()), spec.indifference or 0.0)
+
     def _check_pfs_options(self) -> None:
         spec = self.spec
         if spec.relative_error and not (
@@ -151,12 +159,10 @@ class Point:
             raise InputError("stopping rules are proved for each arm's own mean. Add `estimator: mean`.")
 
     def _tasks(self, policy: Policy, oracle: Oracle) -> Iterator[tuple[Policy, Task]]:
-        deltas = tuple(self.spec.deltas or ())
         budgets = tuple(self.spec.budgets or [self.spec.max_samples or DEFAULT_CAP])
-        whole = Task(self.setting, oracle.estimation, self.sign, budgets, self.scoring, deltas)
+        whole = Task(self.setting, oracle.estimation, self.aim, budgets)
         policy = policy.settled(whole)
-        singly = [replace(whole, **{f"{whole.mark}s": (mark,)}) for mark in whole.marks]  # type: ignore[arg-type]
-        for task in [whole] if policy.anytime and not self._is_cell_by_cell else singly:
+        for task in [whole] if policy.anytime and not self._is_cell_by_cell else map(whole.at, whole.marks):
             policy.check(task)
             yield policy, task
 
@@ -172,13 +178,7 @@ class Point:
 
     def _oracle(self, estimator: Estimator) -> Oracle:
         if (key := estimator.model_dump_json()) not in self._oracles:
-            self._oracles[key] = Oracle(
-                self._bind(estimator),
-                self.population,
-                self.spec.question,
-                self.sign,
-                bool(self.spec.deltas),
-            )
+            self._oracles[key] = Oracle(self._bind(estimator), self.population, self.spec.question, self.aim)
         return self._oracles[key]
 
     def _bind(self, estimator: Estimator) -> Estimation:

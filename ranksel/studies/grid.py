@@ -28,6 +28,8 @@ DEAR_BLOCK_SIZE = 16
 MOST_BLOCK_VALUES = 2**24
 # Under a relative error, a cell is looked at after this many replications and after each doubling.
 FIRST_STAGE = 1024
+# The keys that decide which answers are right.
+SCORED_BY = {"problem", "goal", "question", "indifference", "utility", "ties"}
 
 
 class Piece(NamedTuple):
@@ -130,7 +132,7 @@ class Job:
     def kind(self) -> tuple[object, ...]:
         """Jobs of one kind give the same columns."""
         spec, task = self.point.spec, self.pass_.task
-        question = "yes or no" if isinstance(task.scoring, YesOrNo) else spec.question.type
+        question = "yes or no" if isinstance(task.aim.scoring, YesOrNo) else spec.question.type
         return question, task.mark, spec.pfs_method
 
     def add(self, totals: dict[float, Totals]) -> None:
@@ -142,7 +144,7 @@ def jobs_of(point: Point) -> list[Job]:
     spec = point.spec
     shared = digest(
         [
-            meaning(spec, include={"problem", "goal", "question", "utility", "max_samples", "ties", "seed"}),
+            meaning(spec, include={*SCORED_BY, "max_samples", "seed"}),
             point.labels,
         ]
     )

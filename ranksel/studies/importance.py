@@ -37,7 +37,8 @@ class Mixture:
         """At the likeliest errors of a policy that spends these counts on average."""
         is_best = tied_for_top(task.sign * population.means)
         best, counts = int(is_best.argmax()), np.maximum(counts, 1e-3)
-        rivals = np.flatnonzero(~is_best)
+        shortfalls = np.abs(population.means - population.means[best])
+        rivals = np.flatnonzero(~is_best & (shortfalls >= task.aim.indifference * (1 - 1e-9)))
         gaps, spreads = population.means - population.means[best], population.variances / counts
         rivals = rivals[np.argsort(gaps[rivals] ** 2 / (spreads[rivals] + spreads[best] + 1e-300))][
             :MOST_RIVALS

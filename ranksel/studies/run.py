@@ -12,7 +12,7 @@ from ranksel.store.folder import Folder
 from ranksel.store.outcomes import read_part
 from ranksel.store.record import Record, current_versions
 from ranksel.studies.gathering import gather
-from ranksel.studies.grid import Job, Piece, digest, jobs_of, meaning
+from ranksel.studies.grid import SCORED_BY, Job, Piece, digest, jobs_of, meaning
 from ranksel.studies.pilot import seconds_a_replication
 from ranksel.studies.rows import summary_rows, truth_rows
 from ranksel.studies.totals import Totals
@@ -42,12 +42,7 @@ class Run:
             versions=current_versions(),
             axes=list(experiment.axes),
             figures=[figure.model_dump(mode="json") for figure in spec.figures or []],
-            problems=digest(
-                [
-                    meaning(point.spec, include={"problem", "goal", "question", "utility", "ties"})
-                    for point in experiment.points
-                ]
-            ),
+            problems=digest([meaning(point.spec, include=SCORED_BY) for point in experiment.points]),
             estimators=digest([meaning(point.spec.estimator) for point in experiment.points]),
             cells=[cell for job in self.jobs for cell in job.cells()],
         )

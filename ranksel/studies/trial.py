@@ -57,10 +57,11 @@ class Trial:
 
     def _outcomes(self, loop: Loop, block: Block, capped: Bools | None, coins: Stream) -> Outcomes:
         (values, width), task = loop.policy.final_values(block), self.task
-        if task.scoring.chosen is None:  # more than the order matters
+        if task.aim.scoring.chosen is None:  # more than the order matters
             values = task.sign * task.estimation.as_means(task.sign * values)
         truth = task.sign * task.estimation.true_values(loop.sampler.means, self.population)
-        answers = task.scoring.score(Ending(values, width, block.tally, truth, self.ties, coins))
+        ending = Ending(values, width, block.tally, truth, self.ties, coins, task.aim.indifference)
+        answers = task.aim.scoring.score(ending)
         counts = block.tally.counts.T.astype(np.int64, order="C") if task.setting.arms else None
         log_weight = self.mixture.log_weights(block.tally) if self.mixture else None
         return Outcomes(coins.replications, counts, capped=capped, log_weight=log_weight, **answers._asdict())

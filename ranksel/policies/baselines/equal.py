@@ -36,7 +36,7 @@ class Equal(Policy):
         if task.deltas:
             return InTurn(**self.given_options()).settled(task)
         refuse_unused(self, Policy, "`equal` takes this option under `deltas`, not under `budgets`.")
-        return RoundRobin(**self.given_options()) if isinstance(task.scoring, Earnings) else self
+        return RoundRobin(**self.given_options()) if isinstance(task.aim.scoring, Earnings) else self
 
     def check(self, task: Task) -> None:
         require_estimable(task)

@@ -22,7 +22,7 @@ class Random(Policy):
     """Samples of each arm at the start."""
 
     def settled(self, task: Task) -> Policy:
-        return AnyArm(**self.given_options()) if isinstance(task.scoring, Earnings) else self
+        return AnyArm(**self.given_options()) if isinstance(task.aim.scoring, Earnings) else self
 
     def check(self, task: Task) -> None:
         require_initial(task, self.initial)

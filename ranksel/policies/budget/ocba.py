@@ -16,7 +16,7 @@ class Ocba(SequentialPolicy):
 
     def scores(self, arms: Arms) -> Floats:
         """How far each arm is below its share of the total that the next batch will bring."""
-        total, chosen = float(arms.spent + self.batch), arms._block.task.scoring.chosen or 1
+        total, chosen = float(arms.spent + self.batch), arms._block.task.aim.scoring.chosen or 1
         if chosen > 1:
             return top_targets(arms.means, arms.variances, chosen, total) - arms.counts
         return ocba_targets(arms.means, arms.variances, arms.leaders, total, arms.counts)

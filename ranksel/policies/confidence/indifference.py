@@ -15,13 +15,18 @@ class IndifferencePolicy(Policy):
     runs_under = ("deltas",)
     block_size = 8192
 
-    indifference: Annotated[float, Field(ge=1e-40, le=1e40)]
-    """The smallest lead that matters, in the units of the means."""
+    indifference: Annotated[float, Field(ge=1e-40, le=1e40)] | None = None
+    """The smallest lead that matters, in the units of the means; by default the spec's `indifference`."""
     initial: Annotated[Count, Field(ge=2, le=10_000)] = 10
     """Samples of each arm in the first stage, which fixes the variances."""
 
+    def zone(self, task: Task) -> float:
+        return self.indifference or task.aim.indifference
+
     def check(self, task: Task) -> None:
         require_initial(task, self.initial)
+        if not self.zone(task):
+            raise InputError(f"{self.type} needs the smallest lead that matters. Give one.", "indifference")
         if (family := task.setting.family).code != NORMAL:
             raise InputError(
                 f"{self.type}'s guarantee is for normal arms, and these are {family.name}. Use `auto`."
@@ -33,6 +38,6 @@ class IndifferencePolicy(Policy):
     def promise(self, task: Task) -> str:
         return (
             f"With {100 * (1 - task.deltas[0]):.10g}% confidence, a stop names the best arm if that leads "
-            f"all others by the indifference of {self.indifference:g}, and nothing is promised if it "
+            f"all others by the indifference of {self.zone(task):g}, and nothing is promised if it "
             "does not; this assumes independent normal samples."
         )

@@ -37,14 +37,14 @@ class Kn(IndifferencePolicy):
 
     def requests(self, block: Block) -> Requests:
         (arms, size), first, (delta,) = block.shape, self.initial, block.task.deltas
-        block.state = np.ones(block.shape, bool)
+        block.state, zone = np.ones(block.shape, bool), self.zone(block.task)
         stage = (yield block.in_turn(first)).reshape(first, arms, size)
         squared_h = (first - 1) * np.expm1(min(-2 / (first - 1) * np.log(2 * delta / (arms - 1)), 200.0))
-        block.memory["allowances"] = squared_h / (2 * self.indifference) * _pair_variances(stage)
+        block.memory["allowances"] = squared_h / (2 * zone) * _pair_variances(stage)
         block.memory["priorities"] = block.uniforms(arms)
         for rounds in count(first):
             allowances, priorities = block.memory["allowances"], block.memory["priorities"]
-            block.state = _screen(block.state, block.means, allowances, priorities, rounds, self.indifference)
+            block.state = _screen(block.state, block.means, allowances, priorities, rounds, zone)
             yield Round(block.state, arms)
 
     def assured(self, block: Block) -> Ints:

@@ -22,7 +22,7 @@ class Rinott(IndifferencePolicy):
     def requests(self, block: Block) -> Requests:
         yield block.each(self.initial)
         h = rinott_constant(block.shape[0], self.initial - 1, block.task.deltas[0])
-        needed = np.ceil((h / self.indifference) ** 2 * block.tally.variances)
+        needed = np.ceil((h / self.zone(block.task)) ** 2 * block.tally.variances)
         block.memory["needed"] = needed = np.clip(needed, self.initial, 2 * block.task.budget)
         sizes = needed.astype(np.int64) - self.initial
         yield Batch(sizes, int(sizes.sum(axis=0).max()))

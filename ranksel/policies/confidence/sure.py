@@ -38,7 +38,7 @@ class SurePolicy(SequentialPolicy):
         else:
             rule = by_intervals if self._estimates_variances(block) else by_mixtures
         seen = Seen(block.tally.counts, block.tally.means, self._dispersions(block))
-        return rule(block.task.partition, seen, block.task.deltas)
+        return rule(block.task.aim.partition, seen, block.task.deltas)
 
     def promise(self, task: Task) -> str:
         return "The heuristic stop guarantees nothing: it can be wrong far more often than delta."

@@ -33,7 +33,7 @@ class TrackAndStop(SurePolicy):
         return _shortfalls(arms._block.memory["weights"], arms.counts, self.evenness)
 
     def _next(self, block: Block, arms: Arms) -> Request:
-        partition = block.task.partition
+        partition = block.task.aim.partition
         if "hints" not in block.memory:
             block.memory["hints"] = np.zeros((partition.hints, block.shape[1]))
         means = clipped_means(partition.family, block.tally.means, MARGIN)
