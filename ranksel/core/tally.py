@@ -6,6 +6,7 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.jit import inlined, kernel
+from ranksel.core.rounds import Rounds
 
 # Variances stop here rather than at 0, so that no policy has to guard its divisions.
 LEAST_VARIANCE = 1e-100
@@ -18,11 +19,12 @@ class Tally:
     is kept as the exact ratio of its total and its count, so that equal ratios compare equal.
     """
 
-    def __init__(self, arms: int, replications: int, whole: bool) -> None:
+    def __init__(self, arms: int, replications: int, whole: bool, is_paired: bool = False) -> None:
         self.counts = np.zeros((arms, replications))
         self.means = np.zeros((arms, replications))
         self.variances = np.full((arms, replications), LEAST_VARIANCE)
         self.whole = whole
+        self.rounds = Rounds(arms, replications) if is_paired else None
         # On a surface, which has no arms: each sample's points, (replications, dimensions), and responses.
         self.points: list[Floats] = []
         self.responses: list[Floats] = []
@@ -37,6 +39,20 @@ class Tally:
     def keep(self, kept: Bools) -> None:
         """Drop the other replications."""
         self.counts, self.means, self.variances = (values.compress(kept, 1) for values in self.arrays)
+        if self.rounds:
+            self.rounds.keep(kept)
+
+    def receive(self, places: Ints, other: "Tally", at: Ints) -> None:
+        """Copy some of another tally's replications."""
+        for mine, theirs in zip(self.arrays, other.arrays, strict=True):
+            mine[:, places] = theirs[:, at]
+        if self.rounds and other.rounds:
+            self.rounds.receive(places, other.rounds, at)
+
+    @property
+    def compared_means(self) -> Floats:
+        """What arms are ranked by: under pairing, means that allow for the rounds that each has missed."""
+        return self.rounds.levelled(self.counts, self.means) if self.rounds else self.means
 
     @property
     def arrays(self) -> tuple[Floats, Floats, Floats]:

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
+from ranksel.core.rounds import Rounds
 from ranksel.core.streams import Stream
 from ranksel.core.tally import at_arms, marked
 from ranksel.maths.fairness import apportion
 from ranksel.policies.base import Policy
 from ranksel.policies.block import Batch, Block, Picks, Points, Request, Round
 from ranksel.problems.base import Sampler
+from ranksel.tables.observations import turns
 
 NO_SAMPLES = np.empty((0, 0))
 # Finished replications leave a block once they are this share of it, since leaving copies the rest.
@@ -75,6 +77,8 @@ class Loop:
     def take(self, block: Block, request: Request) -> Floats:
         tally, stream = block.tally, Stream(self.samples_key, block.replications)
         block.spent += request.total
+        if tally.rounds and not isinstance(request, Points):
+            return self._take_paired(block, tally.rounds, request)
         if isinstance(request, Batch):
             tally.add_batches(request.sizes, *self.sampler.draw_batches(stream, request.sizes, tally.counts))
             return NO_SAMPLES
@@ -93,6 +97,26 @@ class Loop:
             drawn.append(self.sampler.draw_samples(stream, arms, at_arms(tally.counts, arms)))
             tally.add_samples(arms, drawn[-1])
         return drawn[0][None] if request.total == 1 else np.array(drawn)
+
+    def _take_paired(self, block: Block, rounds: Rounds, request: Batch | Picks | Round) -> Floats:
+        """Sample by sample, since each belongs to the round of its number."""
+        arms, places, numbers = _one_by_one(request, block.tally.counts)
+        stream = Stream(self.samples_key, block.replications[places])
+        samples = self.sampler.draw_samples(stream, arms, numbers)
+        block.tally.add_samples(arms, samples, places)
+        rounds.add(arms, places, numbers.astype(np.int64), samples)
+        return samples.reshape(request.arms.shape) if isinstance(request, Picks) else NO_SAMPLES
+
+
+def _one_by_one(request: Batch | Picks | Round, counts: Floats) -> tuple[Ints, Ints, Floats]:
+    """Each sample's arm, its replication's place, and its number among those of its arm."""
+    size = counts.shape[1]
+    if isinstance(request, Picks):
+        cells = (request.arms * size + np.arange(size)).ravel()
+    else:
+        cells = np.repeat(np.arange(counts.size), request.sizes.ravel())
+    arms, places = np.divmod(cells, size)
+    return arms, places, counts[arms, places] + turns(cells)
 
 
 def cut(request: Request, total: int, coins: Stream) -> Request:

@@ -25,7 +25,7 @@ class SampleMeans(Estimation):
 
     def estimate(self, tally: Tally) -> Estimates:
         width = ROUNDING * np.abs(tally.means).max(axis=0)
-        return Estimates(np.where(tally.counts > 0, tally.means, np.nan), width)
+        return Estimates(np.where(tally.counts > 0, tally.compared_means, np.nan), width)
 
     def unreached(self, sampled: Bools) -> Bools:
         return ~sampled

@@ -99,7 +99,7 @@ class Block:
     def __init__(self, task: Task, coins: Stream) -> None:
         self.task = task
         self.shape = (task.setting.arms, len(coins.replications))
-        self.tally = Tally(*self.shape, whole=task.setting.family.whole)
+        self.tally = Tally(*self.shape, task.setting.family.whole, task.aim.is_paired)
         self.spent = 0
         # What the policy hands on to its final values. Under `deltas`, an array with replications last.
         self.state: Any = None
@@ -127,8 +127,7 @@ class Block:
             if self.state is None:
                 self.state = np.zeros((*other.state.shape[:-1], self.shape[1]), other.state.dtype)
             self.state[..., places] = other.state[..., at]
-        for mine, theirs in zip(self.tally.arrays, other.tally.arrays, strict=True):
-            mine[:, places] = theirs[:, at]
+        self.tally.receive(places, other.tally, at)
 
     @property
     def replications(self) -> Ints:

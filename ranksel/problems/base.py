@@ -137,6 +137,11 @@ class Problem(Component):
     @abstractmethod
     def population(self) -> Population: ...
 
+    @property
+    def is_paired(self) -> bool:
+        """Whether the arms' nth samples share their random numbers."""
+        return False
+
     def check_question(self, question: Question) -> None:
         if not isinstance(question, self.questions):
             raise InputError(

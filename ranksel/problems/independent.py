@@ -1,4 +1,4 @@
-"""Independent arms from one family, given by their means."""
+"""Arms from one family, given by their means."""
 
 from typing import Annotated
 
@@ -8,6 +8,7 @@ from pydantic import Field
 from ranksel.core.fields import Many
 from ranksel.maths.families import FAMILIES
 from ranksel.problems.base import LARGEST, FamilyPopulation, Mean, Population, Problem, Sds, Setting
+from ranksel.problems.correlated import Correlated
 
 # A batch's total must stay a whole number in a double, at budgets of up to a million.
 LARGEST_COUNT = 1e9
@@ -24,12 +25,23 @@ class Independent(Problem):
 
 
 class Normal(Independent):
-    """Independent normal arms."""
+    """Normal arms, which are independent unless they are given a correlation."""
 
     means: Many[Mean]
     """Each arm's mean."""
     sds: Sds = Field([1.0])
     """Each arm's standard deviation, or one for all."""
+    correlation: Annotated[float, Field(ge=0, le=1)] | None = None
+    """Between the nth samples of any two arms, as under common random numbers. It pairs the comparisons."""
+
+    @property
+    def is_paired(self) -> bool:
+        return self.correlation is not None
+
+    def population(self) -> Population:
+        if self.correlation is None:
+            return super().population()
+        return Correlated(np.array(self.means), np.resize(self.sds, len(self.means)), self.correlation)
 
     def setting(self) -> Setting:
         return self._describe(len(self.means), "means", FAMILIES["normal"], self.sds)

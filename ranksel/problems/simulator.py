@@ -58,7 +58,7 @@ class Simulator(Problem):
     timeout: Annotated[float, Field(gt=0, le=1e6)] | None = None
     """The seconds that a call may take."""
     common_random_numbers: bool = False
-    """For `select`: give every arm's nth call the same seed, and compare arms in pairs."""
+    """Give every arm's nth call the same seed, and compare arms in pairs."""
     means: Many[Mean] | None = None
     """For `run`: the true means, if they are known."""
     reference: Annotated[Count, Field(ge=2)] = 2000
@@ -151,6 +151,10 @@ class Simulator(Problem):
         return [(", ".join(f"{key}={value}" for key, value in point.items()), point) for point in points]
 
     @property
+    def is_paired(self) -> bool:
+        return self.common_random_numbers
+
+    @property
     def ignores_parameters(self) -> bool:
         """Whether arms have parameters and yet all run the same command."""
         is_fixed = bool(self.command) and self._placeholders <= {"seed"}
@@ -212,14 +216,11 @@ class Simulated(Called):
         super().__init__()
         self.problem, self._caller = problem, problem.caller()
 
-    def call(self, rng: np.random.Generator, replication: int, arm: int) -> float:
+    def sample(self, key: int, replication: int, arm: int, number: int) -> float:
+        rng = self._generators.at(key, replication, 0 if self.problem.is_paired else arm, number)
         return self._caller(arm, int(rng.integers(2**SEED_BITS)))
 
     def in_block(self, stream: Stream) -> Sampler:
-        if self.problem.common_random_numbers:
-            raise InputError(
-                "common random numbers are for `select`. A study's policies take the arms to be independent."
-            )
         return self
 
     @cached_property
@@ -258,6 +259,8 @@ class Simulated(Called):
             (variances + variances[best]) / self.problem.reference
         )
         close[best] = False
+        if not variances.any():
+            return "no arm varied in the reference run, so the simulator seems not to use its seed."
         if not close.any():
             return None
         return (

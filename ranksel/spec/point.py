@@ -123,7 +123,8 @@ class Point:
         spec = self.spec
         if spec.indifference and not self.scoring.takes_indifference:
             raise InputError("this is for a `best`, `top` or `threshold` question. Remove it.")
-        return Aim(self.scoring, self.sign, tuple(spec.deltas or ()), spec.indifference or 0.0)
+        deltas, indifference = tuple(spec.deltas or ()), spec.indifference or 0.0
+        return Aim(self.scoring, self.sign, deltas, indifference, spec.problem.is_paired)
 
     def _check_pfs_options(self) -> None:
         spec = self.spec
@@ -155,6 +156,8 @@ class Point:
             )
         if self.spec.deltas and not isinstance(question, AboutMeans):
             raise InputError(f"`{question.type}` has no right answer to be sure of. Use `budgets`.")
+        if self.spec.deltas and self.aim.is_paired and self.scoring.chosen is None:
+            raise InputError("paired arms are compared with each other, for a `best` or `top` question.")
         if self.spec.deltas and not isinstance(oracle.estimation, SampleMeans):
             raise InputError("stopping rules are proved for each arm's own mean. Add `estimator: mean`.")
 

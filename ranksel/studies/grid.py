@@ -26,6 +26,8 @@ from ranksel.user_code.loading import source_of
 DEAR_BLOCK_SIZE = 16
 # A block holds its outcomes at every budget: a count for each arm, and some six more numbers.
 MOST_BLOCK_VALUES = 2**24
+# Under pairing it holds every value too. To come near this, one arm must take the whole budget or cap.
+MOST_PAIRED_VALUES = 2**27
 # Under a relative error, a cell is looked at after this many replications and after each doubling.
 FIRST_STAGE = 1024
 # The keys that decide which answers are right.
@@ -121,6 +123,8 @@ class Job:
             1,
             min(size, MOST_BLOCK_VALUES // (len(self.pass_.task.marks) * (self.pass_.task.setting.arms + 6))),
         )
+        if (task := self.pass_.task).aim.is_paired:
+            size = min(size, max(4, MOST_PAIRED_VALUES // (task.budgets[-1] * task.setting.arms)))
         stages = [FIRST_STAGE << each for each in range(self.doublings)]
         for first, last in pairwise([0, *stages, self.replications]):
             yield from (range(start, min(start + size, last)) for start in range(first, last, size))

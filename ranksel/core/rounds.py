@@ -1,0 +1,87 @@
+"""Paired samples. A round holds at most one of each arm, and those of a round share their random numbers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ranksel.core.arrays import Bools, Floats, Ints
+from ranksel.core.errors import InputError
+from ranksel.core.jit import kernel
+
+MOST_CELLS = 2**28
+
+
+class Differences(NamedTuple):
+    """Of pairs of arms, over the rounds that both are in. Arrays have the shape (pairs, replications)."""
+
+    counts: Floats
+    means: Floats
+    variances: Floats
+
+
+class Rounds:
+    """Every value is kept, since an arm that has fallen behind may yet catch up with any other."""
+
+    def __init__(self, arms: int, replications: int) -> None:
+        # NaN where an arm is not in a round. Rounds come last, since every sum runs over them.
+        self._values = np.full((replications, arms, 0), np.nan)
+        # Past each arm's last round.
+        self._ends = np.zeros((replications, arms), np.int64)
+
+    def add(self, arms: Ints, places: Ints, rounds: Ints, samples: Floats) -> None:
+        self._make_room(int(rounds.max(initial=-1)) + 1)
+        self._values[places, arms, rounds] = samples
+        np.maximum.at(self._ends, (places, arms), rounds + 1)
+
+    def keep(self, kept: Bools) -> None:
+        self._values, self._ends = self._values[kept], self._ends[kept]
+
+    def receive(self, places: Ints, other: "Rounds", at: Ints) -> None:
+        self._make_room(length := int(other._ends[at].max(initial=0)))
+        self._values[places, :, :length], self._ends[places] = other._values[at, :, :length], other._ends[at]
+
+    def table(self, place: int) -> Floats:
+        """A replication's values, with a row for each round and a column for each arm."""
+        return self._values[place, :, : self._ends[place].max()].T
+
+    def differences(self, firsts: Ints, seconds: Ints) -> Differences:
+        """The first arms' values less the second's."""
+        return Differences(*_differences(self._values, self._ends, firsts, seconds))
+
+    def levelled(self, counts: Floats, means: Floats) -> Floats:
+        """Means that can be compared although their rounds differ: by way of the arm that is in the most."""
+        arms, fullest = np.indices(counts.shape)[0], counts.argmax(axis=0)[None]
+        shared, leads, _ = self.differences(arms, np.repeat(fullest, len(arms), axis=0))
+        return np.where(shared > 0, np.take_along_axis(means, fullest, 0) + leads, means)
+
+    def _make_room(self, rounds: int) -> None:
+        size, arms, room = self._values.shape
+        if rounds <= room:
+            return
+        if size * arms * rounds > MOST_CELLS:
+            raise InputError(
+                f"pairing keeps every value, and {rounds:,} rounds of {arms:,} arms pass its limit. "
+                "Lower the budget or `max_samples`, or compare without pairing."
+            )
+        values = np.full((size, arms, max(rounds, room + room // 2)), np.nan)
+        values[:, :, :room] = self._values
+        self._values = values
+
+
+@kernel
+def _differences(values: Floats, ends: Ints, firsts: Ints, seconds: Ints) -> tuple[Floats, Floats, Floats]:
+    counts, means, variances = np.zeros(firsts.shape), np.zeros(firsts.shape), np.zeros(firsts.shape)
+    for r in range(len(values)):
+        for pair in range(len(firsts)):
+            first, second = firsts[pair, r], seconds[pair, r]
+            count = origin = total = squares = 0.0
+            for number in range(min(ends[r, first], ends[r, second])):
+                difference = values[r, first, number] - values[r, second, number]
+                if not np.isnan(difference):
+                    origin = origin if count else difference  # so that equal ones have no spread at all
+                    count, offset = count + 1.0, difference - origin
+                    total, squares = total + offset, squares + offset * offset
+            shift = total / max(count, 1.0)
+            counts[pair, r], means[pair, r] = count, origin + shift
+            variances[pair, r] = max(squares - shift * total, 0.0) / max(count - 1.0, 1.0)
+    return counts, means, variances
