@@ -10,7 +10,7 @@ from ranksel.core.component import Component
 from ranksel.core.streams import Stream, uniforms
 from ranksel.core.tally import Tally
 from ranksel.maths.fairness import ROUNDING
-from ranksel.maths.families import Family
+from ranksel.maths.families import Family, mean_range
 from ranksel.maths.kriging.space import Space
 from ranksel.maths.partition.alternatives import Alternatives
 
@@ -80,8 +80,15 @@ class Partition(Scoring, Alternatives):
 
     def __init__(self, arms: int, family: Family, sign: int) -> None:
         self.arms, self.family, self.sign = arms, family.code, sign
-        # How many arms the answer depends on.
-        self.watched = arms
+
+    def eased(self, means: Floats, indifference: float) -> Floats:
+        """The means, moved as much further from any other answer as the indifference forgives."""
+        return means
+
+    def _moved(self, means: Floats, steps: Floats) -> Floats:
+        """Towards the goal, as far as the family's range allows."""
+        low, high = mean_range(self.family)
+        return np.asarray(np.clip(means + self.sign * steps, low if low else 1e-6 * means, high))
 
 
 class YesOrNo(Partition):

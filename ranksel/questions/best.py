@@ -1,15 +1,14 @@
 """Which arm is best?"""
 
-import math
-
 import numpy as np
 
-from ranksel.core.arrays import Floats
+from ranksel.core.arrays import Floats, Ints
+from ranksel.core.jit import kernel
 from ranksel.maths.fairness import fair_argmax, tied_for_top
 from ranksel.maths.families import Family
 from ranksel.maths.partition.pairs import best_arm_weights, least_pair_values
 from ranksel.questions.base import AboutMeans, Answers, Ending, Partition
-from ranksel.questions.top import TopArms
+from ranksel.questions.top import Duels, TopArms
 
 
 class Best(AboutMeans):
@@ -32,12 +31,26 @@ class BestArm(TopArms):
         selected = fair_argmax(claims, *coins, 0)
         return Answers(is_good[selected], selected, shortfalls[selected])
 
-    def evidence(
-        self, precisions: Floats, means: Floats, penalties: Floats | None, tolerance: float
-    ) -> Floats:
-        charged = np.zeros(means.shape) if penalties is None else penalties
-        values = least_pair_values(self.family, self.sign, precisions, means, charged)
-        return values if penalties is None else values - math.log(self.pairs)
+    def duels(self, means: Floats, counts: Floats, priorities: Floats) -> Duels:
+        return Duels.of(*_leaders_and_rivals(self.sign, means, counts, priorities), self.sign, 1)
+
+    def statistic(self, precisions: Floats, means: Floats, tolerance: float) -> Floats:
+        return least_pair_values(self.family, self.sign, precisions, means)
 
     def weights(self, means: Floats, dispersions: Floats, hints: Floats, tolerance: float) -> Floats:
         return best_arm_weights(self.family, self.sign, means, dispersions, hints, tolerance)
+
+
+@kernel
+def _leaders_and_rivals(sign: int, means: Floats, counts: Floats, priorities: Floats) -> tuple[Ints, Ints]:
+    arms, size = means.shape
+    leaders, rivals = np.empty((arms - 1, size), np.int64), np.empty((arms - 1, size), np.int64)
+    for r in range(size):
+        leader, top = 0, -np.inf
+        for arm in range(arms):
+            value = sign * means[arm, r] if counts[arm, r] else -np.inf
+            if value > top or (value == top and priorities[arm, r] > priorities[leader, r]):
+                leader, top = arm, value
+        for pair in range(arms - 1):
+            leaders[pair, r], rivals[pair, r] = leader, pair + (pair >= leader)
+    return leaders, rivals

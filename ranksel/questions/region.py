@@ -10,23 +10,25 @@ from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import Family
-from ranksel.maths.partition.alternatives import Alternatives, Moves
+from ranksel.maths.partition.alternatives import Moves, Side
 from ranksel.questions.base import YesOrNo
 
 Number: TypeAlias = Annotated[float, Field(ge=-1e40, le=1e40)]
 
 
-class Region(YesOrNo):
+class Region(YesOrNo, Side):
     def __init__(
         self,
         arms: int,
         family: Family,
         sign: int,
         margin: Callable[[Floats], Floats],
-        from_inside: Alternatives,
-        from_outside: Alternatives,
+        from_inside: Side,
+        from_outside: Side,
     ) -> None:
         super().__init__(arms, family, sign)
+        # How many arms the answer depends on.
+        self.watched = arms
         self._margin, self._sides, self.hints = margin, (from_inside, from_outside), from_inside.hints
 
     def margins(self, means: Floats) -> Floats:
@@ -58,7 +60,7 @@ class Region(YesOrNo):
     def closest(self, precisions: Floats, means: Floats, dispersions: Floats) -> Moves:
         return self._sides[int(self.margins(means)[0] > 0)].closest(precisions, means, dispersions)
 
-    def _split(self, means: Floats) -> Iterator[tuple[Alternatives, Ints]]:
+    def _split(self, means: Floats) -> Iterator[tuple[Side, Ints]]:
         """The columns on each side. Those on the boundary have no evidence, and equal weights."""
         margins = self.margins(means)
         for side, members in zip(self._sides, (margins < 0, margins > 0), strict=True):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ranksel.core.arrays import Bools, Floats
+from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.jit import kernel
 from ranksel.maths.fairness import ROUNDING
@@ -41,20 +41,14 @@ class Crossing(YesOrNo):
         margins = self.sign * self.level - (self.sign * means).max(axis=0)
         return np.where(np.abs(margins) <= ROUNDING * abs(self.level), 0.0, margins)
 
-    def evidence(
-        self, precisions: Floats, means: Floats, penalties: Floats | None, tolerance: float
-    ) -> Floats:
-        charged = np.zeros(means.shape) if penalties is None else penalties
-        return _evidence(
-            self.family, self.sign, self.level, precisions, means, charged, penalties is not None
-        )
+    def eased(self, means: Floats, indifference: float) -> Floats:
+        return self._moved(means, -indifference * np.sign(self.margins(means))) if indifference else means
+
+    def statistic(self, precisions: Floats, means: Floats, tolerance: float) -> Floats:
+        return _statistics(self.family, self.sign, self.level, precisions, means)
 
     def weights(self, means: Floats, dispersions: Floats, hints: Floats, tolerance: float) -> Floats:
         return _weights(self.family, self.sign, self.level, means, dispersions)
-
-    def clears(self, means: Floats, radii: Floats) -> Bools:
-        leads = self.sign * (means - self.level)
-        return np.asarray((leads > radii).any(axis=0) | (leads < -radii).all(axis=0))
 
     def closest(self, precisions: Floats, means: Floats, dispersions: Floats) -> Moves:
         """Every arm beyond the level must come back to it, or else any one must reach it."""
@@ -64,31 +58,16 @@ class Crossing(YesOrNo):
 
 
 @kernel
-def _evidence(
-    family: int,
-    sign: int,
-    level: float,
-    precisions: Floats,
-    means: Floats,
-    penalties: Floats,
-    is_mixture: bool,
-) -> Floats:
-    """A wrong no needs one fixed arm to mislead, so δ is not shared.
-
-    A yes is tested by Π (1 - p + p M_i) with p = 1/K, a martingale when the arms' M_i are. It costs about
-    log K when one arm is beyond the level, and gathers the evidence of several.
-    """
+def _statistics(family: int, sign: int, level: float, precisions: Floats, means: Floats) -> Floats:
     arms, size = means.shape
-    out, log_p, log_rest = np.empty(size), -math.log(arms), math.log1p(-1.0 / arms)
+    out = np.empty(size)
     for r in range(size):
         total, least, beyond = 0.0, math.inf, False
         for arm in range(arms):
-            value = precisions[arm, r] * divergence(family, means[arm, r], level) - penalties[arm, r]
+            value = precisions[arm, r] * divergence(family, means[arm, r], level)
             least = min(least, value)
             if sign * (means[arm, r] - level) > 0:
-                total, beyond = total + (np.logaddexp(log_rest, log_p + value) if is_mixture else value), True
-            elif is_mixture:
-                total += log_rest
+                total, beyond = total + value, True
         out[r] = total if beyond else least
     return out
 

@@ -1,11 +1,11 @@
 """Which m arms are best?"""
 
-import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ranksel.core.arrays import Bools, Floats, Ints
+from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count
 from ranksel.core.streams import uniforms
@@ -32,11 +32,25 @@ class Top(AboutMeans):
         return TopArms(arms, family, sign, self.m)
 
 
-class TopArms(Partition):
-    """With the arms in order of their means, this is a polytope with a face for each pair across the cut.
+class Duels(NamedTuple):
+    """Each arm in the answer against each arm outside it. Arrays have the shape (pairs, replications)."""
 
-    A wrong answer ranks some pair across the true cut wrongly, so δ is shared among the pairs.
-    """
+    insiders: Ints
+    outsiders: Ints
+    # The same, by which has the higher mean in the user's units.
+    highs: Ints
+    lows: Ints
+    # How many arms the answer has.
+    chosen: int
+
+    @classmethod
+    def of(cls, insiders: Ints, outsiders: Ints, sign: int, chosen: int) -> "Duels":
+        highs, lows = (insiders, outsiders)[::sign]
+        return cls(insiders, outsiders, highs, lows, chosen)
+
+
+class TopArms(Partition):
+    """With the arms in order of their means, this is a polytope with a face for each pair across the cut."""
 
     chosen: int
     takes_indifference = True
@@ -61,24 +75,27 @@ class TopArms(Partition):
         is_exact = (shortfalls <= ROUNDING * sizes[:, None]).all(axis=1)
         return Answers(correct, selected, np.where(is_exact, 0.0, shortfalls.mean(axis=1)))
 
-    def evidence(
-        self, precisions: Floats, means: Floats, penalties: Floats | None, tolerance: float
-    ) -> Floats:
+    def duels(self, means: Floats, counts: Floats, priorities: Floats) -> Duels:
+        """Arms with no sample rank last, and priorities settle ties."""
+        ranks = np.lexsort((-priorities, np.where(counts > 0, -self.sign * means, np.inf)), axis=0)
+        inside, outside = np.divmod(np.arange(self.pairs), self.arms - self.chosen)
+        return Duels.of(ranks[inside], ranks[self.chosen + outside], self.sign, self.chosen)
+
+    def eased(self, means: Floats, indifference: float) -> Floats:
+        if not indifference:
+            return means
+        is_chosen = self.sign * means >= np.sort(self.sign * means, axis=0)[-self.chosen]
+        return self._moved(means, indifference * (is_chosen - 0.5))
+
+    def statistic(self, precisions: Floats, means: Floats, tolerance: float) -> Floats:
         ranks = self._ranks(means)
-        charged = None if penalties is None else _by(ranks, penalties)
-        values = self._ranked.evidence(_by(ranks, precisions), _by(ranks, means), charged, tolerance)
-        return values if penalties is None else values - math.log(self.pairs)
+        return self._ranked.statistic(_by(ranks, precisions), _by(ranks, means), tolerance)
 
     def weights(self, means: Floats, dispersions: Floats, hints: Floats, tolerance: float) -> Floats:
         ranks, weights = self._ranks(means), np.empty(means.shape)
         by_rank = self._ranked.weights(_by(ranks, means), _by(ranks, dispersions), hints, tolerance)
         np.put_along_axis(weights, ranks, by_rank, axis=0)
         return weights
-
-    def clears(self, means: Floats, radii: Floats) -> Bools:
-        ranks = self._ranks(means)
-        lows, highs = _by(ranks, self.sign * means - radii), _by(ranks, self.sign * means + radii)
-        return np.asarray(lows[: self.chosen].min(axis=0) > highs[self.chosen :].max(axis=0))
 
     def closest(self, precisions: Floats, means: Floats, dispersions: Floats) -> Moves:
         ranks = self._ranks(means)

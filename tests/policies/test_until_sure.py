@@ -109,7 +109,7 @@ def test_the_best_coins_statistic_is_the_likelihood_ratio():
     )
     costs = counts * (rel_entr(means, grid) + rel_entr(1 - means, 1 - grid))
     brute = (costs[:, :1] + costs[:, 1:]).min()
-    assert partition.evidence(counts[:, None], means[:, None], None, 1e-3)[0] == pytest.approx(brute)
+    assert partition.statistic(counts[:, None], means[:, None], 1e-3)[0] == pytest.approx(brute)
 
 
 def test_kn_is_kim_and_nelsons_procedure():

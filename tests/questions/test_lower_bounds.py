@@ -98,7 +98,7 @@ def test_a_convex_other_side_agrees_with_cvxpy(family, kind):
         columns = (weights / point.population.dispersions)[:, None], point.population.means[:, None]
         assert (
             (0.9 if kind == "convex" else 0.99) * exact
-            <= point.scoring.evidence(*columns, None, ROUGH)[0]
+            <= point.scoring.statistic(*columns, ROUGH)[0]
             <= exact * (1 + 1e-5) + 2e-8
         )
 

@@ -32,23 +32,34 @@ class Alternatives(ABC):
     hints = 0
 
     @abstractmethod
-    def evidence(
-        self, precisions: Floats, means: Floats, penalties: Floats | None, tolerance: float
-    ) -> Floats:
-        """The least Σ precision · KL(mean, alternative), or a sure lower bound on it.
-
-        Let exp(precision · KL(mean, true mean) - penalty) be at most a martingale, for each arm. With those
-        `penalties`, the result ever reaches log(1/δ) for a wrong answer with a chance of at most δ.
-        """
+    def statistic(self, precisions: Floats, means: Floats, tolerance: float) -> Floats:
+        """The least Σ precision · KL(mean, alternative), or a sure lower bound on it."""
 
     @abstractmethod
     def weights(self, means: Floats, dispersions: Floats, hints: Floats, tolerance: float) -> Floats:
         """The shares of samples that maximise the evidence. Means must be inside the family's range."""
 
     @abstractmethod
-    def clears(self, means: Floats, radii: Floats) -> Bools:
-        """True only where the box of means ± radii holds no alternative."""
-
-    @abstractmethod
     def closest(self, precisions: Floats, means: Floats, dispersions: Floats) -> Moves:
         """For a single column: the closest alternative, and those that could become so at other weights."""
+
+
+class Side(Alternatives):
+    """Those of a yes or a no about a region, with what the proven rule needs for them."""
+
+    def statistic(self, precisions: Floats, means: Floats, tolerance: float) -> Floats:
+        return self.evidence(precisions, means, None, tolerance)
+
+    @abstractmethod
+    def evidence(
+        self, precisions: Floats, means: Floats, penalties: Floats | None, tolerance: float
+    ) -> Floats:
+        """The statistic, less the penalties of the arms that it involves.
+
+        Let exp(precision · KL(mean, true mean) - penalty) be at most a martingale, for each arm. With those
+        `penalties`, the result ever reaches log(1/δ) for a wrong answer with a chance of at most δ.
+        """
+
+    @abstractmethod
+    def clears(self, means: Floats, radii: Floats) -> Bools:
+        """True only where the box of means ± radii holds no alternative."""

@@ -8,7 +8,7 @@ import numpy as np
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.jit import kernel
 from ranksel.maths.families import largest_variances, mean_range
-from ranksel.maths.partition.alternatives import Alternatives, Moves
+from ranksel.maths.partition.alternatives import Moves, Side
 from ranksel.maths.partition.convex import ConvexSet, Support
 
 
@@ -32,7 +32,7 @@ class Ball(ConvexSet):
 
 
 @dataclass
-class OutsideBall(Alternatives):
+class OutsideBall(Side):
     """The alternatives of means inside a ball. They are not convex, but normal arms have an exact answer.
 
     In the other families KL(mean, ν) ≥ (ν - mean)² / 2V, V being the largest variance on the ball. So they

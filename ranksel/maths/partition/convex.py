@@ -13,7 +13,7 @@ import numpy as np
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.jit import kernel
 from ranksel.maths.families import NORMAL, clipped_means, mean_range, reach, unit_variances
-from ranksel.maths.partition.alternatives import FINE, ROUGH, Alternatives, Moves
+from ranksel.maths.partition.alternatives import FINE, ROUGH, Moves, Side
 from ranksel.maths.partition.halfspace import closest_on_face, touch_face
 
 # Rounds of fitting a face to a family that is not normal, by the tolerance.
@@ -49,7 +49,7 @@ class ConvexSet(ABC):
 
 
 @dataclass
-class InConvexSet(Alternatives):
+class InConvexSet(Side):
     family: int
     region: ConvexSet
 

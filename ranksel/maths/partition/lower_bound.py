@@ -28,7 +28,7 @@ class LowerBound:
     def rate(self, weights: Floats) -> float:
         """g(w), or a sure lower bound on it."""
         means = self.means[:, None].copy()
-        rate = float(self.alternatives.evidence(self._precisions(weights), means, None, FINE)[0])
+        rate = float(self.alternatives.statistic(self._precisions(weights), means, FINE)[0])
         is_floor_alone = weights.min() == 0 and rate < 1e3 * LEAST_WEIGHT * self.rate(np.ones(len(weights)))
         return 0.0 if is_floor_alone else max(rate, 0.0)
 

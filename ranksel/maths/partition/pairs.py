@@ -20,8 +20,8 @@ def _leader(sign: int, means: Floats, r: int) -> tuple[int, int]:
 
 
 @kernel
-def least_pair_values(family: int, sign: int, precisions: Floats, means: Floats, penalties: Floats) -> Floats:
-    """The least over rivals of the cost of meeting the leader at their pooled mean, less their penalties."""
+def least_pair_values(family: int, sign: int, precisions: Floats, means: Floats) -> Floats:
+    """The least over rivals of the cost of meeting the leader at their pooled mean."""
     least = np.full(means.shape[1], np.inf)
     for r in range(len(least)):
         leader, _ = _leader(sign, means, r)
@@ -35,7 +35,7 @@ def least_pair_values(family: int, sign: int, precisions: Floats, means: Floats,
             else:
                 pooled = (weight * best + other * mean) / (weight + other)
                 value = weight * divergence(family, best, pooled) + other * divergence(family, mean, pooled)
-            least[r] = min(least[r], value - penalties[leader, r] - penalties[arm, r])
+            least[r] = min(least[r], value)
     return least
 
 

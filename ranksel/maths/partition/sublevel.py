@@ -8,7 +8,7 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
 from ranksel.maths.families import largest_variances, mean_range
-from ranksel.maths.partition.alternatives import FINE, ROUGH, Alternatives, Moves
+from ranksel.maths.partition.alternatives import FINE, ROUGH, Moves, Side
 from ranksel.maths.partition.convex import ConvexSet, Support
 from ranksel.maths.partition.polytope import Polytope
 
@@ -73,7 +73,7 @@ class Sublevel(ConvexSet):
 
 
 @dataclass
-class OutsideSublevel(Alternatives):
+class OutsideSublevel(Side):
     """The alternatives of means inside the set, bounded by the hull of its extents along the axes.
 
     Leaving that hull takes Σ |ν_i - mean_i| / extent_i ≥ 1, and KL ≥ (ν - mean)² / 2V for the largest

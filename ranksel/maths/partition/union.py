@@ -9,7 +9,7 @@ import numpy as np
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.jit import inlined, kernel
 from ranksel.maths.families import NORMAL, divergence
-from ranksel.maths.partition.alternatives import Alternatives, Moves
+from ranksel.maths.partition.alternatives import Moves, Side
 from ranksel.maths.partition.halfspace import closest_on_face
 
 
@@ -28,7 +28,7 @@ class Faces(NamedTuple):
 
 
 @dataclass
-class AnyFace(Alternatives):
+class AnyFace(Side):
     """If the answer is wrong the truth lies on one fixed face, so the faces need no union bound."""
 
     family: int
