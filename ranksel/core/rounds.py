@@ -18,6 +18,11 @@ class Differences(NamedTuple):
     means: Floats
     variances: Floats
 
+    def statistics(self, margin: float) -> Floats:
+        """t²/2 for each mean being above -margin, or 0 if it is not."""
+        leads = np.maximum(self.means + margin, 0)
+        return np.asarray(0.5 * self.counts * leads**2 / (self.variances + 1e-200))
+
 
 class Rounds:
     """Every value is kept, since an arm that has fallen behind may yet catch up with any other."""

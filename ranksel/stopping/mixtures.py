@@ -1,14 +1,13 @@
-"""The proven thresholds, by Robbins's (1970) method of mixtures.
+"""The proven thresholds for a region of means, by Robbins's (1970) method of mixtures.
 
 Average an arm's likelihood over a prior, and divide by its likelihood at the true mean. That is a
 martingale M under any sampling rule, and so is the product over arms. By Ville's inequality it ever
-reaches 1/δ with a chance of at most δ. In each family, as docs/confidence.md derives,
+reaches 1/δ with a chance of at most δ. In each family, as docs/stopping.md derives,
 
     log M ≥ n · KL(sample mean, true mean) - penalty.
 """
 
 import math
-from typing import TypeVar
 
 import numpy as np
 
@@ -19,18 +18,12 @@ from ranksel.maths.families import BERNOULLI, NORMAL, POISSON
 
 # The normal prior is as wide as the mean of this many samples. The rule is tightest near 12 times as many.
 PRIOR_SAMPLES = 4.0
-Number = TypeVar("Number", float, Floats)
 LOG_4 = math.log(4.0)
 
 
 def effective_counts(family: int, counts: Floats) -> Floats:
     """The n of the bound above. The normal prior discounts it a little."""
-    return discounted(counts) if family == NORMAL else counts
-
-
-@inlined
-def discounted(count: Number) -> Number:
-    return count * count / (count + PRIOR_SAMPLES)
+    return counts * counts / (counts + PRIOR_SAMPLES) if family == NORMAL else counts
 
 
 @inlined

@@ -1,0 +1,59 @@
+"""Floors under variances, for samples that have not yet shown how much they can vary.
+
+A larger variance is always less evidence, so no floor weakens a proof.
+"""
+
+import numpy as np
+
+from ranksel.core.arrays import Floats
+from ranksel.core.jit import inlined, kernel
+from ranksel.core.rounds import Differences
+from ranksel.core.tally import LEAST_VARIANCE
+from ranksel.questions.top import Duels
+
+
+@inlined
+def has_varied(mean: float, variance: float) -> bool:
+    return variance > LEAST_VARIANCE + 1e-28 * mean**2
+
+
+@kernel
+def borrowed_variances(counts: Floats, means: Floats, variances: Floats) -> Floats:
+    """An arm that has not varied is not known to be constant, so it borrows the others' average variance.
+
+    If none has varied, the spread between the arms stands in.
+    """
+    arms, borrowed = len(counts), variances.copy()
+    for r in range(counts.shape[1]):
+        varied = total = 0.0
+        for arm in range(arms):
+            if has_varied(means[arm, r], variances[arm, r]):
+                varied, total = varied + 1, total + variances[arm, r]
+        if varied < arms:
+            stand_in = total / varied if varied else _spread(counts, means, r)
+            for arm in range(arms):
+                if not has_varied(means[arm, r], variances[arm, r]):
+                    borrowed[arm, r] = stand_in
+    return borrowed
+
+
+@inlined
+def _spread(counts: Floats, means: Floats, r: int) -> float:
+    """The variance of the sampled arms' means, or 1 if that is 0."""
+    seen = centre = squares = 0.0
+    for arm in range(len(counts)):
+        if counts[arm, r] > 0:
+            seen, shift = seen + 1, means[arm, r] - centre
+            centre, squares = centre + shift / seen, squares + shift**2 * (seen - 1) / seen
+    return squares / seen if squares > 0 else 1.0
+
+
+def guarded(differences: Differences, variances: Floats, duels: Duels) -> Differences:
+    """Under shared random numbers, two arms often differ by a constant until some rare event.
+
+    n rounds cannot rule out an event that comes once in n, and the arms' own spread says what one might be
+    worth. So differences are given at least the variance that one such event would have given them.
+    """
+    own = np.maximum(*(np.take_along_axis(variances, arms, 0) for arms in (duels.highs, duels.lows)))
+    floor = own / np.maximum(differences.counts, 1)
+    return differences._replace(variances=np.maximum(differences.variances, floor))

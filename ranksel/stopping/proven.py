@@ -1,0 +1,75 @@
+"""The default rule, whose promise is a theorem for any way of sampling. docs/stopping.md has the proofs."""
+
+import numpy as np
+
+from ranksel.core.arrays import Bools, Floats
+from ranksel.maths.families import BERNOULLI, Family, mean_range
+from ranksel.maths.partition.alternatives import ROUGH
+from ranksel.questions.aim import Aim
+from ranksel.questions.region import Region
+from ranksel.questions.threshold import Crossing
+from ranksel.questions.top import Duels
+from ranksel.stopping.base import Rule, Seen, claim
+from ranksel.stopping.duels import hold_duels
+from ranksel.stopping.evidence import STUDENT, prior_for
+from ranksel.stopping.levels import are_all_short, hold_paired_duels, is_any_beyond
+from ranksel.stopping.mixtures import effective_counts, penalties
+from ranksel.stopping.t_sequence import t_radii
+from ranksel.stopping.thresholds import for_martingales, for_separate_arms
+
+
+class Proven(Rule):
+    def promise(self, aim: Aim, family: Family) -> str:
+        assumed = f"independent {family.name} samples"
+        if aim.is_paired:
+            assumed = "independent rounds" + " with normal differences" * (family.code != BERNOULLI)
+        return f"With {claim(aim)}, however you sample and however often you look; this assumes {assumed}."
+
+    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
+        """A wrong answer needs an arm outside the true one to win its duel with an arm inside."""
+        thresholds = for_martingales(len(duels.highs), deltas)
+        if aim.is_paired:
+            kind = seen.paired_kind
+            return hold_paired_duels(
+                kind, prior_for(kind), *seen.differences(duels), aim.indifference, thresholds
+            )
+        if (kind := seen.kind) == STUDENT:
+            thresholds = for_separate_arms(duels.chosen, len(seen.means) - duels.chosen, deltas)
+        return hold_duels(
+            kind,
+            prior_for(kind),
+            *seen.arms,
+            duels.highs,
+            duels.lows,
+            aim.indifference,
+            thresholds,
+            is_thorough,
+        )
+
+    def is_sure(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
+        if isinstance(question := aim.partition, Crossing):
+            return _of_level(seen, question, aim.indifference, deltas)
+        assert isinstance(question, Region)
+        return _of_region(seen, question, deltas)
+
+
+def _of_level(seen: Seen, question: Crossing, indifference: float, deltas: Floats) -> Bools:
+    """A wrong no needs one fixed arm to mislead, so only a yes shares δ among the arms."""
+    margins, needed, side = question.margins(seen.means), -np.log(deltas), float(question.sign)
+    facts = seen.kind, prior_for(seen.kind), *seen.arms
+    lenient, strict = np.clip(
+        question.level + side * indifference * np.array([-1, 1]), *mean_range(question.family)
+    )
+    yes = is_any_beyond(*facts, lenient, side, np.where(margins < 0, needed, np.inf))
+    no = are_all_short(*facts, strict, side, np.where(margins > 0, needed, np.inf))
+    return (yes & (margins < 0)) | (no & (margins > 0))
+
+
+def _of_region(seen: Seen, region: Region, deltas: Floats) -> Bools:
+    counts, means, variances = seen.arms
+    if seen.kind == STUDENT:  # δ is shared among intervals that must all lie on one side
+        return region.clears(means, t_radii(counts, variances, deltas / region.watched))
+    precisions = effective_counts(region.family, counts) / seen.dispersions
+    return region.evidence(precisions, means, penalties(region.family, counts, means), ROUGH) >= -np.log(
+        deltas
+    )
