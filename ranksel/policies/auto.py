@@ -5,7 +5,7 @@ from ranksel.estimators.utility import Utilities
 from ranksel.policies.base import Policy, refuse_unused
 from ranksel.policies.block import Task
 from ranksel.policies.budget.least_regret import LeastRegret
-from ranksel.policies.confidence.anchored import AnchoredTopTwo
+from ranksel.policies.confidence.challenger import Challenger
 from ranksel.policies.confidence.track_and_stop import TrackAndStop
 from ranksel.policies.drift.temporal import TemporalExp2
 from ranksel.policies.surface.designs import MaxMse
@@ -13,6 +13,7 @@ from ranksel.questions.base import Question
 from ranksel.questions.best import BestArm
 from ranksel.questions.fit import SquaredError
 from ranksel.questions.reward import Earnings
+from ranksel.questions.top import TopArms
 
 # For the problems that are not about means.
 STAND_INS: dict[type, type[Policy]] = {Earnings: TemporalExp2, SquaredError: MaxMse}
@@ -28,7 +29,7 @@ class Auto(LeastRegret):
             refuse_unused(self, stand_in, "auto has no use for this option on this problem. Remove it.")
             return stand_in(**self.given_options())
         if task.deltas:
-            rule = AnchoredTopTwo if isinstance(task.aim.partition, BestArm) else TrackAndStop
+            rule = Challenger if isinstance(task.aim.partition, TopArms) else TrackAndStop
             return rule(**self.given_options()).settled(task)
         if isinstance(task.aim.partition, BestArm):
             return super().settled(task)

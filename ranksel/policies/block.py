@@ -177,6 +177,10 @@ class Block:
         """Fresh uniforms of shape (rows, replications), for a policy's own coin flips."""
         return uniforms(*self._coins, rows, self._flip())
 
+    def priorities(self) -> Floats:
+        """Uniforms by arm and replication that never change, to settle ties alike at every look."""
+        return uniforms(*self._coins, self.shape[0], 0)
+
     def each(self, samples: int) -> Batch:
         """The same number of samples of every arm."""
         return Batch(np.full(self.shape, samples), samples * self.shape[0])

@@ -13,7 +13,7 @@ from ranksel.policies.drift.timed import RoundRobin
 from ranksel.policies.sequential import Arms
 from ranksel.questions.base import AboutMeans
 from ranksel.questions.reward import Earnings, Reward
-from ranksel.stopping.rules import Stopping
+from ranksel.stopping import Stopping
 
 
 class Equal(Policy):
@@ -24,7 +24,7 @@ class Equal(Policy):
     block_size = 16_384
 
     stopping: Word[Stopping] | None = None
-    """Under deltas: the proven rule, by default, or the customary one, which can break its promise."""
+    """Under deltas: `proven`, by default; the cheaper `asymptotic`; or `heuristic`, with no guarantee."""
     initial: Count | None = None
     """Under deltas: samples of each arm before the first test."""
     batch: Count | None = None

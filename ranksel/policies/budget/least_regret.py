@@ -72,12 +72,12 @@ class LeastRegret(SurePolicy):
 
     def _variances(self, arms: Arms) -> Floats:
         if arms.family_code == NORMAL and self.variances == "sample":
-            return _shrunk(arms.counts, arms.variances)
+            return shrunk_variances(arms.counts, arms.variances)
         return arms.variances.copy()
 
 
 @kernel
-def _shrunk(counts: Floats, variances: Floats) -> Floats:
+def shrunk_variances(counts: Floats, variances: Floats) -> Floats:
     arms, size = counts.shape
     prior, shrunk = np.zeros(size), np.empty((arms, size))
     for arm in range(arms):

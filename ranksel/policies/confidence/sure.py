@@ -1,22 +1,37 @@
-"""Sampling rules that can stop by the likelihood ratio, and so run under `deltas` too."""
+"""Sampling rules that can stop by one of the stopping rules, and so run under `deltas` too."""
+
+from typing import ClassVar
+
+import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Word
+from ranksel.estimators.base import Estimates
 from ranksel.maths.families import NORMAL
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Block, Task
-from ranksel.policies.sequential import SequentialPolicy
-from ranksel.stopping.rules import Seen, Stopping, by_custom, by_intervals, by_mixtures
+from ranksel.policies.block import Batch, Block, Request, Task
+from ranksel.policies.sequential import Arms, SequentialPolicy
+from ranksel.stopping import RULES, Stopping
+from ranksel.stopping.base import Rule, Seen
+
+# Where a look costs much, a step takes this share of the samples so far. It overshoots by half that.
+GROWTH = 0.01
 
 
 class SurePolicy(SequentialPolicy):
     runs_under = ("budgets", "deltas")
     open_defaults = ("initial", "variances")
+    # Under deltas, the first samples of an arm whose variance is to be estimated.
+    first_for_variance: ClassVar[int] = 10
 
     stopping: Word[Stopping] | None = None
-    """Under deltas: the proven rule, by default, or the customary one, which can break its promise.
-    By default stated variances are then known, and `initial` is 1, or 10 if normal ones are estimated."""
+    """Under deltas: `proven`, by default; `asymptotic`, which is cheaper; or `heuristic`, with no guarantee.
+    By default stated variances are then known, and `initial` is 1 unless normal ones are estimated."""
+
+    @property
+    def rule(self) -> Rule:
+        return RULES[self.stopping or "proven"]
 
     def settled(self, task: Task) -> Policy:
         """Under deltas, variances that the problem states are used, and one first sample is then enough."""
@@ -27,24 +42,49 @@ class SurePolicy(SequentialPolicy):
         is_stated = task.setting.family.code != NORMAL or task.setting.sds is not None
         options = self.given_options()
         variances = options.get("variances", "known" if is_stated else "sample")
-        initial = 1 if variances == "known" or task.setting.family.code != NORMAL else 10
+        initial = 1 if variances == "known" or task.setting.family.code != NORMAL else self.first_for_variance
         return self.model_copy(
             update={"stopping": "proven", "variances": variances, "initial": initial} | options
         )
 
-    def assured(self, block: Block) -> Ints:
-        if self.stopping == "heuristic":
-            rule = by_custom
-        else:
-            rule = by_intervals if self._estimates_variances(block) else by_mixtures
-        seen = Seen(block.tally.counts, block.tally.means, self._dispersions(block))
-        return rule(block.task.aim.partition, seen, block.task.deltas)
-
     def promise(self, task: Task) -> str:
-        return "The heuristic stop guarantees nothing: it can be wrong far more often than delta."
+        return self.rule.promise(task.aim, task.setting.family)
 
-    def _estimates_variances(self, block: Block) -> bool:
-        return block.task.setting.family.code == NORMAL and self.variances == "sample"
+    def seen(self, block: Block) -> Seen:
+        if "priorities" not in block.memory:
+            block.memory["priorities"] = block.priorities()
+        is_known = block.task.setting.family.code == NORMAL and self.variances == "known"
+        known = block.known_dispersions if is_known else None
+        return Seen(block.tally, block.task.setting.family, known, block.memory["priorities"])
+
+    def assured(self, block: Block) -> Ints:
+        """Each replication is tried at the largest delta that it has not met, until none meets another."""
+        seen, deltas = self.seen(block), np.array(block.task.deltas)
+        places = block.memory.get("places", np.zeros(block.shape[1])).astype(np.int64)
+        while True:
+            is_sure = self.rule.standing(seen, block.task.aim, deltas[places]).is_sure
+            if not (moves := is_sure & (places < len(deltas) - 1)).any():
+                block.memory["places"] = places.astype(np.float64)
+                return np.asarray(places + is_sure)
+            places += moves
+
+    def final_values(self, block: Block) -> Estimates:
+        """With an indifference a rule can be sure while arms tie, but only of the one that it put first."""
+        values, width = block.estimates()
+        if not (block.task.deltas and block.task.aim.indifference and block.task.aim.scoring.chosen):
+            return Estimates(values, width)
+        ranks = np.lexsort((block.priorities(), values), axis=0).argsort(axis=0)
+        return Estimates(ranks.astype(np.float64), 0 * width)
+
+    def step(self, block: Block) -> int:
+        """A whole number of batches."""
+        return self.batch * max(1, int(GROWTH * block.spent / self.batch))
+
+    def _next(self, block: Block, arms: Arms) -> Request:
+        if block.task.deltas and block.task.aim.is_paired:  # each look goes through every round
+            return Batch(self.plan(block, step := self.step(block)), step)
+        return super()._next(block, arms)
 
     def _dispersions(self, block: Block) -> Floats:
-        return block.tally.variances if self._estimates_variances(block) else block.known_dispersions
+        is_estimated = block.task.setting.family.code == NORMAL and self.variances == "sample"
+        return block.tally.variances if is_estimated else block.known_dispersions

@@ -36,7 +36,8 @@ class TrackAndStop(SurePolicy):
         partition = block.task.aim.partition
         if "hints" not in block.memory:
             block.memory["hints"] = np.zeros((partition.hints, block.shape[1]))
-        means = clipped_means(partition.family, block.tally.means, MARGIN)
+        means = partition.eased(block.tally.compared_means, block.task.aim.indifference)
+        means = clipped_means(partition.family, means, MARGIN)
         block.memory["weights"] = partition.weights(
             means, self._dispersions(block), block.memory["hints"], ROUGH
         )

@@ -1,0 +1,97 @@
+"""Splitting a step's samples among the arms whose duels are still open.
+
+The arms in the answer and those outside it get what balances their Σ n²/v, as at the optimal allocation.
+Within a side, samples go to the least z²/2 + log n, where z is that of an arm's weakest open duel with the
+margin added to the lead. Without the logarithm, two close arms could starve the best one.
+Paired arms gain only from the rounds that they share, so there the open ones advance together.
+"""
+
+import math
+
+import numpy as np
+
+from ranksel.core.arrays import Floats, Ints
+from ranksel.core.jit import inlined, kernel
+from ranksel.maths.elementary import log
+
+INSIDE, OUTSIDE, IDLE = 1, -1, 0
+
+
+@kernel
+def quotas_for_duels(
+    counts: Floats,
+    means: Floats,
+    variances: Floats,
+    insiders: Ints,
+    outsiders: Ints,
+    progress: Floats,
+    margin: float,
+    is_paired: bool,
+    total: int,
+) -> Floats:
+    """Means are signed. A duel is open while its progress is below 1, and if none is, all count as open."""
+    arms, size = counts.shape
+    quotas, sides = np.zeros((arms, size)), np.empty(arms, np.int64)
+    # Each arm's index, and how much one more sample would raise it.
+    indices, slopes = np.empty(arms), np.empty(arms)
+    for r in range(size):
+        least = math.inf
+        for pair in range(len(insiders)):
+            least = min(least, progress[pair, r])
+        for arm in range(arms):
+            indices[arm], sides[arm] = math.inf, IDLE
+        for pair in range(len(insiders)):
+            if progress[pair, r] >= 1 > least:
+                continue
+            inner, outer = insiders[pair, r], outsiders[pair, r]
+            spread = variances[inner, r] / counts[inner, r] + variances[outer, r] / counts[outer, r]
+            cost = min(0.5 * (means[inner, r] - means[outer, r] + margin) ** 2 / spread, 1e6)
+            for arm, side in ((inner, INSIDE), (outer, OUTSIDE)):
+                n = counts[arm, r]
+                index = cost + log(n)
+                if is_paired:
+                    indices[arm], slopes[arm], sides[arm] = n, 1.0, INSIDE
+                elif index < indices[arm]:
+                    indices[arm], sides[arm] = index, side
+                    slopes[arm] = (cost * variances[arm, r] / (n * spread) + 1.0) / n
+        inside = total if is_paired else min(_lag_of_insiders(counts, variances, sides, r), total)
+        _level_up(indices, slopes, sides, INSIDE, inside, quotas, r)
+        _level_up(indices, slopes, sides, OUTSIDE, total - inside, quotas, r)
+    return quotas
+
+
+@inlined
+def _lag_of_insiders(counts: Floats, variances: Floats, sides: Ints, r: int) -> float:
+    """The samples that would bring their Σ n²/v up to that of the outsiders."""
+    inner = outer = samples = 0.0
+    for arm, side in enumerate(sides):
+        n = counts[arm, r]
+        if side == INSIDE:
+            inner, samples = inner + n * n / variances[arm, r], samples + n
+        elif side == OUTSIDE:
+            outer += n * n / variances[arm, r]
+    return max(math.sqrt(outer / inner) - 1.0, 0.0) * samples
+
+
+@inlined
+def _level_up(
+    indices: Floats, slopes: Floats, sides: Ints, side: int, total: float, quotas: Floats, r: int
+) -> None:
+    """Spend the total on raising the side's lowest indices to one level."""
+    if total <= 0:
+        return
+    lowest, rise, served_before = math.inf, math.inf, len(sides) + 1
+    for arm in range(len(sides)):
+        lowest = min(lowest, indices[arm] if sides[arm] == side else math.inf)
+    while True:
+        served, weight, owed = 0, 0.0, total
+        for arm in range(len(sides)):
+            excess = indices[arm] - lowest
+            if sides[arm] == side and excess < rise:
+                served, weight, owed = served + 1, weight + 1 / slopes[arm], owed + excess / slopes[arm]
+        if served >= served_before:
+            break
+        rise, served_before = owed / weight, served
+    for arm in range(len(sides)):
+        if sides[arm] == side:
+            quotas[arm, r] = max(rise - (indices[arm] - lowest), 0.0) / slopes[arm]
