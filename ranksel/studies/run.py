@@ -49,7 +49,7 @@ class Run:
         self.folder = Folder(folder, record, force)
         self.work = [] if self.folder.is_closed else [work for job in self.jobs for work in self._left(job)]
         if self.work:
-            self.folder.expect_more()
+            self.folder.expect_more(any(job.pass_.task.deltas for job in self.jobs))
         self._outstanding = len(self.work)
         self._figure_data = (
             [] if self.folder.is_finished else [row for point in experiment.points for row in gather(point)]

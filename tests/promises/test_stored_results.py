@@ -57,3 +57,9 @@ def test_pickles_of_public_classes_still_load():
     for home, name in [("advice", "Advice"), ("advice", "ArmAdvice"), ("selection", "Call")]:
         script = f"import pickle; print(pickle.loads(b'cranksel.engine.{home}\\n{name}\\n.').__name__)"
         assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == name
+
+
+def test_a_run_on_budgets_can_be_extended_and_one_under_an_older_stopping_rule_cannot(ranksel):
+    ranksel("run results/budgets/resolved.yaml --replications 50")
+    assert set(library.load_results("results/budgets").replications) == {50}
+    assert "made by ranksel 0.2.0" in ranksel("run results/deltas/resolved.yaml --replications 50", 2).stderr
