@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ranksel.decisions.call_log import Saved, read_log, rounds_of
-from ranksel.decisions.repeats import repeats_notes
+from ranksel.decisions.cautions import repeats_notes
 from ranksel.tables.layout import Layout
 from ranksel.tables.observations import Observations
 from ranksel.tables.reader import checked, read_observations
 from ranksel.tables.sources import open_sheet
 
-SETTINGS = ("goal", "paired", "family", "delta", "indifference")
+SETTINGS = ("goal", "paired", "family", "delta", "indifference", "stopping")
 
 
 def read_own_file(

@@ -56,9 +56,9 @@ def independent_draws(family: int, counts: Floats, means: Floats, variances: Flo
 
 
 def paired_draws(table: Floats, means: Floats, stand_ins: Floats) -> Draws:
-    """A multivariate t with the rounds' own covariance. Arms that have not varied get their `stand_ins`."""
+    """A multivariate t, from the table of deviations. Arms that have not varied get their `stand_ins`."""
     counts = np.maximum(np.isfinite(table).sum(axis=0), 2)
-    loads = np.linalg.qr(np.nan_to_num(table - means) / np.sqrt(counts * (counts - 1)), mode="r")
+    loads = np.linalg.qr(np.nan_to_num(table) / np.sqrt(counts * (counts - 1)), mode="r")
     freedom = max(len(table) - 1, 1)
 
     def draw(rng: np.random.Generator, size: int) -> Floats:

@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from ranksel.core.arrays import Ints
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.tally import Tally
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, FAMILIES, NORMAL, Family
-from ranksel.tables.observations import Observations
+from ranksel.tables.observations import Observations, turns
+
+MOST_PAIRED_CELLS = 50_000_000
 
 
 def family_of(seen: Observations, name: str | None) -> Family:
@@ -38,7 +41,7 @@ def family_of(seen: Observations, name: str | None) -> Family:
     return family
 
 
-def tally_of(seen: Observations, family: Family) -> Tally:
+def tally_of(seen: Observations, family: Family, is_paired: bool = False) -> Tally:
     """As a block of one replication."""
     size = len(seen.names)
     counts = np.bincount(seen.arms, seen.trials, size)
@@ -49,10 +52,24 @@ def tally_of(seen: Observations, family: Family) -> Tally:
     offsets = seen.values - origins[seen.arms]
     shifts = np.bincount(seen.arms, offsets, size) / np.maximum(counts, 1)
     squares = np.bincount(seen.arms, (offsets - shifts[seen.arms]) ** 2, size) * (family.code == NORMAL)
-    tally = Tally(size, 1, family.whole)
+    tally = Tally(size, 1, family.whole, is_paired)
     tally.add_batches(
         counts.astype(np.int64)[:, None],
         (origins + shifts)[:, None],
         np.asarray(squares[:, None], np.float64),
     )
+    if tally.rounds:
+        tally.rounds.add(seen.arms, np.zeros_like(seen.arms), _rounds_of(seen), seen.values)
     return tally
+
+
+def _rounds_of(seen: Observations) -> Ints:
+    """Where the table gives none, each arm's nth value is in the nth."""
+    if seen.trials is not None:
+        raise InputError("totals cannot be paired. Give a row for each round, with a column for each arm.")
+    rounds = turns(seen.arms) if seen.rounds is None else seen.rounds
+    if (int(rounds.max(initial=0)) + 1) * len(seen.names) > MOST_PAIRED_CELLS:
+        raise InputError(f"the rounds times the arms pass the limit of {MOST_PAIRED_CELLS:,} for pairing.")
+    if rounds.min(initial=0) < 0 or len(np.unique(rounds * len(seen.names) + seen.arms)) < len(rounds):
+        raise InputError("pairing goes by the `number` column, in which an arm has a number twice, or none.")
+    return rounds

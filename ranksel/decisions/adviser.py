@@ -1,0 +1,118 @@
+"""Advice on one replication: a study's own stopping rule and sampler, asked once."""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from ranksel.core.arrays import Bools, Floats, Ints
+from ranksel.core.streams import Stream
+from ranksel.decisions import estimates
+from ranksel.decisions.advice import Advice, ArmAdvice, Verdict
+from ranksel.decisions.cautions import pairing_notes
+from ranksel.estimators.glm import Glm, GlmFit
+from ranksel.estimators.mean import SampleMeans
+from ranksel.maths.families import NORMAL
+from ranksel.maths.posterior import chances_of_best
+from ranksel.policies.block import Block, Task
+from ranksel.policies.budget.least_regret import LeastRegret
+from ranksel.policies.confidence.challenger import Challenger
+from ranksel.problems.base import Setting
+from ranksel.problems.observed import tally_of
+from ranksel.questions.aim import Aim
+from ranksel.stopping import Stopping
+from ranksel.tables.observations import Observations
+
+
+def block_of(seen: Observations, setting: Setting, aim: Aim) -> Block:
+    """Observations from a table, as if the loop had drawn them. Of arms that tie, the first met leads."""
+    block = Block(Task(setting, SampleMeans(setting), aim, ()), Stream.of(0, "advice", np.zeros(1, np.int64)))
+    block.tally = tally_of(seen, setting.family, aim.is_paired)
+    block.spent = int(block.tally.counts.sum())
+    block.memory["priorities"] = -np.arange(setting.arms, dtype=np.float64)[:, None]
+    return block
+
+
+class Adviser:
+    def __init__(self, block: Block, aim: Aim, stopping: Stopping) -> None:
+        self._block, self._aim = _aimed(block, aim), aim
+        policy = Challenger(stopping=stopping, variances="sample").settled(self._block.task)
+        assert isinstance(policy, Challenger)
+        self._policy, self._seen = policy, policy.seen(self._block)
+        self._standing = policy.standing(self._block, is_thorough=True)
+        assert self._standing.duels
+        self.leader, self.is_sure = int(self._standing.duels.insiders[0, 0]), bool(self._standing.is_sure[0])
+
+    def advice(self, samples: int, notes: Sequence[str] = (), features: Floats | None = None) -> Advice:
+        """With a plan for so many further samples."""
+        block, seen, (names, sign) = self._block, self._seen, (self._block.task.setting.names, self._aim.sign)
+        if features is None:
+            picture, best = estimates.separately(seen), self.leader
+            plan = self._policy.plan_for(block, self._standing, samples).ravel()
+        else:
+            picture, plan = self._by_features(features, samples)
+            best = self.leader if self.is_sure else int((sign * picture.means).argmax())
+        is_out = self._ruled_out()
+        verdicts: list[Verdict] = ["out" if each else "open" for each in is_out]
+        verdicts[self.leader] = "in" if self.is_sure else "open"
+        columns = (
+            names,
+            block.tally.counts.ravel().astype(np.int64).tolist(),
+            *map(_known, picture[:3]),
+            chances_of_best(picture.draws, len(names), sign).tolist(),
+            plan.tolist(),
+            verdicts,
+            *map(_known, estimates.shortfalls(seen, self.leader, sign)),
+        )
+        return Advice(
+            best=names[best],
+            stop=self.is_sure,
+            samples=int(block.tally.counts.sum()),
+            contenders=tuple(name for name, out in zip(names, is_out, strict=True) if not out),
+            arms=tuple(ArmAdvice(*row) for row in zip(*columns, strict=True)),
+            family=seen.family.name,
+            notes=(*notes, *picture.notes, *pairing_notes(seen, names, self.leader, sign)),
+            promise=self._policy.promise(block.task),
+            goal="max" if sign > 0 else "min",
+            answer=(names[best],),
+            needed=self._policy.needed(block, self._standing),
+        )
+
+    def _ruled_out(self) -> Bools:
+        """The arms that lose their duels with no help from the indifference."""
+        standing, is_out = self._standing, np.zeros(self._block.shape[0], bool)
+        if self._aim.indifference:
+            strict = _aimed(self._block, replace(self._aim, indifference=0.0))
+            standing = self._policy.standing(strict, is_thorough=True)
+        assert standing.duels
+        assert standing.progress is not None
+        is_out[standing.duels.outsiders[standing.progress >= 1]] = True
+        return is_out
+
+    def _by_features(self, features: Floats, samples: int) -> tuple[estimates.Picture, Ints]:
+        """The GLM's picture, and the plan that `auto` makes under it on a budget."""
+        seen, block, policy = self._seen, self._block.fork(), LeastRegret()
+        sds = np.sqrt(seen.variances.ravel()) if seen.family.code == NORMAL else None
+        fit = Glm().bind(setting := replace(block.task.setting, sds=sds, features=features))
+        assert isinstance(fit, GlmFit)
+        block.task = Task(setting, fit, replace(self._aim, deltas=()), (samples,))
+        counts, means, _ = seen.arms
+        block.tally.variances[:] = seen.variances
+        block.tally.means[counts == 0] = means[self.leader]
+        if first := min(samples, int(np.maximum(policy.initial - counts, 0).sum())):
+            block.tally.counts += block.towards(np.full(block.shape, 1.0 * policy.initial), first).sizes
+        if samples > first:
+            block.tally.counts += policy.plan(block, samples - first)
+        return estimates.pooled(seen, fit), np.ravel(block.tally.counts - counts).astype(np.int64)
+
+
+def _aimed(block: Block, aim: Aim) -> Block:
+    """A view of the block under this aim. Planning with it leaves the block's own coins alone."""
+    view = copy(block)
+    view.task = replace(block.task, aim=aim)
+    return view
+
+
+def _known(values: Floats) -> list[float | None]:
+    return [value if np.isfinite(value) else None for value in values.tolist()]

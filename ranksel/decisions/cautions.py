@@ -1,0 +1,74 @@
+"""Notes for when the data cast doubt on what a stop assumes."""
+
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from ranksel.core.arrays import Floats
+from ranksel.maths.families import BERNOULLI
+from ranksel.stopping.base import Seen
+
+LEAST_VALUES, LEAST_DIFFERENCES = 3, 8
+# Of the leader's closest rivals, so many have their differences looked at.
+MOST_RIVALS = 50
+
+
+def repeats_notes(names: Sequence[str], values: Sequence[Sequence[float]]) -> list[str]:
+    """From each arm's values: a simulator that seeds itself gives the same ones again and again."""
+    pairs = zip(names, values, strict=True)
+    judged = [(name, Counter(own)) for name, own in pairs if len(own) >= LEAST_VALUES]
+    none_varies = all(len(times) == 1 for _, times in judged)
+    for name, times in judged:
+        if none_varies or _repeats_by_no_chance(times):
+            return [
+                f"Arm {name!r} gave {len(times):,} distinct value(s) in {times.total():,} calls, so the seed "
+                "seems unused. A random model must take all its randomness from the `rng` or the {seed} that "
+                "it is given. Repeats are no evidence, so trust this answer only if they are to be expected."
+            ]
+    return []
+
+
+def _repeats_by_no_chance(times: Counter[float]) -> bool:
+    """Counts, ratios and rounded values repeat by chance. Numbers with sixteen free digits do not."""
+    repeats = sum(count - 1 for value, count in times.most_common(1000) if count > 1 and _is_irregular(value))
+    return repeats > min(times.total() / 5, 200)
+
+
+def _is_irregular(value: float) -> bool:
+    return abs(value - Fraction(value).limit_denominator(10**5)) > 1e-14 * abs(value)
+
+
+def pairing_notes(seen: Seen, names: Sequence[str], leader: int, sign: int) -> list[str]:
+    if not seen.tally.rounds:
+        return []
+    table, notes = seen.tally.rounds.table(0), []
+    own = np.where(seen.tally.counts > 0, sign * seen.tally.means, -np.inf).ravel()
+    if own.max() > own[leader] + 1e-9 * abs(own[leader]):
+        notes.append("Arms are compared over the rounds that they share, so the leader lacks the best mean.")
+    closest = np.argsort(-sign * seen.means.ravel(), kind="stable")[: MOST_RIVALS + 1]
+    for rival in closest[closest != leader] if seen.family.code != BERNOULLI else []:
+        differences = table[:, leader] - table[:, rival]
+        scale = float(np.abs(np.nan_to_num(table[:, leader])).max(initial=0))
+        if fault := _unlike_normal(differences[np.isfinite(differences)], scale):
+            return [
+                *notes,
+                f"The differences between {names[leader]!r} and {names[rival]!r} are far from normal: "
+                f"{fault}. A rare event that these rounds have missed could change the answer, so the "
+                "confidence is only approximate.",
+            ]
+    return notes
+
+
+def _unlike_normal(differences: Floats, scale: float) -> str | None:
+    if (size := len(differences)) < LEAST_DIFFERENCES:
+        return None
+    if (equal := int((np.abs(differences - np.median(differences)) <= 1e-12 * scale).sum())) > size / 2:
+        return f"{equal:,} of {size:,} are the same"
+    deviations = differences - differences.mean()
+    standard = deviations / (deviations.std() or 1.0)
+    # Each bound is a large departure, plus three standard errors.
+    if abs(np.mean(standard**3)) > 1 + 3 * (6 / size) ** 0.5:
+        return "they are very skewed"
+    return "a few are far out" if np.mean(standard**4) - 3 > 4 + 3 * (24 / size) ** 0.5 else None

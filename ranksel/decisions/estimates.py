@@ -1,0 +1,94 @@
+"""What advice shows beside its verdict: means, intervals for a single look, and chances of being best."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ranksel.core.arrays import Bools, Floats
+from ranksel.estimators.glm import GlmFit
+from ranksel.maths.families import NORMAL, implied_variances
+from ranksel.maths.intervals import Z_95
+from ranksel.maths.posterior import Draws, independent_draws, intervals, paired_draws
+from ranksel.stopping.base import Seen
+
+
+class Picture(NamedTuple):
+    """For each arm, and NaN where there is no telling."""
+
+    means: Floats
+    lows: Floats
+    highs: Floats
+    draws: Draws
+    notes: tuple[str, ...] = ()
+
+
+def separately(seen: Seen) -> Picture:
+    (counts, means, _), variances = map(np.ravel, seen.tally.arrays), seen.variances.ravel()
+    facts, has_varied = (seen.family.code, counts, means, variances), _has_varied(seen)
+    lows, highs = (np.where((counts > 0) & has_varied, end, np.nan) for end in intervals(*facts))
+    if rounds := seen.tally.rounds:
+        draws = paired_draws(rounds.table(0) - means, seen.means.ravel(), variances * ~has_varied)
+    else:
+        draws = independent_draws(*facts)
+    return Picture(np.where(counts > 0, means, np.nan), lows, highs, draws)
+
+
+def pooled(seen: Seen, fit: GlmFit) -> Picture:
+    """The fitted means, with normal theory on the predictors."""
+    from scipy.special import chdtrc
+
+    tally, model, predictors = seen.tally, fit.model, fit.estimate(seen.tally).values.ravel()
+    means, slopes = model.respond(predictors)
+    implied = implied_variances(seen.family.code, means[:, None].copy(), tally.counts).ravel()
+    precisions = tally.counts.ravel() / (implied * model.dispersions)
+    information = (model.basis.T * (precisions * slopes**2)) @ model.basis
+    spreads, directions = np.linalg.eigh(information)
+    loads = model.basis @ directions / np.sqrt(np.maximum(spreads, 1e-14 * spreads.max() + 1e-300))
+    freedom, reach = len(means) - model.basis.shape[1], Z_95 * np.linalg.norm(loads, axis=1)
+    notes = [
+        "Means, intervals and chances are the GLM's. Contenders, gaps and the stop use each arm's own data."
+    ]
+    if freedom and chdtrc(freedom, precisions @ (tally.means.ravel() - means) ** 2) < 1e-3:
+        notes.append(
+            "The features do not explain the arms' means (p < 0.001), so the GLM's figures will mislead."
+        )
+    return Picture(
+        means,
+        model.respond(predictors - reach)[0],
+        model.respond(predictors + reach)[0],
+        lambda rng, size: predictors + rng.standard_normal((size, loads.shape[1])) @ loads.T,
+        tuple(notes),
+    )
+
+
+def shortfalls(seen: Seen, leader: int, sign: int) -> tuple[Floats, Floats]:
+    """95% intervals for how far each arm is behind the leader.
+
+    They are Student's for paired differences and Welch's for normal arms. In the other families they combine
+    the arms' own exact intervals, as Newcombe (1998) does.
+    """
+    from scipy.special import stdtrit
+
+    counts, means, variances = map(np.ravel, seen.arms)
+    arms, leads = np.arange(len(counts))[:, None], means[leader] - means
+    with np.errstate(all="ignore"):
+        if rounds := seen.tally.rounds:
+            shared, leads, spreads = map(np.ravel, rounds.differences(np.full_like(arms, leader), arms))
+            down = up = np.where(spreads > 1e-24 * variances, stdtrit(shared - 1, 0.975), np.nan) * np.sqrt(
+                spreads / shared
+            )
+        elif seen.family.code == NORMAL:
+            own = np.where(_has_varied(seen), variances / counts, np.nan)
+            spreads, parts = own + own[leader], own**2 / (counts - 1)
+            down = up = stdtrit(spreads**2 / (parts + parts[leader]), 0.975) * np.sqrt(spreads)
+        else:
+            _, lows, highs, *_ = separately(seen)
+            down = np.hypot(means[leader] - lows[leader], highs - means)
+            up = np.hypot(highs[leader] - means[leader], means - lows)
+    lows, highs = (leads - down, leads + up) if sign > 0 else (-leads - up, -leads + down)
+    lows[leader] = highs[leader] = 0
+    return lows, highs
+
+
+def _has_varied(seen: Seen) -> Bools:
+    return np.ravel((seen.variances == seen.tally.variances) | (seen.family.code != NORMAL))
