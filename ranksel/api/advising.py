@@ -10,10 +10,15 @@ import numpy as np
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import MOST_SAMPLES
-from ranksel.decisions.advice import Advice, Aim, Evidence
+from ranksel.decisions.advice import Advice
+from ranksel.decisions.adviser import Adviser, block_of
 from ranksel.decisions.journal import origin_of
 from ranksel.decisions.own_file import read_own_file
+from ranksel.problems.base import LARGEST, Setting
 from ranksel.problems.observed import family_of
+from ranksel.questions.aim import Aim
+from ranksel.questions.best import Best
+from ranksel.stopping import Stopping
 from ranksel.tables.layout import Layout
 from ranksel.tables.numeric import read_numbers
 from ranksel.tables.observations import Observations
@@ -30,6 +35,7 @@ DEFAULTS: dict[str, Any] = {
     "family": None,
     "delta": 0.05,
     "indifference": 0.0,
+    "stopping": "proven",
 }
 
 
@@ -47,33 +53,34 @@ def advise(
     indifference: float | None = None,
     features: str | PathLike[str] | None = None,
     next: int | None = None,
+    stopping: Literal["proven", "asymptotic"] | None = None,
 ) -> Advice:
     """Which arm leads, how sure that is, whether to stop, and where the `next` samples should go.
 
     A row is an observation of `arm` with a `value`, or with `trials` a total. With no `arm`, each column is
     an arm. `next` is by default a tenth of the samples so far, and at least 10. A selection's own file brings
-    its settings. Else the defaults are the largest mean, no pairing, a delta of 0.05 and no indifference.
-    Bad input raises ValueError.
+    its settings. Else the defaults are the largest mean, no pairing, a delta of 0.05, no indifference
+    and the proven rule. Bad input raises ValueError.
     """
     if next is not None and not 0 <= next <= MOST_SAMPLES:
         raise InputError(f"the next samples must be from 0 to {MOST_SAMPLES:,}, not {next:,}.")
-    if features or family not in (None, "normal"):
+    if features:
         if paired:
-            raise InputError(
-                "paired differences are taken for normal, and cannot go with features or another family."
-            )
+            raise InputError("paired differences cannot go with features. Leave out one of them.")
         paired = False
-    options = {"goal": goal, "paired": paired, "family": family, "delta": delta, "indifference": indifference}
+    options = {"goal": goal, "paired": paired, "family": family, "delta": delta}
+    options |= {"indifference": indifference, "stopping": stopping}
     given: dict[str, Any] = {name: each for name, each in options.items() if each is not None}
     seen, own = _read(
         data, Layout([arm] if isinstance(arm, str) else arm or (), value, trials, header), given
     )
     settings = DEFAULTS | own | given
-    family = settings.pop("family")
-    aim = checked_aim(**settings)
-    evidence = Evidence(seen, family_of(seen, "normal" if aim.paired and not trials else family), aim)
-    samples = max(10, int(evidence.counts.sum()) // 10) if next is None else next
-    return evidence.advice(samples, None if features is None else _features(Path(features), seen))
+    setting = Setting(seen.names, family_of(seen, settings["family"]))
+    aim = _checked_aim(setting, *(settings[name] for name in ("goal", "delta", "indifference", "paired")))
+    block = block_of(seen, setting, aim)
+    rows = None if features is None else _features(Path(features), seen)
+    adviser = Adviser(block, aim, checked_stopping(settings["stopping"]))
+    return adviser.advice(max(10, block.spent // 10) if next is None else next, seen.notes, rows)
 
 
 def _read(data: Any, layout: Layout, given: dict[str, Any]) -> tuple[Observations, dict[str, Any]]:
@@ -85,14 +92,22 @@ def _read(data: Any, layout: Layout, given: dict[str, Any]) -> tuple[Observation
     return read_own_file(path, origin, layout, given.keys())
 
 
-def checked_aim(goal: str, delta: float, indifference: float, paired: bool) -> Aim:
+def checked_stopping(name: str) -> Stopping:
+    for known in ("proven", "asymptotic"):
+        if name.lower() == known:
+            return known
+    raise InputError(f"the stopping rule must be proven or asymptotic, not '{name}'.")
+
+
+def _checked_aim(setting: Setting, goal: str, delta: float, indifference: float, paired: bool) -> Aim:
     if goal.lower() not in ("max", "min"):
         raise InputError(f"the goal must be max or min, not '{goal}'.")
     if not 1e-100 <= delta < 1:
         raise InputError(f"delta is the chance of a wrong stop, and must be between 0 and 1, not {delta:g}.")
-    if not 0 <= indifference < np.inf:
-        raise InputError(f"the indifference must be 0 or more, not {indifference:g}.")
-    return Aim(1 if goal.lower() == "max" else -1, delta, indifference, paired)
+    if not 0 <= indifference <= LARGEST:
+        raise InputError(f"the indifference must be from 0 to {LARGEST:g}, not {indifference:g}.")
+    sign = 1 if goal.lower() == "max" else -1
+    return Aim(Best().scoring(setting, sign), sign, (float(delta),), float(indifference), bool(paired))
 
 
 def _features(path: Path, seen: Observations) -> Floats:

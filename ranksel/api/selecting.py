@@ -7,11 +7,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
-from ranksel.api.advising import checked_aim
+from ranksel.api.advising import checked_stopping
 from ranksel.api.studies import RESULTS
 from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.files import for_system
-from ranksel.decisions.advice import Advice, Aim
+from ranksel.decisions.advice import Advice
 from ranksel.decisions.call_log import Saved
 from ranksel.decisions.journal import IfChanged, Journal
 from ranksel.decisions.selection import LiveSelection
@@ -47,6 +47,7 @@ class Selection(LiveSelection):
         indifference: float = 0.0,
         common_random_numbers: bool = False,
         seed: int = 0,
+        stopping: Literal["proven", "asymptotic"] | None = None,
     ) -> None:
         if isinstance(arms, str) or len(set(arms)) < len(arms) or budget is delta is None:
             raise InputError("give a list of different names for the arms, and a budget or a delta.")
@@ -57,8 +58,9 @@ class Selection(LiveSelection):
         }
         spec: dict[str, Any] = {"problem": _OwnLoop.model_validate(options), "goal": goal, "seed": seed}
         spec |= {"policies": [policy if isinstance(policy, str) else dict(policy)], **_until(budget, delta)}
-        _check(batch, indifference)
-        super().__init__(Point({}, Document(Path("Selection"), spec, {})), batch, 0.05, indifference)
+        _check(batch)
+        point = Point({}, Document(Path("Selection"), spec | {"indifference": indifference}, {}))
+        super().__init__(point, batch, stopping and checked_stopping(stopping))
 
 
 class _OwnLoop(Simulator):
@@ -74,19 +76,20 @@ def select(
     out: str | PathLike[str] | None = None,
     jobs: int = 1,
     batch: int = 8,
-    indifference: float = 0.0,
+    indifference: float | None = None,
     changes: Mapping[str, Any] | None = None,
     force: bool = False,
     keep: bool = False,
+    stopping: Literal["proven", "asymptotic"] | None = None,
 ) -> Advice:
     """Select on a spec's simulator, saving each observation in `out`, by default results/<name>.
 
     Calling it again carries on. If the simulator has changed, `keep` still uses the saved observations,
     and `force` sets them aside. Bad input raises ValueError, and a failed simulator RuntimeError.
     """
-    point = selection_point(Path(spec), Change.from_mapping(changes), budget, delta)
+    point = selection_point(Path(spec), Change.from_mapping(changes), budget, delta, indifference)
     folder = folder_of(point, out)
-    return carry_out(point, folder, jobs, batch, indifference, if_changed(force, keep))
+    return carry_out(point, folder, jobs, batch, stopping, if_changed(force, keep))
 
 
 def folder_of(point: Point, out: str | PathLike[str] | None) -> Path:
@@ -99,7 +102,9 @@ def if_changed(force: bool, keep: bool) -> IfChanged:
     return "set aside" if force else "keep" if keep else "refuse"
 
 
-def selection_point(path: Path, changes: Sequence[Change], budget: int | None, delta: float | None) -> Point:
+def selection_point(
+    path: Path, changes: Sequence[Change], budget: int | None, delta: float | None, indifference: float | None
+) -> Point:
     document, until = Document.read(path), _until(budget, delta)
     if budget is not None:
         until["max_samples"] = None
@@ -107,6 +112,8 @@ def selection_point(path: Path, changes: Sequence[Change], budget: int | None, d
         *changes,
         *(Change(key, value, "--budget" if budget else "--delta") for key, value in until.items()),
     ]
+    if indifference is not None:
+        changes = [*changes, Change("indifference", indifference, "--indifference")]
     if not (until or document.get("budgets") or document.get("deltas")):
         raise InputError(
             "say when to stop: --budget N for a number of calls, or --delta 0.05 for 95% confidence."
@@ -123,13 +130,14 @@ def carry_out(
     folder: Path,
     jobs: int,
     batch: int,
-    indifference: float,
+    stopping: str | None,
     if_changed: IfChanged,
     watch: Callable[[LiveSelection], None] = lambda selection: None,
 ) -> Advice:
-    _check(batch, indifference, jobs)
+    _check(batch, jobs)
+    rule = checked_stopping(stopping) if stopping else None
     with point.blaming():
-        LiveSelection(point, batch, 0.05, indifference)  # bad input is refused before anything is written
+        LiveSelection(point, batch, rule)  # bad input is refused before anything is written
     problem = point.spec.problem
     assert isinstance(problem, Simulator)
     what = meaning(problem, exclude={"means", "reference", "features", "family"})
@@ -137,8 +145,8 @@ def carry_out(
         journal, made = Journal(folder, digest([what, point.spec.seed]), if_changed), 0
         saved = _usable(journal, point)
         with point.blaming():
-            selection = LiveSelection(point, batch, 0.05, indifference, journal.calls)
-        notes = journal.begin(_settings(selection.aim, problem.family))
+            selection = LiveSelection(point, batch, rule, journal.calls)
+        notes = journal.begin(_settings(selection, problem.family))
         try:
             while calls := selection.ask():
                 for call, value in run_calls(calls):
@@ -179,15 +187,16 @@ def _use_of_saved(saved: int, usable: int, used: int, made: int) -> str:
     return f"Used {used:,} of the {saved:,} saved calls, and made {made:,} new.{rest}"
 
 
-def _settings(aim: Aim, family: str) -> dict[str, Any]:
+def _settings(selection: LiveSelection, family: str) -> dict[str, Any]:
     """As `advise` names them."""
-    goal = "max" if aim.sign > 0 else "min"
+    aim = selection.aim
     return {
-        "goal": goal,
-        "paired": aim.paired,
+        "goal": "max" if aim.sign > 0 else "min",
+        "paired": aim.is_paired,
         "family": family,
-        "delta": aim.delta,
+        "delta": aim.deltas[0],
         "indifference": aim.indifference,
+        "stopping": selection.stopping,
     }
 
 
@@ -199,7 +208,6 @@ def _until(budget: int | None, delta: float | None) -> dict[str, Any]:
     return {"budgets": None if budget is None else [budget], "deltas": None if delta is None else [delta]}
 
 
-def _check(batch: int, indifference: float, jobs: int = 1) -> None:
-    checked_aim("max", 0.05, indifference, False)
+def _check(batch: int, jobs: int = 1) -> None:
     if not 1 <= batch <= MOST_BATCH or jobs < 1:
         raise InputError(f"the batch must be from 1 to {MOST_BATCH:,}, and the jobs at least 1.")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ranksel.cli.options import Format, FormatOption, IndifferenceOption
+from ranksel.cli.options import Format, FormatOption, IndifferenceOption, StoppingOption
 from ranksel.cli.terminal import note, show
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ def advise(
     ] = None,
     delta: Annotated[float | None, Option(help="The chance of a wrong stop.", show_default="0.05")] = None,
     indifference: IndifferenceOption = None,
+    stopping: StoppingOption = None,
     features: Annotated[Path | None, Option(help="Pool the arms by a GLM of this file's columns.")] = None,
     samples: Annotated[
         int | None,
@@ -57,6 +58,7 @@ def advise(
         "header": header,
         "family": family,
         "goal": goal,
+        "stopping": stopping,
     }
     advice = advise(
         file,

@@ -37,6 +37,9 @@ DryRunOption = Annotated[
 IndifferenceOption = Annotated[
     float | None, Option(help="Stop on any arm that is surely within this of the best.")
 ]
+StoppingOption = Annotated[
+    str | None, Option(help="proven, or asymptotic: fewer samples, and no proof.", show_default="proven")
+]
 ForceOption = Annotated[bool, Option("--force", help="Replace the results that are there.")]
 
 

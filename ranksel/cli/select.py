@@ -31,6 +31,7 @@ def select(
     jobs: Annotated[int, Option(min=1, help="Calls to run at once.")] = 1,
     batch: Annotated[int, Option(min=1, help="Calls between looks at the results.")] = 8,
     indifference: options.IndifferenceOption = None,
+    stopping: options.StoppingOption = None,
     seed: options.SeedOption = None,
     sets: options.SetOption = None,
     keep: Annotated[
@@ -48,10 +49,10 @@ def select(
     from ranksel.api.selecting import carry_out, folder_of, if_changed, selection_point
     from ranksel.decisions.journal import OBSERVATIONS
 
-    point = selection_point(spec, options.changes_from(sets, seed=seed), budget, delta)
+    point = selection_point(spec, options.changes_from(sets, seed=seed), budget, delta, indifference)
     folder = folder_of(point, out)
     with _watching(point.sign) as watch:
-        advice = carry_out(point, folder, jobs, batch, indifference or 0.0, if_changed(force, keep), watch)
+        advice = carry_out(point, folder, jobs, batch, stopping, if_changed(force, keep), watch)
     print_advice(advice, format)
     note(f"The observations are in {folder / OBSERVATIONS}")
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -11,28 +12,32 @@ from numpy.typing import NDArray
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.streams import Stream
-from ranksel.decisions.advice import Advice, Aim, Evidence, borrowed_variances
+from ranksel.decisions.advice import Advice, ArmAdvice, Verdict
+from ranksel.decisions.adviser import Adviser
 from ranksel.decisions.call_log import Saved
+from ranksel.decisions.cautions import repeats_notes
 from ranksel.decisions.ledger import Ledger
-from ranksel.decisions.repeats import repeats_notes
 from ranksel.engine.loop import Loop, cut
-from ranksel.maths.families import NORMAL
-from ranksel.policies.block import Batch, Block, Picks, Request
+from ranksel.policies.base import Policy
+from ranksel.policies.block import Batch, Block, Picks, Request, Task
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.problems.called import as_sample
 from ranksel.problems.simulator import Simulator
 from ranksel.questions.best import Best
 from ranksel.spec.point import Point
-from ranksel.tables.observations import Observations, turns
+from ranksel.stopping import Stopping
+from ranksel.tables.observations import turns
 from ranksel.workers.calling import Call
+
+USUAL_DELTA = 0.05
 
 
 class LiveSelection:
     """A round's results are taken in together and in the order asked, however they arrive."""
 
     def __init__(
-        self, point: Point, batch: int, delta: float, indifference: float, saved: Sequence[Saved] = ()
+        self, point: Point, batch: int, stopping: Stopping | None = None, saved: Sequence[Saved] = ()
     ) -> None:
         spec = point.spec
         if not isinstance(spec.problem, Simulator) or not isinstance(spec.question, Best) or spec.utility:
@@ -45,27 +50,21 @@ class LiveSelection:
             raise InputError(
                 "a live selection runs one policy to one budget or delta. List only one of each."
             )
-        if spec.problem.common_random_numbers and spec.problem.family != "normal":
-            raise InputError(
-                "paired differences are taken for normal. Leave out `common_random_numbers` or the `family`."
-            )
         if spec.problem.ignores_parameters:
             logging.getLogger("ranksel").warning("Every arm runs the same command: it uses no {parameter}.")
         _, _, policy, self._task, oracle = passes[0]
-        policy = policy.consult(self._task, oracle)
-        if "batch" in type(policy).model_fields and "batch" not in policy.model_fields_set:
-            policy = policy.model_copy(update={"batch": batch})
-        self.names, self._places = (
-            point.setting.names,
-            {name: at for at, name in enumerate(point.setting.names)},
-        )
-        self.aim = Aim(
-            point.sign, (spec.deltas or [delta])[0], indifference, spec.problem.common_random_numbers
-        )
+        policy = _with_options(policy.consult(self._task, oracle), self._task, batch, stopping)
+        self.names = point.setting.names
+        self._places = {name: at for at, name in enumerate(self.names)}
+        # What the advice goes by. A budget has no delta, and a policy may stop by some rule of its own.
+        self.aim = replace(point.aim, deltas=point.aim.deltas or (USUAL_DELTA,))
+        own = getattr(policy, "stopping", None) or stopping
+        self.stopping: Stopping = "asymptotic" if own == "asymptotic" else "proven"
+        self._has_own_rule = bool(spec.deltas) and own != self.stopping
         coins, self._cuts = (
             Stream.of(spec.seed, purpose, np.zeros(1, np.int64)) for purpose in ("policy", "cuts")
         )
-        self._ledger = Ledger(self.names, spec.seed, self.aim.paired, saved)
+        self._ledger = Ledger(self.names, spec.seed, self.aim.is_paired, saved)
         self._loop = Loop(policy, Block(self._task, coins), self._ledger, 0, self._cuts.key)
         self._requests, self._is_sure = policy.requests(self._loop.block), False
         self._unasked: list[Call] = []
@@ -108,22 +107,18 @@ class LiveSelection:
 
     def result(self) -> Advice:
         """The advice from the finished rounds."""
-        block, policy, evidence = self._loop.block, self._loop.policy, self._evidence()
-        advice = evidence.advice(0)
-        advice = replace(advice, notes=(*advice.notes, *repeats_notes(self.names, self._values())))
-        if self._task.deltas and not self._stops_by_contenders:
-            advice = replace(advice, stop=self._is_sure, promise=policy.promise(self._task))
-        if not self.done or (advice.stop and not self._is_sure):
-            return advice
-        return replace(advice, best=self.names[int(block.leaders(policy.final_values(block))[0])])
+        block, policy = self._loop.block, self._loop.policy
+        advice = Adviser(block, self.aim, self.stopping).advice(0, repeats_notes(self.names, self._values()))
+        if self._has_own_rule:
+            promise, needed = policy.promise(self._task), 0 if self._is_sure else None
+            advice = replace(advice, stop=self._is_sure, promise=promise, needed=needed)
+        if self.done and (self._has_own_rule or (not self._task.deltas and not advice.stop)):
+            return _naming(advice, self.names[int(copy(block).leaders(policy.final_values(block))[0])])
+        return advice
 
     def standings(self) -> tuple[Floats, Floats]:
         """Each arm's count and mean, cheaply."""
         return self._loop.block.tally.counts.ravel(), self._loop.block.tally.means.ravel()
-
-    @property
-    def _stops_by_contenders(self) -> bool:
-        return isinstance(policy := self._loop.policy, SurePolicy) and policy.stopping == "proven"
 
     def _proceed(self, request: Request | None) -> None:
         """Open the next round that needs a call, passing through those that saved calls fill."""
@@ -161,13 +156,9 @@ class LiveSelection:
         drawn = self._loop.take(block, self._request)
         if not self._task.deltas and self.samples == self._task.budget:
             return None
-        own = block.tally.variances.copy()
-        if self._task.setting.family.code == NORMAL:
-            block.tally.variances[:] = borrowed_variances(block.tally)
         request = self._requests.send(drawn)
-        self._is_sure = bool(self._task.deltas and not self._stops_by_contenders and policy.assured(block)[0])
-        block.tally.variances[:] = own
-        if self._is_sure or (self._stops_by_contenders and self._evidence().standing().stop):
+        self._is_sure = bool(self._task.deltas and policy.assured(block)[0])
+        if self._is_sure:
             return block.each(0) if self._catch_up() else None
         return request
 
@@ -195,16 +186,29 @@ class LiveSelection:
             [own[n] for n in range(count)] for own, count in zip(self._ledger.values, counts, strict=True)
         ]
 
-    def _evidence(self) -> Evidence:
-        tally = self._loop.block.tally
-        counts = tally.counts.ravel().astype(np.int64) * self.aim.paired  # only pairing needs each value
-        values = [
-            own[number]
-            for own, count in zip(self._ledger.values, counts, strict=True)
-            for number in range(count)
-        ]
-        seen = Observations(self.names, np.repeat(np.arange(len(counts)), counts), np.array(values))
-        return Evidence(seen, self._task.setting.family, self.aim, tally)
+
+def _with_options(policy: Policy, task: Task, batch: int, stopping: Stopping | None) -> Policy:
+    """The spec's own batch comes before the default one, and a rule that is asked for before the spec's."""
+    if "batch" in type(policy).model_fields and "batch" not in policy.model_fields_set:
+        policy = policy.model_copy(update={"batch": batch})
+    if not (stopping and task.deltas):
+        return policy
+    if not isinstance(policy, SurePolicy):
+        raise InputError(f"{policy.type} stops by a rule of its own. Leave out --stopping.")
+    return policy.model_copy(update={"stopping": stopping})
+
+
+def _naming(advice: Advice, best: str) -> Advice:
+    """With the policy's own choice as the answer. Only the advice's rule rules arms out."""
+
+    def verdict(arm: ArmAdvice) -> Verdict:
+        if arm.name == best:
+            return "in" if advice.stop else "open"
+        return "out" if arm.verdict == "out" else "open"
+
+    arms = tuple(replace(arm, verdict=verdict(arm)) for arm in advice.arms)
+    contenders = tuple(arm.name for arm in arms if arm.verdict != "out")
+    return replace(advice, best=best, answer=(best,), contenders=contenders, arms=arms)
 
 
 def _in_turn(sizes: NDArray[Any]) -> list[int]:

@@ -64,6 +64,8 @@ def _sentences(advice: Advice, ranked: list[ArmAdvice], plans: bool) -> list[str
             "You can stop." + f" Not ruled out as the very best: {rivals}." * bool(still_in - {best.name}),
         ]
     lines.append(f"Not yet sure. Still in contention: {rivals}.")
+    if advice.needed:
+        lines.append(f"If the means hold, being sure will take about {_rough(advice.needed)} more samples.")
     if best.p_best >= 0.95:
         lines.append("Stopping takes more than a high chance, so that it stays valid however often you look.")
     if plans:
@@ -124,6 +126,10 @@ def _number_form(arms: Sequence[ArmAdvice]) -> str:
     ]
     decimals = 1 - math.floor(math.log10(min(widths))) if widths else 99
     return f",.{max(decimals, 0)}f" if -10 < decimals < 9 else ".6g"
+
+
+def _rough(count: int) -> str:
+    return f"{round(count, 2 - len(str(count))):,}"
 
 
 def _chance(chance: float) -> str:

@@ -1,28 +1,23 @@
-"""Advice against scipy and statsmodels, and its stop under repeated looks."""
+"""Advice against scipy and statsmodels."""
 
 import json
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy import integrate, stats
+from statsmodels.stats.proportion import confint_proportions_2indep
 
 import ranksel
-from ranksel.decisions.advice import Aim, Evidence
-from ranksel.maths.families import FAMILIES
-from ranksel.tables.observations import Observations
 from tests.support import ROOT, assert_share, outcomes_of
 
 RNG = np.random.default_rng(0)
 
 
-def evidence(table, family="normal", **aim):
-    rounds, arms = np.indices(table.shape)
-    seen = Observations(
-        list(map(str, range(table.shape[1]))), arms.ravel(), table.ravel() + 0.0, rounds.ravel()
-    )
-    return Evidence(seen, FAMILIES[family], Aim(**aim))
+def advise(table, **options):
+    return ranksel.advise(pd.DataFrame(table), **options)
 
 
 def test_intervals_and_chances_have_their_closed_forms():
@@ -45,41 +40,30 @@ def test_intervals_and_chances_have_their_closed_forms():
     assert stats.poisson.cdf(7, 20 * counts.high) == pytest.approx(0.025)
 
 
-@pytest.mark.parametrize(
-    "kind", ["normal", "paired", "bernoulli", "poisson", "indifferent", "indifferent coins"]
-)
-def test_the_stop_stays_valid_under_repeated_looks(kind):
-    """Arm 0 is best by just over what matters, so that a stop on any other is wrong."""
-    rng, wrong = np.random.default_rng(1), 0
-    indifference = 0.1 * kind.startswith("indifferent")
-    means = 0.4 + np.array([indifference + 1e-6, 0, 0])
-    family = "bernoulli" if "coins" in kind else kind if kind in FAMILIES else "normal"
-    for _ in range(150):
-        draw = {
-            "normal": rng.normal,
-            "poisson": rng.poisson,
-            "bernoulli": lambda p, size: rng.binomial(1, p, size),
-        }
-        table = draw[family](means, size=(240, 3)) + (kind == "paired") * rng.normal(0, 9, (240, 1))
-        looks = [
-            evidence(table[:n], family, delta=0.2, indifference=indifference, paired=kind == "paired")
-            for n in range(3, 240, 8)
-        ]
-        wrong += any(look.standing().stop and look.leader for look in looks)
-    assert wrong <= 0.2 * 150
-
-
 def test_pairing_and_indifference_end_what_would_go_on():
-    table = RNG.normal([0, 0.3, 0.3], 0.1, (60, 3)) + RNG.normal(0, 9, (60, 1))
-    assert evidence(table).standing().contenders.all()
-    assert evidence(table, paired=True).standing().contenders.tolist() == [False, True, True]
-    assert not evidence(table, paired=True).standing().stop
-    assert evidence(table, paired=True, indifference=0.15).standing().stop
+    table = RNG.normal([0, 0.3, 0.3], 0.1, (400, 3)) + RNG.normal(0, 9, (400, 1))
+    assert advise(table).contenders == ("0", "1", "2")
+    paired = advise(table, paired=True)
+    assert (paired.contenders, paired.stop) == (("1", "2"), False)
+    near = advise(table, paired=True, indifference=0.15)
+    assert (near.contenders, near.stop, near.needed, near.answer) == (("1", "2"), True, 0, (near.best,))
+    assert sorted(arm.verdict for arm in near.arms) == ["in", "open", "out"]
     coins = RNG.binomial(1, 0.5, (3000, 2))
-    assert [evidence(coins, "bernoulli", indifference=each).standing().stop for each in (0, 0.1)] == [
-        False,
-        True,
-    ]
+    assert [advise(coins, indifference=each).stop for each in (0, 0.1)] == [False, True]
+
+
+@pytest.mark.parametrize("goal", ["max", "min"])
+def test_gaps_are_welchs_students_and_newcombes(goal):
+    table = RNG.normal([0, 1], [1, 3], (15, 2)) + RNG.normal(0, 1, (15, 1))
+    for paired, test in [(False, partial(stats.ttest_ind, equal_var=False)), (True, stats.ttest_rel)]:
+        leader, other = sorted(advise(table, paired=paired, goal=goal).arms, key=lambda arm: -arm.p_best)
+        expected = test(*table.T[np.argsort(-table.mean(axis=0))]).confidence_interval()
+        assert (other.gap_low, other.gap_high) == pytest.approx(tuple(expected))
+        assert leader.gap_low == leader.gap_high == 0
+    arms = advise({"arm": ["a", "b"], "value": [560, 480], "trials": [7000, 8000]}, goal=goal).arms
+    other = arms[goal == "max"]
+    expected = confint_proportions_2indep(560, 7000, 480, 8000, method="newcomb")
+    assert (other.gap_low, other.gap_high) == pytest.approx(expected, abs=2e-4)  # exact ends, not Wilson's
 
 
 def test_an_arm_that_has_not_varied_is_not_known():

@@ -138,7 +138,7 @@ def test_advice_takes_the_selections_settings_unless_told_otherwise(select):
     chosen = select((0, 1, 2), paired=True, spec={"goal": "min"}, delta=0.01, indifference=0.5)
     advice = ranksel.advise(LOG)
     assert (advice.best, advice.stop, advice.promise) == ("x=0", True, chosen.promise)
-    assert "goal min, paired, family normal, delta 0.01, indifference 0.5" in advice.notes[0]
+    assert "goal min, paired, family normal, delta 0.01, indifference 0.5, stopping" in advice.notes[0]
     assert ranksel.advise(LOG, goal="max", paired=False).best == "x=2"
     select(budget=20, force=True)
     assert ranksel.advise("out/observations-1.csv").goal == "min"
