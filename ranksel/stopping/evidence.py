@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ranksel.core.arrays import Floats
-from ranksel.core.jit import kernel
+from ranksel.core.jit import inlined, kernel
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, POISSON, divergence
 
 # Beside the families' codes: normal values of unknown variance, and differences of paired 0s and 1s.
@@ -57,7 +57,7 @@ def log_evidence(kind: int, chances: Floats, arm: Summary, level: float, side: f
     return top + math.log(total)
 
 
-@kernel
+@inlined
 def _effect(kind: int, arm: Summary, level: float, side: float) -> float:
     """About the τ that fits best, or 0 if there are too few samples for any evidence."""
     count, mean, variance = arm
@@ -70,7 +70,7 @@ def _effect(kind: int, arm: Summary, level: float, side: float) -> float:
     return side * (_steadied(kind, mean) - _steadied(kind, level))
 
 
-@kernel
+@inlined
 def _log_ratio(kind: int, arm: Summary, level: float, effect: float) -> float:
     """The log likelihood ratio of a mean that is this signed effect from the level."""
     count, mean, variance = arm
@@ -78,9 +78,10 @@ def _log_ratio(kind: int, arm: Summary, level: float, effect: float) -> float:
     if kind == NORMAL:
         return count * effect * (lead / math.sqrt(variance) - 0.5 * effect)
     if kind == STUDENT:  # a lower bound on exp(-nτ²/2) E exp(aR), for R chi with n degrees of freedom
-        a, freedom = effect * count * lead / math.sqrt((count - 1) * variance + count * lead**2), count - 1
+        freedom = count - 1
+        a = effect * (count * lead / math.sqrt(freedom * variance + count * lead**2))
         r = 0.5 * (a + math.sqrt(a * a + 4.0 * freedom))
-        return 0.5 * (a * r + freedom * math.log(r * r / freedom) - count * effect**2)
+        return 0.5 * (a * r + freedom * math.log(r * r * (1 / freedom)) - count * effect**2)
     if kind == DISCORDANT:  # the wealth from betting a share of it on each difference
         unequal, bet = variance * (count - 1) + count * mean**2, math.tanh(min(effect, 10.0))
         wins, losses = 0.5 * (unequal + count * mean), 0.5 * (unequal - count * mean)
