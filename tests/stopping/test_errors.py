@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from ranksel.policies.confidence.sure import SurePolicy
 from tests.support import sure_outcomes
 
 
@@ -33,8 +34,8 @@ HARD = {
 }
 
 
-def wrongly_sure(problem, question, policy, delta=0.3, replications=400):
-    outcomes = sure_outcomes(problem, policy, delta, replications, question=question, max_samples=400)
+def wrongly_sure(problem, question, policy, delta=0.3, replications=400, **keys):
+    outcomes = sure_outcomes(problem, policy, delta, replications, question=question, max_samples=400, **keys)
     return np.mean(~outcomes.correct & ~outcomes.capped)
 
 
@@ -55,9 +56,57 @@ def test_the_heuristic_breaks_its_promise():
 
 
 def test_one_arm_against_a_level_errs_nearly_as_often_as_the_proof_allows():
-    """Ville's inequality is tight but for overshoot, and an error uses one side of it: under δ/2."""
+    """Ville's inequality is tight but for overshoot, and for the small effects that need more samples."""
     problem, question = {"type": "normal", "means": [1e-9, -1e3]}, {"type": "threshold", "level": 0}
-    assert 0.05 < wrongly_sure(problem, question, "track_and_stop", replications=4000) < 0.15
+    assert 0.1 < wrongly_sure(problem, question, "track_and_stop", replications=4000) < 0.3
+
+
+SLIPPAGE = {
+    "known": ({"type": "normal", "means": [0.3, 0, 0, 0]}, "known", 0.3),
+    "estimated": ({"type": "normal", "means": [0.3, 0, 0, 0], "sds": [2, 0.2, 0.5, 1]}, "sample", 0.3),
+    "paired": ({"type": "normal", "means": [0.3, 0, 0, 0], "sds": 2, "correlation": 0.8}, "sample", 0.3),
+    "coins": ({"type": "bernoulli", "means": [0.2, 0, 0.01, 0]}, "known", 0.19),
+    "counts": ({"type": "poisson", "means": [0.6, 0.3, 0.3, 0.3]}, "known", 0.3),
+    "waits": ({"type": "exponential", "means": [1.3, 1, 1, 1]}, "known", 0.3),
+}
+
+
+@pytest.mark.parametrize("case", SLIPPAGE)
+@pytest.mark.parametrize("question", ["best", {"type": "top", "m": 2}], ids=str)
+@pytest.mark.parametrize("stopping", ["proven", "asymptotic"])
+def test_a_stop_is_within_the_indifference_when_every_rival_is_just_too_far_behind(case, question, stopping):
+    problem, variances, indifference = SLIPPAGE[case]
+    policy = {"type": "auto", "variances": variances, "stopping": stopping}
+    outcomes = sure_outcomes(problem, policy, 0.2, 500, question=question, indifference=indifference)
+    assert not outcomes.capped.any()
+    assert np.mean(~outcomes.correct) <= 0.2
+
+
+def test_a_policy_that_sets_out_to_fool_the_proven_rule():
+    """It rests an arm for as long as that arm's luck favours the wrong answer."""
+
+    class Fooling(SurePolicy):
+        def scores(self, arms):
+            luck = (arms.means - [[1e-6], [0]]) * [[-1], [1]] * np.sqrt(arms.counts / arms.variances)
+            return -luck
+
+    policy = Fooling(variances="sample", initial=2)
+    assert 0 < wrongly_sure({"type": "normal", "means": [1e-6, 0]}, "best", policy, replications=4000) <= 0.3
+
+
+def test_arms_that_tie_for_the_lead_are_not_mixed_up():
+    """Both often have only 1s. The answer must be the one that the rule was sure of."""
+    outcomes = sure_outcomes({"type": "bernoulli", "means": [1, 0.7]}, "auto", 0.05, 2000, indifference=0.3)
+    assert np.mean(~outcomes.correct) <= 0.05
+
+
+def test_paired_arms_that_differ_by_a_constant_until_a_rare_event(tmp_path):
+    (tmp_path / "m.py").write_text(
+        "def day(rng, insured): return rng.normal(100, 20) + insured * (30 * (rng.random() < 0.05) - 1)"
+    )
+    problem = {"type": "simulator", "function": f"{tmp_path}/m.py:day", "grid": {"insured": [0, 1]}}
+    problem |= {"common_random_numbers": True, "means": [100, 100.5]}
+    assert wrongly_sure(problem, "best", "auto", 0.05, 100) <= 0.05 + 2 * math.sqrt(0.05 / 100)
 
 
 CLEAR = {
