@@ -28,6 +28,7 @@ POLICIES = [
     "top_two",
     "auto",
     {"type": "auto", "variances": "sample", "batch": 3},
+    {"type": "auto", "variances": "sample", "stopping": "asymptotic"},
     KN,
     RINOTT,
 ]
@@ -39,10 +40,11 @@ def sure_trial(problem, policy, deltas, **keys):
 
 
 @every_policy
-def test_a_replication_depends_on_neither_its_block_nor_the_other_deltas(policy):
-    together = sure_trial(THREE, policy, [0.2, 0.05, 0.01]).run(range(100))
+@pytest.mark.parametrize("problem", [THREE, THREE | {"correlation": 0.5}], ids=["independent", "paired"])
+def test_a_replication_depends_on_neither_its_block_nor_the_other_deltas(policy, problem):
+    together = sure_trial(problem, policy, [0.2, 0.05, 0.01]).run(range(100))
     for delta, outcomes in together.items():
-        alone = sure_trial(THREE, policy, [delta]).run(range(37, 40))[delta]
+        alone = sure_trial(problem, policy, [delta]).run(range(37, 40))[delta]
         assert alone.counts.tolist() == outcomes.counts[37:40].tolist()
         assert alone.selected.tolist() == outcomes.selected[37:40].tolist()
 
@@ -170,3 +172,21 @@ def test_indifference_zones_keep_delta_in_the_least_favourable_case(policy):
 def test_refusals(problem, policy, keys, message):
     with pytest.raises(InputError, match=message):
         point_of(problem, policies=[policy], **keys).passes()
+
+
+def test_auto_spends_as_the_lower_bound_does_when_delta_is_tiny():
+    """Garivier and Kaufmann's weights, which the lower bound's own tests hold against a convex solver."""
+    counts = sure_outcomes(THREE, "auto", 1e-60, 100).counts
+    weights = point_of(THREE, deltas=[0.1]).oracle.yardstick.weights
+    assert counts.sum(axis=0) / counts.sum() == pytest.approx(weights, abs=0.02)
+
+
+@pytest.mark.parametrize("policy", ["auto", "equal", "track_and_stop"])
+@pytest.mark.parametrize(
+    "question", ["best", {"type": "top", "m": 2}, {"type": "threshold", "level": 1}], ids=str
+)
+def test_an_indifference_ends_a_tie(policy, question):
+    tied = {"type": "normal", "means": [1, 1, 1, 0]}
+    outcomes = sure_outcomes(tied, policy, 0.05, 30, question=question, indifference=0.5, max_samples=3000)
+    assert outcomes.correct.all()
+    assert not outcomes.capped.any()
