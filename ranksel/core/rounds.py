@@ -17,6 +17,8 @@ class Differences(NamedTuple):
     counts: Floats
     means: Floats
     variances: Floats
+    # The size of those deviations that make up the variance: √(Σd⁴ / Σd²). It is √3 sds for normal ones.
+    lumps: Floats
 
     def statistics(self, margin: float) -> Floats:
         """t²/2 for each mean being above -margin, or 0 if it is not."""
@@ -56,7 +58,7 @@ class Rounds:
     def levelled(self, counts: Floats, means: Floats) -> Floats:
         """Means that can be compared although their rounds differ: by way of the arm that is in the most."""
         arms, fullest = np.indices(counts.shape)[0], counts.argmax(axis=0)[None]
-        shared, leads, _ = self.differences(arms, np.repeat(fullest, len(arms), axis=0))
+        shared, leads, *_ = self.differences(arms, np.repeat(fullest, len(arms), axis=0))
         return np.where(shared > 0, np.take_along_axis(means, fullest, 0) + leads, means)
 
     def _make_room(self, rounds: int) -> None:
@@ -74,19 +76,24 @@ class Rounds:
 
 
 @kernel
-def _differences(values: Floats, ends: Ints, firsts: Ints, seconds: Ints) -> tuple[Floats, Floats, Floats]:
-    counts, means, variances = np.zeros(firsts.shape), np.zeros(firsts.shape), np.zeros(firsts.shape)
+def _differences(values: Floats, ends: Ints, firsts: Ints, seconds: Ints) -> Floats:
+    found = np.zeros((4, len(firsts), len(values)))
     for r in range(len(values)):
         for pair in range(len(firsts)):
             first, second = firsts[pair, r], seconds[pair, r]
-            count = origin = total = squares = 0.0
-            for number in range(min(ends[r, first], ends[r, second])):
+            count = origin = total = squares = fourths = 0.0
+            length = min(ends[r, first], ends[r, second])
+            for number in range(length):
                 difference = values[r, first, number] - values[r, second, number]
                 if not np.isnan(difference):
                     origin = origin if count else difference  # so that equal ones have no spread at all
-                    count, offset = count + 1.0, difference - origin
-                    total, squares = total + offset, squares + offset * offset
-            shift = total / max(count, 1.0)
-            counts[pair, r], means[pair, r] = count, origin + shift
-            variances[pair, r] = max(squares - shift * total, 0.0) / max(count - 1.0, 1.0)
-    return counts, means, variances
+                    count, total = count + 1.0, total + (difference - origin)
+            mean = origin + total / max(count, 1.0)
+            for number in range(length):
+                square = (values[r, first, number] - values[r, second, number] - mean) ** 2
+                if square > 0:
+                    squares, fourths = squares + square, fourths + square * square
+            found[0, pair, r], found[1, pair, r] = count, mean
+            if squares > 0:
+                found[2, pair, r], found[3, pair, r] = squares / (count - 1), np.sqrt(fourths / squares)
+    return found

@@ -10,7 +10,7 @@ from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.streams import Stream
 from ranksel.decisions import estimates
 from ranksel.decisions.advice import Advice, ArmAdvice, Verdict
-from ranksel.decisions.cautions import pairing_notes
+from ranksel.decisions.cautions import constancy_notes, pairing_notes
 from ranksel.estimators.glm import Glm, GlmFit
 from ranksel.estimators.mean import SampleMeans
 from ranksel.maths.families import NORMAL
@@ -65,6 +65,7 @@ class Adviser:
             verdicts,
             *map(_known, estimates.shortfalls(seen, self.leader, sign)),
         )
+        cautions = *constancy_notes(seen, names), *pairing_notes(seen, names, self.leader, sign)
         return Advice(
             best=names[best],
             stop=self.is_sure,
@@ -72,7 +73,7 @@ class Adviser:
             contenders=tuple(name for name, out in zip(names, is_out, strict=True) if not out),
             arms=tuple(ArmAdvice(*row) for row in zip(*columns, strict=True)),
             family=seen.family.name,
-            notes=(*notes, *picture.notes, *pairing_notes(seen, names, self.leader, sign)),
+            notes=(*notes, *picture.notes, *cautions),
             promise=self._policy.promise(block.task),
             goal="max" if sign > 0 else "min",
             answer=(names[best],),

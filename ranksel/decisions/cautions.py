@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from ranksel.core.arrays import Floats
-from ranksel.maths.families import BERNOULLI
+from ranksel.maths.families import BERNOULLI, NORMAL
 from ranksel.stopping.base import Seen
 
 LEAST_VALUES, LEAST_DIFFERENCES = 3, 8
@@ -38,6 +38,19 @@ def _repeats_by_no_chance(times: Counter[float]) -> bool:
 
 def _is_irregular(value: float) -> bool:
     return abs(value - Fraction(value).limit_denominator(10**5)) > 1e-14 * abs(value)
+
+
+def constancy_notes(seen: Seen, names: Sequence[str]) -> list[str]:
+    """A normal arm that has not varied is given the others' variance, which may be far too small."""
+    counts, is_constant = seen.tally.counts.ravel(), np.ravel(seen.variances != seen.tally.variances)
+    if seen.family.code != NORMAL or not (is_constant := is_constant & (counts >= LEAST_VALUES)).any():
+        return []
+    arm = int(np.where(is_constant, counts, np.inf).argmin())
+    return [
+        f"{is_constant.sum():,} arm(s) have not varied, such as {names[arm]!r} in {counts[arm]:,.0f} "
+        f"samples. An event that comes once in {max(counts[arm] // 3, 2):,.0f} could have been missed, "
+        "and the confidence does not allow for a large one. For counts of events, name the family."
+    ]
 
 
 def pairing_notes(seen: Seen, names: Sequence[str], leader: int, sign: int) -> list[str]:

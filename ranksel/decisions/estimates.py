@@ -73,7 +73,7 @@ def shortfalls(seen: Seen, leader: int, sign: int) -> tuple[Floats, Floats]:
     arms, leads = np.arange(len(counts))[:, None], means[leader] - means
     with np.errstate(all="ignore"):
         if rounds := seen.tally.rounds:
-            shared, leads, spreads = map(np.ravel, rounds.differences(np.full_like(arms, leader), arms))
+            shared, leads, spreads, _ = map(np.ravel, rounds.differences(np.full_like(arms, leader), arms))
             down = up = np.where(spreads > 1e-24 * variances, stdtrit(shared - 1, 0.975), np.nan) * np.sqrt(
                 spreads / shared
             )

@@ -40,7 +40,7 @@ class Asymptotic(Proven):
             return super().progress(seen, aim, duels, deltas, is_thorough)
         if aim.is_paired:
             differences, kind = seen.differences(duels), STUDENT
-            costs, (sizes, _, variances) = differences.statistics(aim.indifference), differences
+            costs, (sizes, _, variances, _) = differences.statistics(aim.indifference), differences
             freedoms = sizes - 1
         else:
             kind, arms = seen.kind, _as_known(seen).arms

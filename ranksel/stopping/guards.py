@@ -1,6 +1,6 @@
-"""Floors under variances, for samples that have not yet shown how much they can vary.
+"""Caution with samples that have not yet shown how much they can vary.
 
-A larger variance is always less evidence, so no floor weakens a proof.
+A larger variance or a smaller lead is always less evidence, so none of this weakens a proof.
 """
 
 import numpy as np
@@ -10,6 +10,9 @@ from ranksel.core.jit import inlined, kernel
 from ranksel.core.rounds import Differences
 from ranksel.core.tally import LEAST_VARIANCE
 from ranksel.questions.top import Duels
+
+# Differences look like rare events below this share of the arms' variance, or above this kurtosis.
+LEAST_SHARE, MOST_KURTOSIS = 1e-4, 5.0
 
 
 @inlined
@@ -48,12 +51,17 @@ def _spread(counts: Floats, means: Floats, r: int) -> float:
     return squares / seen if squares > 0 else 1.0
 
 
-def guarded(differences: Differences, variances: Floats, duels: Duels) -> Differences:
+def guarded(differences: Differences, of_arms: Floats, duels: Duels) -> Differences:
     """Under shared random numbers, two arms often differ by a constant until some rare event.
 
     n rounds cannot rule out an event that comes once in n, and the arms' own spread says what one might be
-    worth. So differences are given at least the variance that one such event would have given them.
+    worth. So differences have at least the variance that one such event would give them. Where they have
+    hardly varied, or have varied in a few lumps, one more event is counted against the leader outright.
     """
-    own = np.maximum(*(np.take_along_axis(variances, arms, 0) for arms in (duels.highs, duels.lows)))
-    floor = own / np.maximum(differences.counts, 1)
-    return differences._replace(variances=np.maximum(differences.variances, floor))
+    counts, means, variances, lumps = differences
+    own = np.maximum(*(np.take_along_axis(of_arms, arms, 0) for arms in (duels.highs, duels.lows)))
+    is_eventful = (variances < LEAST_SHARE * own) | (lumps**2 > MOST_KURTOSIS * variances)
+    events, rounds = is_eventful * np.maximum(np.sqrt(own), lumps), np.maximum(counts, 1)
+    return Differences(
+        counts, means - events / rounds, np.maximum(variances + events**2 / rounds, own / rounds), lumps
+    )

@@ -31,7 +31,7 @@ class Proven(Rule):
         if aim.is_paired:
             kind = seen.paired_kind
             return hold_paired_duels(
-                kind, prior_for(kind), *seen.differences(duels), aim.indifference, thresholds
+                kind, prior_for(kind), *seen.differences(duels)[:3], aim.indifference, thresholds
             )
         if (kind := seen.kind) == STUDENT:
             thresholds = for_separate_arms(duels.chosen, len(seen.means) - duels.chosen, deltas)

@@ -72,7 +72,8 @@ def test_an_arm_that_has_not_varied_is_not_known():
     assert [arm.low for arm in advice.arms] == [None] * 3
     assert advice.arms[0].next >= 3
     assert sum(arm.next for arm in advice.arms) == 10
-    assert ranksel.advise(pd.DataFrame({"a": [5] * 200, "b": [3] * 200})).stop
+    constant = ranksel.advise(pd.DataFrame({"a": [5] * 210, "b": [3] * 210}))
+    assert (constant.stop, "once in 70 could have been missed" in constant.notes[0]) == (True, True)
 
 
 def test_features_pool_by_a_glm(tmp_path):

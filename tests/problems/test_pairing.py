@@ -29,6 +29,8 @@ def test_differences_skip_the_rounds_that_either_arm_missed():
     found = rounds.differences(np.array([[0], [1]]), np.array([[2], [2]]))
     each = table[:, :2] - table[:, 2:]
     expected = [26, 28], np.nanmean(each, axis=0), np.nanvar(each, axis=0, ddof=1)
+    deviations = each - expected[1]
+    expected += (np.sqrt(np.nansum(deviations**4, axis=0) / np.nansum(deviations**2, axis=0)),)
     assert np.array(found)[..., 0] == pytest.approx(np.array(expected))
 
 

@@ -1,12 +1,17 @@
 """Attempts to break each rule's promise by simulation, where it is hardest to keep."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from ranksel.core.tally import Tally
+from ranksel.maths.families import FAMILIES
 from ranksel.policies.confidence.sure import SurePolicy
-from tests.support import sure_outcomes
+from ranksel.stopping import RULES
+from ranksel.stopping.base import Seen
+from tests.support import jobs_of, point_of, sure_outcomes
 
 
 def near(family, mean, arms=12):
@@ -94,19 +99,39 @@ def test_a_policy_that_sets_out_to_fool_the_proven_rule():
     assert 0 < wrongly_sure({"type": "normal", "means": [1e-6, 0]}, "best", policy, replications=4000) <= 0.3
 
 
-def test_arms_that_tie_for_the_lead_are_not_mixed_up():
-    """Both often have only 1s. The answer must be the one that the rule was sure of."""
-    outcomes = sure_outcomes({"type": "bernoulli", "means": [1, 0.7]}, "auto", 0.05, 2000, indifference=0.3)
-    assert np.mean(~outcomes.correct) <= 0.05
+def test_of_arms_that_tie_for_the_lead_the_answer_is_the_one_that_the_rule_was_sure_of():
+    policy = {"type": "equal", "batch": 2}
+    trial = jobs_of(point_of(near("bernoulli", 1, 2), policies=[policy], deltas=[0.05], indifference=0.2))[
+        0
+    ].trial()
+    first = trial.start(range(50)).block.priorities().argmax(axis=0)
+    assert trial.run(range(50))[0.05].selected.tolist() == first.tolist()
 
 
-def test_paired_arms_that_differ_by_a_constant_until_a_rare_event(tmp_path):
-    (tmp_path / "m.py").write_text(
-        "def day(rng, insured): return rng.normal(100, 20) + insured * (30 * (rng.random() < 0.05) - 1)"
-    )
-    problem = {"type": "simulator", "function": f"{tmp_path}/m.py:day", "grid": {"insured": [0, 1]}}
-    problem |= {"common_random_numbers": True, "means": [100, 100.5]}
-    assert wrongly_sure(problem, "best", "auto", 0.05, 100) <= 0.05 + 2 * math.sqrt(0.05 / 100)
+@pytest.mark.parametrize(("chance", "indifference"), [(0.05, 0), (0.12, 0.5)])
+def test_paired_arms_that_differ_by_a_constant_until_a_rare_event(chance, indifference):
+    """Insurance costs 1 and pays 1.5 on average. The rule looks after every round."""
+    rng, size = np.random.default_rng(0), 1000
+    aim, tally = replace(point_of(near("normal", 0, 2)).aim, is_paired=True), Tally(2, size, False, True)
+    aim, places, wrong = replace(aim, indifference=indifference), np.arange(size), np.zeros(size, bool)
+    for number in range(200):
+        usual = rng.normal(100, 20, size)
+        for arm, values in enumerate([usual, usual - 1 + (rng.random(size) < chance) * 1.5 / chance]):
+            tally.add_samples(np.full(size, arm), values)
+            tally.rounds.add(np.full(size, arm), places, np.full(size, number), values)
+        standing = RULES["proven"].standing(
+            Seen(tally, FAMILIES["normal"], None, tally.counts), aim, np.full(size, 0.05)
+        )
+        wrong |= standing.is_sure & (standing.duels.insiders[0] == 0)
+    assert 0 < wrong.mean() <= 0.05
+
+
+def test_the_asymptotic_rule_keeps_its_promise_on_mildly_skewed_arms():
+    """It rests on each variance being raised towards the pooled one."""
+    arms = [{"distribution": "lognorm", "s": 1, "loc": 0.5 * (arm == 0)} for arm in range(6)]
+    policy = {"type": "auto", "stopping": "asymptotic"}
+    outcomes = sure_outcomes({"type": "distributions", "arms": arms}, policy, 0.05, 1500, indifference=0.5)
+    assert np.mean(~outcomes.correct) <= 0.05 + 2 * math.sqrt(0.05 / 1500)
 
 
 CLEAR = {
