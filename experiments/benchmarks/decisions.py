@@ -1,4 +1,4 @@
-"""`advise` on large files against pandas' reading of them, and what `select` adds to a call."""
+"""`advise` on large files against pandas, what `select` adds to a call, and following `next`."""
 
 import subprocess
 import sys
@@ -46,7 +46,34 @@ def selecting(folder: Path, calls: int = 10_000) -> None:
         print(f"select, {jobs} job(s): {1e3 * (time.perf_counter() - start) / calls:.2f} ms a call.")
 
 
+def following(runs: int = 150) -> None:
+    """The samples to a stop by taking each `next` of `advise`, beside those of a live selection."""
+    for name, means, indifference in (
+        ("five close arms", [0.5, 0.4, 0.3, 0.2, 0.1], 0.1),
+        ("two tied leaders of twelve", [1, 1, *np.linspace(0.7, -1, 10)], 0.2),
+    ):
+        totals = np.zeros((2, runs))
+        for run in range(runs):
+            values = np.random.default_rng(run).normal(means, 1, (20_000, len(means)))
+            selection = ranksel.Selection(
+                list(map(str, range(len(means)))), delta=0.05, indifference=indifference
+            )
+            while calls := selection.ask():
+                for call in calls:
+                    selection.tell(call, values[call.number, int(call.arm)])
+            counts = np.full(len(means), 5)
+            while True:
+                table = pd.DataFrame(values[: counts.max()]).where(np.arange(counts.max())[:, None] < counts)
+                if (advice := ranksel.advise(table, indifference=indifference)).stop:
+                    break
+                counts += [arm.next for arm in advice.arms]
+            totals[:, run] = advice.samples, selection.samples
+        followed, selected = totals.mean(axis=1)
+        print(f"following advise, {name}: {followed:,.0f} samples, {followed / selected:.2f} times select.")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         advising(Path(name))
         selecting(Path(name))
+    following()

@@ -58,9 +58,9 @@ def advise(
     """Which arm leads, how sure that is, whether to stop, and where the `next` samples should go.
 
     A row is an observation of `arm` with a `value`, or with `trials` a total. With no `arm`, each column is
-    an arm. `next` is by default a tenth of the samples so far, and at least 10. A selection's own file brings
-    its settings. Else the defaults are the largest mean, no pairing, a delta of 0.05, no indifference
-    and the proven rule. Bad input raises ValueError.
+    an arm. `next` is by default a tenth of the samples so far, or fewer near the stop. A selection's own
+    file brings its settings. Else the defaults are the largest mean, no pairing, a delta of 0.05, no
+    indifference and the proven rule. Bad input raises ValueError.
     """
     if next is not None and not 0 <= next <= MOST_SAMPLES:
         raise InputError(f"the next samples must be from 0 to {MOST_SAMPLES:,}, not {next:,}.")
@@ -80,7 +80,7 @@ def advise(
     block = block_of(seen, setting, aim)
     rows = None if features is None else _features(Path(features), seen)
     adviser = Adviser(block, aim, checked_stopping(settings["stopping"]))
-    return adviser.advice(max(10, block.spent // 10) if next is None else next, seen.notes, rows)
+    return adviser.advice(next, seen.notes, rows)
 
 
 def _read(data: Any, layout: Layout, given: dict[str, Any]) -> tuple[Observations, dict[str, Any]]:

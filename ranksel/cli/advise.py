@@ -39,7 +39,7 @@ def advise(
     features: Annotated[Path | None, Option(help="Pool the arms by a GLM of this file's columns.")] = None,
     samples: Annotated[
         int | None,
-        Option("--next", metavar="N", help="Samples to place.", show_default="a tenth of those so far"),
+        Option("--next", metavar="N", help="Samples to place.", show_default="up to a tenth of those so far"),
     ] = None,
     plot: Annotated[Path | None, Option(help="Draw the intervals into this PNG, SVG or PDF file.")] = None,
     format: FormatOption = Format.TABLE,

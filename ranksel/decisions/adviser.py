@@ -24,6 +24,8 @@ from ranksel.questions.aim import Aim
 from ranksel.stopping import Stopping
 from ranksel.tables.observations import Observations
 
+LEAST_NEXT = 10
+
 
 def block_of(seen: Observations, setting: Setting, aim: Aim) -> Block:
     """Observations from a table, as if the loop had drawn them. Of arms that tie, the first met leads."""
@@ -44,9 +46,14 @@ class Adviser:
         assert self._standing.duels
         self.leader, self.is_sure = int(self._standing.duels.insiders[0, 0]), bool(self._standing.is_sure[0])
 
-    def advice(self, samples: int, notes: Sequence[str] = (), features: Floats | None = None) -> Advice:
-        """With a plan for so many further samples."""
+    def advice(
+        self, samples: int | None, notes: Sequence[str] = (), features: Floats | None = None
+    ) -> Advice:
+        """With a plan for so many further samples, or for a sensible number."""
         block, seen, (names, sign) = self._block, self._seen, (self._block.task.setting.names, self._aim.sign)
+        needed = self._policy.needed(block, self._standing)
+        if samples is None:  # a large batch near the stop would mostly be wasted
+            samples = max(LEAST_NEXT, min(block.spent // 10, needed // 3 if needed else block.spent))
         if features is None:
             picture, best = estimates.separately(seen), self.leader
             plan = self._policy.plan_for(block, self._standing, samples).ravel()
@@ -77,7 +84,7 @@ class Adviser:
             promise=self._policy.promise(block.task),
             goal="max" if sign > 0 else "min",
             answer=(names[best],),
-            needed=self._policy.needed(block, self._standing),
+            needed=needed,
         )
 
     def _ruled_out(self) -> Bools:
