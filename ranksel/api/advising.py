@@ -75,7 +75,7 @@ def advise(
         data, Layout([arm] if isinstance(arm, str) else arm or (), value, trials, header), given
     )
     settings = DEFAULTS | own | given
-    setting = Setting(seen.names, family_of(seen, settings["family"]))
+    setting = Setting(seen.names, family_of(seen, settings["family"], settings["indifference"]))
     aim = _checked_aim(setting, *(settings[name] for name in ("goal", "delta", "indifference", "paired")))
     block = block_of(seen, setting, aim)
     rows = None if features is None else _features(Path(features), seen)
@@ -106,6 +106,8 @@ def _checked_aim(setting: Setting, goal: str, delta: float, indifference: float,
         raise InputError(f"delta is the chance of a wrong stop, and must be between 0 and 1, not {delta:g}.")
     if not 0 <= indifference <= LARGEST:
         raise InputError(f"the indifference must be from 0 to {LARGEST:g}, not {indifference:g}.")
+    if indifference >= 1 and setting.family.name == "bernoulli":
+        raise InputError("the indifference is between chances here, so it must be below 1, as 0.02 is.")
     sign = 1 if goal.lower() == "max" else -1
     return Aim(Best().scoring(setting, sign), sign, (float(delta),), float(indifference), bool(paired))
 

@@ -58,7 +58,7 @@ def pairing_notes(seen: Seen, names: Sequence[str], leader: int, sign: int) -> l
         return []
     table, notes = seen.tally.rounds.table(0), []
     own = np.where(seen.tally.counts > 0, sign * seen.tally.means, -np.inf).ravel()
-    if own.max() > own[leader] + 1e-9 * abs(own[leader]):
+    if own.max() > own[leader] and not np.isclose(own.max(), own[leader], 1e-9, 0):
         notes.append("Arms are compared over the rounds that they share, so the leader lacks the best mean.")
     closest = np.argsort(-sign * seen.means.ravel(), kind="stable")[: MOST_RIVALS + 1]
     for rival in closest[closest != leader] if seen.family.code != BERNOULLI else []:

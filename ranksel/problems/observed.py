@@ -11,11 +11,14 @@ from ranksel.tables.observations import Observations, turns
 MOST_PAIRED_CELLS = 50_000_000
 
 
-def family_of(seen: Observations, name: str | None) -> Family:
-    """The named family, checked. Else Bernoulli for totals or for 0s and 1s, and normal for the rest."""
+def family_of(seen: Observations, name: str | None, indifference: float = 0.0) -> Family:
+    """The named family, checked. Else Bernoulli for totals or for 0s and 1s, and normal for the rest.
+
+    An indifference of 1 or more shows that values can be more than the 0s and 1s seen so far.
+    """
     if name is not None and name.lower() not in FAMILIES:
         raise InputError(f"there is no family called '{name}'. {suggest(name, FAMILIES)}")
-    is_binary = seen.trials is not None or np.isin(seen.values, (0, 1)).all()
+    is_binary = seen.trials is not None or (indifference < 1 and np.isin(seen.values, (0, 1)).all())
     family = FAMILIES[name.lower() if name else "bernoulli" if is_binary else "normal"]
     if family.code == NORMAL:
         if seen.trials is not None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.rounds import Differences
-from ranksel.core.tally import Tally
+from ranksel.core.tally import LEAST_VARIANCE, Tally
 from ranksel.maths.families import BERNOULLI, NORMAL, Family, implied_variances
 from ranksel.questions.aim import Aim
 from ranksel.questions.top import Duels, TopArms
@@ -27,6 +27,8 @@ class Seen:
     known_variances: Floats | None
     # Among arms that tie, the one with the higher priority leads.
     priorities: Floats
+    # The only scale that there is while all values are the same.
+    indifference: float = 0.0
 
     @property
     def kind(self) -> int:
@@ -44,10 +46,11 @@ class Seen:
     @cached_property
     def variances(self) -> Floats:
         if self.family.code != NORMAL:
-            return implied_variances(self.family.code, self.tally.means, self.tally.counts)
-        return (
-            borrowed_variances(*self.tally.arrays) if self.known_variances is None else self.known_variances
-        )
+            implied = implied_variances(self.family.code, self.tally.means, self.tally.counts)
+            return np.maximum(implied, LEAST_VARIANCE)
+        if self.known_variances is None:
+            return borrowed_variances(*self.tally.arrays, self.indifference)
+        return self.known_variances
 
     @property
     def arms(self) -> tuple[Floats, Floats, Floats]:
@@ -61,7 +64,10 @@ class Seen:
         """Under pairing: the higher arm's values less the lower's."""
         assert self.tally.rounds
         found = self.tally.rounds.differences(duels.highs, duels.lows)
-        return found if self.paired_kind == DISCORDANT else guarded(found, self.variances, duels)
+        if self.paired_kind == DISCORDANT:
+            return found
+        # An event moves a count by at least 1, however rare such events have been.
+        return guarded(found, np.maximum(self.variances, self.family.whole), duels)
 
 
 class Standing(NamedTuple):

@@ -21,10 +21,10 @@ def has_varied(mean: float, variance: float) -> bool:
 
 
 @kernel
-def borrowed_variances(counts: Floats, means: Floats, variances: Floats) -> Floats:
+def borrowed_variances(counts: Floats, means: Floats, variances: Floats, indifference: float) -> Floats:
     """An arm that has not varied is not known to be constant, so it borrows the others' average variance.
 
-    If none has varied, the spread between the arms stands in.
+    If none has varied, the spread between the arms stands in, or the indifference if that is larger.
     """
     arms, borrowed = len(counts), variances.copy()
     for r in range(counts.shape[1]):
@@ -33,22 +33,23 @@ def borrowed_variances(counts: Floats, means: Floats, variances: Floats) -> Floa
             if has_varied(means[arm, r], variances[arm, r]):
                 varied, total = varied + 1, total + variances[arm, r]
         if varied < arms:
-            stand_in = total / varied if varied else _spread(counts, means, r)
+            stand_in = total / varied if varied else max(_spread(counts, means, r), indifference**2)
+            stand_in = stand_in if stand_in > 0 else 1.0
             for arm in range(arms):
                 if not has_varied(means[arm, r], variances[arm, r]):
-                    borrowed[arm, r] = stand_in
+                    borrowed[arm, r] = max(stand_in, variances[arm, r])
     return borrowed
 
 
 @inlined
 def _spread(counts: Floats, means: Floats, r: int) -> float:
-    """The variance of the sampled arms' means, or 1 if that is 0."""
+    """The variance of the sampled arms' means."""
     seen = centre = squares = 0.0
     for arm in range(len(counts)):
         if counts[arm, r] > 0:
             seen, shift = seen + 1, means[arm, r] - centre
             centre, squares = centre + shift / seen, squares + shift**2 * (seen - 1) / seen
-    return squares / seen if squares > 0 else 1.0
+    return squares / max(seen, 1.0)
 
 
 def guarded(differences: Differences, of_arms: Floats, duels: Duels) -> Differences:

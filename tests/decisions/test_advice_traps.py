@@ -1,5 +1,7 @@
 """Tables that invite a confident wrong answer. The right answers can be read off the data."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import ranksel
@@ -61,3 +63,32 @@ def test_a_command_that_ignores_its_arms_gets_a_warning(tmp_path, caplog):
     spec.write_text("problem: {type: simulator, command: [echo, '{seed}'], grid: {mu: [1, 2]}}")
     ranksel.select(spec, budget=20)
     assert "same command" in caplog.text
+
+
+def test_paired_counts_that_have_only_been_zero_allow_for_an_event():
+    """At a rate of 0.01, 300 rounds have no event with a chance of 0.05."""
+    zeros, options = pd.DataFrame({"a": [0] * 600, "b": [0] * 600}), {"family": "poisson", "paired": True}
+    assert [ranksel.advise(zeros[:n], indifference=0.01, **options).stop for n in (300, 600)] == [False, True]
+
+
+def test_an_indifference_beyond_any_chance_shows_that_the_values_are_not_chances(advise):
+    advice = advise("a,b\n0,0\n1,0\n", indifference=5)
+    assert (advice.family, advice.stop) == ("normal", False)
+    with pytest.raises(ValueError, match="must be below 1"):
+        advise("arm,value,trials\na,5,100\nb,7,100\n", indifference=2)
+
+
+@pytest.mark.parametrize(("origin", "unit"), [(1e15, 5), (0, 1e-52)])
+def test_noise_at_the_limit_of_rounding_names_no_winner(origin, unit):
+    tables = origin + unit * np.random.default_rng(0).normal(size=(10, 30, 2))
+    assert not any(ranksel.advise(pd.DataFrame(table)).stop for table in tables)
+
+
+@pytest.mark.parametrize("unit", [0.001, 1000])
+def test_values_that_are_all_the_same_stop_alike_in_any_units(unit):
+    tables = [pd.DataFrame(np.full((n, 2), 5 * unit)) for n in (8, 60)]
+    assert [ranksel.advise(table, indifference=0.1 * unit).stop for table in tables] == [False, True]
+
+
+def test_there_is_no_telling_what_a_near_tie_of_vast_totals_needs(advise):
+    assert advise("arm,value,trials\na,5e14,1e15\nb,500000001000000,1e15\n", next=0).needed is None

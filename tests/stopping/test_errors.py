@@ -108,6 +108,11 @@ def test_of_arms_that_tie_for_the_lead_the_answer_is_the_one_that_the_rule_was_s
     assert trial.run(range(50))[0.05].selected.tolist() == first.tolist()
 
 
+def test_an_arm_with_a_vast_penalty_does_not_blur_the_others():
+    problem = {"type": "normal", "means": [0.001, 0, -1e12], "sds": 0.001}
+    assert np.mean(~sure_outcomes(problem, "auto", 0.05, 200).correct) <= 0.05
+
+
 @pytest.mark.parametrize(("chance", "indifference"), [(0.05, 0), (0.12, 0.5)])
 def test_paired_arms_that_differ_by_a_constant_until_a_rare_event(chance, indifference):
     """Insurance costs 1 and pays 1.5 on average. The rule looks after every round."""

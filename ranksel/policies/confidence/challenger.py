@@ -54,7 +54,7 @@ class Challenger(SurePolicy):
         """For one replication: the further samples until a stop, if the means stayed as they are."""
         outlook = Outlook(self, block, standing)
         while outlook.progress.min() < 1:
-            if outlook.planned > HORIZON * block.spent or not outlook.progress.all():
+            if outlook.planned > min(HORIZON * block.spent, MOST_SAMPLES) or not outlook.progress.all():
                 return None
             outlook.place(MOST_SAMPLES)
         return outlook.planned

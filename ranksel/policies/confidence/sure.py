@@ -55,7 +55,8 @@ class SurePolicy(SequentialPolicy):
             block.memory["priorities"] = block.priorities()
         is_known = block.task.setting.family.code == NORMAL and self.variances == "known"
         known = block.known_dispersions if is_known else None
-        return Seen(block.tally, block.task.setting.family, known, block.memory["priorities"])
+        priorities, indifference = block.memory["priorities"], block.task.aim.indifference
+        return Seen(block.tally, block.task.setting.family, known, priorities, indifference)
 
     def assured(self, block: Block) -> Ints:
         """Each replication is tried at the largest delta that it has not met, until none meets another."""
@@ -69,12 +70,13 @@ class SurePolicy(SequentialPolicy):
             places += moves
 
     def final_values(self, block: Block) -> Estimates:
-        """With an indifference a rule can be sure while arms tie, but only of the one that it put first."""
-        values, width = block.estimates()
-        if not (block.task.deltas and block.task.aim.indifference and block.task.aim.scoring.chosen):
+        """Under deltas the answer is the one that the rule was sure of, so rounding makes no tie."""
+        (values, width), aim = block.estimates(), block.task.aim
+        if not (aim.deltas and aim.scoring.chosen):
             return Estimates(values, width)
-        ranks = np.lexsort((block.priorities(), values), axis=0).argsort(axis=0)
-        return Estimates(ranks.astype(np.float64), 0 * width)
+        if aim.indifference:  # it can be sure while arms tie exactly, of the one that it put first
+            values = np.lexsort((block.priorities(), values), axis=0).argsort(axis=0).astype(np.float64)
+        return Estimates(values, 0 * width)
 
     def step(self, block: Block) -> int:
         """A whole number of batches."""
