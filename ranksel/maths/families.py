@@ -174,6 +174,14 @@ def inside_range(family: int, mean: float, count: float) -> float:
     return mean
 
 
+@inlined
+def pooled_variance(family: int, count: float, mean: float, other_count: float, other_mean: float) -> float:
+    """That of two arms' pooled mean, which one bad start cannot make small. Means may be signed."""
+    total = count + other_count
+    pooled = abs(count * mean + other_count * other_mean) / total  # in the user's units
+    return variance_function(family, inside_range(family, pooled, total))[0]
+
+
 @kernel
 def means_inside_range(family: int, means: Floats, counts: Floats) -> Floats:
     out = np.empty(len(means))

@@ -190,3 +190,20 @@ def test_an_indifference_ends_a_tie(policy, question):
     outcomes = sure_outcomes(tied, policy, 0.05, 30, question=question, indifference=0.5, max_samples=3000)
     assert outcomes.correct.all()
     assert not outcomes.capped.any()
+
+
+@pytest.mark.parametrize("goal", ["max", "min"])
+@pytest.mark.parametrize("question", ["best", {"type": "top", "m": 2}], ids=["best", "top"])
+@pytest.mark.parametrize("family", ["normal", "bernoulli", "poisson", "exponential"])
+def test_auto_starves_no_arm_and_beats_equal_sampling(family, question, goal):
+    """The arms in the middle tie, and would take every sample from a best arm that started badly."""
+    means = [0.1, 0.25, 0.5, 0.5, 0.5, 0.75, 0.95] if question != "best" else [0.15, 0.4, 0.4, 0.4, 0.8]
+    problem, keys = (
+        {"type": family, "means": means},
+        {"question": question, "goal": goal, "max_samples": 30_000},
+    )
+    auto, equal = (
+        sure_outcomes(problem, each, 0.05, 200, **keys) for each in ("auto", {"type": "equal", "batch": 14})
+    )
+    assert not auto.capped.any()
+    assert auto.counts.sum() < equal.counts.sum()

@@ -2,7 +2,8 @@
 
 The arms in the answer and those outside it get what balances their Σ n²/v, as at the optimal allocation.
 Within a side, samples go to the least z²/2 + log n, where z is that of an arm's weakest open duel with the
-margin added to the lead. Without the logarithm, two close arms could starve the best one.
+margin added to the lead. Without the logarithm, two close arms could starve the best one. Where the variance
+follows from the mean, both arms of a duel are given that of their pooled mean.
 Paired arms gain only from the rounds that they share, so there the open ones advance together.
 """
 
@@ -12,13 +13,16 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import inlined, kernel
+from ranksel.core.tally import LEAST_VARIANCE
 from ranksel.maths.elementary import log
+from ranksel.maths.families import NORMAL, pooled_variance
 
 INSIDE, OUTSIDE, IDLE = 1, -1, 0
 
 
 @kernel
 def quotas_for_duels(
+    family: int,
     counts: Floats,
     means: Floats,
     variances: Floats,
@@ -32,8 +36,8 @@ def quotas_for_duels(
     """Means are signed. A duel is open while its progress is below 1, and if none is, all count as open."""
     arms, size = counts.shape
     quotas, sides = np.zeros((arms, size)), np.empty(arms, np.int64)
-    # Each arm's index, and how much one more sample would raise it.
-    indices, slopes = np.empty(arms), np.empty(arms)
+    # Each arm's index, how much one more sample would raise that, and its variance in its weakest duel.
+    indices, slopes, at_meeting = np.empty(arms), np.empty(arms), np.empty(arms)
     for r in range(size):
         least = math.inf
         for pair in range(len(insiders)):
@@ -44,17 +48,23 @@ def quotas_for_duels(
             if progress[pair, r] >= 1 > least:
                 continue
             inner, outer = insiders[pair, r], outsiders[pair, r]
-            spread = variances[inner, r] / counts[inner, r] + variances[outer, r] / counts[outer, r]
+            v_inner, v_outer = variances[inner, r], variances[outer, r]
+            if family != NORMAL:
+                pooled = pooled_variance(
+                    family, counts[inner, r], means[inner, r], counts[outer, r], means[outer, r]
+                )
+                v_inner = v_outer = max(pooled, LEAST_VARIANCE)
+            spread = v_inner / counts[inner, r] + v_outer / counts[outer, r]
             cost = min(0.5 * (means[inner, r] - means[outer, r] + margin) ** 2 / spread, 1e6)
-            for arm, side in ((inner, INSIDE), (outer, OUTSIDE)):
+            for arm, side, v in ((inner, INSIDE, v_inner), (outer, OUTSIDE, v_outer)):
                 n = counts[arm, r]
                 index = cost + log(n)
                 if is_paired:
                     indices[arm], slopes[arm], sides[arm] = n, 1.0, INSIDE
                 elif index < indices[arm]:
-                    indices[arm], sides[arm] = index, side
-                    slopes[arm] = (cost * variances[arm, r] / (n * spread) + 1.0) / n
-        inside = total if is_paired else min(_lag_of_insiders(counts, variances, sides, r), total)
+                    indices[arm], sides[arm], at_meeting[arm] = index, side, v
+                    slopes[arm] = (cost * v / (n * spread) + 1.0) / n
+        inside = total if is_paired else min(_lag_of_insiders(counts, at_meeting, sides, r), total)
         _level_up(indices, slopes, sides, INSIDE, inside, quotas, r)
         _level_up(indices, slopes, sides, OUTSIDE, total - inside, quotas, r)
     return quotas
@@ -67,9 +77,9 @@ def _lag_of_insiders(counts: Floats, variances: Floats, sides: Ints, r: int) -> 
     for arm, side in enumerate(sides):
         n = counts[arm, r]
         if side == INSIDE:
-            inner, samples = inner + n * n / variances[arm, r], samples + n
+            inner, samples = inner + n * n / variances[arm], samples + n
         elif side == OUTSIDE:
-            outer += n * n / variances[arm, r]
+            outer += n * n / variances[arm]
     return max(math.sqrt(outer / inner) - 1.0, 0.0) * samples
 
 

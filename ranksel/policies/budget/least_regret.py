@@ -19,12 +19,12 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count
-from ranksel.core.jit import inlined, kernel
+from ranksel.core.jit import kernel
 from ranksel.core.tally import at_arms
 from ranksel.estimators.glm import GlmFit
 from ranksel.estimators.utility import Utilities
 from ranksel.maths.elementary import exp, log
-from ranksel.maths.families import NORMAL, inside_range, variance_function
+from ranksel.maths.families import NORMAL, pooled_variance
 from ranksel.policies.block import Batch, Block, Request, Task
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.features.glm_planning import plan_batch
@@ -90,13 +90,6 @@ def shrunk_variances(counts: Floats, variances: Floats) -> Floats:
     return shrunk
 
 
-@inlined
-def _pooled_variance(family: int, count: float, mean: float, other_count: float, other_mean: float) -> float:
-    total = count + other_count
-    pooled = abs(count * mean + other_count * other_mean) / total  # in the user's units
-    return variance_function(family, inside_range(family, pooled, total))[0]
-
-
 @kernel
 def _gains(family: int, counts: Floats, means: Floats, variances: Floats, leaders: Ints) -> Floats:
     """Outside the normal family, `variances` is overwritten."""
@@ -107,7 +100,7 @@ def _gains(family: int, counts: Floats, means: Floats, variances: Floats, leader
     for arm in range(arms):
         if family != NORMAL:
             for r in range(size):
-                v[r] = variances[arm, r] = _pooled_variance(family, n[r], m[r], counts[arm, r], means[arm, r])
+                v[r] = variances[arm, r] = pooled_variance(family, n[r], m[r], counts[arm, r], means[arm, r])
         for r in range(size):
             spread = variances[arm, r] / counts[arm, r] + v[r] / n[r]
             freedom = FREEDOM * (counts[arm, r] - 1.0 + SHRINKAGE)

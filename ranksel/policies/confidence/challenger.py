@@ -91,7 +91,10 @@ class Outlook:
             leaders = np.take_along_axis(self._means, self._duels.insiders[:1], 0)
             self._means = np.where(self._block.tally.counts > 0, self._means, leaders)
         else:
-            arms, size = (self.counts, self._means, self._variances), min(most, math.ceil(PART * spent))
+            arms, size = (
+                (self._block.task.setting.family.code, self.counts, self._means, self._variances),
+                min(most, math.ceil(PART * spent)),
+            )
             quotas = quotas_for_duels(
                 *arms, *self._duels[:2], self.progress, aim.indifference, aim.is_paired, size
             )
