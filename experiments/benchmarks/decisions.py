@@ -46,7 +46,7 @@ def selecting(folder: Path, calls: int = 10_000) -> None:
         print(f"select, {jobs} job(s): {1e3 * (time.perf_counter() - start) / calls:.2f} ms a call.")
 
 
-def following(runs: int = 150) -> None:
+def following(runs: int = 60) -> None:
     """The samples to a stop by taking each `next` of `advise`, beside those of a live selection."""
     for name, means, indifference in (
         ("five close arms", [0.5, 0.4, 0.3, 0.2, 0.1], 0.1),

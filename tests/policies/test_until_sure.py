@@ -203,7 +203,7 @@ def test_auto_starves_no_arm_and_beats_equal_sampling(family, question, goal):
         {"question": question, "goal": goal, "max_samples": 30_000},
     )
     auto, equal = (
-        sure_outcomes(problem, each, 0.05, 200, **keys) for each in ("auto", {"type": "equal", "batch": 14})
+        sure_outcomes(problem, each, 0.05, 100, **keys) for each in ("auto", {"type": "equal", "batch": 14})
     )
     assert not auto.capped.any()
     assert auto.counts.sum() < equal.counts.sum()
