@@ -7,7 +7,7 @@ policies:
 - {type: equal, variances: sample, stopping: heuristic, label: heuristic}
 deltas: [0.05]
 replications: 2000
-figures: [allocation]
+figures: [samples]
 max_samples: 5000
 sweep:
   problem:

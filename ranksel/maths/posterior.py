@@ -55,10 +55,18 @@ def independent_draws(family: int, counts: Floats, means: Floats, variances: Flo
     return draw
 
 
-def paired_draws(table: Floats, means: Floats, stand_ins: Floats) -> Draws:
-    """A multivariate t, from the table of deviations. Arms that have not varied get their `stand_ins`."""
-    counts = np.maximum(np.isfinite(table).sum(axis=0), 2)
-    loads = np.linalg.qr(np.nan_to_num(table) / np.sqrt(counts * (counts - 1)), mode="r")
+def paired_draws(table: Floats, means: Floats, variances: Floats) -> Draws:
+    """A multivariate t for each arm's differences from the arm that is in the most rounds.
+
+    Differences that have not varied are given the variance of one event as large as the arm's own sd.
+    """
+    fullest = np.isfinite(table).sum(axis=0).argmax()
+    table = table - table[:, [fullest]]
+    counts = np.isfinite(table).sum(axis=0)
+    deviations = np.nan_to_num(table - np.nansum(table, axis=0) / np.maximum(counts, 1))
+    is_flat = (deviations**2).sum(axis=0) <= 1e-20 * variances
+    counts, stand_ins = np.maximum(counts, 2), is_flat * variances / np.maximum(counts, 1)
+    stand_ins[fullest], loads = 0, np.linalg.qr(deviations / np.sqrt(counts * (counts - 1)), mode="r")
     freedom = max(len(table) - 1, 1)
 
     def draw(rng: np.random.Generator, size: int) -> Floats:

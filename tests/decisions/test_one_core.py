@@ -78,6 +78,10 @@ def test_needed_is_about_what_a_stop_takes_if_the_means_hold(paired):
     assert advice_on([40, 40], [1, 1]).needed is None
 
 
+def test_a_near_tie_gets_samples_on_both_sides():
+    assert [arm.next for arm in advice_on([4000, 4000], [0.01, 0], next=100).arms] == [50, 50]
+
+
 def test_the_default_batch_shrinks_near_the_stop():
     far, near = (advice_on([4000, 4000], [lead, 0]) for lead in (0.02, 0.09))
     assert sum(arm.next for arm in far.arms) == 800

@@ -64,23 +64,25 @@ def quotas_for_duels(
                 elif index < indices[arm]:
                     indices[arm], sides[arm], at_meeting[arm] = index, side, v
                     slopes[arm] = (cost * v / (n * spread) + 1.0) / n
-        inside = total if is_paired else min(_lag_of_insiders(counts, at_meeting, sides, r), total)
+        inside = total if is_paired else _share_of_insiders(counts, at_meeting, sides, total, r)
         _level_up(indices, slopes, sides, INSIDE, inside, quotas, r)
         _level_up(indices, slopes, sides, OUTSIDE, total - inside, quotas, r)
     return quotas
 
 
 @inlined
-def _lag_of_insiders(counts: Floats, variances: Floats, sides: Ints, r: int) -> float:
-    """The samples that would bring their Σ n²/v up to that of the outsiders."""
-    inner = outer = samples = 0.0
+def _share_of_insiders(counts: Floats, variances: Floats, sides: Ints, total: int, r: int) -> float:
+    """The part of the total that leaves their Σ n²/v nearest to that of the outsiders."""
+    inner = outer = inner_samples = outer_samples = 0.0
     for arm, side in enumerate(sides):
         n = counts[arm, r]
         if side == INSIDE:
-            inner, samples = inner + n * n / variances[arm], samples + n
+            inner, inner_samples = inner + n * n / variances[arm], inner_samples + n
         elif side == OUTSIDE:
-            outer += n * n / variances[arm]
-    return max(math.sqrt(outer / inner) - 1.0, 0.0) * samples
+            outer, outer_samples = outer + n * n / variances[arm], outer_samples + n
+    ratio = math.sqrt(outer / inner)
+    share = (ratio * (1 + total / outer_samples) - 1) / (1 / inner_samples + ratio / outer_samples)
+    return min(max(share, 0.0), total)
 
 
 @inlined
