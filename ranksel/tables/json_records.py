@@ -1,0 +1,108 @@
+"""JSON and JSON Lines as a table, with the exports of hyperfine and Google Benchmark as they come."""
+
+import json
+from typing import Any
+
+from ranksel.core.errors import InputError
+from ranksel.tables.sheets import Sheet, check_size, headed
+
+NANOSECONDS = {"ns": 1.0, "us": 1e3, "ms": 1e6, "s": 1e9}
+
+
+def json_sheet(name: str, text: str, notes: list[str]) -> Sheet:
+    """Raises ValueError, and not InputError, if the text is not JSON."""
+    content = _parsed(text)
+    if isinstance(content, dict):
+        if _are_records(content.get("results"), "command", "times"):
+            return _of_hyperfine(name, content["results"], notes)
+        if _are_records(content.get("benchmarks"), "name", "real_time"):
+            return _of_google_benchmark(name, content["benchmarks"], notes)
+        if isinstance(content.get("columns"), list) and isinstance(content.get("data"), list):
+            content = [dict(zip(content["columns"], row, strict=True)) for row in content["data"]]
+        elif len(lists := [each for each in content.values() if _are_records(each)]) == 1:
+            (content,) = lists
+        else:
+            return headed(name, _columns_of_mapping(name, content), notes=notes)
+    if not _are_records(content):
+        raise InputError(f"{name} must hold a list of objects, one for each row, or an object of lists.")
+    return headed(name, _columns_of_records(name, content), notes=notes)
+
+
+def _parsed(text: str) -> Any:
+    """Numbers stay as they were written, since they may be labels."""
+    decoder, values, at = json.JSONDecoder(parse_float=str, parse_int=str), [], 0
+    while at < len(text):
+        if text[at].isspace():
+            at += 1
+        else:
+            value, at = decoder.raw_decode(text, at)
+            values.append(value)
+    return values[0] if len(values) == 1 else values
+
+
+def _are_records(value: Any, *keys: str) -> bool:
+    is_list = isinstance(value, list) and bool(value) and all(isinstance(each, dict) for each in value)
+    return is_list and value[0].keys() >= set(keys)
+
+
+def _columns_of_mapping(name: str, content: dict[str, Any]) -> list[tuple[str, list[Any]]]:
+    """An object of lists, or of objects that share their keys, as pandas writes."""
+    if all(isinstance(each, dict) for each in content.values()):
+        labels = list(dict.fromkeys(label for each in content.values() for label in each))
+        check_size(name, len(labels) * len(content))
+        return [("", labels), *((key, list(map(each.get, labels))) for key, each in content.items())]
+    columns = [(key, each) for key, each in content.items() if isinstance(each, list)]
+    return columns or [(key, [each]) for key, each in content.items()]
+
+
+def _columns_of_records(name: str, records: list[dict[str, Any]]) -> list[tuple[str, list[Any]]]:
+    """Objects within a record give dotted names. A record with lists gives a row for each of their items."""
+    rows: list[dict[str, Any]] = []
+    keys: dict[str, None] = {}
+    for record in map(_flattened, records):
+        keys |= dict.fromkeys(record)
+        lists = {key: each for key, each in record.items() if isinstance(each, list)}
+        length = max(map(len, lists.values()), default=1)
+        check_size(name, (len(rows) + length) * len(keys))
+        rows += [record | {key: _item(each, at) for key, each in lists.items()} for at in range(length)]
+    return [(key, [row.get(key) for row in rows]) for key in keys]
+
+
+def _flattened(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in record.items():
+        flat |= _flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+    return flat
+
+
+def _item(values: list[Any], at: int) -> Any:
+    return values[at] if at < len(values) else None
+
+
+def _of_hyperfine(name: str, results: list[dict[str, Any]], notes: list[str]) -> Sheet:
+    """Without its summaries, which would else be repeated as if each run had given them."""
+    runs = [
+        {key: each.get(key) for key in ("command", "times", "exit_codes", "parameters")} for each in results
+    ]
+    settings = {"arm": "command", "value": "times", "goal": "min"}
+    return headed(name, _columns_of_records(name, runs), notes=notes, settings=settings)
+
+
+def _of_google_benchmark(name: str, benchmarks: list[dict[str, Any]], notes: list[str]) -> Sheet:
+    """Its runs, without its aggregates or its failures, and all in the first one's unit."""
+    runs = [
+        each for each in benchmarks if each.get("run_type") != "aggregate" and not each.get("error_occurred")
+    ]
+    if not runs:
+        raise InputError(
+            f"{name} holds no runs, only aggregates. Leave out --benchmark_report_aggregates_only."
+        )
+    if len(runs) < len(benchmarks):
+        notes = [*notes, f"Skipped {len(benchmarks) - len(runs):,} aggregate(s) or failed run(s)."]
+    unit = runs[0].get("time_unit")
+    for run in (each for each in runs if each.get("time_unit") != unit):
+        if (own := NANOSECONDS.get(run.get("time_unit", ""))) and unit in NANOSECONDS:
+            times = (key for key in ("real_time", "cpu_time") if key in run)
+            run |= {key: float(run[key]) * own / NANOSECONDS[unit] for key in times} | {"time_unit": unit}
+    settings = {"arm": "name", "value": "real_time", "goal": "min"}
+    return headed(name, _columns_of_records(name, runs), notes=notes, settings=settings)
