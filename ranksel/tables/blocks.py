@@ -1,0 +1,105 @@
+"""Blocks: the seeds, folds, questions or days within which arms are compared."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ranksel.core.arrays import Ints
+from ranksel.core.errors import InputError
+from ranksel.tables.observations import Observations
+from ranksel.tables.table import Table
+from ranksel.tables.words import BLOCKS, COUNTERS, ORDINALS, is_one_of
+
+MOST_CELLS = 50_000_000
+
+
+def find_blocks(table: Table, seen: Observations, rows: Ints, unused: list[int]) -> list[int]:
+    """The columns that say which runs go together, by their names if they can, or none."""
+    shared = [at for at in unused if _is_shared(table.labels(at).codes[rows], seen.arms)]
+    for vocabulary in (BLOCKS, COUNTERS):
+        if named := [at for at in shared if is_one_of(table.header[at], vocabulary)]:
+            # A run's number may only count an arm's rows, so a seed that tells them apart comes first.
+            apart = [at for at in named if _tells_apart(table.labels(at).codes[rows], seen.arms)]
+            telling = [at for at in apart if not is_one_of(table.header[at], ORDINALS)]
+            return (telling or apart)[:1] or named
+    unnamed = [at for at in shared if _tells_apart(table.labels(at).codes[rows], seen.arms)]
+    if len(unnamed) > 1:
+        names = " or ".join(repr(table.header[at]) for at in unnamed[:4])
+        raise InputError(f"{table.sheet.name}: runs could be paired by {names}. Choose with --pair-by.")
+    return unnamed
+
+
+def _is_shared(codes: Ints, arms: Ints) -> bool:
+    """Whether there are several labels, and most are those of more than one arm."""
+    labels = np.unique(np.stack([codes, arms])[:, codes >= 0], axis=1)[0]
+    times = np.unique(labels, return_counts=True)[1]
+    return len(times) > 1 and 2 * int((times > 1).sum()) > len(times)
+
+
+def _tells_apart(codes: Ints, arms: Ints) -> bool:
+    return len(np.unique(codes * (int(arms.max()) + 1) + arms)) == len(codes)
+
+
+def in_blocks(seen: Observations, blocks: Ints, title: str) -> Observations:
+    """An arm's values in one block become one observation, their mean."""
+    if (blocks < 0).any():
+        raise InputError(
+            f"{seen.where(int((blocks < 0).argmax()))}: this row has no {title}, which pairs the runs."
+        )
+    blocks = np.unique(blocks, return_inverse=True)[1]
+    if (int(blocks.max(initial=0)) + 1) * len(seen.names) > MOST_CELLS:
+        raise InputError(f"the blocks times the arms pass the limit of {MOST_CELLS:,} for pairing.")
+    if not (np.bincount(np.unique(blocks * len(seen.names) + seen.arms) // len(seen.names)) > 1).any():
+        raise InputError(f"no two arms share a {title}, so it cannot pair them.")
+    if seen.trials is not None:
+        return _standardised(seen, blocks, title)
+    cells, firsts, places, times = np.unique(
+        blocks * len(seen.names) + seen.arms, return_index=True, return_inverse=True, return_counts=True
+    )
+    notes = [f"Rows of one arm and {title} count as one observation, their mean."] * bool((times > 1).any())
+    rounds, arms = np.divmod(cells, len(seen.names))
+    return replace(
+        seen,
+        arms=arms,
+        values=np.bincount(places, seen.values) / times,
+        rounds=rounds,
+        notes=[*seen.notes, *notes],
+        where=lambda at: seen.where(int(firsts[at])),
+    )
+
+
+def _standardised(seen: Observations, blocks: Ints, title: str) -> Observations:
+    """Every arm's rate over the same mix of blocks, as a total of as many trials as that is worth.
+
+    A block weighs as the harmonic mean of its arms' trials, as in Mantel and Haenszel's test.
+    """
+    assert seen.trials is not None
+    if seen.squares is not None:
+        raise InputError(
+            "summaries cannot be paired. Leave out --sd or --se, and each mean is one observation."
+        )
+    if (faults := (seen.trials < 0) | (seen.values < 0)).any():
+        raise InputError(f"{seen.where(int(faults.argmax()))}: totals and trials cannot be negative.")
+    totals, trials = np.zeros((2, int(blocks.max()) + 1, len(seen.names)))
+    np.add.at(totals, (blocks, seen.arms), seen.values)
+    np.add.at(trials, (blocks, seen.arms), seen.trials)
+    if not (is_whole := (trials > 0).all(axis=1)).any():
+        raise InputError(
+            f"no {title} has trials of every arm, so their totals cannot be compared within one."
+        )
+    totals, trials = totals[is_whole], trials[is_whole]
+    weights = 1 / (1 / trials).sum(axis=1)
+    weights /= weights.sum()
+    sizes = np.floor(1 / (weights**2 @ (1 / trials)) + 1e-6)
+    notes = [f"Each mean is the arm's rate over a mix of every {title} that is the same for all arms."]
+    if not is_whole.all():
+        notes.append(f"Left out {(~is_whole).sum():,} {title}(s) in which some arm has no trials.")
+    return Observations(
+        seen.names,
+        np.arange(len(seen.names)),
+        weights @ (totals / trials) * sizes,
+        trials=sizes,
+        notes=[*seen.notes, *notes],
+        where=lambda at: f"the totals of {seen.names[at]!r}",
+        sizes=trials.sum(axis=0).astype(np.int64),
+    )

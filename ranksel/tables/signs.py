@@ -1,0 +1,144 @@
+"""Signs in a table that its rows are not independent samples of their arms. Each gives a note, or None."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from ranksel.core.arrays import Floats, Ints
+from ranksel.tables.observations import Observations
+from ranksel.tables.table import Table
+from ranksel.tables.words import BLOCKS, UNITS, is_one_of, words_of
+
+# A clean table shows a sign by chance about this seldom.
+RARELY = 1e-3
+MOST_COLUMNS = 40
+FAILURE = re.compile(
+    r"fail|prun|error|time.?d?.?out|crash|kill|cancel|abort|running|waiting|incomplete|oom$", re.I
+)
+
+
+def of_unused_columns(
+    table: Table, seen: Observations, rows: Ints, unused: list[int], is_paired: bool
+) -> Iterator[str]:
+    for column in unused[:MOST_COLUMNS]:
+        name, words = table.header[column], set(words_of(table.header[column]))
+        is_block, is_text = is_one_of(name, BLOCKS) and not is_paired, table.is_text(column)
+        if not (
+            is_block or is_text or words & {"unit", "units", "exit", "status", "error", "failed", "success"}
+        ):
+            continue
+        codes, names, _ = table.labels(column)
+        labels = [names[code] for code in np.flatnonzero(np.bincount(codes[rows] + 1)[1:])]
+        if note := _mixture(name, words, labels):
+            yield note
+        elif is_paired or len(labels) < 2:
+            continue
+        elif (is_block or (is_text and _is_balanced(codes[rows], seen.arms))) and _matters(
+            seen, codes[rows] + 1
+        ):
+            yield (
+                f"The results differ by {name!r}, which was not used. If it marks runs that belong "
+                f"together, give --pair-by {name!r}, since ignoring it can mislead."
+            )
+
+
+def _mixture(name: str, words: set[str], labels: list[str]) -> str | None:
+    """Rows in different units, of different measures, or of runs that did not all succeed."""
+    if not 1 < len(labels) <= 12:
+        return None
+    kinds = {
+        "units": words & {"unit", "units"} or set(map(str.casefold, labels)) <= UNITS,
+        "measures": words & {"metric", "measure", "variable"},
+        "outcomes": words & {"exit", "status", "failed", "success"} or any(map(FAILURE.match, labels)),
+    }
+    if (kind := next((kind for kind, shows in kinds.items() if shows), None)) is None:
+        return None
+    usual = next((label for label in labels if not FAILURE.match(label)), labels[0])
+    return (
+        f"The column {name!r} shows rows of different {kind} ({', '.join(labels[:4])}), and all were read "
+        f"alike. To keep one kind, give --where {name + '=' + usual!r}."
+    )
+
+
+def _is_balanced(codes: Ints, arms: Ints) -> bool:
+    """Whether every arm has every label equally often, as by design."""
+    labels, cells = np.unique(codes, return_inverse=True)
+    if len(labels) * (size := int(arms.max()) + 1) > len(codes) or len(labels) < 3:
+        return False
+    return not np.ptp(np.bincount(cells * size + arms, minlength=len(labels) * size))
+
+
+def _matters(seen: Observations, blocks: Ints) -> bool:
+    """Whether blocks explain more than chance would: by chi-squared for totals, and else by an F test."""
+    from scipy.special import chdtrc, fdtrc
+
+    arms, values = seen.arms, seen.values
+    cells = np.unique(blocks * len(seen.names) + arms, return_inverse=True)[1]
+    freedom = int(cells.max()) + 1 - len(seen.names)
+    if seen.squares is not None or freedom < 1:
+        return False
+    if seen.trials is not None:
+        rates = (np.bincount(arms, values) / np.maximum(np.bincount(arms, seen.trials), 1))[arms]
+        spreads = np.bincount(cells, seen.trials * rates * np.where(rates < 1, 1 - rates, 1))
+        excess = np.bincount(cells, values - seen.trials * rates) ** 2 / np.maximum(spreads, 1e-300)
+        is_shared = len(np.unique(blocks)) <= cells.max()
+        return is_shared and bool(chdtrc(freedom, excess.sum()) < RARELY)
+    deviations, groups = _centred(values, arms), cells
+    if len(values) - cells.max() - 1 < freedom / 2:  # too few repeats within cells, so arms must agree
+        groups = np.unique(blocks, return_inverse=True)[1]
+        freedom = int(groups.max())
+    # Each arm in its own units, so that the noisiest does not pass for the blocks.
+    deviations /= np.sqrt(np.bincount(arms, deviations**2) / np.bincount(arms) + 1e-300)[arms]
+    rest, left = float((_centred(deviations, groups) ** 2).sum()), len(values) - len(seen.names) - freedom
+    explained = float((deviations**2).sum()) - rest
+    return (
+        left > 0
+        and explained > 0
+        and bool(fdtrc(freedom, left, explained / freedom * left / (rest + 1e-12)) < RARELY)
+    )
+
+
+def _centred(values: Floats, groups: Ints) -> Floats:
+    return np.asarray(values - (np.bincount(groups, values) / np.maximum(np.bincount(groups), 1))[groups])
+
+
+def of_order(seen: Observations, is_paired_by_order: bool) -> Iterator[str]:
+    """Values that only rise or only fall within every arm. For n values, chance does that once in n!/2."""
+    if not _may_be_monotone(seen):
+        return
+    order = np.argsort(seen.arms, kind="stable")
+    within = np.diff(seen.arms[order]) == 0
+    steps, each = np.diff(seen.values[order])[within], within.sum() / len(seen.names)
+    rises, falls = (
+        ((sign * steps >= 0).all() and (sign * steps > 0).mean() > 0.7 for sign in (1, -1))
+        if each
+        else (False, False)
+    )
+    if seen.trials is not None and seen.squares is None:
+        if (
+            each >= 2
+            and len(steps) >= 6
+            and (steps >= 0).all()
+            and (np.diff(seen.trials[order])[within] > 0).all()
+        ):
+            yield (
+                "Totals and trials only rise from row to row, like running totals, and adding those up "
+                "counts the same trials many times. If so, keep only the last rows, with --where."
+            )
+    elif is_paired_by_order and (rises or falls) and each >= 4:
+        yield (
+            "Every arm's values are in order, as if sorted, so pairing by order would mislead. "
+            "Give --pair-by, or leave out --paired."
+        )
+    elif rises and each >= 6:
+        yield (
+            "Every arm's values only rise. That is harmless if the file is sorted. But running totals "
+            "or a learning curve are not independent samples: keep the last of each run, with --where."
+        )
+
+
+def _may_be_monotone(seen: Observations) -> bool:
+    """A quick look at one arm, since a large table is slow to sort."""
+    steps = np.diff(seen.values[seen.arms == 0])
+    return bool((steps >= 0).all() or (steps <= 0).all())
