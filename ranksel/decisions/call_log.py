@@ -10,7 +10,6 @@ import numpy as np
 from ranksel.core.errors import InputError
 from ranksel.core.text import read_text
 from ranksel.tables.delimited import MOST_BYTES, split_text
-from ranksel.tables.layout import skipped_note
 from ranksel.tables.numerals import NUMBER, WORDS, read_numerals
 from ranksel.tables.sheets import Sheet, tidy, unguarded
 
@@ -58,7 +57,7 @@ def read_log(path: Path) -> CallLog:
         call = Saved(unguarded(table[at][0]), _whole(table[at][1]), _whole(table[at][2]), value)
         key = at if call.seed is None else (call.arm, call.seed, value)
         faults["repeat an earlier call"][at] = calls.setdefault(key, call) is not call
-    skipped = [skipped_note(sheet, start, rows, reason) for reason, rows in faults.items() if rows.any()]
+    skipped = [sheet.skipped(start, rows, reason) for reason, rows in faults.items() if rows.any()]
     return CallLog(list(calls.values()), [*sheet.notes, *skipped])
 
 

@@ -1,6 +1,7 @@
 """A selection's own file as `advise` reads it: the rows that `select` would use, and its settings."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +20,13 @@ SETTINGS = ("goal", "paired", "family", "delta", "indifference", "stopping")
 def read_own_file(
     path: Path, origin: dict[str, Any], layout: Layout, overruled: Collection[str]
 ) -> tuple[Observations, dict[str, Any]]:
-    columns = [name.casefold() for name in (*layout.arm, layout.value, layout.trials) if name]
+    columns = [name.casefold() for name in (*layout.named, *(name for name, _ in layout.where))]
     calls: list[Saved] = []
     if columns not in ([], ["arm"], ["arm", "value"]):  # a column that the user has added
-        seen = read_observations(open_sheet(path), layout)
+        is_paired = layout.is_paired or (
+            "paired" not in overruled and origin.get("settings", {}).get("paired")
+        )
+        seen = read_observations(open_sheet(path), replace(layout, is_paired=bool(is_paired)))
     else:
         calls, notes = read_log(path)
         seen = checked(str(path), _as_observations(calls, notes))
@@ -51,6 +55,7 @@ def _as_observations(calls: Sequence[Saved], notes: list[str]) -> Observations:
         np.array(rounds_of(calls), np.int64),
         notes=[*notes, *repeats_notes(list(by_arm), list(by_arm.values()))],
         where=lambda at: f"a call of arm {calls[at].arm}",
+        reading=f"Read {len(by_arm):,} arms from a selection's {len(calls):,} saved calls.",
     )
 
 

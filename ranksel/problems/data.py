@@ -39,7 +39,8 @@ class Data(Problem):
     def _seen(self) -> Observations:
         try:
             return read_observations(
-                open_sheet(self.file), Layout(self.arm or (), self.value, self.trials, self.header)
+                open_sheet(self.file),
+                Layout(self.arm or (), [self.value] if self.value else [], self.trials, self.header),
             )
         except InputError as error:
             raise error.under("file") from None

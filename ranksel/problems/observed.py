@@ -18,10 +18,13 @@ def family_of(seen: Observations, name: str | None, indifference: float = 0.0) -
     """
     if name is not None and name.lower() not in FAMILIES:
         raise InputError(f"there is no family called '{name}'. {suggest(name, FAMILIES)}")
-    is_binary = seen.trials is not None or (indifference < 1 and np.isin(seen.values, (0, 1)).all())
+    is_total = seen.trials is not None and seen.squares is None
+    is_binary = is_total or (seen.trials is None and indifference < 1 and np.isin(seen.values, (0, 1)).all())
     family = FAMILIES[name.lower() if name else "bernoulli" if is_binary else "normal"]
+    if seen.squares is not None and family.code != NORMAL:
+        raise InputError("means with an sd or an se are taken for normal. Leave out the family.")
     if family.code == NORMAL:
-        if seen.trials is not None:
+        if is_total:
             raise InputError(
                 "totals say nothing of a normal arm's variance. Give a row for each observation."
             )
@@ -32,7 +35,9 @@ def family_of(seen: Observations, name: str | None, indifference: float = 0.0) -
         | (trials % 1 != 0)
         | (trials > 1e15),
         "a total of no trials must be 0": (trials == 0) & (values != 0),
-        f"a {family.name} value must be a whole number": (values % 1 != 0) & family.whole,
+        f"a {family.name} value must be a whole number": (values % 1 != 0)
+        & family.whole
+        & (seen.sizes is None),
         f"a {family.name} value cannot be negative": values < 0,
         "an exponential value must be above 0": (values == 0) & (trials > 0) & (family.code == EXPONENTIAL),
         "there are more successes than trials. For counts, use the poisson family": (values > trials)
@@ -54,8 +59,12 @@ def tally_of(seen: Observations, family: Family, is_paired: bool = False) -> Tal
         origins[seen.arms[::-1]] = seen.values[::-1]
     offsets = seen.values - origins[seen.arms]
     shifts = np.bincount(seen.arms, offsets, size) / np.maximum(counts, 1)
-    squares = np.bincount(seen.arms, (offsets - shifts[seen.arms]) ** 2, size) * (family.code == NORMAL)
-    tally = Tally(size, 1, family.whole, is_paired)
+    if seen.squares is not None and seen.trials is not None:  # within the rows, and between them
+        deviations = seen.squares + seen.trials * (offsets / seen.trials - shifts[seen.arms]) ** 2
+    else:
+        deviations = (offsets - shifts[seen.arms]) ** 2
+    squares = np.bincount(seen.arms, deviations, size) * (family.code == NORMAL)
+    tally = Tally(size, 1, family.whole and seen.sizes is None, is_paired)
     tally.add_batches(
         counts.astype(np.int64)[:, None],
         (origins + shifts)[:, None],
@@ -69,10 +78,8 @@ def tally_of(seen: Observations, family: Family, is_paired: bool = False) -> Tal
 def _rounds_of(seen: Observations) -> Ints:
     """Where the table gives none, each arm's nth value is in the nth."""
     if seen.trials is not None:
-        raise InputError("totals cannot be paired. Give a row for each round, with a column for each arm.")
+        raise InputError("totals are paired by a column such as the day. Name it with --pair-by.")
     rounds = turns(seen.arms) if seen.rounds is None else seen.rounds
     if (int(rounds.max(initial=0)) + 1) * len(seen.names) > MOST_PAIRED_CELLS:
         raise InputError(f"the rounds times the arms pass the limit of {MOST_PAIRED_CELLS:,} for pairing.")
-    if rounds.min(initial=0) < 0 or len(np.unique(rounds * len(seen.names) + seen.arms)) < len(rounds):
-        raise InputError("pairing goes by the `number` column, in which an arm has a number twice, or none.")
     return rounds

@@ -1,102 +1,79 @@
-"""A table with a row for each observation, or for each total of several."""
-
-from collections.abc import Sequence
+"""A table whose rows name their arms, and hold an observation, several, a total or a summary."""
 
 import numpy as np
 
-from ranksel.core.arrays import Ints
-from ranksel.core.errors import InputError, suggest
-from ranksel.tables.layout import Layout, body_columns, find_header, footer_marks, skipped_note
-from ranksel.tables.numerals import read_numerals
+from ranksel.core.arrays import Floats, Ints
+from ranksel.core.errors import InputError
+from ranksel.tables import not_data
+from ranksel.tables.layout import Layout
 from ranksel.tables.observations import Observations, turns
-from ranksel.tables.sheets import Sheet, tidy, unguarded
+from ranksel.tables.table import Labels, Table
 
 
-def by_rows(sheet: Sheet, head: list[list[str]], layout: Layout) -> Observations:
-    start, header = find_header(sheet, head, layout)
-    labelling = [_column(sheet, header, name) for name in layout.arm]
-    counting = [_column(sheet, header, layout.trials)] if layout.trials else []
-    rest = [place for place, name in enumerate(header) if name and place not in labelling + counting]
-    if not layout.value and len(rest) != 1:
-        raise InputError(
-            f"{sheet.name}: name the values with --value. {suggest('', (header[at] for at in rest))}"
+def by_rows(
+    table: Table, layout: Layout, labelling: list[int], columns: list[int], unused: list[int]
+) -> tuple[Observations, Ints]:
+    """The observations, and each one's row. Until there are blocks, an arm's nth row is in the nth round."""
+    arms = table.labels(*labelling)
+    not_data.footers(table, arms, may_be_arms=True)
+    not_data.aggregates(table, arms)
+    if len(labelling) > 1:
+        not_data.footers(table, table.labels(labelling[0]), may_be_arms=True)
+    values, (trials, squares) = table.numbers(*columns), _sizes_and_squares(table, layout)
+    not_data.unnumbered_means(table, arms, values[0], unused)
+    present = ~np.isnan(values + (0 if trials is None else trials) + (0 if squares is None else squares))
+    has_value = np.asarray(present.any(axis=0))
+    table.leave_out((arms.codes < 0) & has_value, "name no arm")
+    table.leave_out(arms.codes < 0, None)
+    named, ordinals = np.unique(arms.codes[table.kept]), np.zeros(len(table.kept), np.int64)
+    if layout.is_paired:  # a blank keeps its turn, or later pairs would shift
+        ordinals[table.kept] = turns(arms.codes[table.kept])
+    table.leave_out(~has_value, "have no value")
+    rows, repeats = np.nonzero((present & table.kept).T)
+    is_seen = np.bincount(arms.codes[rows], minlength=len(arms.names)) > 0
+    table.notes += _about_labels(table, arms, named[~is_seen[named]], len(columns) > 1 or trials is not None)
+    found = Observations(
+        [name for name, seen in zip(arms.names, is_seen, strict=True) if seen],
+        (np.cumsum(is_seen) - 1)[arms.codes[rows]],
+        values[repeats, rows] * (1 if squares is None or trials is None else trials[rows]),
+        ordinals[rows] * len(columns) + repeats if layout.is_paired else None,
+        None if trials is None else trials[rows],
+        table.notes,
+        lambda at: table.at(int(rows[at]), columns[repeats[at]]),
+        None if squares is None else squares[rows],
+    )
+    return found, rows
+
+
+def _sizes_and_squares(table: Table, layout: Layout) -> tuple[Floats | None, Floats | None]:
+    """How many values each row stands for, and for a summary their sum of squared deviations."""
+    if not (spread := layout.sd or layout.se):
+        return table.numbers(table.place_of(layout.trials))[0] if layout.trials else None, None
+    assert layout.count
+    if layout.count.isdecimal() and layout.count not in table.header:
+        counts = np.where(table.kept, float(layout.count), np.nan)
+    else:
+        counts = table.numbers(table.place_of(layout.count))[0]
+    (spreads,) = table.numbers(column := table.place_of(spread))
+    spreads[(counts == 1) & np.isnan(spreads)] = 0
+    faults = (counts < 1) | (counts % 1 > 0) | (counts > 1e15) | (spreads < 0) | (spreads > 1e40)
+    if faults.any():
+        place = table.at(int(faults.argmax()), column)
+        raise InputError(f"{place}: a summary needs a spread of 0 or more, and a whole count of 1 or more.")
+    return counts, (counts - 1) * spreads**2 * (counts if layout.se else 1)
+
+
+def _about_labels(table: Table, arms: Labels, unseen: Ints, is_row_an_arm: bool) -> list[str]:
+    notes = []
+    if len(unseen):
+        notes.append(f"Left out {len(unseen):,} arm(s) with no value, such as {arms.names[unseen[0]]!r}.")
+    if arms.merged:
+        notes.append(f"Labels that differ only in their spaces, such as {arms.merged[0]!r}, are one arm.")
+    times = np.bincount(arms.codes[table.kept], minlength=1)
+    if is_row_an_arm and 0 < (times > 1).sum() < (times == 1).sum():
+        notes.append(
+            f"Most arms have one row, but {(times > 1).sum():,} label(s), such as "
+            f"{arms.names[int((times > 1).argmax())]!r}, have several, which were merged. "
+            "To keep them apart, add a second --arm column."
         )
-    wanted = [*labelling, _column(sheet, header, layout.value) if layout.value else rest[0], *counting]
-    if len(set(wanted)) < len(wanted):
-        raise InputError("the arm, the value and the trials must be different columns.")
-    numbered = [
-        place for place, name in enumerate(header) if name.casefold() == "number" and place not in wanted
-    ]
-    columns = body_columns(sheet, start, len(header), wanted + numbered[:1])
-    labels = columns[0] if len(labelling) == 1 else list(zip(*columns[: len(labelling)], strict=True))
-    codes, names = _encode(labels)
-    texts = columns[len(labelling) : len(wanted)]
-    is_header = codes == (
-        names.index(own) if (own := " / ".join(header[at] for at in labelling)) in names else -2
-    )
-    for at in np.flatnonzero(is_header):
-        is_header[at] = tidy(texts[0][at]) == header[wanted[len(labelling)]]
-        for cells in texts if is_header[at] else []:
-            cells[at] = ""
-
-    is_footer = footer_marks(columns[0])
-    for cells in texts if is_footer.any() else []:
-        cells[int(is_footer.argmax())] = ""
-
-    def where(index: int, column: int = wanted[len(labelling)]) -> str:
-        return sheet.at(start + index, header[column])
-
-    values, *trials = (
-        read_numerals(cells, sheet.delimiter, lambda index, column=column: where(index, column))  # type: ignore[misc]
-        for cells, column in zip(texts, wanted[len(labelling) :], strict=True)
-    )
-    lacks_value = np.isnan(values + sum(trials))
-    reasons = {
-        "repeat the header": is_header,
-        "sum up the others": is_footer,
-        "name no arm": (codes < 0) & ~lacks_value,
-        "have no value": (codes >= 0) & lacks_value & ~is_header & ~is_footer,
-    }
-    notes = [skipped_note(sheet, start, rows, reason) for reason, rows in reasons.items() if rows.any()]
-    kept = np.flatnonzero((codes >= 0) & ~lacks_value)
-    seen, arms = np.unique(codes[kept], return_inverse=True)
-    if unseen := [
-        name
-        for code, name in enumerate(names)
-        if code not in seen and name != own and code not in codes[is_footer]
-    ]:
-        notes.append(f"Left out {len(unseen):,} arm(s) with no value, such as {unseen[0]!r}.")
-    rounds = _encode(columns[-1])[0][kept] if numbered else None
-    # A blank keeps its turn, or later pairs would shift.
-    if rounds is None and reasons["have no value"].any():
-        rounds = turns(codes)[kept]
-    counted = trials[0][kept] if trials else None
-    return Observations(
-        [names[code] for code in seen],
-        arms,
-        values[kept],
-        rounds,
-        counted,
-        notes,
-        lambda at: where(int(kept[at])),
-    )
-
-
-def _column(sheet: Sheet, header: list[str], name: str) -> int:
-    places = [at for at, each in enumerate(header) if each == tidy(name)]
-    places = places or [at for at, each in enumerate(header) if each.casefold() == tidy(name).casefold()]
-    if len(places) > 1:
-        raise InputError(f"{sheet.name} has {len(places)} columns called {name!r}. Rename all but one.")
-    if not places:
-        raise InputError(f"{sheet.name} has no column {name!r}. {suggest(name, filter(None, header[:40]))}")
-    return places[0]
-
-
-def _encode(labels: Sequence[str | tuple[str, ...]]) -> tuple[Ints, list[str]]:
-    """Each label's place among the distinct ones, in the order first met; -1 if it is empty."""
-    names: dict[str, int] = {}
-    codes = {}
-    for label in dict.fromkeys(labels):
-        parts = [unguarded(tidy(part)) for part in ((label,) if isinstance(label, str) else label)]
-        codes[label] = names.setdefault(" / ".join(parts), len(names)) if any(parts) else -1
-    return np.fromiter(map(codes.__getitem__, labels), np.int64, len(labels)), list(names)
+    return notes

@@ -5,10 +5,10 @@ import io
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
-from pathlib import Path
+
+import numpy as np
 
 from ranksel.core.errors import InputError
-from ranksel.core.text import read_text
 from ranksel.tables.quotes import check_quotes
 from ranksel.tables.sheets import Sheet
 
@@ -17,18 +17,27 @@ MOST_BYTES = 200 * 2**20
 DELIMITERS = "\t;|,"
 
 
-def read_delimited(path: Path) -> Sheet:
-    notes: list[str] = []
-    return split_text(str(path), read_text(path, MOST_BYTES, notes), notes)
-
-
 def split_text(name: str, text: str, notes: Sequence[str] = ()) -> Sheet:
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Save it as CSV, xlsx or Parquet.")
     csv.field_size_limit(MOST_BYTES)
     delimiter = _delimiter_of(text)
     notes = [*notes, *check_quotes(name, text, delimiter)]
-    return Sheet(name, delimiter, partial(_split, text.encode(), delimiter), notes=notes)
+    content = text.encode()
+    rows, columns = partial(_split, content, delimiter), partial(_even_columns, content, delimiter)
+    return Sheet(name, delimiter, rows, notes=notes, even_columns=columns)
+
+
+def _even_columns(content: bytes, delimiter: str, start: int, width: int) -> list[list[str]] | None:
+    """With no quotes and no ragged row, one split does what the csv module does several times as slowly."""
+    if b'"' in content or delimiter == " " or len(parts := content.split(b"\n", start)) <= start:
+        return None
+    codes = np.frombuffer(body := parts[-1].rstrip(b"\n") + b"\n", np.uint8)
+    ends = np.flatnonzero(codes[(codes == ord(delimiter)) | (codes == ord("\n"))] == ord("\n"))
+    if not np.array_equal(ends, np.arange(1, len(ends) + 1) * width - 1):
+        return None
+    cells = body[:-1].decode().replace("\n", delimiter).replace(delimiter + " ", delimiter).split(delimiter)
+    return [cells[at::width] for at in range(width)]
 
 
 def _split(content: bytes, delimiter: str) -> Iterator[Sequence[str]]:

@@ -19,7 +19,9 @@ HUNDREDS = re.compile(r" *[1-9]\d\d *")
 WORDS = dict.fromkeys(("true", "yes", "wahr", "vrai"), 1.0) | dict.fromkeys(
     ("false", "no", "falsch", "faux"), 0.0
 )
-MISSING = dict.fromkeys(("", "na", "n/a", "#n/a", "nan", "null", "none"), math.nan)
+MISSING = dict.fromkeys(
+    ("", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", ".", "-", "--", "–", "—"), math.nan
+)
 
 
 def read_numerals(cells: Sequence[str], delimiter: str, where: Callable[[int], str]) -> Floats:

@@ -20,6 +20,12 @@ class Observations:
     notes: list[str] = field(default_factory=list)
     # An observation's place in the table, for a message.
     where: Callable[[int], str] = str
+    # Where a row summarises a sample of `trials` values: their sum of squared deviations.
+    squares: Floats | None = None
+    # Where `trials` are effective sizes: each arm's real one.
+    sizes: Ints | None = None
+    # How the table was read, in a sentence or two.
+    reading: str = ""
 
 
 def turns(arms: Ints) -> Ints:

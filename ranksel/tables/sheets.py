@@ -1,11 +1,15 @@
 """A table as rows of text, whatever it was read from."""
 
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from ranksel.core.arrays import Bools
 from ranksel.core.errors import InputError
 
 MOST_CELLS = 50_000_000
@@ -27,6 +31,12 @@ class Sheet:
     is_headed: bool = False
     # The choices and guesses that reading it took.
     notes: Sequence[str] = ()
+    # The options of `advise` that a known program's export calls for.
+    settings: Mapping[str, str] = field(default_factory=dict)
+    # How many of the first columns come from an index, and so label the rows.
+    index_columns: int = 0
+    # Given the first row's place and the width: all the columns at once, or None if rows are irregular.
+    even_columns: Callable[[int, int], list[list[str]] | None] = field(default=lambda start, width: None)
 
     def lines(self, places: Sequence[int]) -> list[int]:
         """Where these rows start in the file, from 1. A quoted cell can span lines."""
@@ -42,9 +52,31 @@ class Sheet:
         cell = "" if column is None else f", column {column!r}"
         return f"{self.name}, {self.unit} {self.lines([place])[0]}{cell}"
 
+    def skipped(self, start: int, rows: Bools, reason: str) -> str:
+        """A note on the marked rows, which are counted from the one at `start`."""
+        lines = ", ".join(map(str, self.lines((start + np.flatnonzero(rows)[:5]).tolist())))
+        more = ", ..." if rows.sum() > 5 else ""
+        return f"Skipped {rows.sum():,} row(s) that {reason}: {self.unit} {lines}{more}."
+
     @property
     def unit(self) -> str:
         return "row" if self.is_headed else "line"
+
+
+def headed(name: str, columns: Sequence[tuple[object, Sequence[Any]]], **facts: Any) -> Sheet:
+    """From named columns of any values, which may differ in length."""
+    length = max((len(values) for _, values in columns), default=0)
+    check_size(name, length * len(columns))
+    names = [as_text(title) for title, _ in columns]
+    texts = [[*map(as_text, values), *[""] * (length - len(values))] for _, values in columns]
+    return Sheet(
+        name,
+        ",",
+        lambda: chain([names], zip(*texts, strict=True)),
+        is_headed=True,
+        even_columns=lambda start, width: list(map(list, texts)) if start == 1 else None,
+        **facts,
+    )
 
 
 def tidy(cell: str) -> str:
@@ -60,7 +92,7 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and guarded(text[1:]) == text else text
 
 
-def check_size(path: Path, cells: int) -> None:
+def check_size(path: Path | str, cells: int) -> None:
     if cells > MOST_CELLS:
         raise InputError(f"{path} has more than the limit of {MOST_CELLS:,} cells.")
 

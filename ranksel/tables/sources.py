@@ -1,12 +1,16 @@
-"""Opening a table: a delimited file, a workbook, Parquet or a DataFrame."""
+"""Opening a table: delimited text, JSON, a workbook or Parquet, or an object in Python."""
 
-from itertools import chain
+import re
+from collections.abc import Mapping
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 from ranksel.core.errors import InputError
-from ranksel.tables.delimited import read_delimited
-from ranksel.tables.sheets import Sheet, as_text, check_size
+from ranksel.core.text import read_text
+from ranksel.tables.delimited import MOST_BYTES, split_text
+from ranksel.tables.json_records import json_sheet
+from ranksel.tables.sheets import Sheet, check_size, headed
 from ranksel.tables.workbook import read_workbook
 
 
@@ -20,7 +24,7 @@ def open_sheet(path: Path) -> Sheet:
     if start in (b"\xd0\xcf\x11\xe0", b"\x1f\x8b\x08\x00", b"\x1f\x8b\x08\x08"):
         raise InputError(f"{path} is an old workbook or a compressed file. Save it as xlsx or CSV.")
     if start not in (b"PAR1", b"PK\x03\x04"):
-        return read_delimited(path)
+        return _text(path)
     try:
         return _parquet(path) if start == b"PAR1" else read_workbook(path)
     except InputError:
@@ -29,19 +33,46 @@ def open_sheet(path: Path) -> Sheet:
         raise InputError(f"{path} is damaged, or not a table that ranksel reads: {error}") from None
 
 
-def frame_sheet(frame: Any) -> Sheet:
-    if not hasattr(frame, "iloc") or frame.ndim != 2:
-        raise InputError(f"the data must be a path or a pandas DataFrame, not {type(frame).__name__}.")
-    columns = [frame.iloc[:, place] for place in range(frame.shape[1])]
-    texts = [
-        ["" if gone else as_text(value) for value, gone in zip(each, each.isna(), strict=True)]
-        for each in columns
+def frame_sheet(data: Any) -> Sheet:
+    """From a pandas or polars DataFrame, or a mapping of names to lists."""
+    if hasattr(data, "iloc"):
+        return _pandas(data.to_frame() if data.ndim == 1 else data)
+    if hasattr(data, "get_columns"):  # polars
+        return headed("the DataFrame", [(column.name, column.to_list()) for column in data.get_columns()])
+    if not isinstance(data, Mapping):
+        raise InputError(
+            f"the data must be a path, a DataFrame or a dict of lists, not {type(data).__name__}."
+        )
+    columns = [(name, [each] if isinstance(each, str | Real) else list(each)) for name, each in data.items()]
+    return headed("the dict", columns)
+
+
+def _pandas(frame: Any) -> Sheet:
+    """An index is kept as labels, unless it is only nameless numbers."""
+    levels = map(frame.index.get_level_values, range(frame.index.nlevels))
+    index = [
+        (level.name, level) for level in levels if level.name is not None or level.dtype.kind not in "iu"
     ]
-    return _headed("the DataFrame", list(map(str, frame.columns)), texts)
+    named = [*index, *((name, frame.iloc[:, at]) for at, name in enumerate(map(str, frame.columns)))]
+    columns = [
+        (name, [None if gone else value for value, gone in zip(each, each.isna(), strict=True)])
+        for name, each in named
+    ]
+    return headed("the DataFrame", columns, index_columns=len(index))
 
 
-def _headed(name: str, names: list[str], columns: list[list[str]]) -> Sheet:
-    return Sheet(name, ",", lambda: chain([names], zip(*columns, strict=True)), is_headed=True)
+def _text(path: Path) -> Sheet:
+    notes: list[str] = []
+    text = read_text(path, MOST_BYTES, notes)
+    if re.match(r"\s*[\[{]", text):
+        try:
+            return json_sheet(str(path), text, notes)
+        except InputError:
+            raise
+        except (ValueError, TypeError, RecursionError) as error:
+            if re.match(r"[\s\[]*\{", text):  # else it may be a header such as "[ms],[s]"
+                raise InputError(f"{path} is not valid JSON, or not a table: {error}.") from None
+    return split_text(str(path), text, notes)
 
 
 def _parquet(path: Path) -> Sheet:
@@ -52,4 +83,4 @@ def _parquet(path: Path) -> Sheet:
         check_size(path, stored.metadata.num_rows * stored.metadata.num_columns)
         table = stored.read()
     names = [name for name in table.column_names if not name.startswith("__index_level_")]
-    return _headed(str(path), names, [list(map(as_text, table[name].to_pylist())) for name in names])
+    return headed(str(path), [(name, table[name].to_pylist()) for name in names])

@@ -9,7 +9,7 @@ from ranksel.tables.layout import Layout
 from ranksel.tables.reader import read_observations
 from ranksel.tables.sources import frame_sheet, open_sheet
 
-CLEAN, BY_ROWS = {"Grün": [1.5, 2.5], "NA": [2.25], "007": [1.0, 0.0]}, Layout(["sort"], "yield")
+CLEAN, BY_ROWS = {"Grün": [1.5, 2.5], "NA": [2.25], "007": [1.0, 0.0]}, Layout(["sort"], ["yield"])
 FRAME = pd.DataFrame({"sort": ["Grün", "NA", "Grün", "007", "007"], "yield": [1.5, 2.25, 2.5, 1, 0]})
 
 
@@ -76,7 +76,7 @@ def test_skipped_rows_are_told_with_their_lines(tmp_path):
         ("sort,yield\na,1,5\nb,2,5\n", BY_ROWS, "line 2: there are 3 cells under 2 names"),
         ("sort;yield\na;1.234\nb;2\n", BY_ROWS, "decimals or thousands"),
         ("sort,yeild\na,1\nb,2\n", BY_ROWS, "no column 'yield'. Did you mean 'yeild'"),
-        ("sort,yield,Yield\na,1,1\nb,2,2\n", Layout(["sort"], "YIELD"), "2 columns called"),
+        ("sort,yield,Yield\na,1,1\nb,2,2\n", Layout(["sort"], ["YIELD"]), "2 columns called"),
         ("sort,yield\na,1\n", BY_ROWS, "2 to 100,000 arms, and has 1"),
         ("1,1,2\n3,4,5\n", Layout(), "--no-header"),
         (PLAIN, Layout(), "give --arm"),
@@ -118,7 +118,7 @@ def test_a_guess_at_the_encoding_is_noted(tmp_path):
 def test_formulas_that_were_never_computed_are_refused_where_they_are_needed(tmp_path, engine):
     FRAME.assign(twice="=2*B2").to_excel(path := tmp_path / "a.xlsx", index=False, engine=engine)
     assert by_arm(read_observations(open_sheet(path), BY_ROWS)) == CLEAN
-    for layout in [Layout(["sort"], "twice"), Layout(["twice"], "yield")]:
+    for layout in [Layout(["sort"], ["twice"]), Layout(["twice"], ["yield"])]:
         with pytest.raises(InputError, match="formula has never been computed"):
             read_observations(open_sheet(path), layout)
 
