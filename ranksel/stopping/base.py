@@ -108,3 +108,9 @@ def claim(aim: Aim) -> str:
     near = f"an arm within the indifference of {aim.indifference:g} of the best"
     named = near if aim.indifference else "the best arm"
     return f"{100 * (1 - aim.deltas[0]):.10g}% confidence, a stop names {named}"
+
+
+def assumption(aim: Aim, family: Family) -> str:
+    if aim.is_paired:
+        return "independent rounds" + " with normal differences" * (family.code != BERNOULLI)
+    return f"independent {family.name} samples"

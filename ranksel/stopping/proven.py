@@ -3,13 +3,13 @@
 import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
-from ranksel.maths.families import BERNOULLI, Family, mean_range
+from ranksel.maths.families import Family, mean_range
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.questions.aim import Aim
 from ranksel.questions.region import Region
 from ranksel.questions.threshold import Crossing
 from ranksel.questions.top import Duels
-from ranksel.stopping.base import Rule, Seen, claim
+from ranksel.stopping.base import Rule, Seen, assumption, claim
 from ranksel.stopping.duels import hold_duels
 from ranksel.stopping.evidence import STUDENT, prior_for
 from ranksel.stopping.levels import are_all_short, hold_paired_duels, is_any_beyond
@@ -20,10 +20,8 @@ from ranksel.stopping.thresholds import for_martingales, for_separate_arms
 
 class Proven(Rule):
     def promise(self, aim: Aim, family: Family) -> str:
-        assumed = f"independent {family.name} samples"
-        if aim.is_paired:
-            assumed = "independent rounds" + " with normal differences" * (family.code != BERNOULLI)
-        return f"With {claim(aim)}, however you sample and however often you look; this assumes {assumed}."
+        how = "however you sample and however often you look"
+        return f"With {claim(aim)}, {how}; this assumes {assumption(aim, family)}."
 
     def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
         """A wrong answer needs an arm outside the true one to win its duel with an arm inside."""

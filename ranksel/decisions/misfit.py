@@ -1,0 +1,77 @@
+"""Notes for values that do not fit the family that they are taken for."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ranksel.core.arrays import Floats
+from ranksel.maths.families import NORMAL, POISSON, Family
+from ranksel.tables.observations import Observations
+
+# Values of the family show a sign by chance about this seldom.
+RARELY = 2e-4
+# Means of more samples than this are near enough normal, and only the leading arms can change the answer.
+FEW, MOST_ARMS = 49, 10
+
+
+def misfit_notes(seen: Observations, family: Family, leading: list[int]) -> Iterator[str]:
+    """`leading` has the arms' places, from the leader down."""
+    if family.code == POISSON and seen.sizes is None and (ratio := _overdispersion(seen)):
+        mend = "--family normal" if seen.trials is None else "each row's rate as a value, with no --trials"
+        yield (
+            f"The counts vary {ratio:,.1f} times as much as Poisson's would, so the confidence is too high. "
+            f"Give {mend}."
+        )
+    if family.code != NORMAL or seen.trials is not None:
+        return
+    counts = np.bincount(seen.arms, minlength=len(seen.names))
+    for arm in (arm for arm in leading[:MOST_ARMS] if 4 < counts[arm] <= FEW):
+        (places,) = np.nonzero(seen.arms == arm)
+        if (wild := _outlier(values := seen.values[places])) is not None:
+            yield (
+                f"{seen.where(int(places[wild]))}: {values[wild]:g} is far from the other values of "
+                f"{seen.names[arm]!r}, and with so few it can decide the answer. If that run went wrong, "
+                "leave it out with --where; if such outliers are real, take many more samples."
+            )
+            return
+        if _is_skewed(values):
+            yield (
+                f"The values of {seen.names[arm]!r} are heavily skewed, and with so few the confidence is "
+                "too high. Take more samples, or for waiting times try --family exponential."
+            )
+            return
+
+
+def _overdispersion(seen: Observations) -> float | None:
+    """Pearson's statistic over its degrees of freedom, if that is far above 1."""
+    from scipy.special import chdtrc
+
+    trials = np.ones(len(seen.values)) if seen.trials is None else seen.trials
+    rates = np.bincount(seen.arms, seen.values) / np.maximum(np.bincount(seen.arms, trials), 1)
+    is_used = (expected := trials * rates[seen.arms]) > 0
+    statistic = float(((seen.values - expected)[is_used] ** 2 / expected[is_used]).sum())
+    freedom = int(is_used.sum() - (rates > 0).sum())
+    is_far = freedom > 0 and statistic > 1.5 * freedom and chdtrc(freedom, statistic) < RARELY
+    return statistic / freedom if is_far else None
+
+
+def _outlier(values: Floats) -> int | None:
+    """The place of the value furthest out, if Grubbs's test rejects it and it is six sds from the rest."""
+    from scipy.special import stdtr
+
+    rest = np.delete(values, place := int(np.abs(values - values.mean()).argmax()))
+    gap, sd = abs(values[place] - rest.mean()), max(rest.std(ddof=1), 1e-3 * abs(rest.mean()))
+    if len(np.unique(rest)) < 3 or gap < 6 * sd:
+        return None
+    return (
+        place
+        if 2 * len(values) * stdtr(len(rest) - 1, -gap / sd / (1 + 1 / len(rest)) ** 0.5) < RARELY
+        else None
+    )
+
+
+def _is_skewed(values: Floats) -> bool:
+    if len(values) < 10 or len(np.unique(values)) < 4:
+        return False
+    standard = (values - values.mean()) / values.std()
+    return bool(abs(np.mean(standard**3)) > 2)

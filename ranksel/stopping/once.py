@@ -1,0 +1,101 @@
+"""For a single look at a finished experiment: Hsu's (1984) multiple comparisons with the best.
+
+An arm is out if another beats it in a one-sided test, at a level that allows for the K - 1 arms which the
+true best could lose to. Independent arms get Šidák's level, which holds since those tests all share the best
+arm's noise. Paired ones, whose tests may depend on each other in any way, get Bonferroni's.
+"""
+
+import numpy as np
+
+from ranksel.core.arrays import Bools, Floats
+from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, Family
+from ranksel.questions.aim import Aim
+from ranksel.questions.top import Duels
+from ranksel.stopping.base import Rule, Seen, assumption, claim
+from ranksel.stopping.duels import statistics
+from ranksel.stopping.evidence import DISCORDANT
+
+LARGE_CELL = 100
+
+
+class Once(Rule):
+    def promise(self, aim: Aim, family: Family) -> str:
+        look = "if this is the only look at a sample of fixed size"
+        return f"With about {claim(aim)}, {look}; this assumes {assumption(aim, family)}."
+
+    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
+        from scipy.special import ndtri
+
+        rivals = len(seen.means) - 1
+        with np.errstate(all="ignore"):
+            if aim.is_paired:
+                levels, chances = deltas / rivals, _of_pairs(seen, duels, aim.indifference)
+            else:
+                levels, chances = (
+                    -np.expm1(np.log1p(-deltas) / rivals),
+                    _of_arms(seen, duels, aim.indifference),
+                )
+            shares = (np.minimum(ndtri(chances), 0) / ndtri(levels)) ** 2
+        return np.where(chances <= levels, 1.0, np.minimum(np.nan_to_num(shares), 0.98))
+
+    def is_sure(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
+        raise NotImplementedError("one look is for a choice of arms")
+
+
+def _of_arms(seen: Seen, duels: Duels, margin: float) -> Floats:
+    """One-sided p-values: Welch's, an exact test's, or with a margin the likelihood ratio's."""
+    from scipy.special import betainc, ndtr, stdtr
+
+    (n, mean, v), (other_n, other_mean, other_v) = (
+        [np.take_along_axis(each, arms, 0) for each in seen.arms] for arms in (duels.highs, duels.lows)
+    )
+    if seen.family.code == NORMAL:
+        own, other = v / n, other_v / other_n
+        freedom = (own + other) ** 2 / (own**2 / (n - 1) + other**2 / (other_n - 1))
+        return np.asarray(stdtr(freedom, (other_mean - mean - margin) / np.sqrt(own + other)))
+    if margin:
+        return np.asarray(
+            ndtr(-np.sqrt(2 * statistics(seen.kind, *seen.arms, duels.highs, duels.lows, margin)))
+        )
+    total, other_total = n * mean, other_n * other_mean
+    if seen.family.code == EXPONENTIAL:
+        return np.asarray(betainc(other_n, n, other_total / (total + other_total)))
+    total, other_total = np.rint(total), np.rint(other_total)
+    if seen.family.code == BERNOULLI:
+        return _fisher(total, n, other_total, other_n)
+    return np.where(total > 0, betainc(total, other_total + 1, n / (n + other_n)), 1.0)
+
+
+def _fisher(hits: Floats, n: Floats, other_hits: Floats, other_n: Floats) -> Floats:
+    """Fisher's exact test. Where every cell is large, the score test is as good and far quicker."""
+    from scipy.special import ndtr
+
+    pooled = (hits + other_hits) / (n + other_n)
+    chances = ndtr((other_hits / other_n - hits / n) / np.sqrt(pooled * (1 - pooled) * (1 / n + 1 / other_n)))
+    if (is_small := np.minimum(n, other_n) * np.minimum(pooled, 1 - pooled) < LARGE_CELL).any():
+        from scipy.stats import hypergeom
+
+        facts = (each[is_small] for each in (hits - 1, n + other_n, hits + other_hits, n))
+        chances[is_small] = hypergeom.sf(*facts)
+    return np.asarray(chances)
+
+
+def _of_pairs(seen: Seen, duels: Duels, margin: float) -> Floats:
+    """The paired t test, or for 0s and 1s the sign test of the discordant pairs."""
+    from scipy.special import betainc, ndtr, stdtr
+
+    assert seen.tally.rounds
+    n, mean, variance, _ = seen.tally.rounds.differences(duels.highs, duels.lows)
+    if seen.paired_kind == DISCORDANT:
+        unequal = np.rint(variance * (n - 1) + n * mean**2)
+        wins = np.rint((unequal + n * mean) / 2)
+        if not margin:
+            return np.where(wins > 0, betainc(wins, unequal - wins + 1, 0.5), 1.0)
+        # Tango's (1998) score test, whose variance is that at the margin.
+        losses, b = unequal - wins, -unequal - margin * (2 * n - n * mean)
+        chance = (np.sqrt(b**2 - 8 * n * losses * margin * (1 + margin)) - b) / (4 * n)
+        return np.asarray(ndtr(-n * (mean + margin) / np.sqrt(n * (2 * chance - margin * (1 + margin)))))
+    # Differences that have not varied at all say nothing of their spread, so the guard's stands in.
+    guarded = seen.differences(duels).variances
+    variance = np.where(variance > 1e-20 * n * guarded, variance, guarded)
+    return np.asarray(stdtr(n - 1, -(mean + margin) / np.sqrt(variance / n)))
