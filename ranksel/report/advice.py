@@ -1,129 +1,110 @@
-"""Advice as a short table and a plain verdict, and as a figure."""
+"""Advice as a short table and a plain verdict."""
 
-import io
 import math
+from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
 
 from rich.console import Group, RenderableType
 
-from ranksel.core.errors import InputError
-from ranksel.core.files import write_whole
 from ranksel.decisions.advice import Advice, ArmAdvice
-from ranksel.figures.base import COLOURS
-from ranksel.report.drawing import STYLE
 from ranksel.report.tables import new_table, plain
 
-MOST_ROWS, MOST_PLOTTED, MOST_NAMED = 12, 30, 4
+MOST_ROWS, MOST_NAMED, MOST_CHARACTERS = 12, 4, 40
 
 
 def as_verdict(advice: Advice) -> RenderableType:
-    ranked = _ranked(advice)
-    shown = ranked if len(ranked) <= MOST_ROWS + 3 else ranked[:MOST_ROWS]
+    ranked = in_order(advice)
+    shown = foremost(ranked, MOST_ROWS)
+    labels, form = short_labels([arm.name for arm in ranked]), _number_form(shown)
     plans = any(arm.next for arm in advice.arms) and not advice.stop
-    table, form = (
-        new_table(["arm"], ["n", "mean", "95% interval", "P(best)", *["next"] * plans]),
-        _number_form(shown),
-    )
+    table = new_table(["arm"], ["n", "mean", "95% interval", "behind by", "P(best)", *["next"] * plans])
     for arm in shown:
-        interval = "not yet known" if arm.low is None else f"{arm.low:{form}} to {arm.high:{form}}"
-        cells = [
+        table.add_row(
+            plain(labels[arm.name], "dim" if arm.verdict == "out" else ""),
             f"{arm.n:,}",
             "" if arm.mean is None else f"{arm.mean:{form}}",
-            interval,
+            "not yet known" if arm.low is None else f"{arm.low:{form}} to {arm.high:{form}}",
+            ""
+            if arm.gap_low is None or arm.gap_low == arm.gap_high
+            else f"{arm.gap_low:{form}} to {arm.gap_high:{form}}",
             _chance(arm.p_best),
-        ]
-        table.add_row(
-            plain(_short(arm.name), "" if arm.name in advice.contenders else "dim"),
-            *cells,
             *[f"{arm.next:,}"] * plans,
         )
-    rest = ranked[len(shown) :]
-    more = (
-        [f"... and {len(rest):,} more arms, with P(best) {_chance(sum(arm.p_best for arm in rest))} in all."]
-        if rest
-        else []
-    )
     goal = f"{'Higher' if advice.goal == 'max' else 'Lower'} is better."
-    lines = [*more, "", *_sentences(advice, ranked, plans), "", f"{goal} {advice.promise}", *advice.notes]
+    lines = [*_rest(ranked[len(shown) :]), "", *_sentences(advice, ranked, labels, plans), ""]
+    lines += filter(None, [advice.reading, f"{goal} {advice.promise}", *advice.notes])
     return Group(table, *map(plain, lines))
 
 
-def _sentences(advice: Advice, ranked: list[ArmAdvice], plans: bool) -> list[str]:
-    best, still_in = ranked[0], set(advice.contenders)
+def _rest(arms: list[ArmAdvice]) -> list[str]:
+    out = sum(arm.verdict == "out" for arm in arms)
+    counts = [
+        f"{size:,} more {what}"
+        for what, size in (("in contention", len(arms) - out), ("ruled out", out))
+        if size
+    ]
+    return [f"... and {' and '.join(counts)}. --format csv lists every arm."] * bool(arms)
+
+
+def _sentences(advice: Advice, ranked: list[ArmAdvice], labels: dict[str, str], plans: bool) -> list[str]:
+    best, rivals = ranked[0], [f'"{labels[arm.name]}"' for arm in ranked[1:] if arm.verdict != "out"]
     level = sum(arm.mean == best.mean for arm in ranked) - 1
     tie = f", level with {level:,} other arm{'s' * (level > 1)}" if level else ""
-    lines = [
-        f"{_quoted(best)} leads after {advice.samples:,} samples{tie}. "
-        f"Its chance of being best is {_chance(best.p_best)}."
-    ]
-    rivals = _some([_quoted(arm) for arm in ranked[1:] if arm.name in still_in])
+    chance = "" if best.p_best is None else f" Its chance of being best is {_chance(best.p_best)}."
+    lines = [f'"{labels[best.name]}" leads after {advice.samples:,} samples{tie}.{chance}']
     if advice.stop:
-        return [
-            *lines,
-            "You can stop." + f" Not ruled out as the very best: {rivals}." * bool(still_in - {best.name}),
-        ]
-    lines.append(f"Not yet sure. Still in contention: {rivals}.")
+        return [*lines, "You can stop." + f" Not ruled out as the very best: {_some(rivals)}." * bool(rivals)]
+    lines.append(f"Not yet sure. Still in contention: {_some(rivals)}.")
     if advice.needed:
         lines.append(f"If the means hold, being sure will take about {_rough(advice.needed)} more samples.")
-    if best.p_best >= 0.95:
+    if advice.needed and (best.p_best or 0) >= 0.95:
         lines.append("Stopping takes more than a high chance, so that it stays valid however often you look.")
     if plans:
         wanted = sorted((arm for arm in ranked if arm.next), key=lambda arm: -arm.next)
-        shares = _some([f"{arm.next:,} of {_quoted(arm)}" for arm in wanted])
+        shares = _some([f'{arm.next:,} of "{labels[arm.name]}"' for arm in wanted])
         lines.append(f"Take the next {sum(arm.next for arm in wanted):,} samples as {shares}.")
-    if plans and len(wanted) > MOST_NAMED:
-        lines.append("--format csv lists every arm.")
     return lines
 
 
-def draw_advice(advice: Advice, path: Path) -> None:
-    import matplotlib
-    from matplotlib.figure import Figure
-
-    if (suffix := path.suffix.lower()[1:]) not in ("png", "svg", "pdf"):
-        raise InputError(f"--plot {path}: name a .png, .svg or .pdf file.")
-    ranked = [arm for arm in _ranked(advice) if arm.mean is not None][:MOST_PLOTTED]
-    with matplotlib.rc_context(STYLE):
-        sheet = Figure((7.5, 1.5 + 0.28 * len(ranked)), layout="constrained")
-        axes, legend, still_in = sheet.add_subplot(), {}, set(advice.contenders)
-        for place, arm in enumerate(ranked):
-            label, colour = (
-                ("in contention", COLOURS[0]) if arm.name in still_in else ("ruled out", COLOURS[7])
-            )
-            (legend[label],) = axes.plot(
-                [arm.mean or 0.0], [place], "o" if arm.name in still_in else "s", color=colour
-            )
-            if arm.low is not None and arm.high is not None:
-                axes.hlines(place, arm.low, arm.high, color=colour)
-        axes.set_yticks(range(len(ranked)), [plain(_short(arm.name)).plain for arm in ranked])
-        cut = (
-            f" (the first {len(ranked)} of {len(advice.arms):,} arms)"
-            if len(ranked) < len(advice.arms)
-            else ""
-        )
-        axes.set(xlabel=f"Mean, with its 95% interval{cut}", ylim=(len(ranked) - 0.5, -0.5))
-        sheet.legend(list(legend.values()), list(legend), loc="outside lower center", ncols=2)
-        sheet.savefig(content := io.BytesIO(), format=suffix, dpi=150)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    write_whole(path, content.getvalue())
-
-
-def _ranked(advice: Advice) -> list[ArmAdvice]:
+def in_order(advice: Advice) -> list[ArmAdvice]:
+    """The answer, the other contenders and then the rest, each from the best mean down."""
     sign = 1 if advice.goal == "max" else -1
-    return sorted(
-        advice.arms,
-        key=lambda arm: (arm.name != advice.best, math.inf if arm.mean is None else -sign * arm.mean),
-    )
+
+    def rank(arm: ArmAdvice) -> tuple[bool, bool, float]:
+        return (
+            arm.name != advice.best,
+            arm.verdict == "out",
+            math.inf if arm.mean is None else -sign * arm.mean,
+        )
+
+    return sorted(advice.arms, key=rank)
+
+
+def foremost(ranked: list[ArmAdvice], most: int) -> list[ArmAdvice]:
+    """All of a few arms. Of many, the contenders that there is room for, or at least five arms."""
+    if len(ranked) <= most + 3:
+        return ranked
+    return ranked[: min(max(sum(arm.verdict != "out" for arm in ranked), 5), most)]
+
+
+def short_labels(names: list[str]) -> dict[str, str]:
+    """Each name cut at its end or else in its middle, and left whole if either would look like another."""
+    whole, half = [" ".join(name.split()) for name in names], MOST_CHARACTERS // 2
+    ends = [each if len(each) <= MOST_CHARACTERS else each[: MOST_CHARACTERS - 1] + "…" for each in whole]
+    middles = [
+        each if len(each) <= MOST_CHARACTERS else each[: half - 1] + "…" + each[-half:] for each in whole
+    ]
+    ways = [(way, Counter(way)) for way in (ends, middles, whole)]
+    return {
+        name: next((way[at] for way, times in ways if times[way[at]] == 1), ascii(name))
+        for at, name in enumerate(names)
+    }
 
 
 def _number_form(arms: Sequence[ArmAdvice]) -> str:
     """Enough decimals for two digits of the narrowest interval."""
-    widths = [
-        arm.high - arm.low
-        for arm in arms
-        if arm.low is not None and arm.high is not None and arm.high > arm.low
-    ]
+    ends = [pair for arm in arms for pair in ((arm.low, arm.high), (arm.gap_low, arm.gap_high))]
+    widths = [high - low for low, high in ends if low is not None and high is not None and high > low]
     decimals = 1 - math.floor(math.log10(min(widths))) if widths else 99
     return f",.{max(decimals, 0)}f" if -10 < decimals < 9 else ".6g"
 
@@ -132,16 +113,10 @@ def _rough(count: int) -> str:
     return f"{round(count, 2 - len(str(count))):,}"
 
 
-def _chance(chance: float) -> str:
+def _chance(chance: float | None) -> str:
+    if chance is None:
+        return ""
     return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
-
-
-def _short(name: str) -> str:
-    return name if len(name := " ".join(name.split())) <= 40 else name[:39] + "…"
-
-
-def _quoted(arm: ArmAdvice) -> str:
-    return f'"{_short(arm.name)}"'
 
 
 def _some(items: list[str]) -> str:
