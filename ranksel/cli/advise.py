@@ -15,15 +15,28 @@ if TYPE_CHECKING:
 
 def advise(
     file: Annotated[
-        Path, Argument(help="Observations: a CSV, TSV, xlsx or Parquet file.", show_default=False)
+        Path, Argument(help="Observations: a CSV, TSV, JSON, xlsx or Parquet file.", show_default=False)
     ],
     arm: Annotated[
         list[str] | None,
         Option(metavar="COLUMN", help="Names a row's arm. Repeatable.", show_default="a column an arm"),
     ] = None,
-    value: Annotated[str | None, Option(metavar="COLUMN", help="Holds the values, or the totals.")] = None,
+    value: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="Holds values, totals or means. Repeatable.")
+    ] = None,
     trials: Annotated[
         str | None, Option(metavar="COLUMN", help="Says how many trials a total is of.")
+    ] = None,
+    sd: Annotated[
+        str | None, Option(metavar="COLUMN", help="Holds the sd of the values behind a mean.")
+    ] = None,
+    se: Annotated[str | None, Option(metavar="COLUMN", help="Holds a mean's standard error.")] = None,
+    count: Annotated[str | None, Option(metavar="COLUMN|N", help="How many values a mean is of.")] = None,
+    ignore: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="Leave a column out. Repeatable.")
+    ] = None,
+    where: Annotated[
+        list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only these rows. Repeatable.")
     ] = None,
     header: Annotated[bool, Option(help="Whether the first row names the columns.")] = True,
     goal: Annotated[str | None, Option(help="max or min.", show_default="max")] = None,
@@ -31,8 +44,14 @@ def advise(
         str | None, Option(help="normal, bernoulli, poisson or exponential.", show_default="by the values")
     ] = None,
     paired: Annotated[
-        bool | None, Option(help="Compare within rows, which share random numbers.", show_default=False)
+        bool | None, Option(help="Compare runs that share a row, or a seed.", show_default=False)
     ] = None,
+    pair_by: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="Compare within each seed, fold or day. Repeatable.")
+    ] = None,
+    once: Annotated[
+        bool, Option("--once", help="The experiment is over, and this is the only look.")
+    ] = False,
     delta: Annotated[float | None, Option(help="The chance of a wrong stop.", show_default="0.05")] = None,
     indifference: IndifferenceOption = None,
     stopping: StoppingOption = None,
@@ -49,26 +68,13 @@ def advise(
     Example: `ranksel advise configs/pages.csv --arm page --value signups --trials visits`
     """
     from ranksel.api.advising import advise
-    from ranksel.report.advice import draw_advice
+    from ranksel.report.advice_plot import draw_advice
 
-    options: dict[str, Any] = {
-        "arm": arm,
-        "value": value,
-        "trials": trials,
-        "header": header,
-        "family": family,
-        "goal": goal,
-        "stopping": stopping,
-    }
-    advice = advise(
-        file,
-        **options,
-        paired=paired,
-        delta=delta,
-        indifference=indifference,
-        features=features,
-        next=samples,
-    )
+    layout: dict[str, Any] = {"arm": arm, "value": value, "trials": trials, "header": header}
+    layout |= {"sd": sd, "se": se, "count": count, "ignore": ignore, "where": where, "pair_by": pair_by}
+    aim: dict[str, Any] = {"goal": goal, "family": family, "paired": paired, "delta": delta}
+    aim |= {"indifference": indifference, "stopping": stopping, "once": once}
+    advice = advise(file, **layout, **aim, features=features, next=samples)
     if plot:
         draw_advice(advice, plot)
         note(f"Drew {plot}")
@@ -82,7 +88,7 @@ def print_advice(advice: "Advice", format: Format) -> None:
     if format is Format.TABLE:
         show(as_verdict(advice))
         return
-    for line in advice.notes:
+    for line in filter(None, [advice.reading, *advice.notes]):
         note(line)
     print(
         as_json(asdict(advice)) if format is Format.JSON else as_csv(list(map(asdict, advice.arms))), end=""

@@ -14,8 +14,8 @@ class ArmAdvice:
     low: float | None
     """With `high`, a 95% interval for the mean at this one look; None until the arm has varied."""
     high: float | None
-    p_best: float
-    """The chance that it is the best, under flat priors."""
+    p_best: float | None
+    """The chance that it is the best, under flat priors; None if each arm has only one number."""
     next: int
     """Its share of the next samples."""
     verdict: Verdict = "open"
@@ -43,3 +43,5 @@ class Advice:
     """The arms in the answer as it stands."""
     needed: int | None = None
     """A rough count of further samples until a stop, or None where there is no telling."""
+    reading: str = ""
+    """How a table was read."""

@@ -21,10 +21,13 @@ from ranksel.policies.confidence.challenger import Challenger
 from ranksel.problems.base import Setting
 from ranksel.problems.observed import tally_of
 from ranksel.questions.aim import Aim
-from ranksel.stopping import Stopping
+from ranksel.questions.top import Duels
+from ranksel.stopping.base import Rule
 from ranksel.tables.observations import Observations
 
 LEAST_NEXT = 10
+# Up to about 30 arms, every arm meets every other.
+MOST_DUELS = 1000
 
 
 def block_of(seen: Observations, setting: Setting, aim: Aim) -> Block:
@@ -37,12 +40,13 @@ def block_of(seen: Observations, setting: Setting, aim: Aim) -> Block:
 
 
 class Adviser:
-    def __init__(self, block: Block, aim: Aim, stopping: Stopping) -> None:
-        self._block, self._aim = _aimed(block, aim), aim
-        policy = Challenger(stopping=stopping, variances="sample").settled(self._block.task)
+    def __init__(self, block: Block, aim: Aim, rule: Rule) -> None:
+        self._block, self._aim, self._rule = _aimed(block, aim), aim, rule
+        policy = Challenger(variances="sample").settled(self._block.task)
         assert isinstance(policy, Challenger)
         self._policy, self._seen = policy, policy.seen(self._block)
-        self._standing = policy.standing(self._block, is_thorough=True)
+        self._deltas = np.array(aim.deltas)
+        self._standing = rule.standing(self._seen, aim, self._deltas, is_thorough=True)
         assert self._standing.duels
         self.leader, self.is_sure = int(self._standing.duels.insiders[0, 0]), bool(self._standing.is_sure[0])
 
@@ -72,7 +76,10 @@ class Adviser:
             verdicts,
             *map(_known, estimates.shortfalls(seen, self.leader, sign)),
         )
-        cautions = *constancy_notes(seen, names), *pairing_notes(seen, names, self.leader, sign)
+        cautions = (
+            *(constancy_notes(seen, names, self.leader) if self.is_sure else ()),
+            *pairing_notes(seen, names, self.leader, sign),
+        )
         return Advice(
             best=names[best],
             stop=self.is_sure,
@@ -81,21 +88,30 @@ class Adviser:
             arms=tuple(ArmAdvice(*row) for row in zip(*columns, strict=True)),
             family=seen.family.name,
             notes=(*notes, *picture.notes, *cautions),
-            promise=self._policy.promise(block.task),
+            promise=self._rule.promise(self._aim, seen.family),
             goal="max" if sign > 0 else "min",
             answer=(names[best],),
             needed=needed,
         )
 
     def _ruled_out(self) -> Bools:
-        """The arms that lose their duels with no help from the indifference."""
-        standing, is_out = self._standing, np.zeros(self._block.shape[0], bool)
-        if self._aim.indifference:
-            strict = _aimed(self._block, replace(self._aim, indifference=0.0))
-            standing = self._policy.standing(strict, is_thorough=True)
-        assert standing.duels
-        assert standing.progress is not None
-        is_out[standing.duels.outsiders[standing.progress >= 1]] = True
+        """The arms that lose a duel with no help from the indifference.
+
+        A leader with few samples may beat nobody, so the arms with the highest lower bounds have duels too.
+        """
+        seen, strict = self._seen, replace(self._aim, indifference=0.0)
+        counts, means, variances = map(np.ravel, seen.arms)
+        bounds = np.where(
+            counts > 1, strict.sign * means - 3 * np.sqrt(variances / np.maximum(counts, 1)), -np.inf
+        )
+        arms, is_out = np.arange(len(counts)), np.zeros(len(counts), bool)
+        for winner in dict.fromkeys(
+            [self.leader, *np.argsort(-bounds)[: MOST_DUELS // len(arms) or 1].tolist()]
+        ):
+            losers = arms[arms != winner, None]
+            duels = Duels.of(np.full_like(losers, winner), losers, strict.sign, 1)
+            is_out[losers[self._rule.progress(seen, strict, duels, self._deltas, True) >= 1]] = True
+        is_out[self.leader] = False
         return is_out
 
     def _by_features(self, features: Floats, samples: int) -> tuple[estimates.Picture, Ints]:

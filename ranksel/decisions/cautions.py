@@ -40,10 +40,12 @@ def _is_irregular(value: float) -> bool:
     return abs(value - Fraction(value).limit_denominator(10**5)) > 1e-14 * abs(value)
 
 
-def constancy_notes(seen: Seen, names: Sequence[str]) -> list[str]:
+def constancy_notes(seen: Seen, names: Sequence[str], leader: int) -> list[str]:
     """A normal arm that has not varied is given the others' variance, which may be far too small."""
-    counts, is_constant = seen.tally.counts.ravel(), np.ravel(seen.variances != seen.tally.variances)
-    if seen.family.code != NORMAL or not (is_constant := is_constant & (counts >= LEAST_VALUES)).any():
+    counts, means, variances = map(np.ravel, seen.arms)
+    is_near = np.abs(means - means[leader]) < 5 * np.sqrt(variances)
+    is_constant = (variances != seen.tally.variances.ravel()) & (counts >= LEAST_VALUES) & is_near
+    if seen.family.code != NORMAL or not is_constant.any():
         return []
     arm = int(np.where(is_constant, counts, np.inf).argmin())
     return [

@@ -27,7 +27,7 @@ def separately(seen: Seen) -> Picture:
     facts, has_varied = (seen.family.code, counts, means, variances), _has_varied(seen)
     lows, highs = (np.where((counts > 0) & has_varied, end, np.nan) for end in intervals(*facts))
     if rounds := seen.tally.rounds:
-        draws = paired_draws(rounds.table(0) - means, seen.means.ravel(), variances * ~has_varied)
+        draws = paired_draws(rounds.table(0), seen.means.ravel(), variances)
     else:
         draws = independent_draws(*facts)
     return Picture(np.where(counts > 0, means, np.nan), lows, highs, draws)

@@ -26,7 +26,7 @@ from ranksel.problems.called import as_sample
 from ranksel.problems.simulator import Simulator
 from ranksel.questions.best import Best
 from ranksel.spec.point import Point
-from ranksel.stopping import Stopping
+from ranksel.stopping import RULES, Stopping
 from ranksel.tables.observations import turns
 from ranksel.workers.calling import Call
 
@@ -108,7 +108,9 @@ class LiveSelection:
     def result(self) -> Advice:
         """The advice from the finished rounds."""
         block, policy = self._loop.block, self._loop.policy
-        advice = Adviser(block, self.aim, self.stopping).advice(0, repeats_notes(self.names, self._values()))
+        advice = Adviser(block, self.aim, RULES[self.stopping]).advice(
+            0, repeats_notes(self.names, self._values())
+        )
         if self._has_own_rule:
             promise, needed = policy.promise(self._task), 0 if self._is_sure else None
             advice = replace(advice, stop=self._is_sure, promise=promise, needed=needed)

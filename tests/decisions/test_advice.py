@@ -11,6 +11,7 @@ from scipy import integrate, stats
 from statsmodels.stats.proportion import confint_proportions_2indep
 
 import ranksel
+from ranksel.report.advice import short_labels
 from tests.support import ROOT, assert_share, outcomes_of
 
 RNG = np.random.default_rng(0)
@@ -96,7 +97,7 @@ def test_the_command_prints_the_manuals_verdict_and_draws(ranksel, tmp_path):
     printed = ranksel(f"{command} --plot a.png").stdout
     shown = (ROOT / "docs/decisions.md").read_text("utf-8").split("```text\n")[1].split("```")[0]
     assert [line.strip() for line in shown.splitlines()] == [line.strip() for line in printed.splitlines()][
-        :10
+        : len(shown.splitlines())
     ]
     assert (tmp_path / "a.png").stat().st_size > 5000
     assert json.loads(ranksel(f"{command} --goal min --format json").stdout)["best"] == "quiz"
@@ -111,3 +112,22 @@ def test_a_study_resamples_the_data(tmp_path):
         outcomes_of(problem, "equal", 4, 20_000).correct, 1 - (2 / 3) ** 2
     )  # a wins unless it draws two 0s
     assert outcomes_of(problem, {"type": "top_two", "initial": 30}, 600, 200).correct.mean() > 0.9
+
+
+def test_labels_that_are_cut_never_look_alike():
+    names = (
+        [f"{'x' * 50}{end}" for end in "ab"]
+        + [f"{'y' * 45}{middle}{'y' * 30}" for middle in "ab"]
+        + ["z" * 50]
+    )
+    labels = short_labels(names)
+    assert [len(labels[name]) for name in names] == [40, 40, 76, 76, 40]
+    assert len(set(labels.values())) == 5
+
+
+def test_of_many_arms_the_contenders_are_shown_and_the_rest_counted(ranksel):
+    noise = np.resize([-1.0, 1.0], (40, 1))
+    pd.DataFrame(noise + 9 * (np.arange(500) < 7)).add_prefix("d").to_csv("a.csv", index=False)
+    printed = ranksel("advise a.csv").stdout
+    assert "and 493 more ruled out" in printed
+    assert "d6 " in printed

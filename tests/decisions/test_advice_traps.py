@@ -46,16 +46,12 @@ def test_an_ambiguous_table_is_refused(advise, text, message):
 
 
 def test_data_of_another_type_is_refused():
-    with pytest.raises(ValueError, match="not dict"):
-        ranksel.advise({"a": [1, 2]})
+    with pytest.raises(ValueError, match="not list"):
+        ranksel.advise([1, 2])
 
 
 def test_a_repeated_header_is_skipped(advise):
     assert [arm.mean for arm in advise("A,B\n1,2\n2,3\nA,B\n3,7\n").arms] == [2, 4]
-
-
-def test_a_column_that_may_number_the_rows_gets_a_note(advise):
-    assert "'day' was read as an arm" in advise("day,A,B\n1,5,6\n2,6,7\n4,5,8\n").notes[0]
 
 
 def test_a_command_that_ignores_its_arms_gets_a_warning(tmp_path, caplog):

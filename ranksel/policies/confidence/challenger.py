@@ -36,9 +36,9 @@ class Challenger(SurePolicy):
     def assured(self, block: Block) -> Ints:
         return block.memory["is_sure"].astype(np.int64)
 
-    def standing(self, block: Block, is_thorough: bool = False) -> Standing:
+    def standing(self, block: Block) -> Standing:
         deltas = np.full(block.shape[1], block.task.deltas[0])
-        return self.rule.standing(self.seen(block), block.task.aim, deltas, is_thorough)
+        return self.rule.standing(self.seen(block), block.task.aim, deltas)
 
     def scores(self, arms: Arms) -> Floats:
         return self.plan_for(arms._block, self.standing(arms._block), 1).astype(np.float64)

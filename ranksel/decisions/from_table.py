@@ -1,0 +1,41 @@
+"""Advice on a table's observations, with what is only said of tables."""
+
+from dataclasses import replace
+
+from ranksel.core.arrays import Floats
+from ranksel.decisions.advice import Advice
+from ranksel.decisions.adviser import Adviser, block_of
+from ranksel.decisions.misfit import misfit_notes
+from ranksel.problems.base import Setting
+from ranksel.questions.aim import Aim
+from ranksel.stopping.base import Rule
+from ranksel.stopping.once import Once
+from ranksel.tables.observations import Observations
+
+ONE_NUMBER = (
+    "Each arm has one number, which says nothing of its noise. If these are means, give --sd or --se, with "
+    "--count. If they are totals, give --trials. Else take more samples."
+)
+ONE_LOOK = "If the experiment is over and this is your only look at it, --once settles it: the leader wins."
+
+
+def table_advice(
+    seen: Observations, setting: Setting, aim: Aim, rule: Rule, samples: int | None, features: Floats | None
+) -> Advice:
+    block, is_last_look = block_of(seen, setting, aim), isinstance(rule, Once)
+    advice = Adviser(block, aim, rule).advice(samples or 0 if is_last_look else samples, seen.notes, features)
+    leading = (-aim.sign * block.tally.means.ravel()).argsort(kind="stable").tolist()
+    # Under pairing it is the differences that must fit.
+    notes = [*advice.notes, *([] if aim.is_paired else misfit_notes(seen, setting.family, leading))]
+    if is_last_look:
+        advice = replace(advice, needed=0 if advice.stop else None)
+    elif not advice.stop and not notes[len(advice.notes) :] and Adviser(block, aim, Once()).is_sure:
+        notes.append(ONE_LOOK)
+    if seen.trials is None and block.tally.counts.max() < 2:
+        advice = replace(advice, arms=tuple(replace(arm, p_best=None) for arm in advice.arms), needed=None)
+        notes.append(ONE_NUMBER)
+    if seen.sizes is not None:
+        arms = tuple(replace(arm, n=size) for arm, size in zip(advice.arms, seen.sizes.tolist(), strict=True))
+        promise = advice.promise.removesuffix(".") + ", and is only approximate for totals within blocks."
+        advice = replace(advice, arms=arms, samples=int(seen.sizes.sum()), promise=promise)
+    return replace(advice, notes=tuple(notes), reading=seen.reading)
