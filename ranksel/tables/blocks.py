@@ -31,7 +31,8 @@ def find_blocks(table: Table, seen: Observations, rows: Ints, unused: list[int])
 
 def _is_shared(codes: Ints, arms: Ints) -> bool:
     """Whether there are several labels, and most are those of more than one arm."""
-    labels = np.unique(np.stack([codes, arms])[:, codes >= 0], axis=1)[0]
+    size = int(arms.max()) + 1
+    labels = np.unique((codes * size + arms)[codes >= 0]) // size
     times = np.unique(labels, return_counts=True)[1]
     return len(times) > 1 and 2 * int((times > 1).sum()) > len(times)
 
@@ -40,8 +41,9 @@ def _tells_apart(codes: Ints, arms: Ints) -> bool:
     return len(np.unique(codes * (int(arms.max()) + 1) + arms)) == len(codes)
 
 
-def in_blocks(seen: Observations, blocks: Ints, title: str) -> Observations:
-    """An arm's values in one block become one observation, their mean."""
+def in_blocks(seen: Observations, table: Table, columns: list[int], rows: Ints) -> Observations:
+    """An arm's values in one block become one observation, their mean. `rows` has each value's row."""
+    blocks, title = table.labels(*columns).codes[rows], " and ".join(table.header[at] for at in columns)
     if (blocks < 0).any():
         raise InputError(
             f"{seen.where(int((blocks < 0).argmax()))}: this row has no {title}, which pairs the runs."

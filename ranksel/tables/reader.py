@@ -1,14 +1,13 @@
 """From a sheet's cells to observations: find the layout, leave out what is not data, read, and warn."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from ranksel.core.errors import InputError
-from ranksel.tables import not_data, signs
+from ranksel.tables import not_data, reading, signs
 from ranksel.tables.blocks import find_blocks, in_blocks
 from ranksel.tables.by_columns import HINT, by_columns
 from ranksel.tables.by_rows import by_rows
@@ -21,6 +20,7 @@ from ranksel.tables.table import Table
 # Titles and notes above the header may take up this many rows.
 MOST_TITLE_ROWS = 50
 MOST_ARMS, LARGEST = 100_000, 1e40
+BY_ORDER = "No column pairs the runs, so each arm's nth row was paired with the others' nth, by order."
 
 
 def read_observations(sheet: Sheet, layout: Layout) -> Observations:
@@ -67,42 +67,35 @@ def _completed(layout: Layout, sheet: Sheet, head: list[list[str]]) -> Layout:
 
 
 def _of_unnamed_arms(table: Table, layout: Layout) -> Observations:
-    free = free_columns(table, layout)
-    columns, others = (
-        ([*map(table.place_of, layout.values)], {}) if layout.values else sort_columns(table, layout, free)
-    )
+    if layout.values:
+        return _of_columns(table, layout, [*map(table.place_of, layout.values)], {})
+    columns, others = sort_columns(table, layout, free_columns(table, layout))
     labelling = arms_in_rows(table, columns, others) if layout.header else None
-    if not layout.values:
-        others |= dict.fromkeys(summarising(table, columns), "summarises others")
-        columns = [at for at in columns if at not in others]
-    if labelling is not None:
-        return _of_rows(table, layout, [labelling], columns, [at for at in others if at != labelling])
-    for column in [
-        *(at for at in others if others[at] == "holds text"),
-        *map(table.place_of, layout.pair_by),
-    ][:3]:
-        not_data.footers(table, table.labels(column), may_be_arms=False)
-    if len(columns) < 2 and others:
-        raise InputError(f"{table.sheet.name} has fewer than two columns of results. {HINT}")
-    seen = by_columns(table, layout, columns or free[:1])
-    if layout.pair_by:
-        assert seen.rounds is not None
-        seen = in_blocks(
-            seen,
-            table.labels(*map(table.place_of, layout.pair_by)).codes[seen.rounds],
-            " and ".join(layout.pair_by),
-        )
-    seen.notes += signs.of_order(seen, layout.is_paired and not layout.pair_by)
-    left = [f"{table.header[at] or at + 1!r} ({why})" for at, why in sorted(others.items())]
-    pairing = f", paired by {_listed(layout.pair_by) or 'row'}" * layout.is_paired
-    seen.reading = _reading(table, seen, f"a column for each arm{pairing}", left, layout)
-    return seen
+    others |= dict.fromkeys(summarising(table, columns), "summarises others")
+    columns = [at for at in columns if at not in others]
+    if labelling is None:
+        return _of_columns(table, layout, columns, others)
+    return _of_rows(table, layout, [labelling], columns, [at for at in others if at != labelling])
 
 
 def _of_named_arms(table: Table, layout: Layout) -> Observations:
     free, labelling = free_columns(table, layout), [*map(table.place_of, layout.arm)]
     columns = [*map(table.place_of, layout.values)] or value_columns(table, layout, free)
     return _of_rows(table, layout, labelling, columns, [at for at in free if at not in columns])
+
+
+def _of_columns(table: Table, layout: Layout, columns: list[int], others: dict[int, str]) -> Observations:
+    blocking, unused = [*map(table.place_of, layout.pair_by)], set(range(len(table.header))) - set(columns)
+    for column in [at for at in sorted(unused)[: signs.MOST_COLUMNS] if table.is_text(at)]:
+        not_data.footers(table, table.labels(column), may_be_arms=False)
+    if not columns or (len(columns) < 2 and others):
+        raise InputError(f"{table.sheet.name} has fewer than two columns of results. {HINT}")
+    seen = by_columns(table, layout, columns)
+    seen.notes += signs.of_order(seen, layout.is_paired and not blocking)
+    if blocking and seen.rounds is not None:
+        seen = in_blocks(seen, table, blocking, seen.rounds)
+    seen.reading = reading.of_columns(table, layout, len(seen.names), others)
+    return seen
 
 
 def _of_rows(
@@ -112,47 +105,17 @@ def _of_rows(
     seen, rows = by_rows(table, layout, labelling, columns, [*unused, *blocking])
     if len(seen.names) < 2:
         return seen
-    if layout.is_paired and not blocking and len(columns) == 1:
-        blocking = find_blocks(table, seen, rows, unused[: signs.MOST_COLUMNS])
-    is_by_order = layout.is_paired and not blocking and len(columns) == 1
-    seen.notes += signs.of_unused_columns(
-        table, seen, rows, [at for at in unused if at not in blocking], bool(blocking) or len(columns) > 1
-    )
-    seen.notes += signs.of_order(seen, is_by_order) if len(columns) == 1 else []
-    titles = [table.header[at] for at in blocking]
+    if len(columns) == 1:  # repeats across columns are paired by column
+        if layout.is_paired and not blocking:
+            blocking = find_blocks(table, seen, rows, unused[: signs.MOST_COLUMNS])
+        seen.notes += signs.of_order(seen, layout.is_paired and not blocking)
+        seen.notes += [BY_ORDER] * (layout.is_paired and not blocking)
+    unused = [at for at in unused if at not in blocking]
+    seen.notes += signs.of_unused_columns(table, seen, rows, unused, bool(blocking or columns[1:]))
     if blocking:
-        seen = in_blocks(seen, table.labels(*blocking).codes[rows], " and ".join(titles))
-    elif is_by_order:
-        seen.notes.append(
-            "No column pairs the runs, so each arm's nth row was paired with the others' nth, by order."
-        )
-    kind = (
-        "a summary"
-        if layout.count
-        else "a total"
-        if layout.trials
-        else "repeats"
-        if columns[1:]
-        else "a value"
-    )
-    arms, values = (_listed([table.header[at] for at in each]) for each in (labelling, columns))
-    pairing = f", paired by {_listed(titles) or ('order' if is_by_order else 'column')}" * layout.is_paired
-    left = [repr(table.header[at]) for at in unused if table.header[at] and at not in blocking]
-    seen.reading = _reading(
-        table, seen, f"an arm ({arms}) and {kind} ({values}) on each row{pairing}", left, layout
-    )
+        seen = in_blocks(seen, table, blocking, rows)
+    seen.reading = reading.of_rows(table, layout, len(seen.names), labelling, columns, blocking, unused)
     return seen
-
-
-def _reading(table: Table, seen: Observations, shape: str, left_out: list[str], layout: Layout) -> str:
-    kept = " and ".join(f"{name}={value}" for name, value in layout.where)
-    rows = f"{table.kept.sum():,} rows" + (kept and f" with {kept}")
-    used = f"Read {len(seen.names):,} arms from {rows}, with {shape}."
-    return used + f" Columns not used: {_listed(left_out, str)}." * bool(left_out)
-
-
-def _listed(names: Sequence[str], spelled: Callable[[str], str] = repr) -> str:
-    return ", ".join(map(spelled, names[:5])) + f" and {len(names) - 5:,} more" * (len(names) > 5)
 
 
 def checked(name: str, found: Observations) -> Observations:
