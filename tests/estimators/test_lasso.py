@@ -12,8 +12,9 @@ from ranksel.api.solving import solve_point
 from ranksel.core.errors import InputError
 from ranksel.maths.lasso.fit import fitted_means
 from ranksel.maths.lasso.rates import FLOOR, Instance
+from ranksel.policies.block import Block
 from ranksel.policies.features.lasso_dynamic import LassoDynamic
-from tests.support import outcomes_of, point_of, write_spec
+from tests.support import XI1, XI4, outcomes_of, point_of, trial_of, write_spec
 
 ROTATED = {
     "type": "glm",
@@ -195,3 +196,29 @@ def test_refusals(problem, penalty, message):
 def test_nearly_collinear_features_are_still_fitted():
     years = np.vander([2000, 2001, 2002], 3)
     assert fit(years, [1, 2, 3], [1, 2, 1.5], 0) == pytest.approx([1, 2, 1.5], abs=1e-6)
+
+
+@pytest.mark.parametrize("problem", [XI1, XI4], ids=["normal", "bernoulli"])
+def test_the_dynamic_plan_favours_no_place_and_no_goal(problem, monkeypatch):
+    plans, size = [], 40
+    monkeypatch.setattr(Block, "at_random", lambda block, chances, total: plans.append(chances))
+    loop = trial_of(problem, "lasso_dynamic", [1000]).start(range(size))
+    loop.take(loop.block, loop.block.each(100))
+
+    def plan(order, sign):
+        features = np.array(problem["features"])[order].tolist()
+        other = trial_of(
+            problem | {"features": features}, "lasso_dynamic", [1000], goal="max" if sign > 0 else "min"
+        )
+        other = other.start(range(size))
+        next(requests := other.policy.requests(other.block))
+        tally, other.block.spent = other.block.tally, loop.block.spent
+        tally.counts, tally.means, tally.variances = (each[order] for each in loop.block.tally.arrays)
+        tally.means *= sign
+        next(requests)
+        return plans.pop()[order]
+
+    same, backwards = np.arange(6), np.arange(6)[::-1]
+    assert plan(backwards, 1) == pytest.approx(plan(same, 1), abs=1e-6)
+    if problem is XI1:
+        assert plan(same, -1) == pytest.approx(plan(same, 1), abs=1e-6)
