@@ -122,7 +122,7 @@ def _read(data: Any, layout: Layout, given: dict[str, Any]) -> tuple[Observation
         return read_observations(frame_sheet(data), layout), {}
     if (origin := origin_of(path := Path(data))) is not None and path.is_file():
         return read_own_file(path, origin, layout, given.keys())
-    sheet = open_sheet(path)
+    sheet = open_sheet(path, layout.values)
     seen = read_observations(sheet, layout)
     if "goal" not in sheet.settings or "goal" in given or not all("time" in name for name in layout.values):
         return seen, {}

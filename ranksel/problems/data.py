@@ -37,11 +37,9 @@ class Data(Problem):
 
     @cached_property
     def _seen(self) -> Observations:
+        layout = Layout(self.arm or (), [self.value] if self.value else [], self.trials, self.header)
         try:
-            return read_observations(
-                open_sheet(self.file),
-                Layout(self.arm or (), [self.value] if self.value else [], self.trials, self.header),
-            )
+            return read_observations(open_sheet(self.file, layout.values), layout)
         except InputError as error:
             raise error.under("file") from None
 

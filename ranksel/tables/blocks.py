@@ -13,32 +13,42 @@ from ranksel.tables.words import BLOCKS, COUNTERS, ORDINALS, is_one_of
 MOST_CELLS = 50_000_000
 
 
-def find_blocks(table: Table, seen: Observations, rows: Ints, unused: list[int]) -> list[int]:
-    """The columns that say which runs go together, by their names if they can, or none."""
-    shared = [at for at in unused if _is_shared(table.labels(at).codes[rows], seen.arms)]
-    for vocabulary in (BLOCKS, COUNTERS):
-        if named := [at for at in shared if is_one_of(table.header[at], vocabulary)]:
-            # A run's number may only count an arm's rows, so a seed that tells them apart comes first.
-            apart = [at for at in named if _tells_apart(table.labels(at).codes[rows], seen.arms)]
-            telling = [at for at in apart if not is_one_of(table.header[at], ORDINALS)]
-            return (telling or apart)[:1] or named
-    unnamed = [at for at in shared if _tells_apart(table.labels(at).codes[rows], seen.arms)]
-    if len(unnamed) > 1:
-        names = " or ".join(repr(table.header[at]) for at in unnamed[:4])
+def find_blocks(table: Table, arms: Ints, rows: Ints, unused: list[int]) -> list[int]:
+    """The fewest columns that tell each arm's rows apart and that arms share, by their names if possible."""
+
+    def tell_apart(columns: list[int]) -> bool:
+        return len(np.unique(table.labels(*columns).codes[rows] * (int(arms.max()) + 1) + arms)) == len(rows)
+
+    if len(rows) == len(set(arms.tolist())):
+        return []
+    shared = [at for at in unused if is_shared(table.labels(at).codes[rows], arms)]
+    named = [at for at in shared if is_one_of(table.header[at], COUNTERS)]
+    # A run's number may only count an arm's rows, so a seed comes first.
+    blocks = [
+        at
+        for at in named
+        if is_one_of(table.header[at], BLOCKS) and not is_one_of(table.header[at], ORDINALS)
+    ]
+    for columns in [*([at] for at in blocks), blocks, *([at] for at in named if not blocks)]:
+        if columns and tell_apart(columns):
+            return columns
+    if blocks:  # with repeats in each
+        return blocks
+    if named and tell_apart(named):
+        return named
+    choices = [at for at in shared if at not in named and tell_apart([*named, at])]
+    if len(choices) > 1 or (named and not choices):
+        names = " or ".join(repr(table.header[at]) for at in (choices or shared)[:4])
         raise InputError(f"{table.sheet.name}: runs could be paired by {names}. Choose with --pair-by.")
-    return unnamed
+    return [*choices, *named]
 
 
-def _is_shared(codes: Ints, arms: Ints) -> bool:
+def is_shared(codes: Ints, arms: Ints) -> bool:
     """Whether there are several labels, and most are those of more than one arm."""
     size = int(arms.max()) + 1
     labels = np.unique((codes * size + arms)[codes >= 0]) // size
     times = np.unique(labels, return_counts=True)[1]
     return len(times) > 1 and 2 * int((times > 1).sum()) > len(times)
-
-
-def _tells_apart(codes: Ints, arms: Ints) -> bool:
-    return len(np.unique(codes * (int(arms.max()) + 1) + arms)) == len(codes)
 
 
 def in_blocks(seen: Observations, table: Table, columns: list[int], rows: Ints) -> Observations:

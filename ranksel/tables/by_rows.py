@@ -15,10 +15,10 @@ def by_rows(
 ) -> tuple[Observations, Ints]:
     """The observations, and each one's row. Until there are blocks, an arm's nth row is in the nth round."""
     arms = table.labels(*labelling)
-    not_data.footers(table, arms, may_be_arms=True)
+    not_data.footers(table, arms, columns)
     not_data.aggregates(table, arms)
     if len(labelling) > 1:
-        not_data.footers(table, table.labels(labelling[0]), may_be_arms=True)
+        not_data.footers(table, table.labels(labelling[0]), columns)
     values, (trials, squares) = table.numbers(*columns), _sizes_and_squares(table, layout)
     not_data.unnumbered_means(table, arms, values[0], unused)
     present = ~np.isnan(values + (0 if trials is None else trials) + (0 if squares is None else squares))

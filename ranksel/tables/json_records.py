@@ -1,16 +1,18 @@
 """JSON and JSON Lines as a table, with the exports of hyperfine and Google Benchmark as they come."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from ranksel.core.errors import InputError
+from ranksel.tables.numerals import NUMBER
 from ranksel.tables.sheets import Sheet, check_size, headed
 
 NANOSECONDS = {"ns": 1.0, "us": 1e3, "ms": 1e6, "s": 1e9}
 
 
-def json_sheet(name: str, text: str, notes: list[str]) -> Sheet:
-    """Raises ValueError, and not InputError, if the text is not JSON."""
+def json_sheet(name: str, text: str, notes: list[str], values: Sequence[str]) -> Sheet:
+    """`values` names the columns of results, if the user has. Text that is not JSON raises ValueError."""
     content = _parsed(text)
     if isinstance(content, dict):
         if _are_records(content.get("results"), "command", "times"):
@@ -25,7 +27,7 @@ def json_sheet(name: str, text: str, notes: list[str]) -> Sheet:
             return headed(name, _columns_of_mapping(name, content), notes=notes)
     if not _are_records(content):
         raise InputError(f"{name} must hold a list of objects, one for each row, or an object of lists.")
-    return headed(name, _columns_of_records(name, content), notes=notes)
+    return headed(name, _columns_of_records(name, content, values), notes=notes)
 
 
 def _parsed(text: str) -> Any:
@@ -55,17 +57,31 @@ def _columns_of_mapping(name: str, content: dict[str, Any]) -> list[tuple[str, l
     return columns or [(key, [each]) for key, each in content.items()]
 
 
-def _columns_of_records(name: str, records: list[dict[str, Any]]) -> list[tuple[str, list[Any]]]:
-    """Objects within a record give dotted names. A record with lists gives a row for each of their items."""
+def _columns_of_records(
+    name: str, records: list[dict[str, Any]], values: Sequence[str] = ()
+) -> list[tuple[str, list[Any]]]:
+    """Objects within a record give dotted names. A list of results gives a row for each of its items."""
     rows: list[dict[str, Any]] = []
     keys: dict[str, None] = {}
     for record in map(_flattened, records):
         keys |= dict.fromkeys(record)
         lists = {key: each for key, each in record.items() if isinstance(each, list)}
-        length = max(map(len, lists.values()), default=1)
+        results = [each for key, each in lists.items() if _holds_results(key, each, values)]
+        length = max(map(len, results), default=1)
+        # Another list belongs with them only if it has an item for each. Else it would multiply the rows.
+        record |= dict.fromkeys(lists, "a list")
+        lists = {
+            key: each for key, each in lists.items() if results and (each in results or len(each) == length)
+        }
         check_size(name, (len(rows) + length) * len(keys))
         rows += [record | {key: _item(each, at) for key, each in lists.items()} for at in range(length)]
     return [(key, [row.get(key) for row in rows]) for key in keys]
+
+
+def _holds_results(key: str, items: list[Any], values: Sequence[str]) -> bool:
+    if values:
+        return key.casefold() in map(str.casefold, values)
+    return bool(items) and all(isinstance(item, str) and NUMBER.fullmatch(item) for item in items if item)
 
 
 def _flattened(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -44,7 +44,13 @@ def find_header(sheet: Sheet, head: list[list[str]], layout: Layout) -> tuple[in
     asked = {tidy(name).casefold() for name in layout.named}
     naming = (at for at, row in enumerate(head) if asked and asked <= set(map(str.casefold, row)))
     first = next(naming, _below_titles(head, first))
-    return first + 1, head[first]
+    widths = {len(row) for row in head[first + 1 :] if row}
+    has_row_names = (
+        sheet.delimiter in " \t"
+        and widths == {len(head[first]) + 1}
+        and all(row[-1] for row in head[first + 1 :] if row)
+    )
+    return first + 1, [""] * bool(has_row_names) + head[first]  # R gives those no name
 
 
 def _first_wide_row(head: list[list[str]]) -> int:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 import numpy as np
 
@@ -10,11 +11,19 @@ from ranksel.core.errors import InputError, suggest
 from ranksel.tables.layout import UNIT
 from ranksel.tables.numerals import NUMBER
 from ranksel.tables.sheets import tidy
-from ranksel.tables.table import Labels, Table
-from ranksel.tables.words import COUNTERS, TOTALS, is_one_of, is_statistic
+from ranksel.tables.table import GLANCE, Labels, Table
+from ranksel.tables.words import (
+    COUNTERS,
+    ORDINALS,
+    PLAIN_STATISTICS,
+    STATISTICS,
+    TOTALS,
+    is_one_of,
+    is_statistic,
+)
 
 SUMMARY = "summarise others"
-AGGREGATE = re.compile(r"(.+)_(mean|median|stddev|cv|min|max)")
+AGGREGATE = re.compile(r"(.+)(_(mean|median|stddev|cv|min|max)| (Total|Average|Count))")
 # Summaries stand among the last so many rows, unless the column that marks them is one that counts rows.
 FOOT = 20
 
@@ -61,38 +70,83 @@ def marked_summaries(table: Table, columns: Sequence[int]) -> None:
     """Rows with "mean" or the like where the others have a number, or where there is no name above."""
     for column in columns:
         name, size = table.header[column], len(table.kept)
-        counts_rows = not name or is_one_of(name, COUNTERS) or column < table.sheet.index_columns
-        rows = np.zeros(size, bool)
-        if counts_rows:
-            marks = {cell for cell in set(table.columns[column]) if not cell.isdigit() and is_statistic(cell)}
+        is_text, rows = table.is_text(column), np.zeros(size, bool)
+        if is_one_of(name, COUNTERS) or (not is_text and (not name or column < table.sheet.index_columns)):
+            words = PLAIN_STATISTICS if is_text and not is_one_of(name, ORDINALS) else STATISTICS
+            marks = {
+                cell
+                for cell in set(table.columns[column])
+                if not cell.isdigit() and is_statistic(cell, words)
+            }
             rows[:] = [cell in marks for cell in table.columns[column]] if marks else False
-        elif not table.is_text(column):
+        elif not is_text:
             rows[-FOOT:] = list(map(is_statistic, table.columns[column][-FOOT:]))
         table.leave_out(rows, SUMMARY)
 
 
-def footers(table: Table, labels: Labels, may_be_arms: bool) -> None:
-    """The last rows, if labelled "Total", "mean" or the like. If arms have a row each, one may be "max"."""
-    times, rows = (
-        np.bincount(labels.codes[table.kept] + 1, minlength=len(labels.names) + 1)[1:],
-        np.zeros_like(table.kept),
+def footers(table: Table, labels: Labels, columns: Sequence[int] = ()) -> None:
+    """A row of totals anywhere, and the last rows if they are labelled "mean", "SD" or the like.
+
+    Give the `columns` of values if the labels are those of arms. One that has a single row like all the
+    others may well be called "mean", and is kept unless its values are the others' mean.
+    """
+    times = np.bincount(labels.codes[table.kept] + 1, minlength=len(labels.names) + 1)[1:]
+    is_once, places = times < 2, np.arange(len(table.kept))
+
+    def is_labelled(row: int, words: frozenset[str]) -> bool:
+        return bool(is_once[code := labels.codes[row]]) and is_statistic(labels.names[code], words)
+
+    foot = [*takewhile(lambda row: is_labelled(row, STATISTICS), places[labels.codes >= 0][::-1][:FOOT])]
+    is_plain = any(is_labelled(row, PLAIN_STATISTICS) for row in foot)
+    if columns and (times.max(initial=0) < 2 or not is_plain):
+        foot = [row for row in foot if _sums_up(table, row, table.kept & (places < row), columns)]
+    rows = places >= min(foot if columns or is_plain else [], default=len(places))
+    totals = [
+        once and is_statistic(name, TOTALS - {"sum"})
+        for name, once in zip(labels.names, is_once, strict=True)
+    ]
+    table.leave_out((rows & (labels.codes >= 0)) | labels.rows_with(totals), SUMMARY)
+
+
+def unlabelled_footers(table: Table, columns: Sequence[int]) -> None:
+    """Last rows that start with the sums of those above, or after an empty row with their means."""
+    if len(columns) > FOOT or len(table.kept) > GLANCE:  # no one adds these by hand to a large table
+        return
+    is_filled = np.array(
+        [any(table.columns[at][row].strip() for at in columns) for row in range(len(table.kept))], bool
     )
-    is_doubtful = may_be_arms and times.max(initial=0) < 2
-    for row in np.flatnonzero(table.kept & (labels.codes >= 0))[:0:-1][:FOOT].tolist():
-        name = labels.names[code := labels.codes[row]]
-        if times[code] > 1 or not is_statistic(name):
-            break
-        rows[row] = not is_doubtful or name.casefold().strip(" :") in TOTALS | {"mean", "average"}
-    table.leave_out(rows, SUMMARY)
+    places = np.arange(len(table.kept))
+    for row in np.flatnonzero(is_filled & table.kept)[3:][-4:].tolist():
+        if _sums_up(table, row, table.kept & (places < row), columns, or_mean=not is_filled[row - 1]):
+            table.leave_out(is_filled & (places >= row), SUMMARY)
+            return
+
+
+def _sums_up(table: Table, row: int, body: Bools, columns: Sequence[int], or_mean: bool = True) -> bool:
+    """Whether a row's values are the others' sums or means, to the digits given."""
+    for column in columns:
+        stated, *others = (tidy(table.columns[column][at]) for at in (row, *np.flatnonzero(body).tolist()))
+        numbers = [_as_number(cell) for cell in others if NUMBER.fullmatch(cell)]
+        if len(numbers) < 2 or not NUMBER.fullmatch(stated):
+            return False
+        rounding = 0.51 * 10.0 ** -len(re.split("[.,]", stated + ".")[1])
+        # Of 0s and 1s, one value is the sum of the others often enough.
+        fits = [sum(numbers)] * (abs(sum(numbers)) > 2 * max(map(abs, numbers)) or or_mean) + [
+            np.mean(numbers)
+        ] * or_mean
+        if all(abs(_as_number(stated) - each) > rounding for each in fits):
+            return False
+    return True
 
 
 def aggregates(table: Table, arms: Labels) -> None:
-    """A benchmark's sort_mean and sort_stddev, beside its runs of sort."""
-    names = set(arms.names)
+    """A benchmark's sort_mean or a spreadsheet's "sort Total", beside several rows of sort."""
+    times = dict(zip(arms.names, np.bincount(arms.codes + 1, minlength=len(arms.names) + 1)[1:], strict=True))
     found = [AGGREGATE.fullmatch(name) for name in arms.names]
-    times = np.bincount(arms.codes + 1, minlength=len(found) + 1)[1:]
-    once = [bool(each and each[1] in names and count == 1) for each, count in zip(found, times, strict=True)]
-    table.leave_out(arms.rows_with(once), SUMMARY)
+    table.leave_out(
+        arms.rows_with([bool(each and times[each[0]] == 1 < times.get(each[1], 0)) for each in found]),
+        SUMMARY,
+    )
 
 
 def unnumbered_means(table: Table, arms: Labels, values: Floats, columns: Sequence[int]) -> None:
@@ -117,5 +171,9 @@ def _are_near_means(arms: Labels, values: Floats, runs: Bools, suspects: Bools) 
 
 def _same(typed: str, label: str) -> bool:
     if NUMBER.fullmatch(typed) and NUMBER.fullmatch(label):
-        return len({float(each.replace(",", ".").replace("\u2212", "-")) for each in (typed, label)}) == 1
+        return _as_number(typed) == _as_number(label)
     return typed.casefold() == label.casefold()
+
+
+def _as_number(cell: str) -> float:
+    return float(cell.replace(",", ".").replace("\u2212", "-"))

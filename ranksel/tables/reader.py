@@ -72,7 +72,7 @@ def _of_unnamed_arms(table: Table, layout: Layout) -> Observations:
     columns, others = sort_columns(table, layout, free_columns(table, layout))
     labelling = arms_in_rows(table, columns, others) if layout.header else None
     others |= dict.fromkeys(summarising(table, columns), "summarises others")
-    columns = [at for at in columns if at not in others]
+    columns = [at for at in columns if at not in others and at != labelling]
     if labelling is None:
         return _of_columns(table, layout, columns, others)
     return _of_rows(table, layout, [labelling], columns, [at for at in others if at != labelling])
@@ -87,9 +87,15 @@ def _of_named_arms(table: Table, layout: Layout) -> Observations:
 def _of_columns(table: Table, layout: Layout, columns: list[int], others: dict[int, str]) -> Observations:
     blocking, unused = [*map(table.place_of, layout.pair_by)], set(range(len(table.header))) - set(columns)
     for column in [at for at in sorted(unused)[: signs.MOST_COLUMNS] if table.is_text(at)]:
-        not_data.footers(table, table.labels(column), may_be_arms=False)
+        not_data.footers(table, table.labels(column))
+    if len(table.kept) and not table.kept.any():
+        raise InputError(
+            f"{table.sheet.name} holds only summaries. Give each arm a row, and name its columns with --arm, "
+            "--value, --sd and --count."
+        )
     if not columns or (len(columns) < 2 and others):
         raise InputError(f"{table.sheet.name} has fewer than two columns of results. {HINT}")
+    not_data.unlabelled_footers(table, columns)
     seen = by_columns(table, layout, columns)
     seen.notes += signs.of_order(seen, layout.is_paired and not blocking)
     if blocking and seen.rounds is not None:
@@ -105,13 +111,14 @@ def _of_rows(
     seen, rows = by_rows(table, layout, labelling, columns, [*unused, *blocking])
     if len(seen.names) < 2:
         return seen
+    if layout.is_paired and not blocking:
+        firsts = np.unique(rows, return_index=True)[1]
+        blocking = find_blocks(table, seen.arms[firsts], rows[firsts], unused[: signs.MOST_COLUMNS])
     if len(columns) == 1:  # repeats across columns are paired by column
-        if layout.is_paired and not blocking:
-            blocking = find_blocks(table, seen, rows, unused[: signs.MOST_COLUMNS])
         seen.notes += signs.of_order(seen, layout.is_paired and not blocking)
         seen.notes += [BY_ORDER] * (layout.is_paired and not blocking)
     unused = [at for at in unused if at not in blocking]
-    seen.notes += signs.of_unused_columns(table, seen, rows, unused, bool(blocking or columns[1:]))
+    seen.notes += signs.of_unused_columns(table, seen, rows, unused, bool(blocking))
     if blocking:
         seen = in_blocks(seen, table, blocking, rows)
     seen.reading = reading.of_rows(table, layout, len(seen.names), labelling, columns, blocking, unused)

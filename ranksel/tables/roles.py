@@ -1,16 +1,31 @@
 """What each column is for, where the user has not said. A doubt that could change the winner is refused."""
 
+import re
+from collections import Counter
 from contextlib import suppress
 
 import numpy as np
 
+from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, suggest
 from ranksel.tables.layout import Layout
 from ranksel.tables.table import Table
-from ranksel.tables.words import ARMS, COUNTERS, REMARKS, are_repeats, is_one_of, is_statistic
+from ranksel.tables.words import (
+    ARMS,
+    CLOCKS,
+    COUNTERS,
+    DOUBTFUL,
+    REMARKS,
+    is_one_of,
+    is_statistic,
+    repeats_among,
+    words_of,
+)
 
 # So many numbers in equal steps are no measurements.
 LEAST_STEPS = 5
+# Chance makes so many numbers rise once in 5,040 columns.
+LEAST_RISING = 7
 
 
 def free_columns(table: Table, layout: Layout) -> list[int]:
@@ -35,9 +50,10 @@ def value_columns(table: Table, layout: Layout, free: list[int]) -> list[int]:
     """Where rows name their arms: the only column of results, or several that are repeats."""
     named = [at for at in free if table.header[at]]
     columns = named if len(named) == 1 else sort_columns(table, layout, named)[0]
-    repeats = [at for at in columns if not is_statistic(table.header[at])]
-    if are_repeats([table.header[at] for at in repeats]) and not (layout.trials or layout.count):
-        return repeats
+    measured = [at for at in columns if not is_statistic(table.header[at])]
+    is_repeats = 1 < len(measured) == len(repeats_among([table.header[at] for at in measured]))
+    if is_repeats and not (layout.trials or layout.count):
+        return measured
     if len(columns) != 1:
         choices = suggest("", (table.header[at] for at in (columns or named)[:40]))
         raise InputError(f"{table.sheet.name}: name the values with --value. {choices}")
@@ -56,59 +72,104 @@ def sort_columns(table: Table, layout: Layout, free: list[int]) -> tuple[list[in
 
 
 def _role(table: Table, column: int, numeric: list[int]) -> str | None:
-    name, can_be_spared = table.header[column], len(numeric) > 2
+    """Why a column of numbers is not one of results, if it is not."""
+    name, can_be_spared, names = table.header[column], len(numeric) > 2, [table.header[at] for at in numeric]
     if column < table.sheet.index_columns or (can_be_spared and column == numeric[0] and not name):
         return "labels the rows"
-    if is_one_of(name, COUNTERS) and not are_repeats(
-        [table.header[at] for at in numeric if _alike(table, at, column)]
-    ):
-        return (
-            "labels the rows"
-            if _are_whole(table.glance(column)) or _has_equal_steps(table, column, 2)
-            else None
-        )
-    if can_be_spared and _has_equal_steps(table, column, LEAST_STEPS):
-        stepping = [at for at in numeric if _has_equal_steps(table, at, LEAST_STEPS)]
+    if name.endswith(("__MIN", "__MAX")) and name[:-5] in names:  # as Weights & Biases exports them
+        return "summarises others"
+    steps = _steps(table, column)
+    if is_one_of(name, COUNTERS) and (name.startswith("Unnamed") or not re.search(r"\d", name)):
+        if _rise(steps, 2) or (_are_whole(table.glance(column)) and not is_one_of(name, DOUBTFUL)):
+            return "labels the rows"
+        if _are_whole(table.glance(column)) and can_be_spared and not _cycle(table.glance(column)):
+            raise _doubt(table, column)
+        return "labels the rows" if _are_whole(table.glance(column)) and can_be_spared else None
+    if not can_be_spared or not _rise(steps, 3):
+        return None
+    if set(words_of(name)) & CLOCKS and _rise(steps, 4):
+        return "dates the rows"
+    others = [_steps(table, at) for at in numeric[:50] if at != column]
+    if _are_equal(steps) and len(steps) + 1 >= LEAST_STEPS:
         is_first_count = column == numeric[0] and table.glance(column)[:2] in (["0", "1"], ["1", "2"])
-        return "counts the rows" if stepping == [column] or is_first_count else None
+        if not is_first_count and sum(not _are_equal(each) for each in others) < 2:
+            return None
+        if float(table.glance(column)[0].replace(",", ".")) in (0, 1, steps[0]):
+            return "counts the rows"
+        raise _doubt(table, column)
+    is_short_count = column == numeric[0] and table.glance(column) in (list("0123"), list("1234"))
+    if (is_short_count or _rise(steps, LEAST_RISING)) and sum(not _rise(each, 2) for each in others) > 1:
+        raise _doubt(table, column)
     return None
 
 
-def _alike(table: Table, first: int, second: int) -> bool:
-    names = table.header[first], table.header[second]
-    return len({"".join(letter for letter in name if not letter.isdigit()) for name in names}) == 1
+def _doubt(table: Table, column: int) -> InputError:
+    name = table.header[column]
+    return InputError(
+        f"{table.sheet.name}: the column {name!r} may label the rows. If it does, give --ignore {name!r}. "
+        "If it is an arm, name every arm with --value."
+    )
 
 
 def _are_whole(cells: list[str]) -> bool:
     return all(cell.removesuffix(".0").isdecimal() for cell in cells)
 
 
-def _has_equal_steps(table: Table, column: int, least: int) -> bool:
+def _steps(table: Table, column: int) -> Floats:
     with suppress(ValueError):
-        steps = np.diff([float(cell.replace(",", ".")) for cell in table.glance(column)])
-        return len(steps) >= least - 1 and bool(steps[0]) and np.allclose(steps, steps[0], 1e-6, 0)
-    return False
+        return np.diff([float(cell.replace(",", ".")) for cell in table.glance(column)])
+    return np.zeros(0)
+
+
+def _rise(steps: Floats, least: int) -> bool:
+    """Whether there are so many numbers, and they only rise or go in equal steps."""
+    return len(steps) + 1 >= least and (bool((steps > 0).all()) or _are_equal(steps))
+
+
+def _are_equal(steps: Floats) -> bool:
+    return bool(len(steps) > 1 and steps[0]) and np.allclose(steps, steps[0], 1e-6, 0)
+
+
+def _cycle(cells: list[str]) -> bool:
+    """Whether each value comes equally often, and more than once."""
+    times = set(Counter(cells).values())
+    return len(times) == 1 and times != {1}
 
 
 def arms_in_rows(table: Table, values: list[int], others: dict[int, str]) -> int | None:
     """The column that names the arms, if each row is an arm with its repeats across."""
-    names = [table.header[at] for at in values]
-    measured = [name for name in names if not is_statistic(name)]
-    for column in (at for at, why in others.items() if why != "is empty"):
+    measured = [at for at in values if not is_statistic(table.header[at])]
+    repeats = repeats_among([table.header[at] for at in measured])
+    suspects = [
+        at
+        for at, why in others.items()
+        if why in ("holds text", "labels the rows") and _may_name_arms(table, at)
+    ]
+    if repeats:
+        suspects += [at for at in measured if table.header[at] not in repeats]
+        if len(suspects) == 1 and (suspects[0] in others or suspects[0] == values[0]):
+            return suspects[0]
+    for column in suspects:
         name, cells = table.header[column], table.glance(column)
-        if is_one_of(name, REMARKS) or (is_one_of(name, COUNTERS) and not is_one_of(name, ARMS)):
-            continue
-        if are_repeats(measured):
-            return column
-        is_grouping = others[column] == "holds text" and 1 < len(set(cells)) <= len(cells) / 2
-        is_full = len(cells) >= len(table.glance(values[0])) if values else False
-        if name and is_full and (is_one_of(name, ARMS) or is_grouping or len(measured) < 2):
+        is_grouping = others.get(column) == "holds text" and 1 < len(set(cells)) <= len(cells) / 2
+        is_full = bool(values) and len(cells) >= len(table.glance(values[0]))
+        is_labelled = bool(name) or table.is_text(column)
+        if is_full and is_labelled and (repeats or is_one_of(name, ARMS) or is_grouping or len(measured) < 2):
             raise InputError(
                 f"{table.sheet.name}: the column {name!r} may name the arms. If it does, give --arm {name!r} "
                 "and --value with the column of results. If each column of numbers is an arm, give "
                 f"--ignore {name!r}."
             )
     return None
+
+
+def _may_name_arms(table: Table, column: int) -> bool:
+    name = table.header[column]
+    return (
+        not is_one_of(name, REMARKS)
+        and not is_one_of(name, COUNTERS)
+        and (bool(name) or table.is_text(column) or column < table.sheet.index_columns)
+    )
 
 
 def summarising(table: Table, columns: list[int]) -> list[int]:
@@ -122,6 +183,7 @@ def summarising(table: Table, columns: list[int]) -> list[int]:
     rest, stated = np.split(values, [len(measured)])
     known = [each(rest, axis=0) for each in (np.mean, np.median, np.sum, np.min, np.max, np.std)]
     known = [*known, rest.std(axis=0, ddof=1), rest.std(axis=0, ddof=1) / len(rest) ** 0.5, len(rest)]
+    known += [rest[0] - rest[-1], rest[-1] - rest[0]]
     slacks = 0.05 * np.ptp(rest, axis=0).mean() + 0.005 * np.abs(stated)
     fits = np.any([(np.abs(stated - each) <= slacks).all(axis=1) for each in known], axis=0)
     return [at for at, is_fit in zip(suspects, fits, strict=True) if is_fit]

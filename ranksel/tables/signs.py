@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
+from ranksel.tables.blocks import is_shared
 from ranksel.tables.observations import Observations
 from ranksel.tables.table import Table
 from ranksel.tables.words import BLOCKS, UNITS, is_one_of, words_of
@@ -13,9 +14,7 @@ from ranksel.tables.words import BLOCKS, UNITS, is_one_of, words_of
 # A clean table shows a sign by chance about this seldom.
 RARELY = 1e-3
 MOST_COLUMNS = 40
-FAILURE = re.compile(
-    r"fail|prun|error|time.?d?.?out|crash|kill|cancel|abort|running|waiting|incomplete|oom$", re.I
-)
+FAILURE = re.compile(r"(?i)(fail|prun|err|time.?d?.?out|crash|kill|cancel|abort|running|incomplete|oom)\w*")
 
 
 def of_unused_columns(
@@ -32,15 +31,15 @@ def of_unused_columns(
         labels = [names[code] for code in np.flatnonzero(np.bincount(codes[rows] + 1)[1:])]
         if note := _mixture(name, words, labels):
             yield note
-        elif is_paired or len(labels) < 2:
-            continue
-        elif (is_block or (is_text and _is_balanced(codes[rows], seen.arms))) and _matters(
-            seen, codes[rows] + 1
-        ):
-            yield (
-                f"The results differ by {name!r}, which was not used. If it marks runs that belong "
-                f"together, give --pair-by {name!r}, since ignoring it can mislead."
-            )
+        elif not is_paired and (is_block or is_text) and len(labels) > 1 and _matters(seen, codes[rows] + 1):
+            mend = f"If it marks runs that belong together, give --pair-by {name!r}"
+            if is_shared(codes[rows], seen.arms):
+                yield f"The results differ by {name!r}, and ignoring that can mislead. {mend}."
+            elif is_block:
+                yield (
+                    f"Rows of one {name!r} are alike, so they are not independent samples and the "
+                    "confidence is too high. Keep one row of each, with --where, or average them first."
+                )
 
 
 def _mixture(name: str, words: set[str], labels: list[str]) -> str | None:
@@ -48,25 +47,17 @@ def _mixture(name: str, words: set[str], labels: list[str]) -> str | None:
     if not 1 < len(labels) <= 12:
         return None
     kinds = {
-        "units": words & {"unit", "units"} or set(map(str.casefold, labels)) <= UNITS,
-        "measures": words & {"metric", "measure", "variable"},
-        "outcomes": words & {"exit", "status", "failed", "success"} or any(map(FAILURE.match, labels)),
+        "units": words & {"unit", "units"} or set(labels) <= UNITS,
+        "measures": words & {"metric", "measure", "variable", "tag", "statistic"},
+        "outcomes": words & {"exit", "status", "failed", "success"} or any(map(FAILURE.fullmatch, labels)),
     }
     if (kind := next((kind for kind, shows in kinds.items() if shows), None)) is None:
         return None
-    usual = next((label for label in labels if not FAILURE.match(label)), labels[0])
+    usual = next((label for label in labels if not FAILURE.fullmatch(label)), labels[0])
     return (
         f"The column {name!r} shows rows of different {kind} ({', '.join(labels[:4])}), and all were read "
         f"alike. To keep one kind, give --where {name + '=' + usual!r}."
     )
-
-
-def _is_balanced(codes: Ints, arms: Ints) -> bool:
-    """Whether every arm has every label equally often, as by design."""
-    labels, cells = np.unique(codes, return_inverse=True)
-    if len(labels) * (size := int(arms.max()) + 1) > len(codes) or len(labels) < 3:
-        return False
-    return not np.ptp(np.bincount(cells * size + arms, minlength=len(labels) * size))
 
 
 def _matters(seen: Observations, blocks: Ints) -> bool:
@@ -82,8 +73,7 @@ def _matters(seen: Observations, blocks: Ints) -> bool:
         rates = (np.bincount(arms, values) / np.maximum(np.bincount(arms, seen.trials), 1))[arms]
         spreads = np.bincount(cells, seen.trials * rates * np.where(rates < 1, 1 - rates, 1))
         excess = np.bincount(cells, values - seen.trials * rates) ** 2 / np.maximum(spreads, 1e-300)
-        is_shared = len(np.unique(blocks)) <= cells.max()
-        return is_shared and bool(chdtrc(freedom, excess.sum()) < RARELY)
+        return len(np.unique(blocks)) <= cells.max() and bool(chdtrc(freedom, excess.sum()) < RARELY)
     deviations, groups = _centred(values, arms), cells
     if len(values) - cells.max() - 1 < freedom / 2:  # too few repeats within cells, so arms must agree
         groups = np.unique(blocks, return_inverse=True)[1]
@@ -116,15 +106,10 @@ def of_order(seen: Observations, is_paired_by_order: bool) -> Iterator[str]:
         else (False, False)
     )
     if seen.trials is not None and seen.squares is None:
-        if (
-            each >= 2
-            and len(steps) >= 6
-            and (steps >= 0).all()
-            and (np.diff(seen.trials[order])[within] > 0).all()
-        ):
+        if _are_running(steps, np.diff(seen.trials[order])[within], each):
             yield (
-                "Totals and trials only rise from row to row, like running totals, and adding those up "
-                "counts the same trials many times. If so, keep only the last rows, with --where."
+                "Totals and trials only grow from row to row, like running totals, and adding those up "
+                "counts the same trials many times. If so, keep only the latest rows, with --where."
             )
     elif is_paired_by_order and (rises or falls) and each >= 4:
         yield (
@@ -136,6 +121,14 @@ def of_order(seen: Observations, is_paired_by_order: bool) -> Iterator[str]:
             "Every arm's values only rise. That is harmless if the file is sorted. But running totals "
             "or a learning curve are not independent samples: keep the last of each run, with --where."
         )
+
+
+def _are_running(totals: Floats, trials: Floats, each: float) -> bool:
+    """From their steps within arms, with the newest row last or first. A few must also be of a size."""
+    sign = np.sign(trials[:1].sum())
+    if each < 2 or not ((sign * trials > 0).all() and (sign * totals >= 0).all()):
+        return False
+    return len(trials) >= 6 or bool(np.ptp(trials) < 0.5 * np.abs(trials).min())
 
 
 def _may_be_monotone(seen: Observations) -> bool:

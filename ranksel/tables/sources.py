@@ -1,7 +1,7 @@
 """Opening a table: delimited text, JSON, a workbook or Parquet, or an object in Python."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,8 @@ from ranksel.tables.sheets import Sheet, check_size, headed
 from ranksel.tables.workbook import read_workbook
 
 
-def open_sheet(path: Path) -> Sheet:
-    """By its content, whatever its suffix."""
+def open_sheet(path: Path, values: Sequence[str] = ()) -> Sheet:
+    """By its content, whatever its suffix. In JSON, the lists that are named as `values` give the rows."""
     try:
         with path.open("rb") as file:
             start = file.read(4)
@@ -24,7 +24,7 @@ def open_sheet(path: Path) -> Sheet:
     if start in (b"\xd0\xcf\x11\xe0", b"\x1f\x8b\x08\x00", b"\x1f\x8b\x08\x08"):
         raise InputError(f"{path} is an old workbook or a compressed file. Save it as xlsx or CSV.")
     if start not in (b"PAR1", b"PK\x03\x04"):
-        return _text(path)
+        return _text(path, values)
     try:
         return _parquet(path) if start == b"PAR1" else read_workbook(path)
     except InputError:
@@ -61,12 +61,12 @@ def _pandas(frame: Any) -> Sheet:
     return headed("the DataFrame", columns, index_columns=len(index))
 
 
-def _text(path: Path) -> Sheet:
+def _text(path: Path, values: Sequence[str]) -> Sheet:
     notes: list[str] = []
     text = read_text(path, MOST_BYTES, notes)
     if re.match(r"\s*[\[{]", text):
         try:
-            return json_sheet(str(path), text, notes)
+            return json_sheet(str(path), text, notes, values)
         except InputError:
             raise
         except (ValueError, TypeError, RecursionError) as error:

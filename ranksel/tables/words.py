@@ -11,20 +11,26 @@ def _set_of(words: str) -> frozenset[str]:
 ORDINALS = _set_of("run rep repeat repetition replicate replication round trial number")
 BLOCKS = ORDINALS | _set_of(
     "seed fold split block day date week month year question item task dataset instance subject participant "
-    "site location environment"
+    "site location loc environment env problem prompt doc sample case user batch lap plot"
 )
-COUNTERS = BLOCKS | _set_of("id idx index no nr row rownames unnamed step epoch iter iteration timestamp")
+COUNTERS = BLOCKS | _set_of("id idx index no nr row rownames unnamed step epoch iter iteration")
+# These also name methods, as in a step schedule or an index scan.
+DOUBTFUL = _set_of("index step split block batch sample round")
+CLOCKS = _set_of("time timestamp datetime")
 REMARKS = _set_of("remark remarks note notes comment comments description")
 ARMS = _set_of(
     "arm model method variant command params algorithm algo design config configuration treatment name "
-    "scenario policy option system version group"
+    "scenario policy option system version group variety cultivar genotype gen"
 )
 # Rows and columns that summarise others.
 TOTALS = _set_of("total totals grand_total sum summe gesamt")
 STATISTICS = TOTALS | _set_of(
     "mean average avg median std stddev stdev sd se sem stderr var variance cv min max minimum maximum count "
-    "n ci mittelwert 25% 50% 75% std_dev st_dev std_err standard_deviation standard_error"
+    "n ci lsd all overall difference diff mittelwert 25% 50% 75% std_dev st_dev std_err standard_deviation "
+    "standard_error"
 )
+# These are seldom anything else, as N and SE can be.
+PLAIN_STATISTICS = TOTALS | _set_of("mean average avg median std stddev stdev std_dev mittelwert")
 UNITS = _set_of("ns us μs ms s sec min h mg g kg t mm cm m km kb mb gb % usd eur")
 # These only qualify another word, as in "run no" or "random seed".
 QUALIFIERS = _set_of("id no nr num number index idx name random rng global cv train training of")
@@ -37,16 +43,28 @@ def words_of(name: str) -> list[str]:
 
 def is_one_of(name: str, vocabulary: frozenset[str]) -> bool:
     words = words_of(name)
+    if vocabulary >= BLOCKS and (
+        words[-1:] in (["id"], ["qid"], ["date"], ["seed"]) or words == ["random", "state"]
+    ):
+        return True
     return any(word in vocabulary for word in words) and all(
         each in vocabulary | QUALIFIERS for each in words
     )
 
 
-def is_statistic(label: str) -> bool:
-    return " ".join(label.casefold().replace(".", " ").strip(" :").split()) in STATISTICS
+def is_statistic(label: str, vocabulary: frozenset[str] = STATISTICS) -> bool:
+    """With any remark in brackets, as in CV (%)."""
+    return " ".join(label.partition("(")[0].casefold().replace(".", " ").strip(" :").split()) in vocabulary
 
 
-def are_repeats(names: list[str]) -> bool:
-    """Whether columns such as run1, run2 or split0_score, split1_score hold repeats of one measurement."""
-    patterns = {re.sub(r"\d+", "#", name) for name in names}
-    return len(names) > 1 and len(patterns) == 1 and any(word in BLOCKS for word in words_of(names[0]))
+def repeats_among(names: list[str]) -> list[str]:
+    """Those that look like repeats of one measurement: run1 and run2, or split0_score and split1_score.
+
+    There are none if two measurements have repeats.
+    """
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        if set(words_of(name)) & BLOCKS:
+            groups.setdefault(re.sub(r"\d+", "#", name), []).append(name)
+    found = [group for pattern, group in groups.items() if "#" in pattern and len(group) > 1]
+    return found[0] if len(found) == 1 else []

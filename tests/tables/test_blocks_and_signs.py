@@ -41,6 +41,18 @@ def test_blocks_of_two_columns():
     assert found.arms == expected.arms == ranksel.advise(table, pair_by=["seed", "fold"]).arms
 
 
+def test_a_repeats_number_does_not_hide_the_block():
+    table = runs(block_sd=9).assign(rep=lambda each: each.seed % 2, farm=lambda each: each.seed // 2)
+    assert "paired by 'farm', 'rep'" in ranksel.advise(table.drop(columns="seed"), paired=True).reading
+    across = {
+        "site": ["x", "x", "y", "y", "z"],
+        "arm": list("ababa"),
+        "rep1": [1, 2, 3, 4, 50],
+        "rep2": [1, 2, 3, 5, 50],
+    }
+    assert ranksel.advise(across, arm="arm", paired=True).best == "b"
+
+
 def test_pairing_by_order_is_told_and_doubted_if_the_rows_are_sorted():
     assert "by order" in notes_on(runs().drop(columns="seed"), paired=True)
     assert "as if sorted" in notes_on(runs().drop(columns="seed").sort_values("value"), paired=True)
@@ -89,6 +101,8 @@ def running_totals():
         (runs(state=["PRUNED"] + ["COMPLETE"] * 35), {}, "--where 'state=COMPLETE'"),
         (runs(exit_code=[0] * 35 + [137]), {}, "--where 'exit_code=0'"),
         (running_totals(), {}, "running totals"),
+        (running_totals()[5::-1], {}, "running totals"),
+        (pd.concat([runs(size=3).assign(seed=range(9))] * 8), {}, "not independent samples"),
         (
             runs().assign(value=lambda each: each.groupby("arm").value.cumsum()).drop(columns="seed"),
             {},
@@ -114,5 +128,5 @@ def test_signs(table, options, words):
 
 
 def test_clean_tables_seldom_get_a_note():
-    tables = [runs(seed, size=3 + seed % 20, state="TX", colour="red") for seed in range(80)]
+    tables = [runs(seed, size=3 + seed % 20, state="TX", topic="error handling") for seed in range(80)]
     assert sum(bool(notes_on(table)) for table in tables) <= 1

@@ -24,6 +24,20 @@ LAYOUTS = {
         "set,old,new|iris,1.5,4.5|wine,3.5,6.5|cars,2.5,7.0|median,2.5,6.5|max,3.5,7.0",
         {},
     ),
+    "statistics of other kinds": (
+        "Sample,old,new|S1,1.5,4.5|S2,3.5,6.5|S3,2.5,7.0|Mean,2.5,6.0|CV (%),40.0,22.0",
+        {},
+    ),
+    "ids and bands": ("user_id,old,new,old__MAX|907,1.5,4.5,9|312,3.5,6.5,9|455,2.5,7.0,9", {}),
+    "labels that look like statistics": ("country,old,new|N,1.5,4.5|DE,3.5,6.5|SE,2.5,7.0", {}),
+    "subtotals": (
+        "model,score|old,1.5|old,3.5|old,2.5|old Total,7.5|Total,25.5|new,4.5|new,6.5|new,7.0",
+        LONG,
+    ),
+    "sums with no label": ("old,new|1.5,4.5|3.5,6.5|2.5,7.0|7.5,18.0", {}),
+    "means with no label": ("old,new|1.5,4.5|3.5,6.5|2.5,7.0||2.5,6.0|1.0,1.3", {}),
+    "margins": ("seed,old,new,All|1,1.5,4.5,3.0|2,3.5,6.5,5.0|3,2.5,7.0,4.75|All,2.5,6.0,4.25", {}),
+    "a column of differences": ("old,new,Difference|1.5,4.5,3.0|3.5,6.5,3.0|2.5,7.0,4.5", {}),
     "a column of means": ("old,new,Average|1.5,4.5,3.0|3.5,6.5,5.0|2.5,7.0,4.75", {}),
     "a wide title and units": ("Trial,March,2026||old,new|(s),(s)|1.5,4.5|3.5,6.5|2.5,7.0", {}),
     "missing marks": ("old,new|1.5,4.5|.,6.5|3.5,-|2.5,7.0", {}),
@@ -111,12 +125,14 @@ TIMED = [{"command": name, "mean": 9, "times": times, "exit_codes": [0] * 3} for
             {"arm": "is.a"},
             "new",
         ),
+        (json.dumps([each | {"tags": [1, 2]} for each in RECORDS]), LONG, "new"),
+        ('"old" "new"\n"1" 1.5 4.5\n"2" 3.5 6.5\n"3" 2.5 7', {}, "new"),
         (json.dumps({"results": TIMED}), {}, "old"),
         (json.dumps({"context": {}, "benchmarks": BENCHMARKS}), {}, "old"),
         (json.dumps({"results": TIMED}), {"goal": "max"}, "new"),
     ],
 )
-def test_json(advise, content, options, best):
+def test_exports(advise, content, options, best):
     advice = advise(content, **options)
     assert (summary(advice), advice.best) == (EXPECTED, best)
 
@@ -152,6 +168,11 @@ def test_summaries_give_what_their_samples_would(spread):
     [
         ("tick,a,b|50,1,3|100,2,2|150,1,4|200,3,3|250,2,5", ["a", "b"]),
         ("a,b,c|3,1,3|5,2,2|6,1,4|8,3,3|9,2,5", ["a", "b", "c"]),
+        ("Wall time,a,b|17.1,1,3|19.7,2,2|20.2,1,4|31.5,3,3", ["a", "b"]),
+        ("Sample,t,a,b|1,0,1,3|2,30,2,2|3,60,1,4|4,90,3,3|5,120,2,5", ["a", "b"]),
+        ("rate,run1,run2|0.1,1,3|0.01,2,5", ["0.1", "0.01"]),
+        ("pool,seed1,seed2|lstm,1,3|max,2,5|mean,7,8|sum,9,9", ["lstm", "max", "mean", "sum"]),
+        ("pool,seed1,seed2|lstm,1,3|max,2,5|All,1.5,4", ["lstm", "max"]),
         ("mean,median,max|1,2,9|2,1,3|4,4,1", ["mean", "median", "max"]),
         ("lstm,gru,max|1,2,9|2,1,3|4,4,1", ["lstm", "gru", "max"]),
         ("arm,value|mean,1|mean,2|max,3|max,5", ["mean", "max"]),
@@ -167,6 +188,12 @@ def test_only_what_is_not_an_arm_is_left_out(advise, rows, names):
     [
         ("model,accuracy,loss|a,0.9,2|b,0.8,3", {}, "--arm 'model'"),
         ("kind,speed,cost|x,1,2|x,2,2|y,3,1|y,4,1", {}, "--ignore 'kind'"),
+        ("Soil,Variety,Rep1,Rep2|sand,x,1,2|clay,y,3,1", {}, "may name the arms"),
+        (",count,mean,std|a,5,1,2|b,5,3,1", {}, "may name the arms"),
+        (",a,b|count,5,5|mean,1,3|std,2,1", {}, "only summaries"),
+        ("scan,hash,index|90,30,12|95,32,11|92,31,14", {}, "--ignore 'index'"),
+        ("q,a,b|3,1,3|9,2,2|10,1,4|14,3,3|22,2,5|23,1,1|40,2,2", {}, "--ignore 'q'"),
+        ("a,b,c|9,6,8|7,7,9|8,8,7|9,9,9|7,10,8", {}, "--ignore 'b'"),
         ("model,speed,cost|x,1,2|y,3,1", {"arm": "model"}, "name the values with --value"),
         ("arm,value,p,q|a,1,x,u|a,2,y,v|b,3,x,v|b,5,y,u", {"paired": True}, "paired by 'p' or 'q'"),
         ("arm,value,seed|a,1,1|a,2,2|b,3,3|b,5,4", {"pair_by": "seed"}, "no two arms share a seed"),
