@@ -24,8 +24,10 @@ from ranksel.tables.words import (
 
 # So many numbers in equal steps are no measurements.
 LEAST_STEPS = 5
-# Chance makes so many numbers rise once in 5,040 columns.
-LEAST_RISING = 7
+# Chance makes so many numbers rise less than once in three million columns. Whole ones are suspect sooner.
+LEAST_RISING, LEAST_WHOLE_RISING = 10, 7
+# Among more columns than this, some arm would show a pattern by chance, so only the first two are looked at.
+FEW_COLUMNS = 20
 
 
 def free_columns(table: Table, layout: Layout) -> list[int]:
@@ -85,7 +87,7 @@ def _role(table: Table, column: int, numeric: list[int]) -> str | None:
         if _are_whole(table.glance(column)) and can_be_spared and not _cycle(table.glance(column)):
             raise _doubt(table, column)
         return "labels the rows" if _are_whole(table.glance(column)) and can_be_spared else None
-    if not can_be_spared or not _rise(steps, 3):
+    if not can_be_spared or not _rise(steps, 3) or (len(numeric) > FEW_COLUMNS and column not in numeric[:2]):
         return None
     if set(words_of(name)) & CLOCKS and _rise(steps, 4):
         return "dates the rows"
@@ -98,7 +100,8 @@ def _role(table: Table, column: int, numeric: list[int]) -> str | None:
             return "counts the rows"
         raise _doubt(table, column)
     is_short_count = column == numeric[0] and table.glance(column) in (list("0123"), list("1234"))
-    if (is_short_count or _rise(steps, LEAST_RISING)) and sum(not _rise(each, 2) for each in others) > 1:
+    least = LEAST_WHOLE_RISING if _are_whole(table.glance(column)) else LEAST_RISING
+    if (is_short_count or _rise(steps, least)) and sum(not _rise(each, 2) for each in others) > 1:
         raise _doubt(table, column)
     return None
 

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 
+import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
@@ -209,6 +210,13 @@ def test_only_what_is_not_an_arm_is_left_out(advise, rows, names):
 def test_a_guess_that_could_change_the_winner_is_not_made(advise, rows, options, words):
     with pytest.raises(ValueError, match=words):
         advise(rows, **options)
+
+
+def test_arms_that_rise_by_chance_are_arms():
+    rng = np.random.default_rng(0)
+    few, many = rng.normal(size=(8, 4)), rng.integers(0, 9, (5, 40))
+    few[:, 1], many[:, 30] = np.sort(few[:, 1]), range(5)
+    assert [len(ranksel.advise(pd.DataFrame(each)).arms) for each in (few, many)] == [4, 40]
 
 
 def test_the_reading_is_told(advise):
