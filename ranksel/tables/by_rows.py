@@ -25,7 +25,7 @@ def by_rows(
     has_value = np.asarray(present.any(axis=0))
     table.leave_out((arms.codes < 0) & has_value, "name no arm")
     table.leave_out(arms.codes < 0, None)
-    named, ordinals = np.unique(arms.codes[table.kept]), np.zeros(len(table.kept), np.int64)
+    named, ordinals = np.flatnonzero(np.bincount(arms.codes[table.kept])), np.zeros(len(table.kept), np.int64)
     if layout.is_paired:  # a blank keeps its turn, or later pairs would shift
         ordinals[table.kept] = turns(arms.codes[table.kept])
     table.leave_out(~has_value, "have no value")
