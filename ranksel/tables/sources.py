@@ -13,6 +13,9 @@ from ranksel.tables.json_records import json_sheet
 from ranksel.tables.sheets import Sheet, check_size, headed
 from ranksel.tables.workbook import read_workbook
 
+# With any comment or fence before it, so that the refusal can say what is wrong.
+JSON_START = re.compile(r"(?:\s*(?://|#|```).*\n){0,9}\s*[\[{]")
+
 
 def open_sheet(path: Path, values: Sequence[str] = ()) -> Sheet:
     """By its content, whatever its suffix. In JSON, the lists that are named as `values` give the rows."""
@@ -64,13 +67,15 @@ def _pandas(frame: Any) -> Sheet:
 def _text(path: Path, values: Sequence[str]) -> Sheet:
     notes: list[str] = []
     text = read_text(path, MOST_BYTES, notes)
-    if re.match(r"\s*[\[{]", text):
+    if start := JSON_START.match(text):
         try:
             return json_sheet(str(path), text, notes, values)
         except InputError:
             raise
         except (ValueError, TypeError, RecursionError) as error:
-            if re.match(r"[\s\[]*\{", text):  # else it may be a header such as "[ms],[s]"
+            if re.match(
+                r"[\s\[]*\{", text[start.end() - 1 :][:1000]
+            ):  # else it may be a header such as "[ms],[s]"
                 raise InputError(f"{path} is not valid JSON, or not a table: {error}.") from None
     return split_text(str(path), text, notes)
 

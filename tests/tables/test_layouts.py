@@ -204,6 +204,7 @@ def test_only_what_is_not_an_arm_is_left_out(advise, rows, names):
         ("arm,value,s|a,1,-0.1|b,3,0.2", {"sd": "s", "count": 5}, "line 2.*spread of 0 or more"),
         ("a,b,c|1,2,3 kg|2,3,4 kg|2,2,5 kg", {}, "without units"),
         ("a,b,c|1,2,3|2,3,crashed|2,2,5", {}, "'crashed' is not a number"),
+        ('// runs|[{"a": 1, "b": 2}]', {}, "not valid JSON"),
         ('{"a": [1, 2], "b": [3, 4}', {}, "not valid JSON.*line 1"),
     ],
 )
