@@ -68,7 +68,6 @@ def advise(
     Example: `ranksel advise configs/pages.csv --arm page --value signups --trials visits`
     """
     from ranksel.api.advising import advise
-    from ranksel.report.advice_plot import draw_advice
 
     layout: dict[str, Any] = {"arm": arm, "value": value, "trials": trials, "header": header}
     layout |= {"sd": sd, "se": se, "count": count, "ignore": ignore, "where": where, "pair_by": pair_by}
@@ -76,6 +75,8 @@ def advise(
     aim |= {"indifference": indifference, "stopping": stopping, "once": once}
     advice = advise(file, **layout, **aim, features=features, next=samples)
     if plot:
+        from ranksel.report.advice_plot import draw_advice
+
         draw_advice(advice, plot)
         note(f"Drew {plot}")
     print_advice(advice, format)
