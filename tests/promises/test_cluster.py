@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from ranksel.engine import cluster as module
+from ranksel.workers import cluster as module
 from ranksel.workers.parcel import Parcel
 from tests.support import FIVE, files, parts_in, wait_until, write_spec
 
