@@ -23,10 +23,18 @@ def plain_algorithm_1(rng, budget, batch):
                 contrasts.T * np.linalg.solve(FEATURES.T * (sizes / variances) @ FEATURES, contrasts.T)
             ).sum(0)
 
+        def slopes(sizes, contrasts=contrasts, variances=variances):
+            loads = FEATURES @ np.linalg.solve(FEATURES.T * (sizes / variances) @ FEATURES, contrasts.T)
+            return (loads**2 / variances[:, None] / spreads(sizes)).T
+
         unit = spreads(np.ones(6)).max()
-        feasible = {"type": "ineq", "fun": lambda sizes, unit=unit: np.log(unit / spreads(sizes))}
+        feasible = {
+            "type": "ineq",
+            "fun": lambda sizes, unit=unit: np.log(unit / spreads(sizes)),
+            "jac": slopes,
+        }
         sizes = optimize.minimize(
-            np.sum, np.ones(6), bounds=[(1e-7, None)] * 6, constraints=feasible, tol=1e-9
+            np.sum, np.ones(6), jac=np.ones_like, bounds=[(1e-7, None)] * 6, constraints=feasible, tol=1e-9
         ).x
         counts = rng.multinomial(batch, sizes / sizes.sum())
         seen = [
