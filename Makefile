@@ -34,10 +34,11 @@ installs:
 	for kind in wheel sdist git oldest; do PYTHON=$(PYTHON) tests/install.sh $$kind || exit 1; done
 
 regress: results/regress
-	$(BIN)/ranksel report results/regress --check results/reference
+	$(BIN)/python experiments/draw_figures.py results/regress
+	$(BIN)/ranksel report results/regress --no-figures --check results/reference
 
 reference: results/regress
-	$(BIN)/ranksel report results/regress --format csv > /dev/null
+	$(BIN)/python experiments/draw_figures.py results/regress
 	$(BIN)/python experiments/keep_reference.py results/regress results/reference
 
 gallery: .venv/.test

@@ -20,6 +20,8 @@ from ranksel.store.folder import FIGURE_FOLDER
 from ranksel.store.results import Results
 
 PANELS_A_PAGE = 16
+# With the metadata that keeps the date out of each.
+FORMATS: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.grid": True,
@@ -36,13 +38,13 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def draw_all(found: list[Results]) -> dict[Path, list[Path]]:
+def draw_all(found: list[Results], suffixes: Sequence[str] = tuple(FORMATS)) -> dict[Path, list[Path]]:
     """Write each experiment's figures as PNG, SVG and PDF, and return their paths by its folder."""
     looks = looks_of([list(dict.fromkeys(row["policy"] for row in each.summary)) for each in found])
-    return {results.folder: _draw(results, looks) for results in found}
+    return {results.folder: _draw(results, looks, suffixes) for results in found}
 
 
-def _draw(results: Results, looks: dict[str, Look]) -> list[Path]:
+def _draw(results: Results, looks: dict[str, Look], suffixes: Sequence[str]) -> list[Path]:
     import matplotlib
 
     paths, record = [], results.record
@@ -64,13 +66,9 @@ def _draw(results: Results, looks: dict[str, Look]) -> list[Path]:
                 title = (record.description or record.experiment) + " (unfinished)" * (not record.complete)
                 sheet = _draw_page(figure, page, title)
                 stem = figure.type if number == 1 else f"{figure.type}-{number}"
-                for suffix, metadata in (
-                    ("png", {}),
-                    ("svg", {"Date": None}),
-                    ("pdf", {"CreationDate": None}),
-                ):
-                    sheet.savefig(content := io.BytesIO(), format=suffix, dpi=150, metadata=metadata)
-                    sheet.set_layout_engine("none")  # laid out once, for all three
+                for suffix in suffixes:
+                    sheet.savefig(content := io.BytesIO(), format=suffix, dpi=150, metadata=FORMATS[suffix])
+                    sheet.set_layout_engine("none")  # laid out once, for every format
                     paths.append(results.folder / FIGURE_FOLDER / f"{stem}.{suffix}")
                     write_whole(paths[-1], content.getvalue())
     if any("Glyph" in str(warning.message) for warning in caught):
