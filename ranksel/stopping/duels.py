@@ -56,8 +56,9 @@ def hold_duels(
             cost, level = meeting(kind, high, low, margin)
             holds = cost >= threshold + LEAST_PENALTY
             if holds and cost < math.inf:
-                evidence = _floored(kind, chances, high, level, 1.0)
-                evidence += _floored(kind, chances, low, level + margin, -1.0)
+                evidence = _floored(kind, chances, low, level + margin, -1.0)
+                if kind != STUDENT or evidence < threshold:  # else the other arm can only add to it
+                    evidence += _floored(kind, chances, high, level, 1.0)
                 holds, cost = evidence >= threshold, max(evidence + 2 * USUAL_PENALTY, 0.1)
             progress[pair, r], all_hold = share_of(cost, hurdle, holds), all_hold and holds
         for pair in range(len(highs) if all_hold or is_thorough else 0):
