@@ -1,5 +1,6 @@
 """Running counts, means and variances for a block of replications."""
 
+from collections.abc import Iterable, Sequence
 from copy import deepcopy
 
 import numpy as np
@@ -17,9 +18,20 @@ class Tally:
 
     Updates are Welford's, which stay accurate far from zero. Where samples are `whole` numbers, a mean
     is kept as the exact ratio of its total and its count, so that equal ratios compare equal.
+
+    A tally is of one output. Where a question reads several, the first one's holds the `others`, and
+    samples come with a leading axis for the outputs.
     """
 
-    def __init__(self, arms: int, replications: int, whole: bool, is_paired: bool = False) -> None:
+    def __init__(
+        self,
+        arms: int,
+        replications: int,
+        whole: bool,
+        is_paired: bool = False,
+        others: Sequence["Tally"] = (),
+    ) -> None:
+        self.others = tuple(others)
         self.counts = np.zeros((arms, replications))
         self.means = np.zeros((arms, replications))
         self.variances = np.full((arms, replications), LEAST_VARIANCE)
@@ -29,18 +41,30 @@ class Tally:
         self.points: list[Floats] = []
         self.responses: list[Floats] = []
 
+    @property
+    def outputs(self) -> tuple["Tally", ...]:
+        return self, *self.others
+
     def copy(self) -> "Tally":
         return deepcopy(self)
 
     def add_samples(self, arms: Ints, samples: Floats, places: Ints | None = None) -> None:
         """Record one sample in each replication, or in those at these places."""
-        _add_samples(self.counts, self.means, self.variances, arms, samples, places, self.whole)
+        for tally, own in self._by_output(samples):
+            _add_samples(tally.counts, tally.means, tally.variances, arms, own, places, tally.whole)
+
+    def add_to_rounds(self, arms: Ints, places: Ints, rounds: Ints, samples: Floats) -> None:
+        for tally, own in self._by_output(samples):
+            assert tally.rounds
+            tally.rounds.add(arms, places, rounds, own)
 
     def keep(self, kept: Bools) -> None:
         """Drop the other replications."""
         self.counts, self.means, self.variances = (values.compress(kept, 1) for values in self.arrays)
         if self.rounds:
             self.rounds.keep(kept)
+        for tally in self.others:
+            tally.keep(kept)
 
     def receive(self, places: Ints, other: "Tally", at: Ints) -> None:
         """Copy some of another tally's replications."""
@@ -48,6 +72,8 @@ class Tally:
             mine[:, places] = theirs[:, at]
         if self.rounds and other.rounds:
             self.rounds.receive(places, other.rounds, at)
+        for tally, source in zip(self.others, other.others, strict=True):
+            tally.receive(places, source, at)
 
     @property
     def compared_means(self) -> Floats:
@@ -60,7 +86,11 @@ class Tally:
 
     def add_batches(self, sizes: Ints, means: Floats, squares: Floats) -> None:
         """Record a batch for each arm and replication: its size, mean and sum of squared deviations."""
-        _add_batches(self.counts, self.means, self.variances, sizes, means, squares, self.whole)
+        for (tally, own), (_, spread) in zip(self._by_output(means), self._by_output(squares), strict=True):
+            _add_batches(tally.counts, tally.means, tally.variances, sizes, own, spread, tally.whole)
+
+    def _by_output(self, values: Floats) -> Iterable[tuple["Tally", Floats]]:
+        return zip(self.outputs, values, strict=True) if self.others else ((self, values),)
 
 
 @kernel

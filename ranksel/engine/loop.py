@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
-from ranksel.core.rounds import Rounds
 from ranksel.core.streams import Stream
 from ranksel.core.tally import at_arms, marked
 from ranksel.maths.fairness import apportion
@@ -78,7 +77,7 @@ class Loop:
         tally, stream = block.tally, Stream(self.samples_key, block.replications)
         block.spent += request.total
         if tally.rounds and not isinstance(request, Points):
-            return self._take_paired(block, tally.rounds, request)
+            return self._take_paired(block, request)
         if isinstance(request, Batch):
             tally.add_batches(request.sizes, *self.sampler.draw_batches(stream, request.sizes, tally.counts))
             return NO_SAMPLES
@@ -98,13 +97,13 @@ class Loop:
             tally.add_samples(arms, drawn[-1])
         return drawn[0][None] if request.total == 1 else np.array(drawn)
 
-    def _take_paired(self, block: Block, rounds: Rounds, request: Batch | Picks | Round) -> Floats:
+    def _take_paired(self, block: Block, request: Batch | Picks | Round) -> Floats:
         """Sample by sample, since each belongs to the round of its number."""
         arms, places, numbers = _one_by_one(request, block.tally.counts)
         stream = Stream(self.samples_key, block.replications[places])
         samples = self.sampler.draw_samples(stream, arms, numbers)
         block.tally.add_samples(arms, samples, places)
-        rounds.add(arms, places, numbers.astype(np.int64), samples)
+        block.tally.add_to_rounds(arms, places, numbers.astype(np.int64), samples)
         return samples.reshape(request.arms.shape) if isinstance(request, Picks) else NO_SAMPLES
 
 

@@ -99,7 +99,8 @@ class Block:
     def __init__(self, task: Task, coins: Stream) -> None:
         self.task = task
         self.shape = (task.setting.arms, len(coins.replications))
-        self.tally = Tally(*self.shape, task.setting.family.whole, task.aim.is_paired)
+        others = [Tally(*self.shape, each.family.whole, task.aim.is_paired) for each in task.setting.others]
+        self.tally = Tally(*self.shape, task.setting.family.whole, task.aim.is_paired, others)
         self.spent = 0
         # What the policy hands on to its final values. Under `deltas`, an array with replications last.
         self.state: Any = None
