@@ -147,7 +147,7 @@ def _checked_aim(setting: Setting, goal: str, delta: float, indifference: float,
     if indifference >= 1 and setting.family.name == "bernoulli":
         raise InputError("the indifference is between chances here, so it must be below 1, as 0.02 is.")
     sign = 1 if goal.lower() == "max" else -1
-    return Aim(Best().scoring(setting, sign), sign, (float(delta),), float(indifference), bool(paired))
+    return Aim(Best().scoring(setting, sign), sign, (float(delta),), (float(indifference),), bool(paired))
 
 
 def _features(path: Path, seen: Observations) -> Floats:

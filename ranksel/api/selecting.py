@@ -138,7 +138,7 @@ def carry_out(
     rule = checked_stopping(stopping) if stopping else None
     with point.blaming():
         LiveSelection(point, batch, rule)  # bad input is refused before anything is written
-    problem = point.spec.problem
+    problem = point.problem
     assert isinstance(problem, Simulator)
     what = meaning(problem, exclude={"means", "reference", "features", "family"})
     with locked(folder), calling(problem.caller(), jobs, problem.timeout) as run_calls:

@@ -63,7 +63,7 @@ def solve_point(
     tune_penalty: bool = False,
 ) -> Solution:
     if name is None:
-        name = "exact" if isinstance(point.spec.question, Best) and not point.spec.deltas else "confidence"
+        name = "exact" if isinstance(point.question, Best) and not point.spec.deltas else "confidence"
     if (name := name.lower()) not in get_args(CriterionName):
         raise InputError(f"there is no criterion called '{name}'. {suggest(name, get_args(CriterionName))}")
     if budget is None and len(point.spec.budgets or []) == 1:
@@ -72,7 +72,7 @@ def solve_point(
         raise InputError(f"the budget must be from 1 to {MOST_SAMPLES:,}, not {budget:,}.")
     given = None if at is None else as_weights(at, point.setting.arms)
     with point.blaming():
-        is_plain = isinstance(point.spec.question, Best) and isinstance(point.oracle.estimation, SampleMeans)
+        is_plain = isinstance(point.question, Best) and isinstance(point.oracle.estimation, SampleMeans)
         if (
             name == "exact" and is_plain and isinstance(point.population, Simulated)
         ):  # before any call is made

@@ -1,8 +1,11 @@
 """Types for options. A spec's scalars arrive as the text that was typed, and take their meaning here."""
 
 import os
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
+from functools import cached_property
 from hashlib import blake2b, file_digest
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias, TypeVar
@@ -11,13 +14,16 @@ from unicodedata import normalize
 from pydantic import (
     AfterValidator,
     BeforeValidator,
+    ConfigDict,
     Field,
+    GetCoreSchemaHandler,
     GetJsonSchemaHandler,
     PlainSerializer,
     SerializationInfo,
+    TypeAdapter,
 )
 from pydantic.json_schema import JsonSchemaValue
-from pydantic_core import CoreSchema
+from pydantic_core import CoreSchema, core_schema
 
 from ranksel.core.errors import InputError
 from ranksel.core.files import for_system, from_system
@@ -114,3 +120,26 @@ Place: TypeAlias = Annotated[
     PlainSerializer(_write_place),
 ]
 """A file or a folder, relative to the spec."""
+
+
+@dataclass(frozen=True)
+class ByOutput:
+    """As the metadata of a field: one such item for all outputs, or a mapping of their names to items."""
+
+    item: Any
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        # A union's errors would name both of its branches.
+        return core_schema.no_info_plain_validator_function(
+            lambda given: self._adapters[isinstance(given, dict)].validate_python(given),
+            json_schema_input_schema=handler.generate_schema(self.item | dict[Text, self.item]),  # type: ignore[name-defined]
+        )
+
+    @cached_property
+    def _adapters(self) -> list[TypeAdapter[Any]]:
+        config = ConfigDict(allow_inf_nan=False)
+        return [TypeAdapter(kind, config=config) for kind in (self.item, dict[Text, self.item])]  # type: ignore[name-defined]
+
+
+def for_output(given: Item | Mapping[str, Item], output: str, default: Item) -> Item:
+    return given.get(output, default) if isinstance(given, Mapping) else given

@@ -99,7 +99,7 @@ class Adviser:
 
         A leader with few samples may beat nobody, so the arms with the highest lower bounds have duels too.
         """
-        seen, strict = self._seen, replace(self._aim, indifference=0.0)
+        seen, strict = self._seen, replace(self._aim, tolerances=(0.0,))
         counts, means, variances = map(np.ravel, seen.arms)
         bounds = np.where(
             counts > 1, strict.sign * means - 3 * np.sqrt(variances / np.maximum(counts, 1)), -np.inf

@@ -2,15 +2,16 @@
 
 from abc import abstractmethod
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar, Protocol, TypeAlias
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.component import Component
-from ranksel.core.errors import InputError
+from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import Many, Text
 from ranksel.core.streams import Stream
 from ranksel.maths.allocation.independent import FamilyLaws, Laws
@@ -19,7 +20,8 @@ from ranksel.maths.kriging.space import Space
 from ranksel.maths.links import LinkName
 from ranksel.maths.sampling import draw_batches, draw_samples
 from ranksel.problems.features import Features, as_matrix
-from ranksel.questions.base import AboutMeans, Question
+from ranksel.questions.base import ONLY_OUTPUT, AboutMeans, Question
+from ranksel.questions.sifting import Sifting
 
 MOST_ARMS = 100_000
 # Squares and their ratios must stay finite, and above the floor on variances.
@@ -42,16 +44,29 @@ class Setting:
     space: Space | None = None
     # For arms that drift, how many numbers an arm's state has.
     memory: int = 0
+    # The output that the family and the sds are of, and any others that the question reads.
+    output: str = ONLY_OUTPUT
+    others: tuple["Setting", ...] = ()
+
+    @classmethod
+    def joining(cls, by_output: Mapping[str, "Setting"]) -> "Setting":
+        first, *others = (replace(each, output=name) for name, each in by_output.items())
+        return replace(first, others=tuple(others))
 
     @property
     def arms(self) -> int:
         return len(self.names)
 
+    @property
+    def outputs(self) -> tuple["Setting", ...]:
+        return self, *self.others
+
 
 class Sampler:
     """The arms of a block of replications. `numbers` counts the samples that each arm has given before.
 
-    A problem provides those ways of drawing that the policies for its question use.
+    A problem provides those ways of drawing that the policies for its question use. Where the question
+    reads several outputs, the means and all that is drawn have a leading axis for them.
     """
 
     # The truth to score by: a column for each replication where they differ, and NaN where it is unknown.
@@ -120,7 +135,7 @@ class FamilyPopulation(FamilyLaws, Sampler):
 class Problem(Component):
     default_estimator: ClassVar[str] = "mean"
     # The questions that can be asked of it.
-    questions: ClassVar[tuple[type[Question], ...]] = (AboutMeans,)
+    questions: ClassVar[tuple[type[Question], ...]] = (AboutMeans, Sifting)
     default_question: ClassVar[str] = "best"
     # Whether its samples, and so its true means, cost calls of the user's simulator.
     is_dear: ClassVar[bool] = False
@@ -129,6 +144,30 @@ class Problem(Component):
     """A name for each arm; by default 1, 2, ..."""
     features: Features | None = None
     """A row for each arm, a mapping of column names to lists, a CSV or .npy file, or {type: random, ...}."""
+
+    # The outputs that the setting and the population are of.
+    _asked: tuple[str, ...] = PrivateAttr((ONLY_OUTPUT,))
+
+    @property
+    def output_names(self) -> list[str] | None:
+        """What one sample gives, or None if only reading or calling will tell."""
+        return [ONLY_OUTPUT]
+
+    def about(self, outputs: tuple[str, ...]) -> "Problem":
+        """The problem as a question that reads these outputs sees it."""
+        known = self.output_names
+        for name in outputs if known else ():
+            if known == [ONLY_OUTPUT] != [name]:
+                raise InputError(f"this problem has one output, which is called `value`, and no '{name}'.")
+            if known and name not in known:
+                raise InputError(
+                    f"there are several outputs: {', '.join(known)}. Name one, as in `output: {known[0]}`."
+                    if name == ONLY_OUTPUT
+                    else f"there is no output called '{name}'. {suggest(name, known)}"
+                )
+        view = self.model_copy()
+        view._asked = outputs
+        return view
 
     @abstractmethod
     def setting(self) -> Setting:

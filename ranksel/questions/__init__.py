@@ -10,6 +10,8 @@ QUESTIONS = Registry(
     {
         "best": "ranksel.questions.best:Best",
         "top": "ranksel.questions.top:Top",
+        "feasible": "ranksel.questions.sifting:Feasible",
+        "pareto": "ranksel.questions.sifting:Pareto",
         "threshold": "ranksel.questions.threshold:Threshold",
         "halfspace": "ranksel.questions.linear:HalfSpace",
         "polytope": "ranksel.questions.linear:Polytope",

@@ -1,8 +1,15 @@
 """What the user aims at. The policy, the stopping rule and the scoring all see this one value."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import Annotated, TypeAlias
 
-from ranksel.questions.base import Partition, Scoring
+from pydantic import Field
+
+from ranksel.core.errors import InputError, suggest
+from ranksel.questions.base import Partition, Question, Scoring
+
+Tolerance: TypeAlias = Annotated[float, Field(ge=0, le=1e40)]
 
 
 @dataclass(frozen=True)
@@ -12,12 +19,30 @@ class Aim:
     sign: int = 1
     # The chances of a wrong answer that sampling may stop at, in falling order. None on a budget.
     deltas: tuple[float, ...] = ()
-    # An answer that falls short by less than this is correct.
-    indifference: float = 0.0
+    # For each output that the question reads: an answer that falls short by less than this is correct.
+    tolerances: tuple[float, ...] = (0.0,)
     # Whether the arms' nth samples share their random numbers, and so are compared in pairs.
     is_paired: bool = False
+
+    @property
+    def indifference(self) -> float:
+        """The tolerance of the first output, which is mostly the only one."""
+        return self.tolerances[0]
 
     @property
     def partition(self) -> Partition:
         assert isinstance(self.scoring, Partition)
         return self.scoring
+
+
+def tolerances_of(
+    question: Question, given: float | Mapping[str, float] | None, known: Collection[str] = ()
+) -> tuple[float, ...]:
+    """For each output that the question reads. A mapping may name other outputs, if they are `known`."""
+    if not isinstance(given, Mapping):
+        given = dict.fromkeys(question.tolerated, given or 0.0)
+    if unknown := [name for name in given if name not in {*question.outputs, *known}]:
+        raise InputError(
+            f"the question reads no output called '{unknown[0]}'. {suggest(unknown[0], question.outputs)}"
+        )
+    return tuple(float(given.get(name, 0.0)) for name in question.outputs)

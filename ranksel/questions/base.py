@@ -1,6 +1,7 @@
 """What every question provides."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
@@ -14,6 +15,7 @@ from ranksel.maths.families import Family, mean_range
 from ranksel.maths.kriging.space import Space
 from ranksel.maths.partition.alternatives import Alternatives
 
+ONLY_OUTPUT = "value"
 Ties: TypeAlias = Literal["random", "wrong"]
 
 
@@ -27,6 +29,8 @@ class Answers(NamedTuple):
     reward: Floats | None = None
     imse: Floats | None = None
     design: Floats | None = None
+    # For an answer of no fixed size: whether each arm is in it.
+    members: Bools | None = None
 
 
 class Ending(NamedTuple):
@@ -39,12 +43,12 @@ class Ending(NamedTuple):
     truth: Floats
     ties: Ties
     coins: Stream
-    indifference: float
+    tolerances: tuple[float, ...]
 
-    def forgives(self, shortfalls: Floats, sizes: Floats | float) -> Bools:
+    def forgives(self, shortfalls: Floats, sizes: Floats | float, output: int = 0) -> Bools:
         """Whether answers that fall this short are correct. Rounding goes by the true values' `sizes`."""
         rounding = ROUNDING * sizes
-        return (shortfalls <= rounding) | (shortfalls < self.indifference * (1 - ROUNDING) - rounding)
+        return (shortfalls <= rounding) | (shortfalls < self.tolerances[output] * (1 - ROUNDING) - rounding)
 
 
 class Subject(Protocol):
@@ -58,6 +62,9 @@ class Subject(Protocol):
 
     @property
     def space(self) -> Space | None: ...
+
+    @property
+    def outputs(self) -> Sequence["Subject"]: ...
 
 
 class Scoring(ABC):
@@ -100,7 +107,7 @@ class YesOrNo(Partition):
     boundary_is_yes = True
 
     def score(self, ending: Ending) -> Answers:
-        values, _, _, truth, ties, coins, indifference = ending
+        values, _, _, truth, ties, coins, (indifference,) = ending
         margins = self.margins(self.sign * values)
         heads = uniforms(*coins, 1, 0)[0] < 0.5
         if np.isnan(truth).any():
@@ -114,6 +121,20 @@ class YesOrNo(Partition):
 
 
 class Question(Component):
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """Those that it reads. The one that arms are ranked by comes first."""
+        return (ONLY_OUTPUT,)
+
+    @property
+    def tolerated(self) -> tuple[str, ...]:
+        """The outputs that an indifference is for, if it does not name them."""
+        return self.outputs[:1]
+
+    def settled(self) -> "Question":
+        """The question that is asked, where options make it one of another kind."""
+        return self
+
     @abstractmethod
     def scoring(self, subject: Subject, sign: int) -> Scoring:
         """Raises InputError if the question does not suit the problem."""

@@ -7,11 +7,12 @@ from ranksel.core.jit import kernel
 from ranksel.maths.fairness import fair_argmax, tied_for_top
 from ranksel.maths.families import Family
 from ranksel.maths.partition.pairs import best_arm_weights, least_pair_values
-from ranksel.questions.base import AboutMeans, Answers, Ending, Partition
+from ranksel.questions.base import Answers, Ending, Partition
+from ranksel.questions.sifting import Ranking
 from ranksel.questions.top import Duels, TopArms
 
 
-class Best(AboutMeans):
+class Best(Ranking):
     """The arm with the best mean. Where several share it, each is a correct answer."""
 
     def partition(self, arms: int, family: Family, sign: int) -> Partition:

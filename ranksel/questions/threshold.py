@@ -10,10 +10,11 @@ from ranksel.core.jit import kernel
 from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import Family, divergence, mean_range
 from ranksel.maths.partition.alternatives import Moves
-from ranksel.questions.base import AboutMeans, Partition, YesOrNo
+from ranksel.questions.base import Partition, YesOrNo
+from ranksel.questions.sifting import OfOneOutput
 
 
-class Threshold(AboutMeans):
+class Threshold(OfOneOutput):
     """Whether the best mean is beyond a level: above it, or under `goal: min` below it."""
 
     level: float

@@ -13,12 +13,13 @@ from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import Family
 from ranksel.maths.partition.alternatives import Moves
 from ranksel.maths.partition.union import AnyFace, Faces
-from ranksel.questions.base import AboutMeans, Answers, Ending, Partition
+from ranksel.questions.base import Answers, Ending, Partition
+from ranksel.questions.sifting import Ranking
 
 MOST_PAIRS = 1_000_000
 
 
-class Top(AboutMeans):
+class Top(Ranking):
     """The set of the m arms with the best means, in any order."""
 
     m: Count

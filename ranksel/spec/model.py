@@ -18,7 +18,7 @@ from pydantic import (
 
 from ranksel.core.component import Options, fold_keys
 from ranksel.core.errors import InputError
-from ranksel.core.fields import WHOLE, Count, Many, Text, Word
+from ranksel.core.fields import WHOLE, ByOutput, Count, Many, Text, Word
 from ranksel.core.files import RESERVED_NAMES
 from ranksel.core.registry import Registry
 from ranksel.estimators import ESTIMATORS
@@ -31,6 +31,7 @@ from ranksel.policies.base import Policy
 from ranksel.problems import PROBLEMS
 from ranksel.problems.base import Problem
 from ranksel.questions import QUESTIONS
+from ranksel.questions.aim import Tolerance
 from ranksel.questions.base import Question, Ties
 from ranksel.user_code.function import FormulaOrFunction
 
@@ -117,8 +118,9 @@ class Spec(Options):
     """Whether the best mean is the largest or the smallest."""
     question: Annotated[Question, QUESTIONS] = Field(None, validate_default=True)
     """What is asked; by default `best`, or the only question that the problem takes."""
-    indifference: Annotated[float, Field(ge=0, le=1e40)] | None = None
-    """An answer that falls short by less than this is correct, both in the PFS and for stopping."""
+    indifference: Annotated[float | dict[str, float], ByOutput(Tolerance)] | None = None
+    """An answer that falls short by less than this is correct, both in the PFS and for stopping.
+    With several outputs, a mapping of their names to numbers."""
     estimator: Annotated[Estimator, ESTIMATORS] = Field(None, validate_default=True)
     """From samples to values; by default `glm` for a glm problem, `kriging` for a surface, else `mean`."""
     utility: FormulaOrFunction | None = None

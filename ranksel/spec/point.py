@@ -18,9 +18,10 @@ from ranksel.estimators.utility import Utilities, Utility
 from ranksel.policies.base import Policy
 from ranksel.policies.block import Task
 from ranksel.problems.base import FamilyPopulation
-from ranksel.questions.aim import Aim
-from ranksel.questions.base import AboutMeans
+from ranksel.questions.aim import Aim, tolerances_of
+from ranksel.questions.base import AboutMeans, YesOrNo
 from ranksel.questions.best import Best
+from ranksel.questions.sifting import BestWithin, Ranking, Sifting
 from ranksel.spec.document import Document
 from ranksel.spec.messages import explain
 from ranksel.spec.model import Spec
@@ -58,13 +59,16 @@ class Point:
         except ValidationError as error:
             raise self._refusal(explain(error)) from None
         self.sign = 1 if self.spec.goal == "max" else -1
+        with self.blaming("question"):
+            self.question = self.spec.question.settled()
+            self.problem = self.spec.problem.about(self.question.outputs)
         with self.blaming("problem"):
-            self.setting, self.population = self.spec.problem.setting(), self.spec.problem.population()
-        for caution in self.spec.problem.cautions():
+            self.setting, self.population = self.problem.setting(), self.problem.population()
+        for caution in self.problem.cautions():
             self.warn(caution)
         with self.blaming("question"):
-            self.spec.problem.check_question(self.spec.question)
-            self.scoring = self.spec.question.scoring(self.setting, self.sign)
+            self.problem.check_question(self.question)
+            self.scoring = self.question.scoring(self.setting, self.sign)
             if self._knows_truth:
                 self.scoring.check_truth(self.population.means)
         with self.blaming("indifference"):
@@ -82,11 +86,11 @@ class Point:
 
     @property
     def _knows_truth(self) -> bool:
-        return not self.spec.problem.is_dear and not np.isnan(self.population.means).any()
+        return not self.problem.is_dear and not np.isnan(self.population.means).any()
 
     @cached_property
     def reference_columns(self) -> dict[str, float]:
-        return self.spec.problem.reference_columns(self.sign)
+        return self.problem.reference_columns(self.sign)
 
     def passes(self) -> list[Pass]:
         """What a run of this point consists of. Refuses every policy that does not suit it."""
@@ -122,20 +126,20 @@ class Point:
     def _checked_aim(self) -> Aim:
         spec = self.spec
         if spec.indifference and not self.scoring.takes_indifference:
-            raise InputError("this is for a `best`, `top` or `threshold` question. Remove it.")
-        deltas, indifference = tuple(spec.deltas or ()), spec.indifference or 0.0
-        return Aim(self.scoring, self.sign, deltas, indifference, spec.problem.is_paired)
+            raise InputError(f"a `{self.question.type}` question has no use for this. Remove it.")
+        tolerances = tolerances_of(self.question, spec.indifference, spec.problem.output_names or ())
+        return Aim(self.scoring, self.sign, tuple(spec.deltas or ()), tolerances, self.problem.is_paired)
 
     def _check_pfs_options(self) -> None:
         spec = self.spec
         if spec.relative_error and not (
-            isinstance(spec.question, AboutMeans) and (self._knows_truth or spec.problem.is_dear)
+            isinstance(self.question, AboutMeans | Sifting) and (self._knows_truth or self.problem.is_dear)
         ):
             raise InputError(
                 "a relative error is that of the PFS under a fixed truth, which this problem lacks.",
                 "replications",
             )
-        is_plain = isinstance(self.population, FamilyPopulation) and isinstance(spec.question, Best)
+        is_plain = isinstance(self.population, FamilyPopulation) and isinstance(self.question, Best)
         if spec.pfs_method == "importance" and not (
             is_plain and not spec.deltas and not spec.utility and self.setting.arms <= MOST_TILTED_ARMS
         ):
@@ -146,18 +150,19 @@ class Point:
             )
 
     def _admit(self, policy: Policy, oracle: Oracle) -> None:
-        question, key = self.spec.question, "deltas" if self.spec.deltas else "budgets"
+        question, key = self.question, "deltas" if self.spec.deltas else "budgets"
         if key not in policy.runs_under:
             raise InputError(f"{policy.type} runs under `{policy.runs_under[0]}`, not under `{key}`.")
         if not isinstance(question, policy.questions):
+            limits = " with constraints" * isinstance(question, BestWithin)
             raise InputError(
-                f"{policy.type} does not sample for a `{question.type}` question on a problem of type "
-                f"{self.spec.problem.type}. Try `auto`, or `equal`."
+                f"{policy.type} does not sample for a `{question.type}` question{limits} on a problem of "
+                f"type {self.spec.problem.type}. Try `auto`, or `equal`."
             )
-        if self.spec.deltas and not isinstance(question, AboutMeans):
+        if self.spec.deltas and not isinstance(question, AboutMeans | Sifting):
             raise InputError(f"`{question.type}` has no right answer to be sure of. Use `budgets`.")
-        if self.spec.deltas and self.aim.is_paired and self.scoring.chosen is None:
-            raise InputError("paired arms are compared with each other, for a `best` or `top` question.")
+        if self.spec.deltas and self.aim.is_paired and isinstance(self.scoring, YesOrNo):
+            raise InputError("pairing is for choosing among arms, and not for a yes or a no.")
         if self.spec.deltas and not isinstance(oracle.estimation, SampleMeans):
             raise InputError("stopping rules are proved for each arm's own mean. Add `estimator: mean`.")
 
@@ -181,13 +186,17 @@ class Point:
 
     def _oracle(self, estimator: Estimator) -> Oracle:
         if (key := estimator.model_dump_json()) not in self._oracles:
-            self._oracles[key] = Oracle(self._bind(estimator), self.population, self.spec.question, self.aim)
+            self._oracles[key] = Oracle(self._bind(estimator), self.population, self.question, self.aim)
         return self._oracles[key]
 
     def _bind(self, estimator: Estimator) -> Estimation:
         if estimator.is_for_surfaces != (self.setting.space is not None):
             raise InputError("`kriging` is the estimator for a surface, and for nothing else.")
         estimation = estimator.bind(self.setting)
+        if isinstance(self.question, Sifting) and not isinstance(estimation, SampleMeans):
+            raise InputError(
+                "limits and trade-offs are judged by each arm's own means. Use `estimator: mean`."
+            )
         if self._utility:
             return Utilities(estimation, self._utility)
         if self._knows_truth and (caution := estimation.caution(self.population, self.sign)):
@@ -197,8 +206,10 @@ class Point:
     def _checked_utility(self) -> Utility | None:
         if self.spec.utility is None:
             return None
-        if self.spec.deltas or self.scoring.chosen is None:
-            raise InputError("a utility ranks arms under `budgets`, for a `best` or `top` question.")
+        if self.spec.deltas or not isinstance(self.question, Ranking):
+            raise InputError(
+                "a utility ranks arms under `budgets`, for a `best` or `top` question with no constraints."
+            )
         utility = Utility(self.spec.utility, self.setting)
         Utilities(SampleMeans(self.setting), utility).true_values(self.population.means, self.population)
         return utility

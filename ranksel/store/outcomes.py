@@ -25,6 +25,7 @@ class Outcomes(NamedTuple):
     # Under importance sampling, the logarithm of what the replication counts for.
     log_weight: Floats | None = None
     design: Floats | None = None  # (replications, points, dimensions)
+    members: Bools | None = None  # (replications, arms), where answers differ in size
 
 
 # For a run whose parts would else differ in their columns. Readers of a folder go by one file's.
@@ -37,6 +38,7 @@ EVERY_COLUMN = {
     **dict.fromkeys(["correct", "yes", "capped"], pa.bool_()),
     **dict.fromkeys(["regret", "reward", "imse", "log_weight"], pa.float64()),
     "design": pa.list_(pa.list_(pa.float64())),
+    "members": pa.list_(pa.bool_()),
 }
 
 

@@ -12,6 +12,7 @@ from ranksel.core.fields import BY_CONTENT
 from ranksel.policies import POLICIES
 from ranksel.problems.base import FamilyPopulation
 from ranksel.questions.base import YesOrNo
+from ranksel.questions.sieve import Sieve
 from ranksel.spec.point import Pass, Point
 from ranksel.store.folder import part_name
 from ranksel.store.outcomes import encode_part
@@ -124,7 +125,13 @@ class Job:
             min(size, MOST_BLOCK_VALUES // (len(self.pass_.task.marks) * (self.pass_.task.setting.arms + 6))),
         )
         if (task := self.pass_.task).aim.is_paired:
-            size = min(size, max(4, MOST_PAIRED_VALUES // (task.budgets[-1] * task.setting.arms)))
+            size = min(
+                size,
+                max(
+                    4,
+                    MOST_PAIRED_VALUES // (task.budgets[-1] * task.setting.arms * len(task.setting.outputs)),
+                ),
+            )
         stages = [FIRST_STAGE << each for each in range(self.doublings)]
         for first, last in pairwise([0, *stages, self.replications]):
             yield from (range(start, min(start + size, last)) for start in range(first, last, size))
@@ -137,7 +144,7 @@ class Job:
         """Jobs of one kind give the same columns."""
         spec, task = self.point.spec, self.pass_.task
         question = "yes or no" if isinstance(task.aim.scoring, YesOrNo) else spec.question.type
-        return question, task.mark, spec.pfs_method
+        return question, isinstance(task.aim.scoring, Sieve), task.mark, spec.pfs_method
 
     def add(self, totals: dict[float, Totals]) -> None:
         for mark, more in totals.items():

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from ranksel.core.arrays import Bools, Floats
 from ranksel.core.rows import Row
 from ranksel.maths.fairness import tied_for_top
+from ranksel.questions.sieve import Sieve
 from ranksel.spec.point import Point
 from ranksel.studies.grid import Job
 
@@ -40,17 +42,32 @@ def _row(job: Job, mark: float) -> Row:
 def truth_rows(point: Point) -> list[Row]:
     if not point.setting.arms:
         return []
-    means, yardstick = point.population.means, point.oracle.yardstick
-    is_known, is_best = ~np.isnan(means), tied_for_top(point.sign * point.oracle.true_values)
+    means, yardstick, others = point.population.means, point.oracle.yardstick, {}
+    if isinstance(sieve := point.scoring, Sieve):
+        is_best, (means, *rest) = _true_members(sieve, np.atleast_2d(means)), np.atleast_2d(means)
+        others = {f"mean_{name}": own for name, own in zip(sieve.outputs[1:], rest, strict=True)}
+    else:
+        is_best = tied_for_top(point.sign * point.oracle.true_values)
+    is_known = ~np.isnan(means)
     return [
         {
             **point.labels,
             "arm": arm,
             "name": name,
             "mean": float(means[arm]) if is_known[arm] else None,
+            **{column: float(own[arm]) for column, own in others.items()},
             **({"true_utility": float(point.oracle.true_values[arm])} if point.spec.utility else {}),
             "best": bool(is_best[arm]),
             "optimal_weight": float(yardstick.weights[arm]) if yardstick else None,
         }
         for arm, name in enumerate(point.setting.names)
     ]
+
+
+def _true_members(sieve: Sieve, means: Floats) -> Bools:
+    """The true answer, with every arm that ties for its last place."""
+    members = sieve.answer(means[..., None], np.zeros((means.shape[1], 1))).ravel()
+    if not (sieve.chosen and members.any()):
+        return members
+    (values,) = sieve.signed(means)
+    return np.asarray(sieve.are_feasible(means) & (values >= values[members].min()))

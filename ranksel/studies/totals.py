@@ -33,6 +33,8 @@ class Totals:
                 sums["selection"] = np.bincount(outcomes.selected.ravel(), minlength=counts.shape[1]).astype(
                     object
                 )
+        if outcomes.members is not None:
+            sums["selection"] = outcomes.members.sum(axis=0).astype(object)
         if outcomes.design is not None:  # the first replication's alone
             sums["design"] = list(outcomes.design[outcomes.replication == 0])
         false = None if outcomes.correct is None else ~outcomes.correct

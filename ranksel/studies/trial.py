@@ -60,7 +60,7 @@ class Trial:
         if task.aim.scoring.chosen is None:  # more than the order matters
             values = task.sign * task.estimation.as_means(task.sign * values)
         truth = task.sign * task.estimation.true_values(loop.sampler.means, self.population)
-        ending = Ending(values, width, block.tally, truth, self.ties, coins, task.aim.indifference)
+        ending = Ending(values, width, block.tally, truth, self.ties, coins, task.aim.tolerances)
         answers = task.aim.scoring.score(ending)
         counts = block.tally.counts.T.astype(np.int64, order="C") if task.setting.arms else None
         log_weight = self.mixture.log_weights(block.tally) if self.mixture else None

@@ -13,13 +13,14 @@ from ranksel.policies.drift.timed import RoundRobin
 from ranksel.policies.sequential import Arms
 from ranksel.questions.base import AboutMeans
 from ranksel.questions.reward import Earnings, Reward
+from ranksel.questions.sifting import Sifting
 from ranksel.stopping import Stopping
 
 
 class Equal(Policy):
     """The same number of samples for every arm; those left over go to arms drawn at random."""
 
-    runs_under, questions = ("budgets", "deltas"), (AboutMeans, Reward)
+    runs_under, questions = ("budgets", "deltas"), (AboutMeans, Sifting, Reward)
     is_adaptive = False
     block_size = 16_384
 

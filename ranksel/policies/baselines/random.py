@@ -8,13 +8,14 @@ from ranksel.policies.block import Block, Requests, Task
 from ranksel.policies.drift.timed import AnyArm
 from ranksel.questions.best import Best
 from ranksel.questions.reward import Earnings, Reward
+from ranksel.questions.sifting import Sifting
 from ranksel.questions.top import Top
 
 
 class Random(Policy):
     """Each sample from an arm drawn uniformly at random."""
 
-    questions = (Best, Top, Reward)
+    questions = (Best, Top, Sifting, Reward)
     is_adaptive = False
     block_size = 16_384
 

@@ -13,13 +13,14 @@ from ranksel.estimators.oracle import Oracle
 from ranksel.policies.base import Policy, require_estimable
 from ranksel.policies.block import Block, Requests, Task
 from ranksel.questions.base import AboutMeans
+from ranksel.questions.sifting import Sifting
 
 
 class Static(Policy):
     """Fixed shares: your `weights`, or the optimum of a `criterion` at the true parameters."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"type": "static", "criterion": "exact"}]})
-    questions = (AboutMeans,)
+    questions = (AboutMeans, Sifting)
     is_adaptive = False
     block_size = 16_384
 

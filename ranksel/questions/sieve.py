@@ -1,0 +1,141 @@
+"""The one shape of the questions about limits and trade-offs.
+
+An arm is in the answer if its means meet the limits, and fewer than `room` other such arms beat it on the
+goals. With one goal that is the best few under constraints; with several, the Pareto set; and with none, the
+feasible set.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ranksel.core.arrays import Bools, Floats, Ints
+from ranksel.core.jit import kernel
+from ranksel.core.streams import uniforms
+from ranksel.core.tally import Tally
+from ranksel.maths.fairness import ROUNDING
+from ranksel.questions.base import Answers, Ending, Scoring
+from ranksel.questions.limits import Limit
+
+
+class Goal(NamedTuple):
+    output: str
+    # 1 to maximise and -1 to minimise.
+    sign: int
+
+
+@dataclass(frozen=True)
+class Sieve(Scoring):
+    """Means have the shape (outputs, arms, ...). The goals are those of the first outputs."""
+
+    outputs: tuple[str, ...]
+    limits: tuple[Limit, ...]
+    goals: tuple[Goal, ...]
+    # That by which the engine signs the truth.
+    sign: int
+    room: int = 1
+    takes_indifference = True
+
+    @property
+    def chosen(self) -> int | None:  # type: ignore[override]
+        return self.room if len(self.goals) == 1 else None
+
+    @cached_property
+    def limited(self) -> list[tuple[int, Limit]]:
+        """Each limit, after the place of its output."""
+        return [(self.outputs.index(limit.output), limit) for limit in self.limits]
+
+    def signed(self, means: Sequence[Floats] | Floats) -> Floats:
+        """The goals' means, so that larger is better."""
+        return np.array([goal.sign * means[at] for at, goal in enumerate(self.goals)])
+
+    def are_feasible(self, means: Sequence[Floats] | Floats) -> Bools:
+        """A mean of NaN meets no limit."""
+        feasible = ~np.isnan(means[0])
+        for at in range(1, len(self.goals)):
+            feasible &= ~np.isnan(means[at])
+        for at, limit in self.limited:
+            feasible &= limit.is_met(means[at])
+        return feasible
+
+    def sift(self, feasible: Bools, values: Floats, priorities: Floats) -> Bools:
+        """The answer, from signed `values` by goal, arm and replication. Priorities settle ties."""
+        if not self.goals:
+            return feasible
+        if len(self.goals) > 1:
+            return _undominated(feasible, values, np.lexsort(-values[::-1], axis=0))
+        ranks = np.lexsort((-priorities, np.where(feasible, -values[0], np.inf)), axis=0)
+        members = np.zeros(feasible.shape, bool)
+        np.put_along_axis(members, ranks[: self.room], True, 0)
+        return members & feasible
+
+    def answer(self, means: Floats, priorities: Floats) -> Bools:
+        return self.sift(self.are_feasible(means), self.signed(means), priorities)
+
+    def estimates(self, tally: Tally) -> tuple[Bools, Floats]:
+        """Which arms look feasible, and their signed values. Pairing helps only in comparing arms."""
+        own = [np.where(each.counts > 0, each.means, np.nan) for each in tally.outputs]
+        return self.are_feasible(own), self.signed(
+            [each.compared_means for each in tally.outputs[: len(self.goals)]]
+        )
+
+    def score(self, ending: Ending) -> Answers:
+        truth, (feasible, values) = self.sign * np.atleast_2d(ending.truth), self.estimates(ending.tally)
+        priorities = uniforms(*ending.coins, truth.shape[1], 0)
+        if self.chosen:  # the policy's own order, with those that only rounding parts tied
+            top = np.where(feasible, ending.values, -np.inf).max(axis=0)
+            values = np.where(ending.values >= top - ending.width, top, ending.values)[None]
+        if self.chosen and ending.ties == "wrong":
+            priorities = priorities - np.unique(self.signed(truth)[0], return_inverse=True)[1][:, None]
+        members = self.sift(feasible, values, priorities)
+        return Answers(self._are_correct(members, truth, ending), members=np.ascontiguousarray(members.T))
+
+    def _are_correct(self, members: Bools, truth: Floats, ending: Ending) -> Bools:
+        """Within an output's tolerance of a limit, an arm may be taken for feasible or not."""
+        may_pass, may_fail = np.ones(truth.shape[1], bool), np.zeros(truth.shape[1], bool)
+        for at, limit in self.limited:
+            is_met, slacks = limit.is_met(truth[at]), np.abs(limit.slacks(truth[at]))
+            is_near = ending.forgives(slacks, abs(limit.level), at) & (ending.tolerances[at] > 0)
+            may_pass, may_fail = may_pass & (is_met | is_near), may_fail | ~is_met | is_near
+        correct, missed = ~members[~may_pass].any(axis=0), ~members & ~may_fail[:, None]
+        if not self.goals:
+            return np.asarray(correct & ~missed.any(axis=0))
+        values = self.signed(truth)
+        if self.chosen:
+            left_out = np.where(missed, values[0, :, None], -np.inf).max(axis=0)
+            weakest = np.where(members, values[0, :, None], np.inf).min(axis=0)
+            is_good = ending.forgives(left_out - weakest, np.abs(np.where(missed.any(axis=0), left_out, 0)))
+            return np.asarray(
+                correct & (~missed.any(axis=0) | (is_good & (members.sum(axis=0) == self.room)))
+            )
+        for arm in np.flatnonzero(members.any(axis=1)):
+            # By goal and rival: whether this arm is as good, to within the tolerance.
+            holds = np.array(
+                [ending.forgives(own - own[arm], abs(own[arm]), at) for at, own in enumerate(values)]
+            )
+            correct &= ~members[arm] | (holds.any(axis=0) | may_fail).all()
+            missed &= ~np.outer(holds.all(axis=0), members[arm])
+        return np.asarray(correct & ~missed.any(axis=0))
+
+
+@kernel
+def _undominated(feasible: Bools, values: Floats, order: Ints) -> Bools:
+    """In this order no arm dominates an earlier one, so each is held against the front so far."""
+    members, front = np.zeros(feasible.shape, np.bool_), np.empty(len(feasible), np.int64)
+    for r in range(feasible.shape[1]):
+        size = 0
+        for arm in order[:, r]:
+            is_in, place = feasible[arm, r], 0
+            while is_in and place < size:
+                is_level, is_ahead = True, False
+                for goal in range(len(values)):
+                    lead = values[goal, front[place], r] - values[goal, arm, r]
+                    rounding = ROUNDING * abs(values[goal, arm, r])
+                    is_level, is_ahead = is_level and lead >= -rounding, is_ahead or lead > rounding
+                is_in, place = not (is_level and is_ahead), place + 1
+            if is_in:
+                members[arm, r], front[size], size = True, arm, size + 1
+    return members

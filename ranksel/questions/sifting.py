@@ -1,0 +1,103 @@
+"""Which arms meet the limits, which of those are best, and which trade-offs are worth having?"""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ranksel.core.errors import InputError
+from ranksel.core.fields import Count, Text, Word
+from ranksel.maths.families import mean_range
+from ranksel.questions.base import ONLY_OUTPUT, AboutMeans, Question, Scoring, Subject
+from ranksel.questions.limits import MOST_OUTPUTS, Constraints, limits_in
+from ranksel.questions.sieve import Goal, Sieve
+
+SIGNS = {"max": 1, "min": -1}
+
+
+class Sifting(Question):
+    """A question that may read several outputs, and whose answer is a set of arms of no fixed size."""
+
+    subject_to: Constraints | None = None
+    """Limits that an arm's means must meet, such as ["wait <= 5", "late <= 0.1"]."""
+
+    def aims(self, sign: int) -> tuple[Goal, ...]:
+        return ()
+
+    @property
+    def room(self) -> int:
+        return 1
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        limited = [limit.output for limit in limits_in(self.subject_to)]
+        return tuple(dict.fromkeys([goal.output for goal in self.aims(1)] + limited))
+
+    @property
+    def tolerated(self) -> tuple[str, ...]:
+        return tuple(goal.output for goal in self.aims(1)) or self.outputs
+
+    def scoring(self, subject: Subject, sign: int) -> Scoring:
+        if self.room >= subject.arms:
+            raise InputError(f"m must be less than the number of arms, which is {subject.arms:,}.", "m")
+        sieve = Sieve(self.outputs, tuple(limits_in(self.subject_to)), self.aims(sign), sign, self.room)
+        for at, limit in sieve.limited:
+            family = subject.outputs[at].family
+            low, high = mean_range.py_func(family.code)  # type: ignore[attr-defined]
+            if not low <= limit.level <= high:
+                raise InputError(
+                    f"{limit} says nothing, since a {family.name} mean is {family.valid_means}.", "subject_to"
+                )
+        return sieve
+
+
+class Feasible(Sifting):
+    """The set of all arms whose means meet the limits."""
+
+    subject_to: Constraints
+    """The limits, such as ["wait <= 5", "late <= 0.1"]. A problem's only output is called `value`."""
+
+
+class Pareto(Sifting):
+    """The set of arms that no other beats on every output."""
+
+    goals: Annotated[dict[Text, Word[Literal["max", "min"]]], Field(max_length=MOST_OUTPUTS)]
+    """Two or more outputs, each with `max` or `min`."""
+
+    def aims(self, sign: int) -> tuple[Goal, ...]:
+        if len(self.goals) < 2:
+            raise InputError("a trade-off takes two or more outputs. For one, ask for the best.", "goals")
+        return tuple(Goal(output, SIGNS[goal]) for output, goal in self.goals.items())
+
+
+class BestWithin(Sifting):
+    """`best` or `top`, once they have constraints."""
+
+    output: Text
+    m: Count
+
+    @property
+    def room(self) -> int:
+        return self.m
+
+    def aims(self, sign: int) -> tuple[Goal, ...]:
+        return (Goal(self.output, sign),)
+
+
+class OfOneOutput(AboutMeans):
+    output: Text | None = None
+    """Where a sample gives several outputs: the one that this is about."""
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return (self.output or ONLY_OUTPUT,)
+
+
+class Ranking(OfOneOutput):
+    subject_to: Constraints | None = None
+    """Consider only the arms whose means meet these limits, such as ["wait <= 5"]. There may be none."""
+
+    def settled(self) -> Question:
+        if not self.subject_to:
+            return self
+        m = getattr(self, "m", 1)
+        return BestWithin(type=self.type, output=self.outputs[0], m=m, subject_to=self.subject_to)
