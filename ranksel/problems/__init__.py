@@ -13,6 +13,7 @@ PROBLEMS = Registry(
         "poisson": "ranksel.problems.independent:Poisson",
         "exponential": "ranksel.problems.independent:Exponential",
         "distributions": "ranksel.problems.distributions:Distributions",
+        "multi_output": "ranksel.problems.multi_output:MultiOutput",
         "glm": "ranksel.problems.glm:Glm",
         "nested": "ranksel.problems.nested:Nested",
         "arma": "ranksel.problems.arma:Arma",
