@@ -8,7 +8,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.maths.families import BERNOULLI, NORMAL
-from ranksel.stopping.base import Seen
+from ranksel.stopping.seen import Seen
 
 LEAST_VALUES, LEAST_DIFFERENCES = 3, 8
 # Of the leader's closest rivals, so many have their differences looked at.

@@ -9,7 +9,7 @@ from ranksel.estimators.glm import GlmFit
 from ranksel.maths.families import NORMAL, implied_variances
 from ranksel.maths.intervals import Z_95
 from ranksel.maths.posterior import Draws, independent_draws, intervals, paired_draws
-from ranksel.stopping.base import Seen
+from ranksel.stopping.seen import Seen
 
 
 class Picture(NamedTuple):

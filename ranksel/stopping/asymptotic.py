@@ -14,10 +14,11 @@ from ranksel.core.jit import kernel
 from ranksel.maths.families import NORMAL, Family
 from ranksel.questions.aim import Aim
 from ranksel.questions.top import Duels
-from ranksel.stopping.base import Seen, claim
+from ranksel.stopping.base import claim
 from ranksel.stopping.duels import USUAL_PENALTY, share_of, statistics
 from ranksel.stopping.evidence import DISCORDANT, STUDENT, log_evidence, prior, prior_for
 from ranksel.stopping.proven import Proven
+from ranksel.stopping.seen import Seen
 from ranksel.stopping.thresholds import for_martingales
 
 # Each variance is raised to its blend with this many samples' worth of the pooled one.

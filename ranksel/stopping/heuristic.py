@@ -7,8 +7,9 @@ from ranksel.maths.families import Family
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.questions.aim import Aim
 from ranksel.questions.top import Duels
-from ranksel.stopping.base import Rule, Seen
+from ranksel.stopping.base import Rule
 from ranksel.stopping.duels import statistics
+from ranksel.stopping.seen import Seen
 
 
 class Heuristic(Rule):

@@ -11,9 +11,10 @@ from ranksel.core.arrays import Bools, Floats
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, Family
 from ranksel.questions.aim import Aim
 from ranksel.questions.top import Duels
-from ranksel.stopping.base import Rule, Seen, assumption, claim
+from ranksel.stopping.base import Rule, assumption, claim
 from ranksel.stopping.duels import statistics
 from ranksel.stopping.evidence import DISCORDANT
+from ranksel.stopping.seen import Seen
 
 LARGE_CELL = 100
 

@@ -9,11 +9,12 @@ from ranksel.questions.aim import Aim
 from ranksel.questions.region import Region
 from ranksel.questions.threshold import Crossing
 from ranksel.questions.top import Duels
-from ranksel.stopping.base import Rule, Seen, assumption, claim
+from ranksel.stopping.base import Rule, assumption, claim
 from ranksel.stopping.duels import hold_duels
 from ranksel.stopping.evidence import STUDENT, prior_for
 from ranksel.stopping.levels import are_all_short, hold_paired_duels, is_any_beyond
 from ranksel.stopping.mixtures import effective_counts, penalties
+from ranksel.stopping.seen import Seen
 from ranksel.stopping.t_sequence import t_radii
 from ranksel.stopping.thresholds import for_martingales, for_separate_arms
 

@@ -10,7 +10,7 @@ from ranksel.core.tally import Tally
 from ranksel.maths.families import FAMILIES
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.stopping import RULES
-from ranksel.stopping.base import Seen
+from ranksel.stopping.seen import Seen
 from tests.support import jobs_of, point_of, sure_outcomes
 
 

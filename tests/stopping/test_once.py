@@ -9,8 +9,8 @@ from scipy import optimize, stats
 import ranksel
 from ranksel.core.tally import Tally
 from ranksel.questions.top import Duels
-from ranksel.stopping.base import Seen
 from ranksel.stopping.once import Once
+from ranksel.stopping.seen import Seen
 from tests.support import jobs_of, point_of
 
 

@@ -13,7 +13,7 @@ from scipy import optimize, stats
 
 from ranksel.core.tally import Tally
 from ranksel.stopping import RULES
-from ranksel.stopping.base import Seen
+from ranksel.stopping.seen import Seen
 from tests.stopping import plain
 from tests.support import point_of
 

@@ -13,7 +13,8 @@ from ranksel.policies.base import Policy
 from ranksel.policies.block import Batch, Block, Request, Task
 from ranksel.policies.sequential import Arms, SequentialPolicy
 from ranksel.stopping import RULES, Stopping
-from ranksel.stopping.base import Rule, Seen
+from ranksel.stopping.base import Rule
+from ranksel.stopping.seen import Seen
 
 # Where a look costs much, a step takes this share of the samples so far. It overshoots by half that.
 GROWTH = 0.01
