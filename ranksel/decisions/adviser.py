@@ -88,7 +88,7 @@ class Adviser:
             arms=tuple(ArmAdvice(*row) for row in zip(*columns, strict=True)),
             family=seen.family.name,
             notes=(*notes, *picture.notes, *cautions),
-            promise=self._rule.promise(self._aim, seen.family),
+            promise=self._rule.promise(self._aim, [seen.family]),
             goal="max" if sign > 0 else "min",
             answer=(names[best],),
             needed=needed,
@@ -109,7 +109,7 @@ class Adviser:
             [self.leader, *np.argsort(-bounds)[: MOST_DUELS // len(arms) or 1].tolist()]
         ):
             losers = arms[arms != winner, None]
-            duels = Duels.of(np.full_like(losers, winner), losers, strict.sign, 1)
+            duels = Duels.of(np.full_like(losers, winner), losers, strict.sign, (1, len(losers)))
             is_out[losers[self._rule.progress(seen, strict, duels, self._deltas, True) >= 1]] = True
         is_out[self.leader] = False
         return is_out

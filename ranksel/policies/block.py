@@ -150,12 +150,14 @@ class Block:
     @property
     def known_dispersions(self) -> Floats:
         """The variances that a problem of normal arms states, and else 1."""
-        if "dispersions" not in self.memory:
-            sds = np.ones(self.shape[0]) if self.task.setting.sds is None else self.task.setting.sds
-            self.memory["dispersions"] = np.repeat(
-                np.maximum(sds**2, LEAST_VARIANCE)[:, None], self.shape[1], 1
-            )
-        return self.memory["dispersions"]
+        return self.dispersions_of(0)
+
+    def dispersions_of(self, output: int) -> Floats:
+        if (name := f"dispersions {output}") not in self.memory:
+            sds = self.task.setting.outputs[output].sds
+            variances = np.ones(self.shape[0]) if sds is None else np.maximum(sds**2, LEAST_VARIANCE)
+            self.memory[name] = np.repeat(variances[:, None], self.shape[1], 1)
+        return self.memory[name]
 
     def estimates(self) -> Estimates:
         """The estimator's values, signed. An arm without one ranks last."""

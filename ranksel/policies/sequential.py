@@ -70,9 +70,9 @@ class SequentialPolicy(Policy):
         require_initial(task, self.first_samples(task))
         if self.batch > task.budgets[-1]:
             raise InputError(f"a batch of {self.batch:,} is more than can ever be spent. Lower it.", "batch")
-        if task.setting.family.code != NORMAL:
+        if not (normal := [each for each in task.setting.outputs if each.family.code == NORMAL]):
             return
-        if self.variances == "known" and task.setting.sds is None:
+        if self.variances == "known" and any(each.sds is None for each in normal):
             raise InputError("this problem does not state its variances. Use `sample`.", "variances")
         if self.variances == "sample" and self.first_samples(task) < 2:
             raise InputError(

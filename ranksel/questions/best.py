@@ -33,7 +33,7 @@ class BestArm(TopArms):
         return Answers(is_good[selected], selected, shortfalls[selected])
 
     def duels(self, means: Floats, counts: Floats, priorities: Floats) -> Duels:
-        return Duels.of(*_leaders_and_rivals(self.sign, means, counts, priorities), self.sign, 1)
+        return Duels.of(*_leaders_and_rivals(self.sign, means, counts, priorities), self.sign, self.sides)
 
     def statistic(self, precisions: Floats, means: Floats, tolerance: float) -> Floats:
         return least_pair_values(self.family, self.sign, precisions, means)

@@ -41,13 +41,13 @@ class Duels(NamedTuple):
     # The same, by which has the higher mean in the user's units.
     highs: Ints
     lows: Ints
-    # How many arms the answer has.
-    chosen: int
+    # δ is shared among the duels of so many arms with so many others.
+    sides: tuple[int, int]
 
     @classmethod
-    def of(cls, insiders: Ints, outsiders: Ints, sign: int, chosen: int) -> "Duels":
+    def of(cls, insiders: Ints, outsiders: Ints, sign: int, sides: tuple[int, int]) -> "Duels":
         highs, lows = (insiders, outsiders)[::sign]
-        return cls(insiders, outsiders, highs, lows, chosen)
+        return cls(insiders, outsiders, highs, lows, sides)
 
 
 class TopArms(Partition):
@@ -59,6 +59,7 @@ class TopArms(Partition):
     def __init__(self, arms: int, family: Family, sign: int, chosen: int) -> None:
         super().__init__(arms, family, sign)
         self.chosen, self.pairs = chosen, chosen * (arms - chosen)
+        self.sides = chosen, arms - chosen
         self.hints = arms + self.pairs
 
     def score(self, ending: Ending) -> Answers:
@@ -80,7 +81,7 @@ class TopArms(Partition):
         """Arms with no sample rank last, and priorities settle ties."""
         ranks = np.lexsort((-priorities, np.where(counts > 0, -self.sign * means, np.inf)), axis=0)
         inside, outside = np.divmod(np.arange(self.pairs), self.arms - self.chosen)
-        return Duels.of(ranks[inside], ranks[self.chosen + outside], self.sign, self.chosen)
+        return Duels.of(ranks[inside], ranks[self.chosen + outside], self.sign, self.sides)
 
     def eased(self, means: Floats, indifference: float) -> Floats:
         if not indifference:

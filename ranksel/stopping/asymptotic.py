@@ -5,6 +5,7 @@ size: a variance that looks too small, as skewed samples' often does, makes it s
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +15,9 @@ from ranksel.core.jit import kernel
 from ranksel.maths.families import NORMAL, Family
 from ranksel.questions.aim import Aim
 from ranksel.questions.top import Duels
-from ranksel.stopping.base import claim
 from ranksel.stopping.duels import USUAL_PENALTY, share_of, statistics
 from ranksel.stopping.evidence import DISCORDANT, STUDENT, log_evidence, prior, prior_for
+from ranksel.stopping.promises import claim
 from ranksel.stopping.proven import Proven
 from ranksel.stopping.seen import Seen
 from ranksel.stopping.thresholds import for_martingales
@@ -29,7 +30,7 @@ NEAR_SHARE, NEAR_CHANCES = 0.75, prior(1.6, 0.45)
 
 
 class Asymptotic(Proven):
-    def promise(self, aim: Aim, family: Family) -> str:
+    def promise(self, aim: Aim, families: Sequence[Family]) -> str:
         return (
             f"With about {claim(aim)}, however often you look; this is a large-sample approximation with "
             f"no proof, which assumes independent {'rounds' if aim.is_paired else 'samples'} and errs more "
@@ -50,7 +51,7 @@ class Asymptotic(Proven):
         if kind == STUDENT:  # t²/2 as a z²/2
             costs = np.maximum(freedoms - 0.5, 0) / 2 * np.log1p(2 * costs / np.maximum(freedoms, 1))
         # With no indifference, either of two equal arms could be called the winner.
-        thresholds = for_martingales(max(len(costs), 1 if aim.indifference else 2), deltas)
+        thresholds = for_martingales(max(math.prod(duels.sides), 1 if aim.indifference else 2), deltas)
         return _progress(prior_for(kind), costs, sizes, variances, aim.indifference, thresholds)
 
     def is_sure(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:

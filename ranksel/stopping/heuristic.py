@@ -1,27 +1,32 @@
 """The likelihood ratio against log((1 + log t) / δ). It is the field's custom, and does not keep δ."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
 from ranksel.maths.families import Family
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.questions.aim import Aim
+from ranksel.questions.sieve import Sieve
 from ranksel.questions.top import Duels
 from ranksel.stopping.base import Rule
-from ranksel.stopping.duels import statistics
+from ranksel.stopping.facts import Shares
 from ranksel.stopping.seen import Seen
 
 
 class Heuristic(Rule):
-    def promise(self, aim: Aim, family: Family) -> str:
+    def shares(self, sieve: Sieve, arms: int) -> Shares:
+        return Shares(1.0, 1.0, 1.0)
+
+    def promise(self, aim: Aim, families: Sequence[Family]) -> str:
         return "The heuristic stop guarantees nothing: it can be wrong far more often than delta."
 
     def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
-        if aim.is_paired:
-            costs = seen.differences(duels).statistics(aim.indifference)
-        else:
-            costs = statistics(seen.kind, *seen.arms, duels.highs, duels.lows, aim.indifference)
-        return np.minimum(costs / _thresholds(seen, deltas), 1.0)
+        return np.minimum(seen.duel_statistics(duels, aim.indifference) / _thresholds(seen, deltas), 1.0)
+
+    def beyond(self, seen: Seen, level: float, side: int, deltas: Floats) -> Floats:
+        return np.minimum(seen.level_statistics(level, side) / _thresholds(seen, deltas), 1.0)
 
     def is_sure(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
         precisions, means = (

@@ -35,6 +35,40 @@ def hold_paired_duels(
 
 
 @kernel
+def hold_levels(
+    kind: int,
+    chances: Floats,
+    counts: Floats,
+    means: Floats,
+    variances: Floats,
+    level: float,
+    side: float,
+    thresholds: Floats,
+) -> Floats:
+    """Each arm's progress in showing that its mean is on this side of the level."""
+    progress = level_statistics(kind, counts, means, variances, level, side)
+    for arm in range(len(counts)):
+        for r, threshold in enumerate(thresholds):
+            cost, is_won = progress[arm, r], False
+            if cost >= threshold:
+                evidence = log_evidence(kind, chances, summary(counts, means, variances, arm, r), level, side)
+                cost, is_won = max(evidence + USUAL_PENALTY, 0.1), evidence >= threshold
+            progress[arm, r] = share_of(cost, threshold + USUAL_PENALTY, is_won)
+    return progress
+
+
+@kernel
+def level_statistics(
+    kind: int, counts: Floats, means: Floats, variances: Floats, level: float, side: float
+) -> Floats:
+    costs = np.empty(counts.shape)
+    for arm in range(len(counts)):
+        for r in range(counts.shape[1]):
+            costs[arm, r] = _statistic(kind, summary(counts, means, variances, arm, r), level, side)
+    return costs
+
+
+@kernel
 def are_all_short(
     kind: int,
     chances: Floats,
@@ -93,7 +127,7 @@ def is_any_beyond(
 def _statistic(kind: int, arm: tuple[float, float, float], level: float, side: float) -> float:
     """The log likelihood ratio of the best-fitting mean on that side: a quick screen."""
     count, mean, variance = arm
-    if side * (mean - level) <= 0:
+    if side * (mean - level) <= 0 or not count:
         return 0.0
     if kind in (NORMAL, STUDENT):
         return 0.5 * count * (mean - level) ** 2 / variance

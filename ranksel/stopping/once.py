@@ -5,42 +5,66 @@ true best could lose to. Independent arms get Šidák's level, which holds since
 arm's noise. Paired ones, whose tests may depend on each other in any way, get Bonferroni's.
 """
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
-from ranksel.core.arrays import Bools, Floats
+from ranksel.core.arrays import Floats
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, Family
 from ranksel.questions.aim import Aim
 from ranksel.questions.top import Duels
-from ranksel.stopping.base import Rule, assumption, claim
+from ranksel.stopping.base import Rule
 from ranksel.stopping.duels import statistics
 from ranksel.stopping.evidence import DISCORDANT
+from ranksel.stopping.promises import assumption, claim
 from ranksel.stopping.seen import Seen
 
 LARGE_CELL = 100
 
 
 class Once(Rule):
-    def promise(self, aim: Aim, family: Family) -> str:
+    # An experiment that is over cannot be asked for more samples of what does not vary.
+    samples_to_fix = 3
+
+    def promise(self, aim: Aim, families: Sequence[Family]) -> str:
         look = "if this is the only look at a sample of fixed size"
-        return f"With about {claim(aim)}, {look}; this assumes {assumption(aim, family)}."
+        return f"With about {claim(aim)}, {look}; this assumes {assumption(aim, families)}."
 
     def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
-        from scipy.special import ndtri
-
-        rivals = len(seen.means) - 1
+        pairs = math.prod(duels.sides)
         with np.errstate(all="ignore"):
             if aim.is_paired:
-                levels, chances = deltas / rivals, _of_pairs(seen, duels, aim.indifference)
-            else:
-                levels, chances = (
-                    -np.expm1(np.log1p(-deltas) / rivals),
-                    _of_arms(seen, duels, aim.indifference),
-                )
-            shares = (np.minimum(ndtri(chances), 0) / ndtri(levels)) ** 2
-        return np.where(chances <= levels, 1.0, np.minimum(np.nan_to_num(shares), 0.98))
+                return _progress(_of_pairs(seen, duels, aim.indifference), deltas / pairs)
+            return _progress(_of_arms(seen, duels, aim.indifference), -np.expm1(np.log1p(-deltas) / pairs))
 
-    def is_sure(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
-        raise NotImplementedError("one look is for a choice of arms")
+    def beyond(self, seen: Seen, level: float, side: int, deltas: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return _progress(_of_level(seen, level, side), deltas)
+
+
+def _progress(chances: Floats, levels: Floats) -> Floats:
+    from scipy.special import ndtri
+
+    shares = (np.minimum(ndtri(chances), 0) / ndtri(levels)) ** 2
+    return np.where(chances <= levels, 1.0, np.minimum(np.nan_to_num(shares), 0.98))
+
+
+def _of_level(seen: Seen, level: float, side: int) -> Floats:
+    """One-sided p-values: Student's, or the exact one of the arm's total."""
+    from scipy.special import betainc, gammainc, stdtr
+
+    n, means = seen.tally.counts, seen.tally.means
+    if seen.family.code == NORMAL:
+        return np.asarray(stdtr(n - 1, side * (level - means) / np.sqrt(seen.variances / n)))
+    if seen.family.code == EXPONENTIAL:
+        at_least = 1 - gammainc(n, n * means / level)
+    else:  # for a mean below the level, the complement of one more event than was seen
+        total = np.rint(n * means) + (side < 0)
+        is_binary = seen.family.code == BERNOULLI
+        at_least = betainc(total, n - total + 1, level) if is_binary else gammainc(total, n * level)
+        at_least = np.where(total == 0, 1.0, np.where(is_binary & (total > n), 0.0, at_least))
+    return np.where(n > 0, at_least if side > 0 else 1 - at_least, 1.0)
 
 
 def _of_arms(seen: Seen, duels: Duels, margin: float) -> Floats:

@@ -1,5 +1,8 @@
 """The default rule, whose promise is a theorem for any way of sampling. docs/stopping.md has the proofs."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
@@ -9,31 +12,32 @@ from ranksel.questions.aim import Aim
 from ranksel.questions.region import Region
 from ranksel.questions.threshold import Crossing
 from ranksel.questions.top import Duels
-from ranksel.stopping.base import Rule, assumption, claim
+from ranksel.stopping.base import Rule
 from ranksel.stopping.duels import hold_duels
 from ranksel.stopping.evidence import STUDENT, prior_for
-from ranksel.stopping.levels import are_all_short, hold_paired_duels, is_any_beyond
+from ranksel.stopping.levels import are_all_short, hold_levels, hold_paired_duels, is_any_beyond
 from ranksel.stopping.mixtures import effective_counts, penalties
+from ranksel.stopping.promises import assumption, claim
 from ranksel.stopping.seen import Seen
 from ranksel.stopping.t_sequence import t_radii
 from ranksel.stopping.thresholds import for_martingales, for_separate_arms
 
 
 class Proven(Rule):
-    def promise(self, aim: Aim, family: Family) -> str:
+    def promise(self, aim: Aim, families: Sequence[Family]) -> str:
         how = "however you sample and however often you look"
-        return f"With {claim(aim)}, {how}; this assumes {assumption(aim, family)}."
+        return f"With {claim(aim)}, {how}; this assumes {assumption(aim, families)}."
 
     def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
         """A wrong answer needs an arm outside the true one to win its duel with an arm inside."""
-        thresholds = for_martingales(len(duels.highs), deltas)
+        thresholds = for_martingales(math.prod(duels.sides), deltas)
         if aim.is_paired:
             kind = seen.paired_kind
             return hold_paired_duels(
                 kind, prior_for(kind), *seen.differences(duels)[:3], aim.indifference, thresholds
             )
         if (kind := seen.kind) == STUDENT:
-            thresholds = for_separate_arms(duels.chosen, len(seen.means) - duels.chosen, deltas)
+            thresholds = for_separate_arms(*duels.sides, deltas)
         return hold_duels(
             kind,
             prior_for(kind),
@@ -44,6 +48,10 @@ class Proven(Rule):
             thresholds,
             is_thorough,
         )
+
+    def beyond(self, seen: Seen, level: float, side: int, deltas: Floats) -> Floats:
+        arms, kind = (*seen.tally.arrays[:2], seen.variances), seen.kind
+        return hold_levels(kind, prior_for(kind), *arms, level, float(side), -np.log(deltas))
 
     def is_sure(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
         if isinstance(question := aim.partition, Crossing):

@@ -5,13 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ranksel.core.arrays import Floats
+from ranksel.core.arrays import Bools, Floats
 from ranksel.core.rounds import Differences
 from ranksel.core.tally import LEAST_VARIANCE, Tally
 from ranksel.maths.families import BERNOULLI, NORMAL, Family, implied_variances
 from ranksel.questions.top import Duels
+from ranksel.stopping.duels import statistics
 from ranksel.stopping.evidence import DISCORDANT, STUDENT
 from ranksel.stopping.guards import borrowed_variances, guarded
+from ranksel.stopping.levels import level_statistics
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,12 @@ class Seen:
     priorities: Floats
     # The only scale that there is while all values are the same.
     indifference: float = 0.0
+    # Of the other outputs that the question reads.
+    others: tuple["Seen", ...] = ()
+
+    @property
+    def outputs(self) -> tuple["Seen", ...]:
+        return self, *self.others
 
     @property
     def kind(self) -> int:
@@ -56,6 +64,24 @@ class Seen:
     @property
     def dispersions(self) -> Floats:
         return self.variances if self.family.code == NORMAL else np.ones(self.tally.counts.shape)
+
+    @cached_property
+    def is_fixed(self) -> Bools:
+        """For each replication, whether the output seems to follow from the arm alone, as wages do."""
+        counts, means, variances = self.tally.arrays
+        if self.kind != STUDENT:
+            return np.asarray((self.variances <= LEAST_VARIANCE).all(axis=0) & (self.kind == NORMAL))
+        sampled = np.where(counts > 0, means, np.take_along_axis(means, counts.argmax(axis=0)[None], 0))
+        return np.asarray((self.variances != variances).all(axis=0) & (np.ptp(sampled, axis=0) > 0))
+
+    def level_statistics(self, level: float, side: int) -> Floats:
+        """Each arm's log likelihood ratio for a mean on this side of the level."""
+        return level_statistics(self.kind, *self.tally.arrays[:2], self.variances, level, float(side))
+
+    def duel_statistics(self, duels: Duels, margin: float) -> Floats:
+        if self.tally.rounds:
+            return self.differences(duels).statistics(margin)
+        return statistics(self.kind, *self.arms, duels.highs, duels.lows, margin)
 
     def differences(self, duels: Duels) -> Differences:
         """Under pairing: the higher arm's values less the lower's."""

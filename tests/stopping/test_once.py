@@ -72,7 +72,9 @@ def test_the_best_arm_loses_a_duel_in_at_most_delta_of_runs(problem, size, indif
         Seen(loop.block.tally, point.setting.family, None, loop.block.priorities()),
         np.indices((arms, runs))[0, 1:],
     )
-    progress = Once().progress(seen, point.aim, Duels.of(rivals, 0 * rivals, 1, 1), np.full(runs, 0.05), True)
+    progress = Once().progress(
+        seen, point.aim, Duels.of(rivals, 0 * rivals, 1, (1, len(rivals))), np.full(runs, 0.05), True
+    )
     assert 0.015 < (progress >= 1).any(axis=0).mean() <= 0.05 + 4 * (0.05 / runs) ** 0.5
 
 
@@ -90,7 +92,9 @@ def test_paired_scores_with_an_indifference_keep_delta():
     aim = replace(point.aim, is_paired=True)
     assert (
         0.025
-        < np.mean(Once().progress(seen, aim, Duels.of(ones, 0 * ones, 1, 1), np.full(runs, 0.05), True) >= 1)
+        < np.mean(
+            Once().progress(seen, aim, Duels.of(ones, 0 * ones, 1, (1, 1)), np.full(runs, 0.05), True) >= 1
+        )
         < 0.056
     )
 

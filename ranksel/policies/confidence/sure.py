@@ -12,12 +12,15 @@ from ranksel.maths.families import NORMAL
 from ranksel.policies.base import Policy
 from ranksel.policies.block import Batch, Block, Request, Task
 from ranksel.policies.sequential import Arms, SequentialPolicy
+from ranksel.questions.sieve import Sieve
 from ranksel.stopping import RULES, Stopping
 from ranksel.stopping.base import Rule
 from ranksel.stopping.seen import Seen
 
 # Where a look costs much, a step takes this share of the samples so far. It overshoots by half that.
 GROWTH = 0.01
+# In a block, under limits or several goals.
+MOST_FACTS = 2**18
 
 
 class SurePolicy(SequentialPolicy):
@@ -40,24 +43,38 @@ class SurePolicy(SequentialPolicy):
             if self.stopping:
                 raise InputError("a stopping rule applies under `deltas`, not under `budgets`.", "stopping")
             return self
-        is_stated = task.setting.family.code != NORMAL or task.setting.sds is not None
+        normal = [each for each in task.setting.outputs if each.family.code == NORMAL]
+        is_stated = all(each.sds is not None for each in normal)
         options = self.given_options()
         variances = options.get("variances", "known" if is_stated else "sample")
-        initial = 1 if variances == "known" or task.setting.family.code != NORMAL else self.first_for_variance
+        initial = 1 if variances == "known" or not normal else self.first_for_variance
         return self.model_copy(
             update={"stopping": "proven", "variances": variances, "initial": initial} | options
         )
 
+    def replications_a_block(self, task: Task) -> int:
+        size = super().replications_a_block(task)
+        if not isinstance(sieve := task.aim.scoring, Sieve):
+            return size
+        winners = task.setting.arms if len(sieve.goals) > 1 else sieve.room
+        return max(
+            1, min(size, MOST_FACTS // (task.setting.arms * (winners * len(sieve.goals) + len(sieve.limits))))
+        )
+
     def promise(self, task: Task) -> str:
-        return self.rule.promise(task.aim, task.setting.family)
+        return self.rule.promise(task.aim, [each.family for each in task.setting.outputs])
 
     def seen(self, block: Block) -> Seen:
         if "priorities" not in block.memory:
             block.memory["priorities"] = block.priorities()
-        is_known = block.task.setting.family.code == NORMAL and self.variances == "known"
-        known = block.known_dispersions if is_known else None
-        priorities, indifference = block.memory["priorities"], block.task.aim.indifference
-        return Seen(block.tally, block.task.setting.family, known, priorities, indifference)
+        priorities, seen = block.memory["priorities"], []
+        outputs = zip(block.tally.outputs, block.task.setting.outputs, block.task.aim.tolerances, strict=True)
+        for at, (tally, setting, tolerance) in enumerate(outputs):
+            is_known = setting.family.code == NORMAL and self.variances == "known"
+            seen.append(
+                (tally, setting.family, block.dispersions_of(at) if is_known else None, priorities, tolerance)
+            )
+        return Seen(*seen[0], tuple(Seen(*each) for each in seen[1:]))
 
     def assured(self, block: Block) -> Ints:
         """Each replication is tried at the largest delta that it has not met, until none meets another."""
@@ -75,7 +92,8 @@ class SurePolicy(SequentialPolicy):
         (values, width), aim = block.estimates(), block.task.aim
         if not (aim.deltas and aim.scoring.chosen):
             return Estimates(values, width)
-        if aim.indifference:  # it can be sure while arms tie exactly, of the one that it put first
+        if aim.indifference or isinstance(aim.scoring, Sieve):
+            # It can then be sure while arms tie exactly, of the one that it put first.
             values = np.lexsort((block.priorities(), values), axis=0).argsort(axis=0).astype(np.float64)
         return Estimates(values, 0 * width)
 
@@ -84,7 +102,9 @@ class SurePolicy(SequentialPolicy):
         return self.batch * max(1, int(GROWTH * block.spent / self.batch))
 
     def _next(self, block: Block, arms: Arms) -> Request:
-        if block.task.deltas and block.task.aim.is_paired:  # each look goes through every round
+        aim = block.task.aim
+        # Each look then goes through every round, or every pair of arms.
+        if aim.deltas and (aim.is_paired or isinstance(aim.scoring, Sieve)):
             return Batch(self.plan(block, step := self.step(block)), step)
         return super()._next(block, arms)
 

@@ -1,0 +1,159 @@
+"""What an answer about limits and trade-offs rests on. docs/stopping.md has the proof.
+
+There are three kinds of fact: an arm meets a limit, an arm breaks one, and one arm is as good as another on
+an output. Each allows the output's tolerance, and has a share of δ of its own, since the outputs of a sample
+may depend on each other in any way. Where several facts would each do, the strongest is taken.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from ranksel.core.arrays import Bools, Floats, Ints
+from ranksel.core.errors import InputError
+from ranksel.maths.fairness import ROUNDING
+from ranksel.maths.families import mean_range
+from ranksel.questions.aim import Aim
+from ranksel.questions.limits import Limit
+from ranksel.questions.sieve import Sieve
+from ranksel.questions.top import Duels
+from ranksel.stopping.proofs import Proof, strongest_proof
+from ranksel.stopping.seen import Seen
+
+MOST_DUELS = 20_000_000
+# The part of δ that guards the true answer against seeming to break a limit.
+FOR_BREAKING = 1 / 3
+# Sets a fact that the sample means bear out above one that they do not, while neither has evidence.
+SLIGHT = 1e-9
+
+
+class Shares(NamedTuple):
+    """Of δ, for one fact of each kind."""
+
+    meets: float
+    breaks: float
+    holds: float
+
+
+class Gauge(ABC):
+    """What gives facts their strength. Under a stopping rule, that is 1 exactly where a fact is sure."""
+
+    # An output that follows from the arm alone is taken as exact, with this strength, after so many samples.
+    full_strength: ClassVar[float] = 1.0
+    samples_to_fix: ClassVar[int] = 30
+
+    @abstractmethod
+    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
+        """For each duel, that the insider is less than the indifference behind the outsider."""
+
+    @abstractmethod
+    def beyond(self, seen: Seen, level: float, side: int, deltas: Floats) -> Floats:
+        """For each arm, that its mean is above the level if `side` is 1, and below it if -1."""
+
+    def shares(self, sieve: Sieve, arms: int) -> Shares:
+        """δ is shared among the facts that a wrong answer would need, which are far fewer than all."""
+        limits, goals = len(sieve.limits), len(sieve.goals)
+        if not goals:
+            return Shares(1 / arms, 1 / (arms * limits), 0.0)
+        guarded, duels = (sieve.room, sieve.room) if goals == 1 else (arms, arms + goals - 2)
+        each = (1 - FOR_BREAKING * bool(limits)) / arms
+        return Shares(each, FOR_BREAKING / (guarded * max(limits, 1)), each / duels)
+
+
+class Facts:
+    """The facts' strengths. The last two axes of each array are arms and replications."""
+
+    def __init__(self, gauge: Gauge, seen: Seen, aim: Aim, deltas: Floats) -> None:
+        assert isinstance(aim.scoring, Sieve)
+        self._gauge, self._seen, self._aim, self._sieve = gauge, seen.outputs, aim, aim.scoring
+        self._deltas, self._shares = deltas, gauge.shares(aim.scoring, len(seen.tally.counts))
+        self.members = self._sieve.sift(*self._sieve.estimates(seen.tally), seen.priorities)
+
+    @cached_property
+    def winners(self) -> Ints:
+        """The arms in the answer, and after them others where a replication has fewer."""
+        order = np.argsort(~self.members, axis=0, kind="stable")
+        return order[: self.members.sum(axis=0).max() if self._sieve.goals else 0]
+
+    @cached_property
+    def meets(self) -> Floats:
+        """By limit."""
+        return self._of_limits(1, self._shares.meets)
+
+    @cached_property
+    def breaks(self) -> Floats:
+        return self._of_limits(-1, self._shares.breaks)
+
+    def holds(self, winners: Ints, searched: Bools | None = None) -> Floats:
+        """By goal and winner: that it is as good as each arm. Only `searched` replications are reliable."""
+        arms, size = self.members.shape
+        if len(self._sieve.goals) * winners.size * arms > MOST_DUELS:
+            raise InputError(
+                f"{len(winners):,} arms in the answer and {arms:,} in all make more than {MOST_DUELS:,} "
+                "comparisons. Use fewer arms or goals."
+            )
+        firsts, seconds = (
+            np.repeat(winners, arms, axis=0),
+            np.tile(np.indices((arms, size))[0], (len(winners), 1)),
+        )
+        deltas = self._deltas * self._shares.holds
+        deltas = deltas if searched is None else np.where(searched, deltas, 1e-300)
+        strengths = np.empty((len(self._sieve.goals), len(winners), arms, size))
+        for at, goal in enumerate(self._sieve.goals):
+            seen, aim = self._seen[at], replace(self._aim, tolerances=self._aim.tolerances[at : at + 1])
+            duels = Duels.of(firsts, seconds, goal.sign, (1, 1))
+            found = self._gauge.progress(seen, aim, duels, deltas, searched is not None)
+            values, counts = goal.sign * seen.means, seen.tally.counts
+            own, own_counts = (np.take_along_axis(each, winners, 0)[:, None] for each in (values, counts))
+            is_true = own >= values - ROUNDING * np.abs(values)
+            strengths[at] = self._raised(found.reshape(is_true.shape), is_true, seen, own_counts)
+        return strengths
+
+    def quick_proof(self) -> Proof:
+        """With each duel held at its likeliest level alone."""
+        return self._proof(self._quick_holds)
+
+    def proof(self, is_thorough: bool) -> Proof:
+        """Unless it `is_thorough`, duels are searched only where a quick proof is whole."""
+        if is_thorough:
+            return self._proof(self.holds(self.winners, np.ones(len(self._deltas), bool)))
+        proof = self.quick_proof()
+        if not self.winners.size or not (looks_sure := proof.is_whole).any():
+            return proof
+        return self._proof(np.where(looks_sure, self.holds(self.winners, looks_sure), self._quick_holds))
+
+    @cached_property
+    def _quick_holds(self) -> Floats:
+        return self.holds(self.winners)
+
+    def _proof(self, holds: Floats) -> Proof:
+        limited = np.array([at for at, _ in self._sieve.limited], np.int64)
+        found = strongest_proof(
+            self.members, self.winners, self._sieve.room, limited, self.meets, self.breaks, holds
+        )
+        return Proof(self.members, *found)
+
+    def _of_limits(self, way: int, share: float) -> Floats:
+        strengths = np.empty((len(self._sieve.limits), *self.members.shape))
+        for place, (at, limit) in enumerate(self._sieve.limited):
+            strengths[place] = self._of_limit(at, limit, way, share)
+        return strengths
+
+    def _of_limit(self, at: int, limit: Limit, way: int, share: float) -> Floats:
+        seen, side = self._seen[at], way * limit.side
+        level, (low, high) = limit.level - side * self._aim.tolerances[at], mean_range(seen.family.code)
+        if low <= level <= high:
+            found = self._gauge.beyond(seen, level, side, self._deltas * share)
+        else:  # the tolerance leaves no mean for which this would be wrong
+            found = np.where(seen.tally.counts > 0, self._gauge.full_strength, 0.0)
+        return self._raised(found, limit.is_met(seen.tally.means) == (way > 0), seen, seen.tally.counts)
+
+    def _raised(self, strengths: Floats, is_true: Bools, seen: Seen, counts: Floats) -> Floats:
+        floors: Floats | float = SLIGHT
+        if seen.is_fixed.any():
+            shares = np.minimum(np.minimum(counts, seen.tally.counts) / self._gauge.samples_to_fix, 1)
+            floors = np.maximum(self._gauge.full_strength * shares * seen.is_fixed, SLIGHT)
+        return np.maximum(strengths, floors * is_true)
