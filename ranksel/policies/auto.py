@@ -4,6 +4,7 @@ from ranksel.core.errors import InputError
 from ranksel.estimators.utility import Utilities
 from ranksel.policies.base import Policy, refuse_unused
 from ranksel.policies.block import Task
+from ranksel.policies.budget.least_doubt import LeastDoubt
 from ranksel.policies.budget.least_regret import LeastRegret
 from ranksel.policies.confidence.challenger import Challenger
 from ranksel.policies.confidence.track_and_stop import TrackAndStop
@@ -13,6 +14,7 @@ from ranksel.questions.base import Question
 from ranksel.questions.best import BestArm
 from ranksel.questions.fit import SquaredError
 from ranksel.questions.reward import Earnings
+from ranksel.questions.sieve import Sieve
 from ranksel.questions.top import TopArms
 
 # For the problems that are not about means.
@@ -28,6 +30,8 @@ class Auto(LeastRegret):
         if stand_in := STAND_INS.get(type(task.aim.scoring)):
             refuse_unused(self, stand_in, "auto has no use for this option on this problem. Remove it.")
             return stand_in(**self.given_options())
+        if isinstance(task.aim.scoring, Sieve):
+            return (Challenger if task.deltas else LeastDoubt)(**self.given_options()).settled(task)
         if task.deltas:
             rule = Challenger if isinstance(task.aim.partition, TopArms) else TrackAndStop
             return rule(**self.given_options()).settled(task)

@@ -65,8 +65,8 @@ def quotas_for_duels(
                     indices[arm], sides[arm], at_meeting[arm] = index, side, v
                     slopes[arm] = (cost * v / (n * spread) + 1.0) / n
         inside = total if is_paired else _share_of_insiders(counts, at_meeting, sides, total, r)
-        _level_up(indices, slopes, sides, INSIDE, inside, quotas, r)
-        _level_up(indices, slopes, sides, OUTSIDE, total - inside, quotas, r)
+        level_up(indices, slopes, sides, INSIDE, inside, quotas, r)
+        level_up(indices, slopes, sides, OUTSIDE, total - inside, quotas, r)
     return quotas
 
 
@@ -86,7 +86,7 @@ def _share_of_insiders(counts: Floats, variances: Floats, sides: Ints, total: in
 
 
 @inlined
-def _level_up(
+def level_up(
     indices: Floats, slopes: Floats, sides: Ints, side: int, total: float, quotas: Floats, r: int
 ) -> None:
     """Spend the total on raising the side's lowest indices to one level."""

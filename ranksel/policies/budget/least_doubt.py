@@ -1,0 +1,73 @@
+"""`auto` on a budget, under limits or several goals: sample for the weakest facts that the answer rests on.
+
+Each fact's doubt is a Student density at its z, as in `least_regret`, whose tails are the heavier the fewer
+samples its arms have. So an arm that starts badly is not starved.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ranksel.core.arrays import Floats, Ints
+from ranksel.core.fields import Count
+from ranksel.policies.block import Batch, Block, Requests
+from ranksel.policies.budget.least_regret import FREEDOM, SHRINKAGE, SQUARED_SCALE
+from ranksel.policies.confidence.outlook import OfFacts, planning_variances
+from ranksel.policies.confidence.sure import SurePolicy
+from ranksel.policies.sequential import Arms
+from ranksel.questions.aim import Aim
+from ranksel.questions.top import Duels
+from ranksel.stopping.base import Standing
+from ranksel.stopping.evidence import STUDENT
+from ranksel.stopping.facts import Facts, Gauge
+from ranksel.stopping.seen import Seen
+
+# A step takes this share of the samples so far.
+GROWTH = 0.03
+
+
+class LeastDoubt(SurePolicy):
+    initial: Count = 4
+    """Samples of each arm at the start."""
+
+    def requests(self, block: Block) -> Requests:
+        yield block.each(self.initial)
+        while True:
+            step = self.batch * max(1, int(GROWTH * block.spent / self.batch))
+            yield Batch(self.plan(block, step), step)
+
+    def scores(self, arms: Arms) -> Floats:
+        return self.plan(arms._block, 1).astype(np.float64)
+
+    def plan(self, block: Block, samples: int) -> Ints:
+        seen = self.seen(block)
+        proof = Facts(Statistics(), seen, block.task.aim, np.ones(block.shape[1])).quick_proof()
+        return Doubts(block, seen, Standing(proof.is_whole, proof=proof), self.initial).plan(samples)
+
+
+class Statistics(Gauge):
+    """A fact's strength is its z²/2."""
+
+    full_strength = 12.0
+
+    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
+        return _shrunk(seen).duel_statistics(duels, aim.indifference)
+
+    def beyond(self, seen: Seen, level: float, side: int, deltas: Floats) -> Floats:
+        return _shrunk(seen).level_statistics(level, side)
+
+
+def _shrunk(seen: Seen) -> Seen:
+    return replace(seen, known_variances=planning_variances(seen)) if seen.kind == STUDENT else seen
+
+
+class Doubts(OfFacts):
+    def _costs(self) -> Floats:
+        _, places, _, arms, rivals, _ = self._proof
+        counts = np.minimum(
+            self.counts[arms, places], self.counts[np.where(rivals < 0, arms, rivals), places]
+        )
+        freedom = FREEDOM * (counts - 1 + SHRINKAGE)
+        return np.asarray(
+            (freedom + 1) / 2 * np.log1p(2 * np.minimum(self.progress, 1e9) / (SQUARED_SCALE * freedom))
+        )

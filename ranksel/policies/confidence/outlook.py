@@ -1,0 +1,113 @@
+"""How the evidence would stand after the samples planned so far, if they left the means unchanged."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from ranksel.core.arrays import Floats, Ints
+from ranksel.maths.allocation.open_duels import quotas_for_duels
+from ranksel.maths.allocation.weak_facts import quotas_for_facts, spreads_and_parts
+from ranksel.maths.fairness import level_shortfalls
+from ranksel.policies.block import Block
+from ranksel.policies.budget.least_regret import shrunk_variances
+from ranksel.stopping.base import Standing
+from ranksel.stopping.evidence import STUDENT
+from ranksel.stopping.seen import Seen
+
+# A large batch is planned in parts of this share of the samples before each.
+PART = 0.05
+
+
+def planning_variances(seen: Seen) -> Floats:
+    """An arm whose few samples happen to agree must not be thought settled."""
+    return shrunk_variances(seen.tally.counts, seen.variances) if seen.kind == STUDENT else seen.variances
+
+
+class Outlook(ABC):
+    def __init__(self, block: Block, progress: Floats, initial: int) -> None:
+        self._block, self._progress, self._initial = block, progress, initial
+        self.counts, self.planned = block.tally.counts, 0
+
+    @property
+    def progress(self) -> Floats:
+        """Evidence grows as the variance of a mean or a difference falls."""
+        if not self.planned:
+            return self._progress
+        return np.asarray(
+            self._progress * self._spreads(self._block.tally.counts) / self._spreads(self.counts)
+        )
+
+    def plan(self, samples: int) -> Ints:
+        while left := samples - self.planned:
+            self.place(left)
+        return np.asarray(self.counts - self._block.tally.counts, np.int64)
+
+    def place(self, most: int) -> None:
+        """Plan one more part. Arms from a file may still lack their first samples, and those come first."""
+        if self.counts.min() < self._initial:
+            lacking = np.maximum(self._initial - self.counts, 0)
+            quotas = level_shortfalls(lacking, size := min(most, int(lacking.sum())))
+        else:
+            quotas = self._quotas(size := min(most, math.ceil(PART * (self._block.spent + self.planned))))
+        self.counts, self.planned = self.counts + self._block.split(quotas, size).sizes, self.planned + size
+
+    @abstractmethod
+    def _quotas(self, total: int) -> Floats: ...
+
+    @abstractmethod
+    def _spreads(self, counts: Floats) -> Floats: ...
+
+
+class OfDuels(Outlook):
+    def __init__(self, block: Block, seen: Seen, standing: Standing, initial: int) -> None:
+        assert standing.duels
+        assert standing.progress is not None
+        super().__init__(block, standing.progress, initial)
+        self._duels, self._variances = standing.duels, planning_variances(seen)
+        self._means = block.task.sign * seen.means
+        if not self.counts.all():
+            leaders = np.take_along_axis(self._means, self._duels.insiders[:1], 0)
+            self._means = np.where(self.counts > 0, self._means, leaders)
+
+    def _quotas(self, total: int) -> Floats:
+        task = self._block.task
+        arms = task.setting.family.code, self.counts, self._means, self._variances
+        return quotas_for_duels(
+            *arms, *self._duels[:2], self.progress, task.aim.indifference, task.aim.is_paired, total
+        )
+
+    def _spreads(self, counts: Floats) -> Floats:
+        is_paired = self._block.task.aim.is_paired
+        own = (1 if is_paired else self._variances) / np.maximum(counts, 0.5)
+        first, second = (np.take_along_axis(own, arms, 0) for arms in self._duels[:2])
+        return np.maximum(first, second) if is_paired else np.asarray(first + second)
+
+
+class OfFacts(Outlook):
+    def __init__(self, block: Block, seen: Seen, standing: Standing, initial: int) -> None:
+        assert standing.proof
+        super().__init__(block, standing.proof.strengths, initial)
+        self._proof, self._variances = standing.proof, np.array(list(map(planning_variances, seen.outputs)))
+        # In a file, an output can have fewer values than the first.
+        self._offsets = np.array([each.counts - self.counts for each in block.tally.outputs])
+
+    def _costs(self) -> Floats:
+        """About each open fact's z²/2. If none is open, all count as open."""
+        progress, places = self.progress, self._proof.places
+        has_open = np.bincount(places[progress < 1], minlength=self.counts.shape[1]) > 0
+        hurdle = math.log(len(self.counts) / self._block.task.deltas[0]) + 3
+        return np.where((progress >= 1) & has_open[places], np.inf, hurdle * progress)
+
+    def _quotas(self, total: int) -> Floats:
+        _, places, _, arms, rivals, _ = self._proof
+        return quotas_for_facts(
+            self.counts, places, arms, rivals, self._costs(), self._shape(self.counts)[1], total
+        )
+
+    def _spreads(self, counts: Floats) -> Floats:
+        return self._shape(counts)[0]
+
+    def _shape(self, counts: Floats) -> tuple[Floats, Floats]:
+        is_paired = self._block.task.aim.is_paired
+        return spreads_and_parts(counts + self._offsets, self._variances, *self._proof[1:5], is_paired)
