@@ -6,6 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, get_args
 
+import numpy as np
+
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import MOST_SAMPLES
@@ -15,6 +17,7 @@ from ranksel.maths.allocation.rates import Optimum
 from ranksel.maths.lasso.rates import LassoRates
 from ranksel.problems.simulator import NO_EXACT_RATE, Simulated
 from ranksel.questions.best import Best
+from ranksel.questions.sifting import Sifting
 from ranksel.spec.experiment import Change, Experiment
 from ranksel.spec.point import Point
 
@@ -63,7 +66,9 @@ def solve_point(
     tune_penalty: bool = False,
 ) -> Solution:
     if name is None:
-        name = "exact" if isinstance(point.question, Best) and not point.spec.deltas else "confidence"
+        name = (
+            "exact" if isinstance(point.question, Best | Sifting) and not point.spec.deltas else "confidence"
+        )
     if (name := name.lower()) not in get_args(CriterionName):
         raise InputError(f"there is no criterion called '{name}'. {suggest(name, get_args(CriterionName))}")
     if budget is None and len(point.spec.budgets or []) == 1:
@@ -73,9 +78,9 @@ def solve_point(
     given = None if at is None else as_weights(at, point.setting.arms)
     with point.blaming():
         is_plain = isinstance(point.question, Best) and isinstance(point.oracle.estimation, SampleMeans)
-        if (
-            name == "exact" and is_plain and isinstance(point.population, Simulated)
-        ):  # before any call is made
+        is_plain = is_plain or isinstance(point.question, Sifting)
+        # Before any call is made.
+        if name == "exact" and is_plain and isinstance(point.population, Simulated):
             raise InputError(NO_EXACT_RATE)
         criterion = point.oracle.criterion(name, budget)
         penalty = None
@@ -85,7 +90,7 @@ def solve_point(
         weights = optimum.weights if given is None else given
         rate, gap = criterion.score(weights, optimum.bound)
         closest = criterion.alternative(weights)
-    means = point.population.means
+    means = np.atleast_2d(point.population.means)[0]
     return Solution(
         name,
         tuple(point.setting.names),

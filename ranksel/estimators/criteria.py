@@ -68,7 +68,7 @@ class Exact(Criterion):
         return self.rates.exact_optimum
 
     def score(self, weights: Floats, bound: float | None) -> Score:
-        return _against(self.rates.exact_rate(weights), bound)
+        return against(self.rates.exact_rate(weights), bound)
 
     def _exact_rate_if_any(self, weights: Floats) -> float | None:
         try:
@@ -82,7 +82,7 @@ class Euclidean(Exact):
         return self.rates.euclidean_optimum
 
     def score(self, weights: Floats, bound: float | None) -> Score:
-        return _against(self.rates.euclidean_rate(weights), bound)
+        return against(self.rates.euclidean_rate(weights), bound)
 
 
 class FiniteBudget(Exact):
@@ -112,7 +112,7 @@ class Ocba(Exact):
         return Score(self._exact_rate_if_any(weights), None)
 
 
-def _against(rate: float, bound: float | None) -> Score:
+def against(rate: float, bound: float | None) -> Score:
     return Score(rate, max(0.0, 1 - rate / bound) if bound else None)
 
 
@@ -135,7 +135,7 @@ class Confidence(Criterion):
         return self.bound.optimum
 
     def score(self, weights: Floats, bound: float | None) -> Score:
-        return _against(self.bound.rate(weights), bound)
+        return against(self.bound.rate(weights), bound)
 
     def alternative(self, weights: Floats) -> Floats | None:
         return self.bound.alternative(weights)

@@ -13,6 +13,7 @@ from ranksel.core.tally import LEAST_VARIANCE
 from ranksel.estimators.base import Estimation
 from ranksel.estimators.criteria import FOR_BEST_ARM, Confidence, Criterion, Exact, OcbaTop
 from ranksel.estimators.mean import SampleMeans
+from ranksel.estimators.under_limits import under_limits
 from ranksel.maths.allocation.independent import FamilyLaws, finite_variances, is_normal
 from ranksel.maths.allocation.rates import Rates
 from ranksel.maths.families import FAMILIES, Family
@@ -21,6 +22,8 @@ from ranksel.problems.base import Population
 from ranksel.questions.aim import Aim
 from ranksel.questions.base import AboutMeans, Partition, Question
 from ranksel.questions.best import Best
+from ranksel.questions.sieve import Sieve
+from ranksel.questions.sifting import Sifting
 from ranksel.questions.top import Top
 
 # Beyond this many arms and pairs, a lower bound is not worked out for every run.
@@ -56,6 +59,8 @@ class Oracle:
 
     def criterion(self, name: str, budget: int | None) -> Criterion:
         variances = self.population.variances  # refuses a problem with no fixed truth
+        if isinstance(self.aim.scoring, Sieve):
+            return under_limits(self.aim.scoring, self.population, name)
         if name in FOR_BEST_ARM and isinstance(self.question, Best):
             return FOR_BEST_ARM[name](self.rates, self.estimation.laws(self.population), budget)
         if not isinstance(self.estimation, SampleMeans):
@@ -95,10 +100,10 @@ class Oracle:
     @cached_property
     def yardstick(self) -> Yardstick | None:
         """The optimum that allocations are judged by, where there is a finite one to hand."""
-        if not isinstance(self.question, AboutMeans) or np.isnan(self.population.means).any():
+        if not isinstance(self.question, AboutMeans | Sifting) or np.isnan(self.population.means).any():
             return None
         # The optima are those for exact answers about independent arms.
-        if self.aim.indifference or self.aim.is_paired:
+        if any(self.aim.tolerances) or self.aim.is_paired:
             return None
         try:
             if (criterion := self._true_criterion()) is None:
@@ -114,7 +119,8 @@ class Oracle:
             rates = self.estimation.true_rates(self.population, self.sign)
             return Exact(rates, self.population, None) if rates.is_quick else None
         setting = self.estimation.setting
-        if setting.arms + self._partition(setting.family).hints > MOST_QUICK_SIZE:
+        hints = 0 if isinstance(self.question, Sifting) else self._partition(setting.family).hints
+        if setting.arms + hints > MOST_QUICK_SIZE:
             return None
         return self.criterion("confidence" if self.aim.deltas else "exact", None)
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ranksel.core.arrays import Floats
+from ranksel.core.errors import InputError
 from ranksel.core.fields import Count
 from ranksel.estimators.utility import Utilities
 from ranksel.figures.base import COLOURS, Panel, SpecialFigure, Study
@@ -24,6 +25,8 @@ class Truth(SpecialFigure):
 
     def gather(self, study: Study) -> dict[str, Floats]:
         estimation, population = study.oracle.estimation, study.oracle.population
+        if population.means.ndim > 1:
+            raise InputError("this figure is of one output, and the question reads several. Remove it.")
         laws = estimation.laws(population)
         data = {"values": laws.means, "bars": Z_95 * np.sqrt(laws.variances / self.samples)}
         return data | {"means": population.means} if isinstance(estimation, Utilities) else data
