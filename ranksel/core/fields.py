@@ -1,7 +1,7 @@
 """Types for options. A spec's scalars arrive as the text that was typed, and take their meaning here."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
@@ -141,5 +141,5 @@ class ByOutput:
         return [TypeAdapter(kind, config=config) for kind in (self.item, dict[Text, self.item])]  # type: ignore[name-defined]
 
 
-def for_output(given: Item | Mapping[str, Item], output: str, default: Item) -> Item:
-    return given.get(output, default) if isinstance(given, Mapping) else given
+def by_output(given: Item | Mapping[str, Item], outputs: Sequence[str], default: Item) -> dict[str, Item]:
+    return {name: given.get(name, default) if isinstance(given, Mapping) else given for name in outputs}

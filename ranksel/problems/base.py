@@ -12,10 +12,10 @@ from pydantic import Field, PrivateAttr
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.component import Component
 from ranksel.core.errors import InputError, suggest
-from ranksel.core.fields import Many, Text
+from ranksel.core.fields import ByOutput, Many, Text, Word
 from ranksel.core.streams import Stream
 from ranksel.maths.allocation.independent import FamilyLaws, Laws
-from ranksel.maths.families import Family
+from ranksel.maths.families import Family, FamilyName
 from ranksel.maths.kriging.space import Space
 from ranksel.maths.links import LinkName
 from ranksel.maths.sampling import draw_batches, draw_samples
@@ -27,6 +27,7 @@ MOST_ARMS = 100_000
 # Squares and their ratios must stay finite, and above the floor on variances.
 LARGEST = 1e40
 Mean: TypeAlias = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
+Families: TypeAlias = Annotated[FamilyName | dict[str, FamilyName], ByOutput(Word[FamilyName])]
 Sds: TypeAlias = Many[Annotated[float, Field(ge=0, le=LARGEST)]]
 
 
@@ -60,6 +61,10 @@ class Setting:
     @property
     def outputs(self) -> tuple["Setting", ...]:
         return self, *self.others
+
+    @property
+    def outputs_shape(self) -> tuple[int, ...]:
+        return (len(self.outputs),) if self.others else ()
 
 
 class Sampler:

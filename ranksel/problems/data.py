@@ -1,21 +1,23 @@
 """The user's own observations, resampled. Their means are the truth."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 
 import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
-from ranksel.core.fields import Many, Place, Text, Word
+from ranksel.core.fields import Many, Place, Text, by_output
 from ranksel.core.jit import inlined, kernel
 from ranksel.core.streams import Stream, uniform
-from ranksel.maths.families import BERNOULLI, FamilyName
-from ranksel.problems.base import FamilyPopulation, Population, Problem, Sampler, Setting
+from ranksel.maths.families import BERNOULLI
+from ranksel.problems.base import Families, FamilyPopulation, Population, Problem, Sampler, Setting
+from ranksel.problems.joint import Joint
 from ranksel.problems.observed import family_of, tally_of
+from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.layout import Layout
 from ranksel.tables.observations import Observations
-from ranksel.tables.reader import read_observations
+from ranksel.tables.outputs import read_columns
 from ranksel.tables.sources import open_sheet
 
 
@@ -27,41 +29,70 @@ class Data(Problem):
     arm: Many[Text] | None = None
     """The columns that name a row's arm. With none, each column is an arm."""
     value: Text | None = None
-    """The column of values, or of totals."""
+    """The column of values, or of totals. A question may name other columns as its outputs."""
     trials: Text | None = None
     """The column that says how many trials a total is of."""
     header: bool = True
     """Whether the first row names the columns."""
-    family: Word[FamilyName] | None = None
-    """What policies take the arms for; by default bernoulli for totals or 0s and 1s, else normal."""
+    family: Families | None = None
+    """What policies take the arms for, or each named output; by default bernoulli for totals or 0s and 1s,
+    else normal."""
+
+    @property
+    def output_names(self) -> None:
+        return None
 
     @cached_property
-    def _seen(self) -> Observations:
+    def _seen(self) -> dict[str, Observations]:
         layout = Layout(self.arm or (), [self.value] if self.value else [], self.trials, self.header)
+        if self.trials and self._asked[1:]:
+            raise InputError("several outputs are resampled by the row, so they cannot be totals.", "trials")
         try:
-            return read_observations(open_sheet(self.file, layout.values), layout)
+            found = read_columns(open_sheet(self.file, layout.values), layout, self._asked, ONLY_OUTPUT)
         except InputError as error:
             raise error.under("file") from None
+        return _in_full_rows({name: found[name] for name in self._asked})
 
     def setting(self) -> Setting:
-        return self._describe(self._seen.names, "file", family_of(self._seen, self.family))
+        families = by_output(self.family, self._asked, None)
+        return Setting.joining(
+            {
+                name: self._describe(seen.names, "file", family_of(seen, families[name]))
+                for name, seen in self._seen.items()
+            }
+        )
 
     def cautions(self) -> list[str]:
-        return self._seen.notes
+        return list(dict.fromkeys(note for seen in self._seen.values() for note in seen.notes))
 
     def population(self) -> Population:
-        setting, seen = self.setting(), self._seen
-        counts, means, variances = (each.ravel() for each in tally_of(seen, setting.family).arrays)
-        if not counts.all():
-            raise InputError(f"arm {seen.names[counts.argmin()]} has no trials to resample.", "file")
-        if setting.family.code == BERNOULLI or seen.trials is not None:
-            return FamilyPopulation.of(setting, means)
-        values, starts = (
-            seen.values[np.argsort(seen.arms, kind="stable")],
-            np.r_[0, counts.cumsum()].astype(np.int64),
-        )
-        variances = np.array([each.var() for each in np.split(values, starts[1:-1])])
-        return Resampled(means, variances, values, starts)
+        setting, parts = self.setting(), []
+        for own, seen in zip(setting.outputs, self._seen.values(), strict=True):
+            counts, means, _ = (each.ravel() for each in tally_of(seen, own.family).arrays)
+            if not counts.all():
+                raise InputError(f"arm {seen.names[counts.argmin()]} has no trials to resample.", "file")
+            if not setting.others and (own.family.code == BERNOULLI or seen.trials is not None):
+                return FamilyPopulation.of(setting, means)
+            values, starts = (
+                seen.values[np.argsort(seen.arms, kind="stable")],
+                np.r_[0, counts.cumsum()].astype(np.int64),
+            )
+            variances = np.array([each.var() for each in np.split(values, starts[1:-1])])
+            parts.append(Resampled(means, variances, values, starts))
+        # With the same random numbers, every output is taken from the same row.
+        return Joint(parts, [0] * len(parts)) if setting.others else parts[0]
+
+
+def _in_full_rows(found: dict[str, Observations]) -> dict[str, Observations]:
+    if len(found) == 1:
+        return found
+    rows = [np.asarray(each.rows) for each in found.values()]
+    shared = reduce(np.intersect1d, rows)
+    note = ["Rows that lack an output were left out."] * any(len(each) > len(shared) for each in rows)
+    return {
+        name: replace(seen, arms=seen.arms[kept], values=seen.values[kept], notes=[*seen.notes, *note])
+        for (name, seen), kept in zip(found.items(), (np.isin(each, shared) for each in rows), strict=True)
+    }
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,14 @@
 """From a table's observations to their family and their tally."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ranksel.core.arrays import Ints
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.tally import Tally
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, FAMILIES, NORMAL, Family
+from ranksel.problems.base import Setting
 from ranksel.tables.observations import Observations, turns
 
 MOST_PAIRED_CELLS = 50_000_000
@@ -73,6 +76,14 @@ def tally_of(seen: Observations, family: Family, is_paired: bool = False) -> Tal
     if tally.rounds:
         tally.rounds.add(seen.arms, np.zeros_like(seen.arms), _rounds_of(seen), seen.values)
     return tally
+
+
+def joint_tally(seen: Sequence[Observations], setting: Setting, is_paired: bool) -> Tally:
+    first, *others = (
+        tally_of(own, each.family, is_paired) for own, each in zip(seen, setting.outputs, strict=True)
+    )
+    first.others = tuple(others)
+    return first
 
 
 def _rounds_of(seen: Observations) -> Ints:

@@ -1,7 +1,7 @@
 """Observations of arms, however they were laid out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -26,6 +26,19 @@ class Observations:
     sizes: Ints | None = None
     # How the table was read, in a sentence or two.
     reading: str = ""
+    # Where each row names its arm: the column of values if there is one, and each observation's row.
+    column: str | None = None
+    rows: Ints | None = None
+    # The columns that were not used.
+    spare: list[str] = field(default_factory=list)
+
+    def among(self, names: list[str]) -> "Observations":
+        """With the arms' places in this longer list."""
+        places = {name: at for at, name in enumerate(names)}
+        moves, sizes = np.array([places[name] for name in self.names], np.int64), None
+        if self.sizes is not None:
+            (sizes := np.zeros(len(names), np.int64))[moves] = self.sizes
+        return replace(self, names=names, arms=moves[self.arms], sizes=sizes)
 
 
 def turns(arms: Ints) -> Ints:

@@ -119,8 +119,11 @@ def _of_rows(
         seen.notes += [BY_ORDER] * (layout.is_paired and not blocking)
     unused = [at for at in unused if at not in blocking]
     seen.notes += signs.of_unused_columns(table, seen, rows, unused, bool(blocking))
+    seen.rows = rows
     if blocking:
         seen = in_blocks(seen, table, blocking, rows)
+    seen.column = table.header[columns[0]] if len(columns) == 1 else None
+    seen.spare = [table.header[at] for at in unused if table.header[at]]
     seen.reading = reading.of_rows(table, layout, len(seen.names), labelling, columns, blocking, unused)
     return seen
 
