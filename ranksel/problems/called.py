@@ -26,6 +26,9 @@ class Generators:
 
 
 class Called(Sampler):
+    # The leading axis of what is drawn, where there are several outputs.
+    outputs_shape: tuple[int, ...] = ()
+
     def __init__(self) -> None:
         self._generators = Generators()
 
@@ -34,28 +37,33 @@ class Called(Sampler):
 
     def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
         addresses = zip(stream.replications.tolist(), arms.tolist(), numbers.tolist(), strict=True)
-        return np.array(
+        return self._stacked(
             [self.sample(stream.key, replication, arm, int(n)) for replication, arm, n in addresses]
         )
 
     def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
-        means, squares = np.zeros(sizes.shape), np.zeros(sizes.shape)
+        means, squares = np.zeros((2, *self.outputs_shape, *sizes.shape))
         for arm, place in np.argwhere(sizes).tolist():
             first, replication = int(numbers[arm, place]), int(stream.replications[place])
             span = range(first, first + sizes[arm, place])
-            samples = np.fromiter((self.sample(stream.key, replication, arm, n) for n in span), np.float64)
-            means[arm, place], squares[arm, place] = _moments(samples)
+            samples = self._stacked([self.sample(stream.key, replication, arm, n) for n in span])
+            means[..., arm, place], squares[..., arm, place] = _moments(samples)
         return means, squares
 
-    def sample(self, key: int, replication: int, arm: int, number: int) -> float:
+    def sample(self, key: int, replication: int, arm: int, number: int) -> float | list[float]:
         return self.call(self._generators.at(key, replication, arm, number), replication, arm)
 
+    def _stacked(self, samples: list[Any]) -> Floats:
+        return np.ascontiguousarray(
+            np.array(samples, np.float64).reshape(len(samples), *self.outputs_shape).T
+        )
 
-def _moments(samples: Floats) -> tuple[float, float]:
+
+def _moments(samples: Floats) -> tuple[Floats, Floats]:
     """About the first sample, so that equal samples have no spread at all."""
-    offsets = samples - samples[0]
-    shift = offsets.sum() / len(offsets)
-    return samples[0] + shift, float(((offsets - shift) ** 2).sum())
+    offsets = samples - samples[..., :1]
+    shifts = offsets.sum(axis=-1, keepdims=True) / samples.shape[-1]
+    return samples[..., 0] + shifts[..., 0], ((offsets - shifts) ** 2).sum(axis=-1)
 
 
 def as_sample(value: Any, family: Family, origin: object) -> float:

@@ -20,11 +20,14 @@ from pydantic import (
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError, UserCodeError, suggest
-from ranksel.core.fields import BY_CONTENT, Count, Many, Place, Text, Word, digest_of
+from ranksel.core.fields import BY_CONTENT, ByOutput, Count, Many, Place, Text, by_output, digest_of
 from ranksel.core.streams import Stream
-from ranksel.maths.families import FAMILIES, Family, FamilyName
-from ranksel.problems.base import MOST_ARMS, Mean, Population, Problem, Sampler, Setting
-from ranksel.problems.called import Called, as_sample
+from ranksel.maths.families import FAMILIES
+from ranksel.problems.base import MOST_ARMS, Families, Mean, Population, Problem, Sampler, Setting
+from ranksel.problems.called import Called
+from ranksel.problems.results import Result, as_result, read_by
+from ranksel.questions.base import Scoring
+from ranksel.questions.sieve import Sieve
 from ranksel.user_code.function import Function
 from ranksel.user_code.loading import IS_WITHHELD, about_to_run
 from ranksel.user_code.parameters import Unquoted, map_texts, seems_false, stays_text, texts_in
@@ -42,7 +45,7 @@ class Simulator(Problem):
     is_dear = True
 
     function: Function | None = None
-    """file.py:name, called as name(rng, **parameters) for one number."""
+    """file.py:name, called as name(rng, **parameters) for a number or a dict of outputs."""
     command: Many[Text] | None = None
     """In place of a function: a program and its arguments, with {parameter} and {seed} filled in."""
     folder: Place = Field(".", validate_default=True)
@@ -53,14 +56,14 @@ class Simulator(Problem):
     """Each arm's name, and its parameters."""
     grid: dict[str, Many[Any]] | None = None
     """In place of arms: each parameter's values, of which every combination is an arm."""
-    family: Word[FamilyName] = "normal"
-    """The distribution of a result. Normal arms have unknown variances."""
+    family: Families = "normal"
+    """The distribution of a result, or of each named output. Normal arms have unknown variances."""
     timeout: Annotated[float, Field(gt=0, le=1e6)] | None = None
     """The seconds that a call may take."""
     common_random_numbers: bool = False
     """Give every arm's nth call the same seed, and compare arms in pairs."""
-    means: Many[Mean] | None = None
-    """For `run`: the true means, if they are known."""
+    means: Annotated[list[float] | dict[str, list[float]], ByOutput(Many[Mean])] | None = None
+    """For `run`: the true means if they are known, or a mapping of outputs to them."""
     reference: Annotated[Count, Field(ge=2)] = 2000
     """For `run` without `means`: the calls of each arm that estimate them."""
 
@@ -83,8 +86,9 @@ class Simulator(Problem):
             raise InputError("give a simulator either `arms` or a `grid`.")
         if self.grid and math.prod(map(len, self.grid.values())) > MOST_ARMS:
             raise InputError(f"this gives more than {MOST_ARMS:,} arms.", "grid")
-        if self.means and len(self.means) != len(self.parameters):
-            raise InputError(f"there are {len(self.means)} means for {len(self.parameters)} arms.", "means")
+        for means in self.means.values() if isinstance(self.means, dict) else [self.means]:
+            if means and len(means) != len(self.parameters):
+                raise InputError(f"there are {len(means)} means for {len(self.parameters)} arms.", "means")
         for name, parameters in self.parameters if self.command else []:
             if lacking := sorted(self._placeholders - {"seed", *parameters}):
                 hint = suggest(lacking[0], ["seed", *parameters])
@@ -133,7 +137,28 @@ class Simulator(Problem):
             f"`{word}` reaches {self.function} as text, which Python takes for true. "
             f"Write `false` for a boolean, or '{word}' in quotes for the text."
         )
-        return [caution] if word and self.function else []
+        unread = (
+            [name for name in self.family if name not in self._asked] if isinstance(self.family, dict) else []
+        )
+        return [caution] * bool(word and self.function) + [
+            f"`family` names '{name}', which the question does not read." for name in unread
+        ]
+
+    @property
+    def output_names(self) -> None:
+        return None
+
+    @property
+    def true_means(self) -> Floats | None:
+        """Of the outputs that are asked about, if the spec gives them."""
+        if not self.means:
+            return None
+        given = self.means if isinstance(self.means, dict) else {self._asked[0]: self.means}
+        if lacking := [name for name in self._asked if name not in given]:
+            raise InputError(
+                f"give those of each output, as in `means: {{{lacking[0]}: [...], ...}}`.", "means"
+            )
+        return np.array([given[name] for name in self._asked] if self._asked[1:] else given[self._asked[0]])
 
     def travelling_files(self) -> list[Path]:
         """Besides a function's own. A command's absolute paths are for the workers to have themselves."""
@@ -166,7 +191,10 @@ class Simulator(Problem):
 
     def setting(self) -> Setting:
         names = [name for name, _ in self.parameters]
-        return self._describe(names, "grid" if self.grid else "arms", FAMILIES[self.family])
+        key, families = "grid" if self.grid else "arms", by_output(self.family, self._asked, "normal")
+        return Setting.joining(
+            {name: self._describe(names, key, FAMILIES[each]) for name, each in families.items()}
+        )
 
     def caller(self) -> "Caller":
         runner = (
@@ -174,9 +202,7 @@ class Simulator(Problem):
             if self.function
             else ProgramRunner(self.command or [], self.folder.absolute(), self.timeout)
         )
-        return Caller(
-            runner, self.setting().names, [each for _, each in self.parameters], FAMILIES[self.family]
-        )
+        return Caller(runner, self.setting(), [each for _, each in self.parameters])
 
     def population(self) -> Population:
         return Simulated(self)
@@ -190,13 +216,12 @@ def _content_of(path: Path) -> str | None:
 @dataclass(frozen=True)
 class Caller:
     runner: Runner
-    names: list[str]
+    setting: Setting
     parameters: list[dict[str, Any]]
-    family: Family
 
-    def __call__(self, arm: int, seed: int) -> float:
+    def __call__(self, arm: int, seed: int) -> Result:
         try:
-            return as_sample(self.runner(self.parameters[arm], seed), self.family, "it")
+            return as_result(self.runner(self.parameters[arm], seed), self.setting, "it")
         except UserCodeError as error:
             raise self.failure(arm, seed, error) from None
 
@@ -204,8 +229,9 @@ class Caller:
         parameters = (
             ", ".join(f"{key}={value}" for key, value in self.parameters[arm].items()) or "no parameters"
         )
+        name = self.setting.names[arm]
         return UserCodeError(
-            f"The simulator failed on arm {self.names[arm]} ({parameters}), with the seed {seed}: {cause}"
+            f"The simulator failed on arm {name} ({parameters}), with the seed {seed}: {cause}"
         )
 
 
@@ -214,18 +240,19 @@ class Simulated(Called):
 
     def __init__(self, problem: Simulator) -> None:
         super().__init__()
-        self.problem, self._caller = problem, problem.caller()
+        self.problem, self._caller, self._given_means = problem, problem.caller(), problem.true_means
+        self.outputs_shape = self._caller.setting.outputs_shape
 
-    def sample(self, key: int, replication: int, arm: int, number: int) -> float:
+    def sample(self, key: int, replication: int, arm: int, number: int) -> float | list[float]:
         rng = self._generators.at(key, replication, 0 if self.problem.is_paired else arm, number)
-        return self._caller(arm, int(rng.integers(2**SEED_BITS)))
+        return read_by(self._caller.setting, self._caller(arm, int(rng.integers(2**SEED_BITS))))
 
     def in_block(self, stream: Stream) -> Sampler:
         return self
 
-    @cached_property
+    @property
     def means(self) -> Floats:  # type: ignore[override]
-        return np.array(self.problem.means) if self.problem.means else self._reference[0]
+        return self._reference[0] if self._given_means is None else self._given_means
 
     @property
     def variances(self) -> Floats:
@@ -242,29 +269,32 @@ class Simulated(Called):
     def _reference(self) -> tuple[Floats, Floats]:
         """With random numbers of its own, the same for every seed of the spec."""
         about_to_run()
-        names, size, log = self._caller.names, self.problem.reference, logging.getLogger("ranksel")
-        log.info(f"Estimating the true means from {size:,} calls of each arm.")
-        stream, shape = Stream.of(0, "reference", np.zeros(1, np.int64)), (len(names), 1)
-        means, squares = (
-            each.ravel() for each in self.draw_batches(stream, np.full(shape, size), np.zeros(shape))
-        )
-        return means, squares / (size - 1)
+        size, shape = self.problem.reference, (self._caller.setting.arms, 1)
+        logging.getLogger("ranksel").info(f"Estimating the true means from {size:,} calls of each arm.")
+        stream = Stream.of(0, "reference", np.zeros(1, np.int64))
+        means, squares = self.draw_batches(stream, np.full(shape, size), np.zeros(shape))
+        return means[..., 0], squares[..., 0] / (size - 1)
 
-    def doubts(self, sign: int) -> str | None:
-        """A warning if the reference run cannot tell the best arm from another."""
+    def doubts(self, scoring: Scoring, sign: int) -> str | None:
+        """A warning if the reference run leaves the true answer in doubt."""
         if self.problem.means:
             return None
-        (means, variances), best = self._reference, int((sign * self.means).argmax())
-        close = np.abs(means[best] - means) < 3 * np.sqrt(
-            (variances + variances[best]) / self.problem.reference
-        )
-        close[best] = False
+        (means, variances), names = self._reference, self._caller.setting.names
         if not variances.any():
             return "no arm varied in the reference run, so the simulator seems not to use its seed."
+        errors, mend = np.sqrt(variances / self.problem.reference), "Raise `reference`, or give `means`."
+        if isinstance(scoring, Sieve):
+            noise = np.random.default_rng(0).standard_normal((*np.atleast_2d(means).shape, 200))
+            members = scoring.answer(means[..., None] + errors[..., None] * noise, np.zeros(noise.shape[1:]))
+            unsure = np.flatnonzero(members.any(axis=1) & ~members.all(axis=1))
+            doubt = "the reference run cannot tell whether arm {} is in the answer. {}"
+            return doubt.format(names[unsure[0]], mend) if len(unsure) else None
+        best = int((sign * means).argmax())
+        close = np.abs(means[best] - means) < 3 * np.hypot(errors, errors[best])
+        close[best] = False
         if not close.any():
             return None
         return (
-            f"the reference run cannot separate arms {self._caller.names[best]} and "
-            f"{self._caller.names[close.argmax()]}, so the PFS may be counted against the wrong one. "
-            "Raise `reference`, or give `means`."
+            f"the reference run cannot separate arms {names[best]} and {names[close.argmax()]}, so the PFS "
+            f"may be counted against the wrong one. {mend}"
         )

@@ -116,7 +116,9 @@ class Run:
 
     def _finish(self) -> None:
         for point in self.experiment.points:
-            if isinstance(point.population, Simulated) and (doubts := point.population.doubts(point.sign)):
+            if isinstance(point.population, Simulated) and (
+                doubts := point.population.doubts(point.scoring, point.sign)
+            ):
                 point.warn(doubts)
         self.folder.finish(
             summary_rows(self.experiment.name, self.jobs),

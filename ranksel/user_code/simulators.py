@@ -1,12 +1,13 @@
 """Calling a user's simulator once: a Python function, or a program. Workers import no more than this."""
 
+import json
 import os
 import re
 import subprocess
 import sys
 import threading
 import time
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -51,7 +52,7 @@ class ProgramRunner:
     timeout: float | None
 
     def __call__(self, parameters: dict[str, Any], seed: int) -> object:
-        """The last line that the program prints."""
+        """The last line that the program prints, or the JSON object that it ends with."""
         values = parameters | {"seed": seed}
         command = [
             PLACEHOLDER.sub(lambda at: str(values[at[1]]) if at[1] else at[0][0], each)
@@ -68,7 +69,7 @@ class ProgramRunner:
             if status:
                 said = (_end_of(errors) or _end_of(output))[-400:]
                 raise UserCodeError(f"it exited with status {status}, saying {said!r}")
-            return _end_of(output).rpartition("\n")[2].strip()
+            return _last_value(_end_of(output))
 
     def _run(self, command: list[str], **options: Any) -> int:
         try:
@@ -100,6 +101,19 @@ class ProgramRunner:
         if process.returncode and self.timeout and time.monotonic() - started >= self.timeout:
             raise UserCodeError(f"it passed its timeout of {self.timeout:g} s")
         return process.returncode
+
+
+def _last_value(text: str) -> object:
+    line = text.rpartition("\n")[2].strip()
+    if line.endswith("}"):
+        with suppress(ValueError, RecursionError):
+            found = json.loads(line if line.startswith("{") else text[text.rfind("\n{") + 1 :])
+            # R writes every number as a list of one.
+            return {
+                name: each[0] if isinstance(each, list) and len(each) == 1 else each
+                for name, each in found.items()
+            }
+    return line
 
 
 def _end_of(file: IO[bytes]) -> str:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from ranksel.core.errors import InputError, UserCodeError
-from ranksel.problems.called import as_sample
+from ranksel.problems.results import Result, as_result
 from ranksel.problems.simulator import Caller
 from ranksel.user_code.programs import end_programs
 from ranksel.user_code.simulators import FunctionRunner
@@ -28,13 +28,13 @@ class Call:
 
 
 # Yields each call with its value as it arrives. After a failure it yields those running, then raises.
-RunCalls: TypeAlias = Callable[[Sequence[Call]], Iterator[tuple[Call, float]]]
+RunCalls: TypeAlias = Callable[[Sequence[Call]], Iterator[tuple[Call, Result]]]
 
 
 @contextmanager
 def calling(caller: Caller, jobs: int, timeout: float | None) -> Iterator[RunCalls]:
     places, is_function = (
-        {name: at for at, name in enumerate(caller.names)},
+        {name: at for at, name in enumerate(caller.setting.names)},
         isinstance(caller.runner, FunctionRunner),
     )
     if jobs == 1 and not (is_function and timeout):  # only another process can be stopped in time
@@ -52,7 +52,7 @@ class _Pool:
         self.caller, self.places, self.jobs, self.timeout, self.stack = caller, places, jobs, timeout, stack
         self.executor: Executor | None = None
 
-    def run(self, calls: Sequence[Call]) -> Iterator[tuple[Call, float]]:
+    def run(self, calls: Sequence[Call]) -> Iterator[tuple[Call, Result]]:
         waiting, failure = list(reversed(calls)), None
         running: dict[Future[Any], tuple[Call, float]] = {}
         while running or (waiting and not failure):
@@ -80,14 +80,14 @@ class _Pool:
         if failure:
             raise failure
 
-    def _value(self, future: "Future[Any]") -> float:
+    def _value(self, future: "Future[Any]") -> Result:
         if not future.done():
             raise UserCodeError(f"it passed its timeout of {self.timeout:g} s")
         if (error := future.exception()) and not isinstance(error, UserCodeError | InputError):
             raise UserCodeError(
                 f"its process ended, or its result could not be sent back ({type(error).__name__})"
             )
-        return as_sample(future.result(), self.caller.family, "it")
+        return as_result(future.result(), self.caller.setting, "it")
 
     def _start(self) -> Executor:
         if isinstance(runner := self.caller.runner, FunctionRunner):

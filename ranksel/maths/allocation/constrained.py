@@ -51,7 +51,7 @@ class ConstrainedRates:
     def optimum(self) -> Optimum:
         """The fewest samples that give every event a rate of 1. Their sum is convex in the answer's."""
         if self.best is None or not self.is_worse.any():
-            return Optimum(1 / self.own / (total := (1 / self.own).sum()), 1 / total)
+            return Optimum(1 / self.own / (total := float((1 / self.own).sum())), 1 / total)
         low = high = 1 / self.own[self.best]
         while self._samples(high)[1] < 0:
             low, high = high, 4 * high
@@ -59,7 +59,7 @@ class ConstrainedRates:
             middle = math.sqrt(low * high)
             low, high = (middle, high) if self._samples(middle)[1] < 0 else (low, middle)
         samples, slope = self._samples(high)
-        return Optimum(samples / samples.sum(), 1 / (samples.sum() - slope * (high - low)))
+        return Optimum(samples / samples.sum(), 1 / float(samples.sum() - slope * (high - low)))
 
     def _samples(self, ours: float) -> tuple[Floats, float]:
         """What each arm then needs, and the slope of their sum."""
