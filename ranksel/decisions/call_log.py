@@ -1,20 +1,25 @@
 """Reading a selection's log of calls, which a kill may have cut short and a person may have edited."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from ranksel.core.errors import InputError
+from ranksel.core.errors import InputError, suggest
 from ranksel.core.text import read_text
+from ranksel.problems.results import Result
+from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.delimited import MOST_BYTES, split_text
 from ranksel.tables.numerals import NUMBER, WORDS, read_numerals
+from ranksel.tables.observations import Observations
 from ranksel.tables.sheets import Sheet, tidy, unguarded
 
-COLUMNS = ("arm", "number", "seed", "value")
-HEADER = ",".join(COLUMNS) + "\n"
+# Before the outputs' columns.
+COLUMNS = ("arm", "number", "seed")
 
 
 class Saved(NamedTuple):
@@ -23,7 +28,7 @@ class Saved(NamedTuple):
     arm: str
     number: int | None
     seed: int | None
-    value: float
+    result: Result
 
 
 class CallLog(NamedTuple):
@@ -31,34 +36,76 @@ class CallLog(NamedTuple):
     notes: list[str]
 
 
-def read_log(path: Path) -> CallLog:
+def column_of(output: str) -> str:
+    return f"{output} (output)" if output.casefold() in COLUMNS else output
+
+
+def is_blank(text: str) -> bool:
+    """Whether it is no more than a header, or the start of one."""
+    start = ",".join(COLUMNS)
+    return start.startswith(text[: len(start)]) and "\n" not in text.strip() and "\r" not in text.strip()
+
+
+def read_log(path: Path, outputs: Sequence[str]) -> CallLog:
+    """A row must have these outputs. Every other column of numbers is an output too."""
     notes: list[str] = []
     text = read_text(path, MOST_BYTES, notes)
-    if HEADER.startswith(text):
+    if is_blank(text):
         return CallLog([], [])
     ended, _, unended = text.rpartition("\n")
     if "\0" in unended or unended.count('"') % 2:
         text = ended + "\n?"  # keeps the row's place, and cannot be read
     sheet = split_text(str(path), text, notes)
-    start, table = _columns(sheet)
-    is_filled = np.array([any(row) for row in table], bool)
-    faults = {"cannot be read": is_filled & ~np.array(list(map(_is_readable, table)), bool)}
+    start, names, table = _columns(sheet, outputs)
+    is_filled, needed = (
+        np.array([any(row) for row in table], bool),
+        [3 + names.index(name) for name in outputs],
+    )
+    is_readable = [bool(row[0]) and all(_is_number(row[at]) for at in needed) for row in table]
+    faults = {"cannot be read": is_filled & ~np.array(is_readable, bool)}
     # Only a row with a seed can be one that `select` was writing.
     if unended.strip() and table and (table[-1][2] or faults["cannot be read"][-1]):
         faults["may have been cut short, having no line end"] = np.arange(len(table)) == len(table) - 1
         faults["cannot be read"][-1] = False
     places = np.flatnonzero(is_filled & ~np.any(list(faults.values()), axis=0)).tolist()
-    values = read_numerals(
-        [table[at][3] for at in places], sheet.delimiter, lambda index: sheet.at(start + places[index])
-    )
+    results: list[Result] = [{} for _ in places]
+    for column, name in enumerate(names, 3):
+        cells = [table[at][column] for at in places]
+        if name in outputs or all(map(_is_number, filter(None, cells))):
+            values = read_numerals(cells, sheet.delimiter, lambda index: sheet.at(start + places[index]))
+            for result, value in zip(results, values.tolist(), strict=True):
+                if not math.isnan(value):
+                    result[name] = value
     calls: dict[object, Saved] = {}
     faults["repeat an earlier call"] = np.zeros(len(table), bool)
-    for at, value in zip(places, values.tolist(), strict=True):
-        call = Saved(unguarded(table[at][0]), _whole(table[at][1]), _whole(table[at][2]), value)
-        key = at if call.seed is None else (call.arm, call.seed, value)
+    for at, result in zip(places, results, strict=True):
+        call = Saved(unguarded(table[at][0]), _whole(table[at][1]), _whole(table[at][2]), result)
+        key = at if call.seed is None else (call.arm, call.seed, *map(result.get, outputs))
         faults["repeat an earlier call"][at] = calls.setdefault(key, call) is not call
     skipped = [sheet.skipped(start, rows, reason) for reason, rows in faults.items() if rows.any()]
     return CallLog(list(calls.values()), [*sheet.notes, *skipped])
+
+
+def as_observations(
+    calls: Sequence[Saved], names: list[str], rounds: Sequence[int] = ()
+) -> dict[str, Observations]:
+    """Of each output that the calls have."""
+    places, found = {name: at for at, name in enumerate(names)}, {}
+    for output in dict.fromkeys(name for call in calls for name in call.result):
+        kept = [at for at, call in enumerate(calls) if output in call.result]
+        own = [calls[at] for at in kept]
+        found[output] = Observations(
+            names,
+            np.array([places[call.arm] for call in own], np.int64),
+            np.array([call.result[output] for call in own]),
+            np.array(rounds, np.int64)[kept] if rounds else None,
+            where=partial(_call_of, own),
+        )
+    return found
+
+
+def _call_of(calls: Sequence[Saved], at: int) -> str:
+    return f"a call of arm {calls[at].arm}"
 
 
 def rounds_of(calls: Sequence[Saved]) -> list[int]:
@@ -73,24 +120,37 @@ def rounds_of(calls: Sequence[Saved]) -> list[int]:
     return [ranks[key] for key in keys]
 
 
-def _columns(sheet: Sheet) -> tuple[int, list[list[str]]]:
-    """The place of the first row below the header, and each row's cells in the order of COLUMNS."""
+def _columns(sheet: Sheet, outputs: Sequence[str]) -> tuple[int, list[str], list[list[str]]]:
+    """The place of the first row below the header, the outputs, and each row's COLUMNS and then outputs."""
     rows = enumerate(sheet.rows(), 1)
     for start, row in rows:
-        if {"arm", "value"} <= set(header := [tidy(cell).casefold() for cell in row]):
-            places = [header.index(name) if name in header else -1 for name in COLUMNS]
-            return start, [_picked(row, places, len(header)) for _, row in rows]
-    raise InputError(f"{sheet.name} has no columns called arm and value.")
+        header = [unguarded(tidy(cell)) for cell in row]
+        if "arm" not in (folded := [cell.casefold() for cell in header]) or len(set(header) - {""}) < 2:
+            continue
+        found = {
+            name: at
+            for at, name in enumerate(header)
+            if name and folded[at] not in COLUMNS and not name.startswith("Unnamed")
+        }
+        for name in outputs:
+            if (spelt := tidy(column_of(name))).casefold() not in folded:
+                hint = suggest(name, found) if found else ""
+                raise InputError(f"{sheet.name} has no column called {name}. {hint}".strip())
+            at = found.get(spelt, folded.index(spelt.casefold()))
+            found = {name if place == at else other: place for other, place in found.items()}
+        places = [*(folded.index(name) if name in folded else -1 for name in COLUMNS), *found.values()]
+        return start, list(found), [_picked(row, places, len(header)) for _, row in rows]
+    raise InputError(f"{sheet.name} has no columns called arm and {outputs[0] if outputs else ONLY_OUTPUT}.")
 
 
 def _picked(row: Sequence[str], places: list[int], width: int) -> list[str]:
     if any(map(str.strip, row[width:])):  # such as a decimal comma among commas
-        return [row[0] or "?", "", "", ""]
+        return [row[0] or "?", *[""] * (len(places) - 1)]
     return [tidy(row[at]) if 0 <= at < len(row) else "" for at in places]
 
 
-def _is_readable(row: list[str]) -> bool:
-    return bool(row[0] and (NUMBER.fullmatch(row[3]) or row[3].lower() in WORDS))
+def _is_number(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell) or cell.lower() in WORDS)
 
 
 def _whole(cell: str) -> int | None:

@@ -4,14 +4,15 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from ranksel.core.errors import InputError
 from ranksel.core.files import write_whole
-from ranksel.decisions.call_log import HEADER, CallLog, Saved, read_log
+from ranksel.decisions.call_log import COLUMNS, CallLog, Saved, column_of, is_blank, read_log
+from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.sheets import guarded
 
 OBSERVATIONS, ORIGIN = "observations.csv", "selection.json"
@@ -23,7 +24,7 @@ IfChanged: TypeAlias = Literal["refuse", "keep", "set aside"]
 class Journal:
     """Making one only looks. No observation is ever erased: a file that must change is copied aside first."""
 
-    def __init__(self, folder: Path, meaning: str, if_changed: IfChanged) -> None:
+    def __init__(self, folder: Path, meaning: str, if_changed: IfChanged, outputs: Sequence[str]) -> None:
         self.path, self._meaning = folder / OBSERVATIONS, meaning
         self._starts_afresh = if_changed == "set aside"
         self._folder = folder.absolute()  # the user's function may change the working folder
@@ -32,9 +33,11 @@ class Journal:
             raise InputError(f"{self.path} is no part of a selection. Choose another --out.")
         if self.path.exists() and not self._starts_afresh:
             try:
-                self._log = read_log(self.path)
+                self._log = read_log(self.path, outputs)
             except InputError as error:
-                raise InputError(f"{error} Mend the file, or use --force to set it aside.") from None
+                raise InputError(
+                    f"{error} Mend the file or the spec, or use --force to set it aside."
+                ) from None
         if self.calls and if_changed == "refuse" and (origin or {}).get("meaning") != meaning:
             raise InputError(
                 f"{self.path} holds {len(self.calls):,} observations, but the simulator, its arms or the "
@@ -49,21 +52,40 @@ class Journal:
     def begin(self, settings: dict[str, Any]) -> list[str]:
         """Make the file ready for more rows, and say what that took. `settings` are kept for `advise`."""
         notes, found = list(self._log.notes), self.path.read_bytes() if self.path.exists() else b""
-        is_ready = found.startswith(HEADER.encode()) and found.endswith(b"\n") and b"\r" not in found
+        self._outputs = list(dict.fromkeys(name for call in self.calls for name in call.result))
+        is_ready = found.startswith(self._header()) and found.endswith(b"\n") and b"\r" not in found
         must_change = self._starts_afresh or bool(notes) or not is_ready
-        if must_change and not HEADER.encode().startswith(found):
+        if must_change and not is_blank(found.decode(errors="replace")):
             notes.append(f"The saved file was set aside, as it was, in {self._set_aside(found)}.")
         if self._starts_afresh:  # before the origin changes, so that old rows never pass for new ones
             self.path.unlink(missing_ok=True)
         record = {"format_version": FORMAT_VERSION, "meaning": self._meaning, "settings": settings}
         write_whole(self._folder / ORIGIN, json.dumps(record).encode())
         if must_change:
-            write_whole(self.path, HEADER.encode() + _as_rows(self.calls))
+            write_whole(self.path, self._header() + self._as_rows(self.calls))
         return notes
 
     def add(self, call: Saved) -> None:
+        if fresh := [name for name in call.result if name not in self._outputs]:
+            self._widen(fresh)
         with (self._folder / OBSERVATIONS).open("ab") as file:
-            file.write(_as_rows([call]))
+            file.write(self._as_rows([call]))
+
+    def _widen(self, outputs: list[str]) -> None:
+        """More columns, which the rows so far have blank."""
+        rows = (self._folder / OBSERVATIONS).read_bytes()[len(self._header()) :].decode()
+        self._outputs += outputs
+        padded = [[*row, *[""] * len(outputs)] for row in csv.reader(io.StringIO(rows)) if row]
+        write_whole(self._folder / OBSERVATIONS, self._header() + as_csv(padded))
+
+    def _header(self) -> bytes:
+        return as_csv([[*COLUMNS, *(guarded(column_of(name)) for name in self._outputs or [ONLY_OUTPUT])]])
+
+    def _as_rows(self, calls: Iterable[Saved]) -> bytes:
+        return as_csv(
+            (guarded(arm), number, seed, *map(result.get, self._outputs))
+            for arm, number, seed, result in calls
+        )
 
     def _set_aside(self, content: bytes) -> Path:
         number = next(n for n in count(1) if not (self._folder / f"observations-{n}.csv").exists())
@@ -86,7 +108,6 @@ def origin_of(path: Path) -> dict[str, Any] | None:
     raise InputError(f"{origin} is in a newer format. Upgrade ranksel.")
 
 
-def _as_rows(calls: Iterable[Saved]) -> bytes:
-    rows = ((guarded(arm), number, seed, repr(value)) for arm, number, seed, value in calls)
+def as_csv(rows: Iterable[Iterable[object]]) -> bytes:
     csv.writer(text := io.StringIO(), lineterminator="\n").writerows(rows)
     return text.getvalue().encode()

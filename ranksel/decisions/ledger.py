@@ -8,7 +8,9 @@ import numpy as np
 
 from ranksel.core.arrays import Ints
 from ranksel.decisions.call_log import Saved, rounds_of
+from ranksel.problems.base import Setting
 from ranksel.problems.called import Called
+from ranksel.problems.results import Result, read_by
 from ranksel.problems.simulator import SEED_BITS
 from ranksel.tables.sheets import tidy
 
@@ -16,10 +18,11 @@ from ranksel.tables.sheets import tidy
 class Ledger(Called):
     """The loop samples from this, once the values that it asks for have been entered."""
 
-    def __init__(self, names: list[str], seed: int, is_paired: bool, saved: Sequence[Saved]) -> None:
+    def __init__(self, setting: Setting, seed: int, is_paired: bool, saved: Sequence[Saved]) -> None:
+        self._setting, self.outputs_shape, names = setting, setting.outputs_shape, setting.names
         self._base = int.from_bytes(blake2b(f"calls:{seed}".encode(), digest_size=4).digest())
         self._is_paired = is_paired
-        self.values: list[dict[int, float]] = [{} for _ in names]
+        self.values: list[dict[int, Result]] = [{} for _ in names]
         self._used_seeds = {call.seed for call in saved}
         self._round_seeds: dict[int, int] = {}
         places = {spelling(name): at for spelling in (tidy, str) for at, name in enumerate(names)}
@@ -28,10 +31,10 @@ class Ledger(Called):
         enter([places[call.arm] for call in known], known)
         self.size = len(known)
 
-    def sample(self, key: int, replication: int, arm: int, number: int) -> float:
-        return self.values[arm][number]
+    def sample(self, key: int, replication: int, arm: int, number: int) -> float | list[float]:
+        return read_by(self._setting, self.values[arm][number])
 
-    def enter(self, arm: int, number: int, value: float) -> None:
+    def enter(self, arm: int, number: int, value: Result) -> None:
         self.values[arm][number] = value
         self.size += 1
 
@@ -61,7 +64,7 @@ class Ledger(Called):
 
     def _enter_by_round(self, arms: list[int], calls: list[Saved]) -> None:
         for arm, call, number in zip(arms, calls, rounds_of(calls), strict=True):
-            self.values[arm][number] = call.value
+            self.values[arm][number] = call.result
             if call.seed is not None:
                 self._round_seeds.setdefault(number, call.seed)
 

@@ -7,56 +7,78 @@ from typing import Any
 
 import numpy as np
 
-from ranksel.decisions.call_log import Saved, read_log, rounds_of
+from ranksel.decisions.call_log import Saved, as_observations, read_log, rounds_of
 from ranksel.decisions.cautions import repeats_notes
+from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.layout import Layout
 from ranksel.tables.observations import Observations
-from ranksel.tables.reader import checked, read_observations
+from ranksel.tables.outputs import read_columns
+from ranksel.tables.reader import checked
 from ranksel.tables.sources import open_sheet
 
 SETTINGS = ("goal", "paired", "family", "delta", "indifference", "stopping")
+# Those that put the question, as `advise` names them.
+KINDS = ("top", "feasible", "pareto")
+ASKING = ("value", "subject_to", *KINDS)
+
+
+def own_settings(origin: dict[str, Any], overruled: Collection[str]) -> dict[str, Any]:
+    """Those that the user has not given. To give one kind of question is to drop another."""
+    stored, dropped = origin.get("settings") or {}, set(overruled)
+    dropped |= set(KINDS) if dropped & set(KINDS) else {"feasible", "pareto"} if "value" in dropped else set()
+    dropped |= {"value"} if {"feasible", "pareto"} & set(overruled) else set()
+    return {name: stored[name] for name in (*SETTINGS, *ASKING) if name in stored and name not in dropped}
 
 
 def read_own_file(
-    path: Path, origin: dict[str, Any], layout: Layout, overruled: Collection[str]
-) -> tuple[Observations, dict[str, Any]]:
-    columns = [name.casefold() for name in (*layout.named, *(name for name, _ in layout.where))]
+    path: Path, origin: dict[str, Any], layout: Layout, outputs: Sequence[str], overruled: Collection[str]
+) -> tuple[dict[str, Observations], dict[str, Any]]:
+    """Each output's observations, and the settings that come with them."""
+    taken = own_settings(origin, overruled)
     calls: list[Saved] = []
-    if columns not in ([], ["arm"], ["arm", "value"]):  # a column that the user has added
-        is_paired = layout.is_paired or (
-            "paired" not in overruled and origin.get("settings", {}).get("paired")
-        )
-        seen = read_observations(open_sheet(path), replace(layout, is_paired=bool(is_paired)))
+    columns = [
+        *layout.arm,
+        layout.trials,
+        *layout.pair_by,
+        *layout.values[1:],
+        *(name for name, _ in layout.where),
+    ]
+    if [name.casefold() for name in columns if name] not in ([], ["arm"]):  # a column that the user has added
+        layout = replace(layout, is_paired=bool(layout.is_paired or taken.get("paired")))
+        found = read_columns(open_sheet(path), layout, outputs, ONLY_OUTPUT)
     else:
-        calls, notes = read_log(path)
-        seen = checked(str(path), _as_observations(calls, notes))
-    stored = origin.get("settings") or {"paired": _share_seeds(calls)}
-    taken = {name: stored[name] for name in SETTINGS if name in stored and name not in overruled}
-    if shown := [name if each is True else f"{name} {each}" for name, each in taken.items() if each]:
-        seen.notes.insert(0, f"Took the selection's own settings: {', '.join(shown)}.")
+        calls, notes = read_log(path, outputs)
+        found = _of_calls(str(path), calls, notes, outputs)
+    if not origin.get("settings") and "paired" not in overruled:
+        taken["paired"] = _share_seeds(calls)
+    notes = found[outputs[0]].notes
+    if shown := [_worded(name, each) for name, each in taken.items() if each]:
+        notes.insert(0, f"Took the selection's own settings: {', '.join(shown)}.")
     if "goal" not in taken and "goal" not in overruled:
-        seen.notes.insert(
+        notes.insert(
             0,
             "Warning: this selection did not record its goal, so higher is taken to be better. "
             "If it was not, give --goal min, or repeat the `select` command to record it.",
         )
-    return seen, taken
+    return found, taken
 
 
-def _as_observations(calls: Sequence[Saved], notes: list[str]) -> Observations:
-    by_arm: dict[str, list[float]] = {}
-    for call in calls:
-        by_arm.setdefault(call.arm, []).append(call.value)
-    places = {name: at for at, name in enumerate(by_arm)}
-    return Observations(
-        list(by_arm),
-        np.array([places[call.arm] for call in calls], np.int64),
-        np.array([call.value for call in calls]),
-        np.array(rounds_of(calls), np.int64),
-        notes=[*notes, *repeats_notes(list(by_arm), list(by_arm.values()))],
-        where=lambda at: f"a call of arm {calls[at].arm}",
-        reading=f"Read {len(by_arm):,} arms from a selection's {len(calls):,} saved calls.",
-    )
+def _worded(name: str, setting: Any) -> str:
+    parts = [f"{key} {each}" for key, each in setting.items()] if isinstance(setting, dict) else setting
+    text = " and ".join(parts) if isinstance(parts, list) else str(parts)
+    return name if setting is True else f"{name.replace('_', ' ')} {text}"
+
+
+def _of_calls(
+    file: str, calls: Sequence[Saved], notes: list[str], outputs: Sequence[str]
+) -> dict[str, Observations]:
+    names = list(dict.fromkeys(call.arm for call in calls))
+    found = as_observations(calls, names, rounds_of(calls))
+    first = found.get(outputs[0], Observations([], np.zeros(0, np.int64), np.zeros(0)))
+    first.notes = [*notes, *repeats_notes(found)]
+    first.reading = f"Read {len(names):,} arms from a selection's {len(calls):,} saved calls."
+    checked(file, first)
+    return found
 
 
 def _share_seeds(calls: Sequence[Saved]) -> bool:

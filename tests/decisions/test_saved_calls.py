@@ -84,7 +84,7 @@ def test_what_cannot_be_trusted_is_set_aside(select, extra, words):
 def test_a_file_that_cannot_be_read_is_left_alone(select):
     select(budget=20)
     LOG.write_text(damaged := LOG.read_text().replace("value", "result"))
-    with pytest.raises(ValueError, match="no columns called arm and value"):
+    with pytest.raises(ValueError, match="no column called value"):
         select(budget=40)
     assert (LOG.read_text(), calls()) == (damaged, 20)
 
