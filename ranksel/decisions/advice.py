@@ -1,7 +1,7 @@
 """What advice consists of."""
 
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
 
 Verdict: TypeAlias = Literal["in", "out", "open"]
 
@@ -15,7 +15,7 @@ class ArmAdvice:
     """With `high`, a 95% interval for the mean at this one look; None until the arm has varied."""
     high: float | None
     p_best: float | None
-    """The chance that it is the best, under flat priors; None if each arm has only one number."""
+    """The chance that it is in the answer, under flat priors; None if each arm has only one number."""
     next: int
     """Its share of the next samples."""
     verdict: Verdict = "open"
@@ -23,13 +23,18 @@ class ArmAdvice:
     gap_low: float | None = None
     """With `gap_high`, a 95% interval at this one look for its shortfall from the leader."""
     gap_high: float | None = None
+    reason: str = ""
+    """Why it is out or open, such as "breaks wait ≤ 5"."""
+    outputs: dict[str, dict[str, float | None]] | None = field(default=None, hash=False)
+    """Where there are several: each one's `mean`, `low` and `high`."""
 
 
 @dataclass(frozen=True)
 class Advice:
-    best: str
+    best: str | None
+    """The first arm of the answer by its first goal, or None if no arm looks feasible."""
     stop: bool
-    """Whether `best` is sure. This stays valid however often it is looked at."""
+    """Whether the answer is sure. This stays valid however often it is looked at."""
     samples: int
     contenders: tuple[str, ...]
     """The arms not yet ruled out."""
@@ -45,3 +50,19 @@ class Advice:
     """A rough count of further samples until a stop, or None where there is no telling."""
     reading: str = ""
     """How a table was read."""
+    question: str = "best"
+    """`best`, `top`, `feasible` or `pareto`."""
+    constraints: tuple[str, ...] = ()
+    goals: dict[str, str] = field(default_factory=dict, hash=False)
+    """The outputs that arms are compared on, each with `max` or `min`."""
+
+
+def rows_of(advice: Advice) -> list[dict[str, Any]]:
+    """A flat row for each arm."""
+    rows = []
+    for arm in advice.arms:
+        outputs = {
+            f"{name}.{key}": each for name, own in (arm.outputs or {}).items() for key, each in own.items()
+        }
+        rows.append({key: each for key, each in vars(arm).items() if key != "outputs"} | outputs)
+    return rows

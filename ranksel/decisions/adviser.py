@@ -1,16 +1,19 @@
 """Advice on one replication: a study's own stopping rule and sampler, asked once."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ranksel.core.arrays import Bools, Floats, Ints
+from ranksel.core.arrays import Floats, Ints
 from ranksel.core.streams import Stream
 from ranksel.decisions import estimates
-from ranksel.decisions.advice import Advice, ArmAdvice, Verdict
-from ranksel.decisions.cautions import constancy_notes, pairing_notes
+from ranksel.decisions.advice import Advice, ArmAdvice
+from ranksel.decisions.cautions import constancy_notes, pairing_notes, ranking_notes, unvaried_notes
+from ranksel.decisions.verdicts import Verdicts
 from ranksel.estimators.glm import Glm, GlmFit
 from ranksel.estimators.mean import SampleMeans
 from ranksel.maths.families import NORMAL
@@ -19,21 +22,21 @@ from ranksel.policies.block import Block, Task
 from ranksel.policies.budget.least_regret import LeastRegret
 from ranksel.policies.confidence.challenger import Challenger
 from ranksel.problems.base import Setting
-from ranksel.problems.observed import tally_of
+from ranksel.problems.observed import joint_tally
 from ranksel.questions.aim import Aim
-from ranksel.questions.top import Duels
+from ranksel.questions.best import BestArm
+from ranksel.questions.sieve import Goal, Sieve
 from ranksel.stopping.base import Rule
 from ranksel.tables.observations import Observations
 
 LEAST_NEXT = 10
-# Up to about 30 arms, every arm meets every other.
-MOST_DUELS = 1000
+GOALS = {1: "max", -1: "min"}
 
 
-def block_of(seen: Observations, setting: Setting, aim: Aim) -> Block:
-    """Observations from a table, as if the loop had drawn them. Of arms that tie, the first met leads."""
+def block_of(seen: Sequence[Observations], setting: Setting, aim: Aim) -> Block:
+    """Each output's observations, as if the loop had drawn them. Of arms that tie, the first met leads."""
     block = Block(Task(setting, SampleMeans(setting), aim, ()), Stream.of(0, "advice", np.zeros(1, np.int64)))
-    block.tally = tally_of(seen, setting.family, aim.is_paired)
+    block.tally = joint_tally(seen, setting, aim.is_paired)
     block.spent = int(block.tally.counts.sum())
     block.memory["priorities"] = -np.arange(setting.arms, dtype=np.float64)[:, None]
     return block
@@ -44,75 +47,128 @@ class Adviser:
         self._block, self._aim, self._rule = _aimed(block, aim), aim, rule
         policy = Challenger(variances="sample").settled(self._block.task)
         assert isinstance(policy, Challenger)
-        self._policy, self._seen = policy, policy.seen(self._block)
-        self._deltas = np.array(aim.deltas)
-        self._standing = rule.standing(self._seen, aim, self._deltas, is_thorough=True)
-        assert self._standing.duels
-        self.leader, self.is_sure = int(self._standing.duels.insiders[0, 0]), bool(self._standing.is_sure[0])
+        self._policy, self._seen, self._sieve = (
+            policy,
+            policy.seen(self._block),
+            _as_sieve(block.task.setting, aim),
+        )
+        self._standing = standing = rule.standing(self._seen, aim, np.array(aim.deltas), is_thorough=True)
+        self.is_sure = bool(standing.is_sure[0])
+        if standing.duels:
+            answer = np.unique(standing.duels.insiders)
+        else:
+            assert standing.proof
+            answer = np.flatnonzero(standing.proof.members)
+        self.members = np.isin(np.arange(block.shape[0]), answer)
+        if self._sieve.goals:
+            answer = answer[
+                np.argsort(-self._sieve.goals[0].sign * self._seen.means[answer, 0], kind="stable")
+            ]
+        self.leader = int(answer[0]) if len(answer) else None
+
+    @cached_property
+    def needed(self) -> int | None:
+        return self._policy.needed(self._block, self._standing)
+
+    @cached_property
+    def verdicts(self) -> Verdicts:
+        return Verdicts(self._rule, self._seen, self._aim, self._sieve, self.members, self.is_sure)
 
     def advice(
-        self, samples: int | None, notes: Sequence[str] = (), features: Floats | None = None
+        self,
+        samples: int | None,
+        notes: Sequence[str] = (),
+        features: Floats | None = None,
+        unread: Mapping[str, Observations] | None = None,
     ) -> Advice:
-        """With a plan for so many further samples, or for a sensible number."""
-        block, seen, (names, sign) = self._block, self._seen, (self._block.task.setting.names, self._aim.sign)
-        needed = self._policy.needed(block, self._standing)
+        """With a plan for so many further samples, or for a sensible number. `unread` outputs are shown."""
+        block, seen, sieve, sign = self._block, self._seen, self._sieve, self._aim.sign
+        names, best, members = block.task.setting.names, self.leader, self.members
         if samples is None:  # a large batch near the stop would mostly be wasted
-            samples = max(LEAST_NEXT, min(block.spent // 10, needed // 3 if needed else block.spent))
+            samples = max(
+                LEAST_NEXT, min(block.spent // 10, self.needed // 3 if self.needed else block.spent)
+            )
         if features is None:
-            picture, best = estimates.separately(seen), self.leader
-            plan = self._policy.plan_for(block, self._standing, samples).ravel()
+            picture, plan = (
+                estimates.separately(seen),
+                self._policy.plan_for(block, self._standing, samples).ravel(),
+            )
         else:
             picture, plan = self._by_features(features, samples)
-            best = self.leader if self.is_sure else int((sign * picture.means).argmax())
-        is_out = self._ruled_out()
-        verdicts: list[Verdict] = ["out" if each else "open" for each in is_out]
-        verdicts[self.leader] = "in" if self.is_sure else "open"
+            best = best if self.is_sure else int((sign * picture.means).argmax())
+            members = np.arange(len(names)) == best
+        is_plain, gaps = isinstance(self._aim.scoring, BestArm), np.full((2, len(names)), np.nan)
         columns = (
             names,
             block.tally.counts.ravel().astype(np.int64).tolist(),
             *map(_known, picture[:3]),
-            chances_of_best(picture.draws, len(names), sign).tolist(),
+            (
+                chances_of_best(picture.draws, len(names), sign)
+                if is_plain
+                else estimates.chances_in(sieve, seen)
+            ).tolist(),
             plan.tolist(),
-            verdicts,
-            *map(_known, estimates.shortfalls(seen, self.leader, sign)),
+            self.verdicts.verdicts,
+            *map(
+                _known,
+                estimates.shortfalls(seen, self.leader, sign)
+                if sieve.chosen and self.leader is not None
+                else gaps,
+            ),
+            self.verdicts.reasons(names),
+            self._outputs(picture, unread or {}),
         )
-        cautions = (
-            *(constancy_notes(seen, names, self.leader) if self.is_sure else ()),
-            *pairing_notes(seen, names, self.leader, sign),
-        )
+        arms = tuple(ArmAdvice(*row) for row in zip(*columns, strict=True))
         return Advice(
-            best=names[best],
+            best=None if best is None else names[best],
             stop=self.is_sure,
             samples=int(block.tally.counts.sum()),
-            contenders=tuple(name for name, out in zip(names, is_out, strict=True) if not out),
-            arms=tuple(ArmAdvice(*row) for row in zip(*columns, strict=True)),
+            contenders=tuple(arm.name for arm in arms if arm.verdict != "out"),
+            arms=arms,
             family=seen.family.name,
-            notes=(*notes, *picture.notes, *cautions),
-            promise=self._rule.promise(self._aim, [seen.family]),
-            goal="max" if sign > 0 else "min",
-            answer=(names[best],),
-            needed=needed,
+            notes=(*notes, *picture.notes, *self._cautions(names)),
+            promise=self._rule.promise(self._aim, [each.family for each in seen.outputs]),
+            goal=GOALS[sieve.goals[0].sign if sieve.goals else sign],
+            answer=tuple(names[arm] for arm in np.flatnonzero(members)),
+            needed=self.needed,
+            question=sieve.kind,
+            constraints=tuple(map(str, sieve.limits)),
+            goals={goal.output: GOALS[goal.sign] for goal in sieve.goals},
         )
 
-    def _ruled_out(self) -> Bools:
-        """The arms that lose a duel with no help from the indifference.
+    def _outputs(self, first: estimates.Picture, unread: Mapping[str, Observations]) -> list[Any]:
+        if not (self._seen.others or unread):
+            return [None] * len(self.members)
+        pictures = [
+            first,
+            *map(estimates.separately, self._seen.others),
+            *map(estimates.of_table, unread.values()),
+        ]
+        by_output = [
+            [
+                dict(zip(("mean", "low", "high"), row, strict=True))
+                for row in zip(*map(_known, each[:3]), strict=True)
+            ]
+            for each in pictures
+        ]
+        return [
+            dict(zip([*self._sieve.outputs, *unread], own, strict=True))
+            for own in zip(*by_output, strict=True)
+        ]
 
-        A leader with few samples may beat nobody, so the arms with the highest lower bounds have duels too.
-        """
-        seen, strict = self._seen, replace(self._aim, tolerances=(0.0,))
-        counts, means, variances = map(np.ravel, seen.arms)
-        bounds = np.where(
-            counts > 1, strict.sign * means - 3 * np.sqrt(variances / np.maximum(counts, 1)), -np.inf
-        )
-        arms, is_out = np.arange(len(counts)), np.zeros(len(counts), bool)
-        for winner in dict.fromkeys(
-            [self.leader, *np.argsort(-bounds)[: MOST_DUELS // len(arms) or 1].tolist()]
-        ):
-            losers = arms[arms != winner, None]
-            duels = Duels.of(np.full_like(losers, winner), losers, strict.sign, (1, len(losers)))
-            is_out[losers[self._rule.progress(seen, strict, duels, self._deltas, True) >= 1]] = True
-        is_out[self.leader] = False
-        return is_out
+    def _cautions(self, names: list[str]) -> list[str]:
+        seen, sieve, leader = self._seen, self._sieve, self.leader
+        if sieve is self._aim.scoring:
+            notes = unvaried_notes(seen, sieve, names, self.members)
+        else:
+            assert leader is not None
+            notes = (constancy_notes(seen, names, leader) if self.is_sure else []) + ranking_notes(
+                seen, leader, self._aim.sign
+            )
+        for own in seen.outputs[: len(sieve.goals)]:
+            if leader is not None and not (sieve is self._aim.scoring and own.is_fixed[0]):
+                notes += pairing_notes(own, names, leader)
+        return notes
 
     def _by_features(self, features: Floats, samples: int) -> tuple[estimates.Picture, Ints]:
         """The GLM's picture, and the plan that `auto` makes under it on a budget."""
@@ -129,6 +185,12 @@ class Adviser:
         if samples > first:
             block.tally.counts += policy.plan(block, samples - first)
         return estimates.pooled(seen, fit), np.ravel(block.tally.counts - counts).astype(np.int64)
+
+
+def _as_sieve(setting: Setting, aim: Aim) -> Sieve:
+    if isinstance(aim.scoring, Sieve):
+        return aim.scoring
+    return Sieve((setting.output,), (), (Goal(setting.output, aim.sign),), aim.sign, aim.scoring.chosen or 1)
 
 
 def _aimed(block: Block, aim: Aim) -> Block:

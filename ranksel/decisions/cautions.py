@@ -1,24 +1,34 @@
 """Notes for when the data cast doubt on what a stop assumes."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
 
-from ranksel.core.arrays import Floats
+from ranksel.core.arrays import Bools, Floats
 from ranksel.maths.families import BERNOULLI, NORMAL
+from ranksel.questions.sieve import Sieve
 from ranksel.stopping.seen import Seen
+from ranksel.tables.observations import Observations
 
 LEAST_VALUES, LEAST_DIFFERENCES = 3, 8
 # Of the leader's closest rivals, so many have their differences looked at.
 MOST_RIVALS = 50
 
 
-def repeats_notes(names: Sequence[str], values: Sequence[Sequence[float]]) -> list[str]:
-    """From each arm's values: a simulator that seeds itself gives the same ones again and again."""
-    pairs = zip(names, values, strict=True)
-    judged = [(name, Counter(own)) for name, own in pairs if len(own) >= LEAST_VALUES]
+def repeats_notes(outputs: Mapping[str, Observations]) -> list[str]:
+    """A simulator that seeds itself gives the same values again and again, in every output."""
+    notes = [_repeats_notes(each) for each in outputs.values()]
+    return notes[0] if notes and all(notes) else []
+
+
+def _repeats_notes(seen: Observations) -> list[str]:
+    ends = np.bincount(seen.arms, minlength=len(seen.names)).cumsum()
+    pairs = zip(
+        seen.names, np.split(seen.values[np.argsort(seen.arms, kind="stable")], ends[:-1]), strict=True
+    )
+    judged = [(name, Counter(own.tolist())) for name, own in pairs if len(own) >= LEAST_VALUES]
     none_varies = all(len(times) == 1 for _, times in judged)
     for name, times in judged:
         if none_varies or _repeats_by_no_chance(times):
@@ -55,25 +65,45 @@ def constancy_notes(seen: Seen, names: Sequence[str], leader: int) -> list[str]:
     ]
 
 
-def pairing_notes(seen: Seen, names: Sequence[str], leader: int, sign: int) -> list[str]:
+def unvaried_notes(seen: Seen, sieve: Sieve, names: Sequence[str], members: Bools) -> list[str]:
+    """The same under limits or several goals, where an output may be one that cannot vary."""
+    notes = []
+    for output, own in zip(sieve.outputs, seen.outputs, strict=True):
+        counts = own.tally.counts.ravel()
+        is_constant = (own.variances != own.tally.variances).ravel() & (counts >= LEAST_VALUES) & members
+        if own.is_fixed[0] and counts.max() >= LEAST_VALUES:
+            notes.append(f"No arm's {output} has varied, so it is taken to follow from the arm alone.")
+        elif own.family.code == NORMAL and is_constant.any():
+            arm = int(is_constant.argmax())
+            notes.append(
+                f"The {output} of {names[arm]!r} has not varied in {counts[arm]:,.0f} samples. The "
+                "confidence does not allow for a large, rare event. For counts of events, name the family."
+            )
+    return notes
+
+
+def ranking_notes(seen: Seen, leader: int, sign: int) -> list[str]:
+    own = np.where(seen.tally.counts > 0, sign * seen.tally.means, -np.inf).ravel()
+    if seen.tally.rounds and own.max() > own[leader] and not np.isclose(own.max(), own[leader], 1e-9, 0):
+        return ["Arms are compared over the rounds that they share, so the leader lacks the best mean."]
+    return []
+
+
+def pairing_notes(seen: Seen, names: Sequence[str], leader: int) -> list[str]:
     if not seen.tally.rounds:
         return []
-    table, notes = seen.tally.rounds.table(0), []
-    own = np.where(seen.tally.counts > 0, sign * seen.tally.means, -np.inf).ravel()
-    if own.max() > own[leader] and not np.isclose(own.max(), own[leader], 1e-9, 0):
-        notes.append("Arms are compared over the rounds that they share, so the leader lacks the best mean.")
-    closest = np.argsort(-sign * seen.means.ravel(), kind="stable")[: MOST_RIVALS + 1]
+    table = seen.tally.rounds.table(0)
+    closest = np.argsort(np.abs(seen.means - seen.means[leader]).ravel(), kind="stable")[: MOST_RIVALS + 1]
     for rival in closest[closest != leader] if seen.family.code != BERNOULLI else []:
         differences = table[:, leader] - table[:, rival]
         scale = float(np.abs(np.nan_to_num(table[:, leader])).max(initial=0))
         if fault := _unlike_normal(differences[np.isfinite(differences)], scale):
             return [
-                *notes,
                 f"The differences between {names[leader]!r} and {names[rival]!r} are far from normal: "
                 f"{fault}. A rare event that these rounds have missed could change the answer, so the "
                 "confidence is only approximate.",
             ]
-    return notes
+    return []
 
 
 def _unlike_normal(differences: Floats, scale: float) -> str | None:

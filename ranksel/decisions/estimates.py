@@ -9,7 +9,10 @@ from ranksel.estimators.glm import GlmFit
 from ranksel.maths.families import NORMAL, implied_variances
 from ranksel.maths.intervals import Z_95
 from ranksel.maths.posterior import Draws, independent_draws, intervals, paired_draws
+from ranksel.problems.observed import family_of, tally_of
+from ranksel.questions.sieve import Sieve
 from ranksel.stopping.seen import Seen
+from ranksel.tables.observations import Observations
 
 
 class Picture(NamedTuple):
@@ -31,6 +34,31 @@ def separately(seen: Seen) -> Picture:
     else:
         draws = independent_draws(*facts)
     return Picture(np.where(counts > 0, means, np.nan), lows, highs, draws)
+
+
+def of_table(observations: Observations) -> Picture:
+    tally = tally_of(observations, family := family_of(observations, None))
+    return separately(Seen(tally, family, None, tally.counts))
+
+
+def chances_in(sieve: Sieve, seen: Seen) -> Floats:
+    """Of being in the answer, by seeded simulation, with the outputs taken as independent."""
+    rng, arms = np.random.default_rng(0), len(seen.means)
+    size, totals, sources = int(np.clip(100_000 // arms, 25, 2500)), np.zeros(arms), []
+    for own in seen.outputs:
+        counts, means, _ = map(np.ravel, own.tally.arrays)
+        variances = own.variances.ravel() * ~own.is_fixed
+        paired = separately(own).draws if own.tally.rounds and not own.is_fixed[0] else None
+        sources.append((independent_draws(own.family.code, counts, means, variances), paired))
+    for _ in range(8):
+        alone = [draws(rng, size).T.copy() for draws, _ in sources]
+        compared = [
+            paired(rng, size).T if paired else each for (_, paired), each in zip(sources, alone, strict=True)
+        ]
+        totals += sieve.sift(sieve.are_feasible(alone), sieve.signed(compared), rng.random((arms, size))).sum(
+            axis=1
+        )
+    return totals / (8 * size)
 
 
 def pooled(seen: Seen, fit: GlmFit) -> Picture:

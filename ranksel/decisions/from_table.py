@@ -1,6 +1,9 @@
 """Advice on a table's observations, with what is only said of tables."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+
+import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.decisions.advice import Advice
@@ -8,6 +11,7 @@ from ranksel.decisions.adviser import Adviser, block_of
 from ranksel.decisions.misfit import misfit_notes
 from ranksel.problems.base import Setting
 from ranksel.questions.aim import Aim
+from ranksel.questions.sieve import Sieve
 from ranksel.stopping.base import Rule
 from ranksel.stopping.once import Once
 from ranksel.tables.observations import Observations
@@ -16,21 +20,37 @@ ONE_NUMBER = (
     "Each arm has one number, which says nothing of its noise. If these are means, give --sd or --se, with "
     "--count. If they are totals, give --trials. Else take more samples."
 )
-ONE_LOOK = "If the experiment is over and this is your only look at it, --once settles it: the leader wins."
+ONE_LOOK = "If the experiment is over and this is your only look at it, --once settles it"
 
 
 def table_advice(
-    seen: Observations, setting: Setting, aim: Aim, rule: Rule, samples: int | None, features: Floats | None
+    outputs: Mapping[str, Observations],
+    setting: Setting,
+    aim: Aim,
+    rule: Rule,
+    samples: int | None,
+    features: Floats | None,
 ) -> Advice:
-    block, is_last_look = block_of(seen, setting, aim), isinstance(rule, Once)
-    advice = Adviser(block, aim, rule).advice(samples or 0 if is_last_look else samples, seen.notes, features)
-    leading = (-aim.sign * block.tally.means.ravel()).argsort(kind="stable").tolist()
-    # Under pairing it is the differences that must fit.
-    notes = [*advice.notes, *([] if aim.is_paired else misfit_notes(seen, setting.family, leading))]
+    read = {each.output: outputs[each.output] for each in setting.outputs}
+    seen, unread = read[setting.output], {name: each for name, each in outputs.items() if name not in read}
+    block, is_last_look = block_of(list(read.values()), setting, aim), isinstance(rule, Once)
+    adviser, told = (
+        Adviser(block, aim, rule),
+        dict.fromkeys(note for each in read.values() for note in each.notes),
+    )
+    advice = adviser.advice(samples or 0 if is_last_look else samples, list(told), features, unread)
+    leading = np.lexsort((-aim.sign * block.tally.means.ravel(), ~adviser.members)).tolist()
+    notes, limited = (
+        list(advice.notes),
+        [at for at, _ in aim.scoring.limited] if isinstance(aim.scoring, Sieve) else [],
+    )
+    for at, each in enumerate(setting.outputs):
+        if at in limited or not aim.is_paired:  # else it is the differences that must fit
+            notes += misfit_notes(read[each.output], each.family, leading)
     if is_last_look:
         advice = replace(advice, needed=0 if advice.stop else None)
     elif not advice.stop and not notes[len(advice.notes) :] and Adviser(block, aim, Once()).is_sure:
-        notes.append(ONE_LOOK)
+        notes.append(ONE_LOOK + (": the leader wins." if advice.question == "best" and advice.best else "."))
     if seen.trials is None and block.tally.counts.max() < 2:
         advice = replace(advice, arms=tuple(replace(arm, p_best=None) for arm in advice.arms), needed=None)
         notes.append(ONE_NUMBER)

@@ -1,7 +1,7 @@
 """One live selection: the loop of a study, turned inside out so that the caller does the sampling."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any
@@ -14,7 +14,7 @@ from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.streams import Stream
 from ranksel.decisions.advice import Advice, ArmAdvice, Verdict
 from ranksel.decisions.adviser import Adviser
-from ranksel.decisions.call_log import Saved
+from ranksel.decisions.call_log import Saved, as_observations
 from ranksel.decisions.cautions import repeats_notes
 from ranksel.decisions.ledger import Ledger
 from ranksel.engine.loop import Loop, cut
@@ -22,9 +22,10 @@ from ranksel.policies.base import Policy
 from ranksel.policies.block import Batch, Block, Picks, Request, Task
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.sequential import SequentialPolicy
-from ranksel.problems.called import as_sample
+from ranksel.problems.results import as_result
 from ranksel.problems.simulator import Simulator
-from ranksel.questions.best import Best
+from ranksel.questions.best import BestArm
+from ranksel.questions.sifting import Ranking, Sifting
 from ranksel.spec.point import Point
 from ranksel.stopping import RULES, Stopping
 from ranksel.tables.observations import turns
@@ -40,10 +41,14 @@ class LiveSelection:
         self, point: Point, batch: int, stopping: Stopping | None = None, saved: Sequence[Saved] = ()
     ) -> None:
         spec = point.spec
-        if not isinstance(spec.problem, Simulator) or not isinstance(spec.question, Best) or spec.utility:
+        if (
+            not isinstance(spec.problem, Simulator)
+            or not isinstance(point.question, Ranking | Sifting)
+            or spec.utility
+        ):
             raise InputError(
-                "a live selection needs a `simulator` problem, and finds the best mean: "
-                "no other question, and no utility."
+                "a live selection needs a `simulator` problem, no utility, and a question that chooses "
+                "arms: best, top, feasible or pareto."
             )
         passes = point.passes()
         if len(passes) > 1 or len(passes[0].task.marks) > 1:
@@ -64,7 +69,7 @@ class LiveSelection:
         coins, self._cuts = (
             Stream.of(spec.seed, purpose, np.zeros(1, np.int64)) for purpose in ("policy", "cuts")
         )
-        self._ledger = Ledger(self.names, spec.seed, self.aim.is_paired, saved)
+        self._ledger = Ledger(point.setting, spec.seed, self.aim.is_paired, saved)
         self._loop = Loop(policy, Block(self._task, coins), self._ledger, 0, self._cuts.key)
         self._requests, self._is_sure = policy.requests(self._loop.block), False
         self._unasked: list[Call] = []
@@ -92,12 +97,12 @@ class LiveSelection:
         asked, self._unasked = self._unasked[:limit], self._unasked[len(self._unasked[:limit]) :]
         return asked
 
-    def tell(self, call: Call, value: float) -> None:
-        """A call's result, in any order."""
+    def tell(self, call: Call, value: float | Mapping[str, float]) -> None:
+        """A call's result, in any order: a number, or a mapping of outputs to numbers."""
         if call not in self._awaited:
             raise InputError(f"{call} is not awaited: it was told already, or never asked for.")
         try:
-            sample = as_sample(value, self._task.setting.family, f"arm {call.arm}")
+            sample = as_result(value, self._task.setting, f"arm {call.arm}")
         except UserCodeError as error:
             raise InputError(str(error)) from None
         self._ledger.enter(self._places[call.arm], call.number, sample)
@@ -108,13 +113,20 @@ class LiveSelection:
     def result(self) -> Advice:
         """The advice from the finished rounds."""
         block, policy = self._loop.block, self._loop.policy
+        calls, read = self._counted(), [each.output for each in self._task.setting.outputs]
+        outputs = as_observations(calls, self.names)
+        unread = {name: each for name, each in outputs.items() if name not in read}
         advice = Adviser(block, self.aim, RULES[self.stopping]).advice(
-            0, repeats_notes(self.names, self._values())
+            0, repeats_notes(outputs), unread=unread
         )
         if self._has_own_rule:
             promise, needed = policy.promise(self._task), 0 if self._is_sure else None
             advice = replace(advice, stop=self._is_sure, promise=promise, needed=needed)
-        if self.done and (self._has_own_rule or (not self._task.deltas and not advice.stop)):
+        if (
+            self.done
+            and isinstance(self.aim.scoring, BestArm)
+            and (self._has_own_rule or (not self._task.deltas and not advice.stop))
+        ):
             return _naming(advice, self.names[int(copy(block).leaders(policy.final_values(block))[0])])
         return advice
 
@@ -182,11 +194,14 @@ class LiveSelection:
         self._loop.take(block, cut(request, left, self._cuts) if request.total > left else request)
         return request.total > 0
 
-    def _values(self) -> list[list[float]]:
-        counts = self._loop.block.tally.counts.ravel().astype(np.int64)
-        return [
-            [own[n] for n in range(count)] for own, count in zip(self._ledger.values, counts, strict=True)
-        ]
+    def _counted(self) -> list[Saved]:
+        arms = zip(
+            self.names,
+            self._ledger.values,
+            self._loop.block.tally.counts.ravel().astype(np.int64),
+            strict=True,
+        )
+        return [Saved(name, n, None, own[n]) for name, own, count in arms for n in range(count)]
 
 
 def _with_options(policy: Policy, task: Task, batch: int, stopping: Stopping | None) -> Policy:

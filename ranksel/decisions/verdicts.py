@@ -1,0 +1,116 @@
+"""For each arm of one replication: whether it is surely in the answer, surely out, or open, and why.
+
+Verdicts get no help from the indifference, so near ties can stay open after a stop.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ranksel.core.arrays import Bools, Floats, Ints
+from ranksel.decisions.advice import Verdict
+from ranksel.questions.aim import Aim
+from ranksel.questions.sieve import Sieve
+from ranksel.questions.top import Duels
+from ranksel.stopping.base import Rule
+from ranksel.stopping.facts import Facts
+from ranksel.stopping.seen import Seen
+
+# Up to about 30 arms, every arm meets every other.
+MOST_DUELS = 1000
+
+
+class Verdicts:
+    """`sieve` is the question, or its likeness where that is a plain choice of the best few."""
+
+    def __init__(self, rule: Rule, seen: Seen, aim: Aim, sieve: Sieve, members: Bools, is_sure: bool) -> None:
+        self._sieve, self._members, self._seen = sieve, members, seen
+        strict, deltas = replace(aim, tolerances=(0.0,) * len(aim.tolerances)), np.array(aim.deltas)
+        facts = Facts(rule, seen, strict, deltas) if aim.scoring is sieve else None
+        nothing = np.zeros((0, len(members)))
+        self._meets, self._breaks = (
+            (facts.meets[..., 0], facts.breaks[..., 0]) if facts else (nothing, nothing)
+        )
+        self._is_feasible: Bools = np.asarray((self._meets >= 1).all(axis=0))
+        self._is_broken: Bools = np.asarray((self._breaks >= 1).any(axis=0))
+        feasible, values = sieve.estimates(seen.tally)
+        self._looks_feasible, values = feasible.ravel(), values.reshape(len(sieve.goals), len(members))
+        self._values: Floats = values
+        self._winners = winners = self._contestants()
+        if facts:
+            self._holds = facts.holds(winners[:, None], np.ones(1, bool))[..., 0]
+        else:
+            firsts, seconds = np.repeat(winners, len(members)), np.tile(np.arange(len(members)), len(winners))
+            duels = Duels.of(
+                firsts[:, None], seconds[:, None], aim.sign, (sieve.room, len(members) - sieve.room)
+            )
+            self._holds = rule.progress(seen, strict, duels, deltas, True).reshape(1, len(winners), -1)
+        # By winner and arm: how surely the first is as good on every goal, if it looks better on one.
+        is_ahead = (values[:, winners, None] > values[:, None]).any(axis=0)
+        self._leads = np.where(is_ahead, self._holds.min(axis=0, initial=1), 0.0)
+        self._beats = (self._leads >= 1) & self._is_feasible[winners, None]
+        is_out = ~members & (self._is_broken | (self._beats.sum(axis=0) >= sieve.room))
+        self.verdicts: list[Verdict] = np.where(is_out, "out", "open").tolist()
+        for arm in np.flatnonzero(members if is_sure else self._surely_in()).tolist():
+            self.verdicts[arm] = "in"
+
+    def _contestants(self) -> Ints:
+        """The answer, and since its arms may beat nobody yet, the surely feasible arms likeliest to."""
+        if not self._sieve.goals:
+            return np.zeros(0, np.int64)
+        counts, _, variances = map(np.ravel, self._seen.arms)
+        bounds = self._values[0] - 3 * np.sqrt(variances / np.maximum(counts, 1))
+        order = np.argsort(-np.where((counts > 1) & self._is_feasible, bounds, -np.inf))
+        others = order[: max(MOST_DUELS // len(counts), self._sieve.room)]
+        if self._sieve.limits:
+            feasible = self._is_feasible[:, None].copy()
+            others = np.r_[
+                others,
+                np.flatnonzero(self._sieve.sift(feasible, self._values[..., None], np.zeros(feasible.shape))),
+            ]
+        return np.array(list(dict.fromkeys([*np.flatnonzero(self._members).tolist(), *others.tolist()])))
+
+    def _surely_in(self) -> Bools:
+        """The single best is in only at a stop."""
+        is_in = self._members & self._is_feasible & (self._sieve.chosen != 1)
+        if self._sieve.goals:
+            is_in[self._winners] &= (self._standings() < 1).sum(axis=1) < self._sieve.room
+        return is_in
+
+    def _standings(self) -> Floats:
+        """By winner and arm: how surely that arm does not displace the winner."""
+        standings: Floats = np.where(self._is_broken, 1.0, self._holds.max(axis=0))
+        standings[np.arange(len(self._winners)), self._winners] = 1
+        return standings
+
+    def reasons(self, names: list[str]) -> list[str]:
+        standings = self._standings() if self._sieve.goals else None
+        return [self._reason(arm, names, standings) for arm in range(len(names))]
+
+    def _reason(self, arm: int, names: list[str], standings: Floats | None) -> str:
+        verdict, limits = self.verdicts[arm], self._sieve.limits
+        if verdict == "in":
+            return ""
+        if verdict == "out" and not self._is_broken[arm]:
+            first, *others = (names[each] for each in self._winners[self._beats[:, arm]][: self._sieve.room])
+            return f"beaten by {first}" + f" and {len(others):,} more" * bool(others)
+        if lacking := [
+            name
+            for name, each in zip(self._sieve.outputs, self._seen.outputs, strict=True)
+            if not each.tally.counts[arm, 0]
+        ]:
+            return f"has no sample of {lacking[0]}" if self._seen.others else "has no sample"
+        if not self._looks_feasible[arm]:
+            limit = limits[self._breaks[:, arm].argmax()]
+            return f"breaks {limit}" if verdict == "out" else f"seems to break {limit}"
+        if self._members[arm] and not self._is_feasible[arm]:
+            return f"may break {limits[self._meets[:, arm].argmin()]}"
+        if self._members[arm] and standings is not None:
+            own = standings[int((self._winners == arm).argmax())]
+            rivals = np.where(self._members & bool(self._sieve.chosen), np.inf, own)
+            return f"may be beaten by {names[rivals.argmin()]}"
+        leads = np.where(self._members[self._winners], self._leads[:, arm], np.nan)
+        place = np.nanargmin(leads) if self._sieve.chosen else np.nanargmax(leads)
+        if leads[place] >= 1:
+            return f"beaten by {names[self._winners[place]]}, if that is feasible"
+        return f"close to {names[self._winners[place]]}"
