@@ -1,29 +1,32 @@
 """Advice on observations that the user already has."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from ranksel.api.asking import as_names, checked_aim, checked_stopping, checked_tolerances, question_of
 from ranksel.core.arrays import Floats
-from ranksel.core.errors import InputError
-from ranksel.core.fields import MOST_SAMPLES
+from ranksel.core.errors import InputError, suggest
+from ranksel.core.fields import MOST_SAMPLES, by_output
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.from_table import table_advice
 from ranksel.decisions.journal import origin_of
-from ranksel.decisions.own_file import read_own_file
-from ranksel.problems.base import LARGEST, Setting
+from ranksel.decisions.own_file import own_settings, read_own_file
+from ranksel.problems.base import Setting
 from ranksel.problems.observed import family_of
-from ranksel.questions.aim import Aim
+from ranksel.questions.base import ONLY_OUTPUT, Question
 from ranksel.questions.best import Best
-from ranksel.stopping import RULES, Stopping
+from ranksel.questions.limits import limits_in
+from ranksel.stopping import RULES
 from ranksel.stopping.once import Once
 from ranksel.tables.layout import Layout
 from ranksel.tables.numeric import read_numbers
 from ranksel.tables.observations import Observations
-from ranksel.tables.reader import read_observations
+from ranksel.tables.outputs import read_columns, read_tables, sheets_by_output
 from ranksel.tables.sheets import as_text
 from ranksel.tables.sources import frame_sheet, open_sheet
 
@@ -42,17 +45,17 @@ DEFAULTS: dict[str, Any] = {
 
 
 def advise(
-    data: "str | PathLike[str] | pd.DataFrame | Mapping[str, Any]",
+    data: "str | PathLike[str] | pd.DataFrame | Mapping[str, Any] | Sequence[str | PathLike[str]]",
     *,
     arm: str | Sequence[str] | None = None,
     value: str | Sequence[str] | None = None,
     trials: str | None = None,
     header: bool = True,
     goal: Literal["max", "min"] | None = None,
-    family: str | None = None,
+    family: str | Mapping[str, str] | None = None,
     paired: bool | None = None,
     delta: float | None = None,
-    indifference: float | None = None,
+    indifference: float | Mapping[str, float] | None = None,
     features: str | PathLike[str] | None = None,
     next: int | None = None,
     stopping: Literal["proven", "asymptotic"] | None = None,
@@ -63,6 +66,10 @@ def advise(
     count: str | int | None = None,
     ignore: str | Sequence[str] | None = None,
     where: str | Sequence[str] | Mapping[str, Any] | None = None,
+    top: int | None = None,
+    subject_to: str | Sequence[str] | None = None,
+    feasible: bool = False,
+    pareto: Sequence[str] | Mapping[str, str] | None = None,
 ) -> Advice:
     """Which arm leads, how sure that is, whether to stop, and where the `next` samples should go.
 
@@ -70,6 +77,9 @@ def advise(
     or with `trials` a total, or with a `count` and an `sd` or `se` a mean. With no `arm`, each column is an
     arm. A selection's own file brings its settings. Else the defaults are the largest mean, no pairing, a
     delta of 0.05, no indifference and the proven rule. Bad input raises ValueError.
+
+    `top`, `subject_to`, `feasible` and `pareto` ask other questions, whose outputs are columns. `data` may
+    also map each output's name to a table of its own.
     """
     if next is not None and not 0 <= next <= MOST_SAMPLES:
         raise InputError(f"the next samples must be from 0 to {MOST_SAMPLES:,}, not {next:,}.")
@@ -79,75 +89,102 @@ def advise(
     if features and paired:
         raise InputError("paired differences cannot go with features. Leave out one of them.")
     layout = Layout(
-        arm=_names(arm),
-        values=_names(value),
+        arm=as_names(arm),
+        values=as_names(value),
         trials=trials,
         header=header,
         sd=sd,
         se=se,
         count=None if count is None else str(count),
-        ignore=_names(ignore),
+        ignore=as_names(ignore),
         where=_conditions(where),
-        pair_by=_names(pair_by),
+        pair_by=as_names(pair_by),
         is_paired=bool(paired),
     )
-    options = {"goal": goal, "paired": False if features else paired, "family": family, "delta": delta}
-    options |= {"indifference": indifference, "stopping": stopping}
+    options: dict[str, Any] = {"goal": goal, "paired": False if features else paired, "family": family}
+    options |= {"delta": delta, "value": layout.values[0] if len(layout.values) == 1 else None}
+    options |= {
+        "indifference": indifference,
+        "stopping": stopping,
+        "top": top,
+        "subject_to": subject_to or None,
+    }
+    options |= {"feasible": feasible or None, "pareto": pareto or None}
     given: dict[str, Any] = {name: each for name, each in options.items() if each is not None}
-    seen, own = _read(data, layout, given)
+    if pareto and goal:
+        raise InputError("each output of --pareto has a goal of its own. Leave out --goal.")
+    outputs, own = _read(data, layout, given)
     settings = DEFAULTS | own | given
-    setting = Setting(seen.names, family_of(seen, settings["family"], settings["indifference"]))
-    is_paired = settings["paired"] and seen.sizes is None  # totals within blocks are already compared
-    aim = _checked_aim(setting, settings["goal"], settings["delta"], settings["indifference"], is_paired)
+    question = question_of(settings)
+    if features and not isinstance(question, Best):
+        raise InputError("--features is for finding the single best, with no constraints. Leave it out.")
+    inherited = list(own["indifference"]) if isinstance(own.get("indifference"), dict) else []
+    tolerances = checked_tolerances(question, settings["indifference"], inherited)
+    setting, seen = (
+        _setting(outputs, question, settings["family"], tolerances, given),
+        outputs[question.outputs[0]],
+    )
+    is_paired = bool(settings["paired"]) and seen.sizes is None  # totals within blocks are already compared
+    aim = checked_aim(question, setting, settings["goal"], settings["delta"], tolerances, is_paired)
     rule = Once() if once else RULES[checked_stopping(settings["stopping"])]
-    return table_advice(seen, setting, aim, rule, next, _features(Path(features), seen) if features else None)
+    return table_advice(
+        outputs, setting, aim, rule, next, _features(Path(features), seen) if features else None
+    )
 
 
-def _names(given: str | Sequence[str] | None) -> list[str]:
-    return [] if given is None else [str(given)] if isinstance(given, str | int) else list(map(str, given))
+def _setting(
+    outputs: dict[str, Observations],
+    question: Question,
+    family: Any,
+    tolerances: tuple[float, ...],
+    given: dict[str, Any],
+) -> Setting:
+    """A limit or a tolerance past 1 shows that values can be more than the 0s and 1s seen so far."""
+    for name in given["family"] if isinstance(given.get("family"), Mapping) else ():
+        if name not in outputs:
+            raise InputError(f"--family names no output called '{name}'. {suggest(name, outputs)}")
+    limits, settings = limits_in(getattr(question, "subject_to", None)), {}
+    for (name, named), tolerance in zip(
+        by_output(family, question.outputs, None).items(), tolerances, strict=True
+    ):
+        is_wide = any(limit.output == name and not 0 <= limit.level <= 1 for limit in limits)
+        settings[name] = Setting(
+            outputs[name].names, family_of(outputs[name], named, max(tolerance, is_wide))
+        )
+    return Setting.joining(settings)
 
 
 def _conditions(where: str | Sequence[str] | Mapping[str, Any] | None) -> list[tuple[str, str]]:
     if isinstance(where, Mapping):
         return [(str(name), as_text(value)) for name, value in where.items()]
-    parts = [each.partition("=") for each in _names(where)]
+    parts = [each.partition("=") for each in as_names(where)]
     if faults := [name for name, equals, _ in parts if not equals]:
         raise InputError(f"--where {faults[0]}: write it as COLUMN=VALUE, such as --where state=COMPLETE.")
     return [(name, value.removeprefix("=")) for name, _, value in parts]
 
 
-def _read(data: Any, layout: Layout, given: dict[str, Any]) -> tuple[Observations, dict[str, Any]]:
-    """The observations, and the settings that come with them."""
-    if not isinstance(data, str | PathLike):
-        return read_observations(frame_sheet(data), layout), {}
-    if (origin := origin_of(path := Path(data))) is not None and path.is_file():
-        return read_own_file(path, origin, layout, given.keys())
-    sheet = open_sheet(path, layout.values)
-    seen = read_observations(sheet, layout)
+def _read(data: Any, layout: Layout, given: dict[str, Any]) -> tuple[dict[str, Observations], dict[str, Any]]:
+    """Each output's observations, and the settings that come with them."""
+    if sheets := sheets_by_output(data):
+        return read_tables(sheets, replace(layout, values=[]), question_of(given).outputs), {}
+    if (
+        isinstance(data, str | PathLike)
+        and (origin := origin_of(path := Path(data))) is not None
+        and path.is_file()
+    ):
+        outputs = question_of(own_settings(origin, given.keys()) | given).outputs
+        return read_own_file(path, origin, layout, outputs, given.keys())
+    sheet = open_sheet(Path(data), layout.values) if isinstance(data, str | PathLike) else frame_sheet(data)
+    outputs = question_of(given).outputs
+    found = read_columns(sheet, layout, outputs, ONLY_OUTPUT)
+    # With no --value, the table has shown which column is the one to optimise.
+    column = found[outputs[0]].column if outputs[0] == ONLY_OUTPUT and outputs[1:] else None
+    if column and ONLY_OUTPUT not in question_of(given | {"value": column}).outputs:
+        return {column: found.pop(ONLY_OUTPUT), **found}, {"value": column}
     if "goal" not in sheet.settings or "goal" in given or not all("time" in name for name in layout.values):
-        return seen, {}
-    seen.reading += " These are a benchmark's times, so the goal is the least."
-    return seen, {"goal": sheet.settings["goal"]}
-
-
-def checked_stopping(name: str) -> Stopping:
-    for known in ("proven", "asymptotic"):
-        if name.lower() == known:
-            return known
-    raise InputError(f"the stopping rule must be proven or asymptotic, not '{name}'.")
-
-
-def _checked_aim(setting: Setting, goal: str, delta: float, indifference: float, paired: bool) -> Aim:
-    if goal.lower() not in ("max", "min"):
-        raise InputError(f"the goal must be max or min, not '{goal}'.")
-    if not 1e-100 <= delta < 1:
-        raise InputError(f"delta is the chance of a wrong stop, and must be between 0 and 1, not {delta:g}.")
-    if not 0 <= indifference <= LARGEST:
-        raise InputError(f"the indifference must be from 0 to {LARGEST:g}, not {indifference:g}.")
-    if indifference >= 1 and setting.family.name == "bernoulli":
-        raise InputError("the indifference is between chances here, so it must be below 1, as 0.02 is.")
-    sign = 1 if goal.lower() == "max" else -1
-    return Aim(Best().scoring(setting, sign), sign, (float(delta),), (float(indifference),), bool(paired))
+        return found, {}
+    found[outputs[0]].reading += " These are a benchmark's times, so the goal is the least."
+    return found, {"goal": sheet.settings["goal"]}
 
 
 def _features(path: Path, seen: Observations) -> Floats:

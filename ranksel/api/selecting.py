@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
-from ranksel.api.advising import checked_stopping
+from ranksel.api.asking import checked_stopping, settings_of
 from ranksel.api.studies import RESULTS
 from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.files import for_system
@@ -41,13 +41,14 @@ class Selection(LiveSelection):
         budget: int | None = None,
         delta: float | None = None,
         goal: Literal["max", "min"] = "max",
-        family: str = "normal",
+        family: str | Mapping[str, str] = "normal",
         policy: str | Mapping[str, Any] = "auto",
         batch: int = 8,
-        indifference: float = 0.0,
+        indifference: float | Mapping[str, float] = 0.0,
         common_random_numbers: bool = False,
         seed: int = 0,
         stopping: Literal["proven", "asymptotic"] | None = None,
+        question: str | Mapping[str, Any] = "best",
     ) -> None:
         if isinstance(arms, str) or len(set(arms)) < len(arms) or budget is delta is None:
             raise InputError("give a list of different names for the arms, and a budget or a delta.")
@@ -59,7 +60,9 @@ class Selection(LiveSelection):
         spec: dict[str, Any] = {"problem": _OwnLoop.model_validate(options), "goal": goal, "seed": seed}
         spec |= {"policies": [policy if isinstance(policy, str) else dict(policy)], **_until(budget, delta)}
         _check(batch)
-        point = Point({}, Document(Path("Selection"), spec | {"indifference": indifference}, {}))
+        point = Point(
+            {}, Document(Path("Selection"), spec | {"indifference": indifference, "question": question}, {})
+        )
         super().__init__(point, batch, stopping and checked_stopping(stopping))
 
 
@@ -76,7 +79,7 @@ def select(
     out: str | PathLike[str] | None = None,
     jobs: int = 1,
     batch: int = 8,
-    indifference: float | None = None,
+    indifference: float | Mapping[str, float] | None = None,
     changes: Mapping[str, Any] | None = None,
     force: bool = False,
     keep: bool = False,
@@ -103,7 +106,7 @@ def if_changed(force: bool, keep: bool) -> IfChanged:
 
 
 def selection_point(
-    path: Path, changes: Sequence[Change], budget: int | None, delta: float | None, indifference: float | None
+    path: Path, changes: Sequence[Change], budget: int | None, delta: float | None, indifference: Any
 ) -> Point:
     document, until = Document.read(path), _until(budget, delta)
     if budget is not None:
@@ -142,11 +145,16 @@ def carry_out(
     assert isinstance(problem, Simulator)
     what = meaning(problem, exclude={"means", "reference", "features", "family"})
     with locked(folder), calling(problem.caller(), jobs, problem.timeout) as run_calls:
-        journal, made = Journal(folder, digest([what, point.spec.seed]), if_changed), 0
+        journal, made = (
+            Journal(folder, digest([what, point.spec.seed]), if_changed, point.question.outputs),
+            0,
+        )
         saved = _usable(journal, point)
         with point.blaming():
             selection = LiveSelection(point, batch, rule, journal.calls)
-        notes = journal.begin(_settings(selection, problem.family))
+        notes = journal.begin(
+            _settings(selection, problem.family, point.question.outputs) | settings_of(point.spec.question)
+        )
         try:
             while calls := selection.ask():
                 for call, value in run_calls(calls):
@@ -168,14 +176,15 @@ def carry_out(
 
 def _usable(journal: Journal, point: Point) -> int:
     """How many saved calls are of the arms that there are now."""
-    names, family = set(map(tidy, point.setting.names)), point.setting.family
-    values = [call.value for call in journal.calls if call.arm in names]
-    if impossible := [value for value in values if not family.can_give(value)]:
-        raise InputError(
-            f"{journal.path} holds {impossible[0]:g}, which is not a possible {family.name} value. "
-            "Mend the file, or use --force to set it aside."
-        )
-    return len(values)
+    names = set(map(tidy, point.setting.names))
+    results = [call.result for call in journal.calls if call.arm in names]
+    for each in point.setting.outputs:
+        if impossible := [own[each.output] for own in results if not each.family.can_give(own[each.output])]:
+            raise InputError(
+                f"{journal.path} holds {impossible[0]:g}, which is not a possible {each.family.name} value. "
+                "Mend the file, or use --force to set it aside."
+            )
+    return len(results)
 
 
 def _use_of_saved(saved: int, usable: int, used: int, made: int) -> str:
@@ -187,7 +196,7 @@ def _use_of_saved(saved: int, usable: int, used: int, made: int) -> str:
     return f"Used {used:,} of the {saved:,} saved calls, and made {made:,} new.{rest}"
 
 
-def _settings(selection: LiveSelection, family: str) -> dict[str, Any]:
+def _settings(selection: LiveSelection, family: object, outputs: Sequence[str]) -> dict[str, Any]:
     """As `advise` names them."""
     aim = selection.aim
     return {
@@ -195,7 +204,9 @@ def _settings(selection: LiveSelection, family: str) -> dict[str, Any]:
         "paired": aim.is_paired,
         "family": family,
         "delta": aim.deltas[0],
-        "indifference": aim.indifference,
+        "indifference": {name: each for name, each in zip(outputs, aim.tolerances, strict=True) if each}
+        if outputs[1:]
+        else aim.indifference,
         "stopping": selection.stopping,
     }
 

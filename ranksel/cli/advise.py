@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ranksel.cli.options import Format, FormatOption, IndifferenceOption, StoppingOption
+from ranksel.cli.options import Format, FormatOption, IndifferenceOption, StoppingOption, by_name
 from ranksel.cli.terminal import note, show
 
 if TYPE_CHECKING:
@@ -14,8 +14,13 @@ if TYPE_CHECKING:
 
 
 def advise(
-    file: Annotated[
-        Path, Argument(help="Observations: a CSV, TSV, JSON, xlsx or Parquet file.", show_default=False)
+    files: Annotated[
+        list[str],
+        Argument(
+            metavar="FILE",
+            help="A CSV, TSV, JSON, xlsx or Parquet file. Or one for each output, as NAME=FILE.",
+            show_default=False,
+        ),
     ],
     arm: Annotated[
         list[str] | None,
@@ -41,7 +46,21 @@ def advise(
     header: Annotated[bool, Option(help="Whether the first row names the columns.")] = True,
     goal: Annotated[str | None, Option(help="max or min.", show_default="max")] = None,
     family: Annotated[
-        str | None, Option(help="normal, bernoulli, poisson or exponential.", show_default="by the values")
+        list[str] | None,
+        Option(
+            metavar="[OUTPUT=]NAME",
+            help="normal, bernoulli, poisson or exponential.",
+            show_default="by the values",
+        ),
+    ] = None,
+    top: Annotated[int | None, Option(metavar="M", help="Choose the best M arms.")] = None,
+    subject_to: Annotated[
+        list[str] | None, Option(metavar="LIMIT", help='A limit on a mean, such as "wait <= 5". Repeatable.')
+    ] = None,
+    feasible: Annotated[bool, Option("--feasible", help="Find all the arms that meet the limits.")] = False,
+    pareto: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN:GOAL", help="Find the trade-offs, as of cost:min and wait:min. Repeatable."),
     ] = None,
     paired: Annotated[
         bool | None, Option(help="Compare runs that share a row, or a seed.", show_default=False)
@@ -71,9 +90,19 @@ def advise(
 
     layout: dict[str, Any] = {"arm": arm, "value": value, "trials": trials, "header": header}
     layout |= {"sd": sd, "se": se, "count": count, "ignore": ignore, "where": where, "pair_by": pair_by}
-    aim: dict[str, Any] = {"goal": goal, "family": family, "paired": paired, "delta": delta}
-    aim |= {"indifference": indifference, "stopping": stopping, "once": once}
-    advice = advise(file, **layout, **aim, features=features, next=samples)
+    aim: dict[str, Any] = {
+        "goal": goal,
+        "family": by_name("--family", family),
+        "paired": paired,
+        "delta": delta,
+    }
+    aim |= {
+        "indifference": by_name("--indifference", indifference, float),
+        "stopping": stopping,
+        "once": once,
+    }
+    aim |= {"top": top, "subject_to": subject_to, "feasible": feasible, "pareto": pareto}
+    advice = advise(files if files[1:] else files[0], **layout, **aim, features=features, next=samples)
     if plot:
         from ranksel.report.advice_plot import draw_advice
 
@@ -83,6 +112,7 @@ def advise(
 
 
 def print_advice(advice: "Advice", format: Format) -> None:
+    from ranksel.decisions.advice import rows_of
     from ranksel.report.advice import as_verdict
     from ranksel.report.tables import as_csv, as_json
 
@@ -91,6 +121,4 @@ def print_advice(advice: "Advice", format: Format) -> None:
         return
     for line in filter(None, [advice.reading, *advice.notes]):
         note(line)
-    print(
-        as_json(asdict(advice)) if format is Format.JSON else as_csv(list(map(asdict, advice.arms))), end=""
-    )
+    print(as_json(asdict(advice)) if format is Format.JSON else as_csv(rows_of(advice)), end="")

@@ -1,11 +1,13 @@
 """Options that several commands share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
+
+from ranksel.core.errors import InputError
 
 if TYPE_CHECKING:
     from ranksel.spec.experiment import Change
@@ -35,12 +37,30 @@ DryRunOption = Annotated[
     bool, Option("--dry-run", help="Show the grid and a time estimate, and write nothing.")
 ]
 IndifferenceOption = Annotated[
-    float | None, Option(help="Stop on any arm that is surely within this of the best.")
+    list[str] | None,
+    Option(
+        metavar="[OUTPUT=]D", help="Stop on any answer that is surely within this. Repeatable, by output."
+    ),
 ]
 StoppingOption = Annotated[
     str | None, Option(help="proven, or asymptotic: fewer samples, and no proof.", show_default="proven")
 ]
 ForceOption = Annotated[bool, Option("--force", help="Replace the results that are there.")]
+
+
+def by_name(flag: str, given: Sequence[str] | None, kind: Callable[[str], Any] = str) -> Any:
+    """One value, or a mapping from several that are each written as OUTPUT=VALUE."""
+    try:
+        pairs = {
+            name.strip(): kind(value) for name, _, value in (each.rpartition("=") for each in given or ())
+        }
+    except ValueError:
+        raise InputError(
+            f"{flag} takes a number such as 0.5, or an output's, as in {flag} wait=0.5."
+        ) from None
+    if "" in pairs and len(pairs) > 1:
+        raise InputError(f"{flag} is given with an output's name and without. Name each, as OUTPUT=VALUE.")
+    return pairs.get("", pairs or None)
 
 
 def changes_from(

@@ -49,7 +49,13 @@ def select(
     from ranksel.api.selecting import carry_out, folder_of, if_changed, selection_point
     from ranksel.decisions.journal import OBSERVATIONS
 
-    point = selection_point(spec, options.changes_from(sets, seed=seed), budget, delta, indifference)
+    point = selection_point(
+        spec,
+        options.changes_from(sets, seed=seed),
+        budget,
+        delta,
+        options.by_name("--indifference", indifference, float),
+    )
     folder = folder_of(point, out)
     with _watching(point.sign) as watch:
         advice = carry_out(point, folder, jobs, batch, stopping, if_changed(force, keep), watch)
