@@ -6,10 +6,10 @@ import numpy as np
 import simpy
 
 HOURS, ARRIVALS_AN_HOUR, HOURS_A_SERVICE = 8, 20, 0.2
-WAGE, COST_OF_WAITING = 25, 30  # an hour
+WAGE = 25  # an hour
 
 
-def daily_cost(rng: np.random.Generator, servers: int) -> float:
+def day(rng: np.random.Generator, servers: int) -> dict[str, float]:
     # Drawn first, so that under common random numbers every staffing level meets the same customers.
     arrivals = np.sort(rng.uniform(0, HOURS, rng.poisson(ARRIVALS_AN_HOUR * HOURS)))
     services = rng.exponential(HOURS_A_SERVICE, len(arrivals))
@@ -26,4 +26,6 @@ def daily_cost(rng: np.random.Generator, servers: int) -> float:
     for arrival, service in zip(arrivals, services, strict=True):
         clock.process(customer(arrival, service))
     clock.run()
-    return WAGE * HOURS * servers + COST_OF_WAITING * sum(waits)
+    # Everyone stays until the last customer has left. The wait is the day's average, in minutes.
+    hours = max(clock.now, HOURS)
+    return {"cost": WAGE * hours * servers, "wait": 60 * float(np.mean(waits)), "overtime": hours - HOURS}
