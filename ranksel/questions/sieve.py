@@ -43,6 +43,13 @@ class Sieve(Scoring):
     def chosen(self) -> int | None:  # type: ignore[override]
         return self.room if len(self.goals) == 1 else None
 
+    @property
+    def kind(self) -> str:
+        """The question's type."""
+        if self.chosen:
+            return "best" if self.chosen == 1 else "top"
+        return "pareto" if self.goals else "feasible"
+
     @cached_property
     def limited(self) -> list[tuple[int, Limit]]:
         """Each limit, after the place of its output."""
