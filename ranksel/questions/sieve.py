@@ -123,7 +123,8 @@ class Sieve(Scoring):
             holds = np.array(
                 [ending.forgives(own - own[arm], abs(own[arm]), at) for at, own in enumerate(values)]
             )
-            correct &= ~members[arm] | (holds.any(axis=0) | may_fail).all()
+            beaters = ~holds.any(axis=0)
+            correct &= ~members[arm] | (may_fail[beaters].all() & ~members[beaters].any(axis=0))
             missed &= ~np.outer(holds.all(axis=0), members[arm])
         return np.asarray(correct & ~missed.any(axis=0))
 

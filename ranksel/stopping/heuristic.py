@@ -16,7 +16,7 @@ from ranksel.stopping.seen import Seen
 
 
 class Heuristic(Rule):
-    def shares(self, sieve: Sieve, arms: int) -> Shares:
+    def shares(self, sieve: Sieve, arms: int, tolerances: tuple[float, ...]) -> Shares:
         return Shares(1.0, 1.0, 1.0)
 
     def promise(self, aim: Aim, families: Sequence[Family]) -> str:
