@@ -1,22 +1,26 @@
 """The table of docs/stopping.md, from the results of `ranksel sweep experiments/stopping`."""
 
+import sys
+
 import pandas as pd
 
 import ranksel
 
-SPECS = ["normal", "many", "families", "rates", "looks", "skewed", "insurance"]
+SPECS = ["normal", "many", "families", "rates", "looks", "skewed", "insurance", "outputs", "limits"]
 POLICIES = ["proven", "asymptotic", "heuristic", "kn"]
 
 
 def title(spec: str, row: pd.Series) -> str:
     if spec == "insurance":
         return f"paired, with an event of chance {row['problem.arms.insured.chance']:g}"
+    if spec == "outputs":
+        return str(row["question"])
     return {"many": "1,000 arms", "looks": "2 equal {} arms"}.get(spec, "{}").format(row.get("problem"))
 
 
 def main() -> None:
     cells: dict[str, dict[str, str]] = {}
-    for spec in SPECS:
+    for spec in sys.argv[1:] or SPECS:
         for _, row in ranksel.load_results(f"results/stopping_{spec}").iterrows():
             cell = f"{100 * (1 - row.capped):.1f}%"  # of equal arms, any winner is a false one
             if spec != "looks":
