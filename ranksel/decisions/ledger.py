@@ -10,8 +10,8 @@ from ranksel.core.arrays import Ints
 from ranksel.decisions.call_log import Saved, rounds_of
 from ranksel.problems.base import Setting
 from ranksel.problems.called import Called
+from ranksel.problems.caller import SEED_BITS
 from ranksel.problems.results import Result, read_by
-from ranksel.problems.simulator import SEED_BITS
 from ranksel.tables.sheets import tidy
 
 

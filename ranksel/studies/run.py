@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ranksel.core.errors import all_of
 from ranksel.core.rows import Row
-from ranksel.problems.simulator import Simulated
+from ranksel.problems.simulated import Simulated
 from ranksel.spec.experiment import Experiment
 from ranksel.store.folder import Folder
 from ranksel.store.outcomes import read_part

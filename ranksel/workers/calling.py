@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from ranksel.core.errors import InputError, UserCodeError
+from ranksel.problems.caller import Caller
 from ranksel.problems.results import Result, as_result
-from ranksel.problems.simulator import Caller
 from ranksel.user_code.programs import end_programs
 from ranksel.user_code.simulators import FunctionRunner
 from ranksel.workers.lifetime import end_with, safe_worker_path
