@@ -34,6 +34,7 @@ OPERATORS: dict[type, Operation] = {
     ast.Mult: Operation(np.multiply, (lambda _, x, y: y, lambda _, x, y: x)),
     ast.Div: Operation(np.divide, (lambda _, x, y: 1 / y, lambda f, x, y: -f / y)),
     ast.Pow: Operation(np.power, (_power_slope, lambda f, x, y: f * np.log(x))),
+    ast.Mod: Operation(np.mod, (lambda *_: 1.0, lambda _, x, y: -np.floor_divide(x, y))),
     ast.USub: Operation(np.negative, (lambda *_: -1.0,)),
     ast.UAdd: Operation(np.positive, (lambda *_: 1.0,)),
 }
@@ -61,12 +62,12 @@ FUNCTIONS: dict[str, Operation] = {
 
 
 class Formula:
-    """Numbers, these names, + - * / ** and the usual functions. Where it is undefined it gives NaN."""
+    """Numbers, these names, + - * / % ** and the usual functions. Where it is undefined it gives NaN."""
 
     def __init__(self, text: str, names: Collection[str]) -> None:
         self.text, self._known = text, list(names)
         self._steps: list[np.float64 | str | Operation] = []
-        waiting: list[ast.expr | Operation] = [_parse(text)]
+        waiting: list[ast.expr | Operation] = [parse(text)]
         while waiting:  # not by recursion, which a long sum would exhaust
             node = waiting.pop()
             if isinstance(node, Operation):
@@ -137,7 +138,7 @@ def _one_line(text: str) -> str:
     return " ".join(text.replace("−", "-").split())
 
 
-def _parse(text: str) -> ast.expr:
+def parse(text: str) -> ast.expr:
     if len(text) > MOST_CHARACTERS:
         raise InputError(
             f"the formula is longer than {MOST_CHARACTERS:,} characters. Use a function in a file."
