@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, ClassVar, Protocol, TypeAlias
+from typing import Annotated, ClassVar, Literal, Protocol, TypeAlias
 
 import numpy as np
 from pydantic import Field, PrivateAttr
@@ -84,6 +84,10 @@ class Sampler:
     def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
         """The mean and the sum of squared deviations of a batch, for each arm and replication."""
         raise NotImplementedError
+
+    def rounds_of(self, numbers: Floats) -> Ints:
+        """Under pairing: the rounds of the samples just drawn, which had these numbers."""
+        return numbers.astype(np.int64)
 
     def draw_at(self, stream: Stream, points: Floats, number: int) -> Floats:
         """A sample of a surface at each replication's point."""
@@ -180,6 +184,10 @@ class Problem(Component):
 
     @abstractmethod
     def population(self) -> Population: ...
+
+    @property
+    def default_goal(self) -> Literal["max", "min"]:
+        return "max"
 
     @property
     def is_paired(self) -> bool:

@@ -114,8 +114,8 @@ class Spec(Options):
     """A line shown above the results."""
     problem: Annotated[Problem, PROBLEMS]
     """What is sampled."""
-    goal: Word[Literal["max", "min"]] = "max"
-    """Whether the best mean is the largest or the smallest."""
+    goal: Word[Literal["max", "min"]] = Field(None, validate_default=True)
+    """Whether the best mean is the largest or the smallest; by default `max`, but `min` for timed calls."""
     question: Annotated[Question, QUESTIONS] = Field(None, validate_default=True)
     """What is asked; by default `best`, or the only question that the problem takes."""
     indifference: Annotated[float | dict[str, float], ByOutput(Tolerance)] | None = None
@@ -172,6 +172,11 @@ class Spec(Options):
         if repeated := [kind for kind in kinds if kinds.count(kind) > 1]:
             raise InputError(f"{repeated[0]} is listed twice, and would be drawn into one file. Keep one.")
         return figures
+
+    @field_validator("goal", mode="before")
+    @classmethod
+    def _default_goal(cls, given: Any, info: ValidationInfo) -> Any:
+        return getattr(info.data.get("problem"), "default_goal", "max") if given is None else given
 
     @field_validator("question", mode="before")
     @classmethod

@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing
 from ranksel.store.lock import allow_open_files
 from ranksel.studies.run import Run, Work
 from ranksel.workers.base import Workers
+from ranksel.workers.processes import Processes
 
 
 class Pool:
@@ -13,6 +14,8 @@ class Pool:
         self.runs, self.workers = runs, workers
         self.work = self._waiting()
         seconds = sum(work.seconds for _, work in self.work)
+        if isinstance(workers, Processes) and not workers.jobs and any(map(_is_timed, runs)):
+            self.workers = workers = Processes(1)  # calls side by side would slow each other
         self.cores = workers.count(len(self.work), seconds)
         self.expected_seconds = seconds / self.cores + workers.start_up_seconds * (self.cores > 1)
 
@@ -43,3 +46,7 @@ class Pool:
     def _waiting(self) -> list[tuple[Run, Work]]:
         """Within a run the longest pieces go first, so that no worker is left alone with one at the end."""
         return [(run, work) for run in self.runs for work in sorted(run.work, key=lambda work: -work.seconds)]
+
+
+def _is_timed(run: Run) -> bool:
+    return any(getattr(point.problem, "measure", None) for point in run.experiment.points)

@@ -1,10 +1,11 @@
-"""A user's function, which an option names as `file.py:name`."""
+"""A user's function, which an option names as `file.py:name` or `package.module:name`."""
 
 import inspect
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
@@ -13,7 +14,9 @@ from pydantic import PlainSerializer, PlainValidator, SerializationInfo, Validat
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, UserCodeError, suggest
 from ranksel.core.fields import BY_CONTENT, as_written
-from ranksel.user_code.loading import describe_failure, load_function, read_source
+from ranksel.user_code.fingerprint import fingerprint
+from ranksel.user_code.loading import describe_failure, load_function, module_source, read_source
+from ranksel.user_code.parameters import as_parameter, map_texts
 from ranksel.user_code.source import Source
 
 
@@ -26,6 +29,14 @@ class UserFunction:
 
     def __str__(self) -> str:
         return f"{self.source.path.name}:{self.name}"
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return self.source.files
+
+    def typed(self, parameters: Any) -> Any:
+        """A spec's values are text, and reach the function as what they look like."""
+        return map_texts(as_parameter, parameters)
 
     @property
     def function(self) -> Any:
@@ -55,14 +66,35 @@ class UserFunction:
             raise UserCodeError(f"{self} returned {value!r:.80}, and must return one number.") from None
 
     def failure(self, error: Exception) -> UserCodeError:
-        return UserCodeError(f"{self} failed: {describe_failure(self.source, error)}")
+        return UserCodeError(f"{self} failed: {describe_failure(self.files, error)}")
 
 
 def _read_function(given: Any, info: ValidationInfo) -> UserFunction:
     file, _, name = str(given).strip().rpartition(":")
-    if not file.lower().endswith(".py") or not name.strip().isidentifier():
-        raise InputError("name a file and a function in it, as in model.py:simulate.")
-    return UserFunction(read_source(file, name.strip(), info.context), name.strip())
+    is_file, name = file.lower().endswith(".py"), name.strip()
+    if not name.isidentifier() or not (is_file or all(map(str.isidentifier, Path(file).name.split(".")))):
+        raise InputError("name a file or a module, and a function in it, as in model.py:simulate.")
+    return UserFunction((read_source if is_file else module_source)(file, name, info.context), name)
+
+
+class GivenFunction:
+    """One that was passed from Python. It may have no file, as in a notebook, so it travels whole."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function, self.digest = function, fingerprint(function)
+        inner = getattr(function, "func", function)
+        self.name: str = getattr(inner, "__name__", type(inner).__name__)
+        self.files = (Path(inner.__code__.co_filename),) if hasattr(inner, "__code__") else ()
+
+    def __str__(self) -> str:
+        return self.name
+
+    def typed(self, parameters: Any) -> Any:
+        return parameters
+
+
+def _read_any(given: Any, info: ValidationInfo) -> UserFunction | GivenFunction:
+    return GivenFunction(given) if callable(given) else _read_function(given, info)
 
 
 def _read_either(given: Any, info: ValidationInfo) -> UserFunction | str:
@@ -71,7 +103,10 @@ def _read_either(given: Any, info: ValidationInfo) -> UserFunction | str:
     return _read_function(given, info) if ".py" in str(given).lower() else str(given)
 
 
-def _write(value: UserFunction | str, info: SerializationInfo) -> str:
+def _write(value: UserFunction | GivenFunction | str, info: SerializationInfo) -> str:
+    if isinstance(value, GivenFunction):
+        home = value.digest if info.context == BY_CONTENT else getattr(value.function, "__module__", "")
+        return f"{home}:{value.name}"
     if isinstance(value, str):
         return value
     file = value.source.digest if info.context == BY_CONTENT else as_written(value.source.path, info.context)
@@ -80,6 +115,11 @@ def _write(value: UserFunction | str, info: SerializationInfo) -> str:
 
 Function: TypeAlias = Annotated[
     UserFunction, PlainValidator(_read_function, json_schema_input_type=str), PlainSerializer(_write)
+]
+AnyFunction: TypeAlias = Annotated[
+    UserFunction | GivenFunction,
+    PlainValidator(_read_any, json_schema_input_type=str),
+    PlainSerializer(_write),
 ]
 FormulaOrFunction: TypeAlias = Annotated[
     UserFunction | str, PlainValidator(_read_either, json_schema_input_type=str), PlainSerializer(_write)

@@ -2,19 +2,21 @@
 
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
 from dataclasses import replace
 from functools import partial
 from hashlib import blake2b
 from importlib import invalidate_caches
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from ranksel.core.errors import InputError, suggest
-from ranksel.core.fields import beside_spec
+from ranksel.core.fields import beside_spec, digest_of
 from ranksel.user_code.source import Source
 
 IS_WITHHELD = ContextVar("is_withheld", default=False)
@@ -52,6 +54,33 @@ def read_source(file: str, name: str, context: Any) -> Source:
     return source
 
 
+def module_source(module: str, name: str, context: Any) -> Source:
+    """As a file beside the spec that imports the name, so that a package there is watched like any helper."""
+    path = beside_spec(module, context).resolve()
+    invalidate_caches()
+    if (file := _file_of(path.name, [str(path.parent), *sys.path])) is None:
+        raise InputError(
+            f"there is no module {path.name} beside the spec, and none is installed. For a file, add .py."
+        )
+    code = f"from {path.name} import {name}  # {digest_of(file)}"
+    return replace(Source.of(path, code.encode()), occasion=(context or {}).get("occasion", ""))
+
+
+def _file_of(module: str, folders: Any) -> Path | None:
+    """Found without importing its packages, which would run them."""
+    found = None
+    for depth in range(1, len(parts := module.split(".")) + 1):
+        found = PathFinder.find_spec(parts[depth - 1], folders) if folders else None
+        if found is None and depth == 1:  # as an editable install may have its own finder
+            found = find_spec(parts[0])
+        if found is None:
+            return None
+        folders = list(
+            getattr(found.submodule_search_locations, "_path", found.submodule_search_locations or [])
+        )
+    return Path(found.origin) if found and found.origin else None
+
+
 def load_function(source: Source, name: str) -> Any:
     module = _module(source)
     if not callable(function := getattr(module, name, None)):
@@ -64,11 +93,14 @@ def load_function(source: Source, name: str) -> Any:
     return function
 
 
-def describe_failure(source: Source, error: BaseException) -> str:
-    """An exception, with the last line of the user's file that it passed through."""
-    frames = traceback.extract_tb(error.__traceback__)
-    lines = [frame.lineno for frame in frames if frame.filename == str(source.path)]
-    return f"{type(error).__name__}{f' at line {lines[-1]}' if lines else ''}: {error}"
+def describe_failure(files: Sequence[Path], error: BaseException) -> str:
+    """An exception, with the last line of the user's files that it passed through."""
+    frames = [each for each in traceback.extract_tb(error.__traceback__) if Path(each.filename) in files]
+    place = ""
+    if frames:
+        file = Path(frames[-1].filename)
+        place = f" at line {frames[-1].lineno}" + f" of {file.name}" * (file != files[0])
+    return f"{type(error).__name__}{place}: {error}"
 
 
 def load_class(source: Source, name: str) -> Any:
@@ -115,7 +147,9 @@ def _load(source: Source) -> ModuleType:
         with redirect_stdout(sys.stderr):  # standard output is for the result
             exec(compile(source.code, source.path, "exec"), vars(module))
     except (Exception, SystemExit) as error:
-        raise InputError(f"{source.path} could not be loaded: {describe_failure(source, error)}") from None
+        raise InputError(
+            f"{source.path} could not be loaded: {describe_failure(source.files, error)}"
+        ) from None
     finally:
         sys.dont_write_bytecode = was
     return module

@@ -7,8 +7,9 @@ import subprocess
 import sys
 import threading
 import time
+from collections import deque
 from contextlib import redirect_stdout, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any, TypeAlias
@@ -17,32 +18,32 @@ import numpy as np
 
 from ranksel.core.errors import UserCodeError
 from ranksel.core.files import for_system
-from ranksel.user_code.function import UserFunction
+from ranksel.user_code.function import GivenFunction, UserFunction
 from ranksel.user_code.loading import describe_failure
-from ranksel.user_code.parameters import as_parameter, map_texts
 from ranksel.user_code.programs import OWN_SAFE_PATH, RUNNING, end_program
 
 PLACEHOLDER = re.compile(r"\{\{|\}\}|\{(\w+)\}")
-MOST_BYTES_READ = 2**20
+MOST_BYTES_READ, MOST_BYTES_SEARCHED = 2**20, 2**26
+LAST_LINE_RULE = (
+    "ranksel reads a program's result from the last line that it prints, which must be one number or end a "
+    "JSON object. To find it elsewhere, give a `pattern` such as 'loss=(\\S+)'"
+)
 
 
 @dataclass(frozen=True)
 class FunctionRunner:
-    function: UserFunction
+    function: UserFunction | GivenFunction
 
-    def load(self) -> int:
-        """Load the file, slowly enough that other workers get a turn, and say which process did."""
+    def load(self) -> None:
         _ = self.function.function
-        time.sleep(0.02)
-        return os.getpid()
 
     def __call__(self, parameters: dict[str, Any], seed: int) -> object:
         function = self.function.function
         try:
             with redirect_stdout(sys.stderr):  # standard output is for the result
-                return function(np.random.default_rng(seed), **map_texts(as_parameter, parameters))
+                return function(np.random.default_rng(seed), **self.function.typed(parameters))
         except (Exception, SystemExit) as error:
-            raise UserCodeError(f"it raised {describe_failure(self.function.source, error)}") from None
+            raise UserCodeError(f"it raised {describe_failure(self.function.files, error)}") from None
 
 
 @dataclass(frozen=True)
@@ -50,9 +51,13 @@ class ProgramRunner:
     command: list[str]
     folder: Path
     timeout: float | None
+    pattern: str | None = None
+    must_give_result: bool = True
+
+    def load(self) -> None:
+        pass
 
     def __call__(self, parameters: dict[str, Any], seed: int) -> object:
-        """The last line that the program prints, or the JSON object that it ends with."""
         values = parameters | {"seed": seed}
         command = [
             PLACEHOLDER.sub(lambda at: str(values[at[1]]) if at[1] else at[0][0], each)
@@ -69,7 +74,14 @@ class ProgramRunner:
             if status:
                 said = (_end_of(errors) or _end_of(output))[-400:]
                 raise UserCodeError(f"it exited with status {status}, saying {said!r}")
-            return _last_value(_end_of(output))
+            if self.pattern:
+                return _matched(
+                    self.pattern, [_end_of(each, MOST_BYTES_SEARCHED) for each in (output, errors)]
+                )
+            value = _last_value(_end_of(output))
+        if self.must_give_result and isinstance(value, str):
+            raise UserCodeError(f"it returned {value!r:.80}, which is not a number. {LAST_LINE_RULE}")
+        return value
 
     def _run(self, command: list[str], **options: Any) -> int:
         try:
@@ -103,22 +115,61 @@ class ProgramRunner:
         return process.returncode
 
 
+@dataclass(frozen=True)
+class TimedRunner:
+    """A call's value is its seconds by the clock. Any outputs that it names are kept beside that."""
+
+    runner: FunctionRunner | ProgramRunner
+    # Tells one selection's warm-ups from another's.
+    occasion: str = field(default_factory=lambda: os.urandom(8).hex())
+
+    def load(self) -> None:
+        self.runner.load()
+
+    def __call__(self, parameters: dict[str, Any], seed: int) -> object:
+        # In each process, an arm's first call would also pay for imports and cold caches.
+        if (key := (self.occasion, repr(parameters))) not in _WARM:
+            self.runner(parameters, seed)
+            _WARM.add(key)
+        started = time.perf_counter()
+        returned = self.runner(parameters, seed)
+        seconds = time.perf_counter() - started
+        return {**returned, "value": seconds} if isinstance(returned, dict) else seconds
+
+
+_WARM: set[tuple[str, str]] = set()
+
+
 def _last_value(text: str) -> object:
+    """A number, a mapping, or else the last line."""
     line = text.rpartition("\n")[2].strip()
-    if line.endswith("}"):
-        with suppress(ValueError, RecursionError):
-            found = json.loads(line if line.startswith("{") else text[text.rfind("\n{") + 1 :])
-            # R writes every number as a list of one.
-            return {
-                name: each[0] if isinstance(each, list) and len(each) == 1 else each
-                for name, each in found.items()
-            }
+    with suppress(ValueError, RecursionError):
+        if not line.endswith("}"):
+            return float(line)
+        found = json.loads(line if line.startswith("{") else text[text.rfind("\n{") + 1 :])
+        # R writes every number as a list of one.
+        return {
+            name: each[0] if isinstance(each, list) and len(each) == 1 else each
+            for name, each in found.items()
+        }
     return line
 
 
-def _end_of(file: IO[bytes]) -> str:
-    file.seek(max(file.seek(0, os.SEEK_END) - MOST_BYTES_READ, 0))
+def _matched(pattern: str, texts: list[str]) -> object:
+    """The last match, in the first text that has one. Named groups are outputs."""
+    for text in texts:
+        for found in deque(re.finditer(pattern, text.replace("\r\n", "\n"), re.MULTILINE), 1):
+            if named := found.groupdict():
+                return {name: _last_value(each) for name, each in named.items() if each is not None}
+            return found[found.re.groups]
+    raise UserCodeError(
+        f"nothing that it printed matches the pattern. It ended with {(texts[0] or texts[1])[-200:]!r}"
+    )
+
+
+def _end_of(file: IO[bytes], size: int = MOST_BYTES_READ) -> str:
+    file.seek(max(file.seek(0, os.SEEK_END) - size, 0))
     return file.read().decode(errors="replace").strip()
 
 
-Runner: TypeAlias = FunctionRunner | ProgramRunner
+Runner: TypeAlias = FunctionRunner | ProgramRunner | TimedRunner

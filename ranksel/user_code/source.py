@@ -44,6 +44,10 @@ class Source:
                 codes += [file.read_bytes() for file in fresh]
         return cls(path, blake2b(b"\0".join(codes), digest_size=8).hexdigest(), code, tuple(seen[1:]))
 
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return self.path, *self.helpers
+
     def mentions(self, name: str) -> bool:
         """False only where the file cannot define the name."""
         return name.encode() in self.code or b"import *" in self.code
