@@ -103,7 +103,7 @@ class Loop:
         stream = Stream(self.samples_key, block.replications[places])
         samples = self.sampler.draw_samples(stream, arms, numbers)
         block.tally.add_samples(arms, samples, places)
-        block.tally.add_to_rounds(arms, places, numbers.astype(np.int64), samples)
+        block.tally.add_to_rounds(arms, places, self.sampler.rounds_of(numbers), samples)
         return samples.reshape(request.arms.shape) if isinstance(request, Picks) else NO_SAMPLES
 
 

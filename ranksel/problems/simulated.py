@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
-from ranksel.core.errors import InputError
+from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.streams import Stream
 from ranksel.problems.base import Sampler
 from ranksel.problems.called import Called
@@ -20,6 +20,7 @@ from ranksel.user_code.loading import about_to_run
 if TYPE_CHECKING:
     from ranksel.problems.simulator import Simulator
 
+MOST_SKIPS = 200
 NO_EXACT_RATE = "a simulator has no exact rate. Use the euclidean or the ocba criterion."
 
 
@@ -29,11 +30,21 @@ class Simulated(Called):
     def __init__(self, problem: "Simulator") -> None:
         super().__init__()
         self.problem, self._caller, self._given_means = problem, problem.caller(), problem.true_means
-        self.outputs_shape = self._caller.setting.outputs_shape
+        self.outputs_shape, self._on_failure = self._caller.setting.outputs_shape, problem.failure_policy
 
     def sample(self, key: int, replication: int, arm: int, number: int) -> float | list[float]:
         rng = self._generators.at(key, replication, 0 if self.problem.is_paired else arm, number)
-        return read_by(self._caller.setting, self._caller(arm, int(rng.integers(2**SEED_BITS))))
+        setting, tries = self._caller.setting, 0
+        while True:  # a call that is skipped is made up for with another seed
+            seed, tries = int(rng.integers(2**SEED_BITS)), tries + 1
+            try:
+                return read_by(setting, self._caller(arm, seed))
+            except UserCodeError as error:
+                if isinstance(self._on_failure, dict):
+                    return read_by(setting, self._on_failure)
+                if self._on_failure == "stop" or tries == MOST_SKIPS:
+                    streak = f"\nSo did the {tries - 1} calls before it." * (tries > 1)
+                    raise UserCodeError(self._caller.failure(arm, seed, error) + streak) from None
 
     def in_block(self, stream: Stream) -> Sampler:
         return self

@@ -1,34 +1,74 @@
 """The user's own simulator: a Python function or any program, with an arm for each set of parameters."""
 
-import math
+import re
 import shutil
-from itertools import product
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 import numpy as np
 from pydantic import (
+    AfterValidator,
+    BeforeValidator,
     Field,
     SerializationInfo,
     SerializerFunctionWrapHandler,
+    field_serializer,
     model_serializer,
     model_validator,
 )
+from pydantic_core import to_jsonable_python
 
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, suggest
-from ranksel.core.fields import BY_CONTENT, ByOutput, Count, Many, Place, Text, by_output, digest_of
+from ranksel.core.fields import (
+    BY_CONTENT,
+    ByOutput,
+    Count,
+    CountOrZero,
+    Many,
+    Place,
+    Text,
+    Word,
+    by_output,
+    digest_of,
+)
 from ranksel.maths.families import FAMILIES
-from ranksel.problems.base import MOST_ARMS, Families, Mean, Population, Problem, Setting
-from ranksel.problems.caller import Caller
+from ranksel.problems.base import Families, Mean, Population, Problem, Setting
+from ranksel.problems.caller import Caller, OnFailure
+from ranksel.problems.grid import Grid
 from ranksel.problems.simulated import Simulated
-from ranksel.user_code.function import Function
+from ranksel.user_code.fingerprint import fingerprint
+from ranksel.user_code.function import AnyFunction
 from ranksel.user_code.loading import IS_WITHHELD
-from ranksel.user_code.parameters import Unquoted, map_texts, seems_false, stays_text, texts_in
-from ranksel.user_code.simulators import PLACEHOLDER, FunctionRunner, ProgramRunner
+from ranksel.user_code.parameters import Unquoted, as_parameter, map_texts, seems_false, stays_text, texts_in
+from ranksel.user_code.simulators import PLACEHOLDER, FunctionRunner, ProgramRunner, Runner, TimedRunner
 from ranksel.user_code.source import Source
 
 SCRIPTS = (".py", ".r", ".jl", ".sh", ".js")
+
+
+def _checked_pattern(pattern: str) -> str:
+    try:
+        compiled = re.compile(pattern)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise InputError(f"this is not a regular expression: {error}.") from None
+    if compiled.groups > 1 and not compiled.groupindex:
+        raise InputError("put brackets round the number alone, or name each output as in (?P<cost>\\S+).")
+    return pattern
+
+
+def _word_or_number(given: Any) -> str | float:
+    if isinstance(given, str) and given.strip().lower() in ("stop", "skip"):
+        return given.strip().lower()
+    with suppress(TypeError, ValueError):
+        return float(given)
+    raise InputError(f"{given!r:.60} is not allowed. Choose stop, skip or a number.")
+
+
+WordOrNumber: TypeAlias = Annotated[str | float, BeforeValidator(_word_or_number)]
 
 
 class Simulator(Problem):
@@ -36,8 +76,8 @@ class Simulator(Problem):
 
     is_dear = True
 
-    function: Function | None = None
-    """file.py:name, called as name(rng, **parameters) for a number or a dict of outputs."""
+    function: AnyFunction | None = None
+    """file.py:name or package.module:name. name(rng, **parameters) gives a number, or a dict of outputs."""
     command: Many[Text] | None = None
     """In place of a function: a program and its arguments, with {parameter} and {seed} filled in."""
     folder: Place = Field(".", validate_default=True)
@@ -48,6 +88,16 @@ class Simulator(Problem):
     """Each arm's name, and its parameters."""
     grid: dict[str, Many[Any]] | None = None
     """In place of arms: each parameter's values, of which every combination is an arm."""
+    where: Many[Text] | None = None
+    """A condition that a point of the grid must meet to be an arm, such as "s < S"."""
+    pattern: Annotated[Text, AfterValidator(_checked_pattern)] | None = None
+    """A regular expression whose group is the number in a program's output. Named groups are outputs."""
+    measure: Word[Literal["time"]] | None = None
+    """With `time`, a call's value is the seconds that it takes, and the goal is by default the least."""
+    retries: Annotated[CountOrZero, Field(le=100)] | None = None
+    """Further tries of a call that fails, with the same seed; by default none."""
+    on_failure: Annotated[str | float | dict[str, str | float], ByOutput(WordOrNumber)] | None = None
+    """After those: `stop`, by default; `skip`; or a number that stands for the result, or for each output."""
     family: Families = "normal"
     """The distribution of a result, or of each named output. Normal arms have unknown variances."""
     timeout: Annotated[float, Field(gt=0, le=1e6)] | None = None
@@ -76,12 +126,19 @@ class Simulator(Problem):
                 raise InputError(f"there is no file {path}. Paths are relative to the spec.", "files", place)
         if (self.arms is None) == (self.grid is None):
             raise InputError("give a simulator either `arms` or a `grid`.")
-        if self.grid and math.prod(map(len, self.grid.values())) > MOST_ARMS:
-            raise InputError(f"this gives more than {MOST_ARMS:,} arms.", "grid")
+        for key, needed in (("where", "grid"), ("pattern", "command")):
+            if getattr(self, key) and not getattr(self, needed):
+                raise InputError(f"this is for a simulator with a `{needed}`. Remove it.", key)
+        arms = len(self.parameters)
         for means in self.means.values() if isinstance(self.means, dict) else [self.means]:
-            if means and len(means) != len(self.parameters):
-                raise InputError(f"there are {len(means)} means for {len(self.parameters)} arms.", "means")
-        for name, parameters in self.parameters if self.command else []:
+            if means and len(means) != arms:
+                raise InputError(f"there are {len(means)} means for {arms} arms.", "means")
+        # A grid's arms all have the same parameters.
+        for name, parameters in (
+            zip(self._own_names(), self.parameters[: 1 if self.grid else None], strict=False)
+            if self.command
+            else []
+        ):
             if lacking := sorted(self._placeholders - {"seed", *parameters}):
                 hint = suggest(lacking[0], ["seed", *parameters])
                 raise InputError(
@@ -117,11 +174,17 @@ class Simulator(Problem):
         options: dict[str, Any] = handler(self)
         if info.context == BY_CONTENT:
             options.pop("timeout", None)
+            options.pop("retries", None)
             options["folder"] = [_content_of(self.folder / each) for each in self.command or []]
             texts = list(map(stays_text, texts_in(self.grid or self.arms)))
             if self.function and any(texts):
                 options["texts"] = texts
         return options
+
+    @field_serializer("arms", "grid", when_used="json")
+    def _as_plain(self, given: Any) -> Any:
+        """From Python, a parameter can be any object."""
+        return to_jsonable_python(given, fallback=fingerprint)
 
     def cautions(self) -> list[str]:
         word = next(filter(seems_false, texts_in(self.grid or self.arms)), None)
@@ -159,13 +222,33 @@ class Simulator(Problem):
         helpers = [each for path in named if path.suffix == ".py" for each in Source.read(path).helpers]
         return [*named, *helpers, *(self.files or [])]
 
-    @property
-    def parameters(self) -> list[tuple[str, dict[str, Any]]]:
-        """Each arm's own name, and its parameters."""
+    @cached_property
+    def parameters(self) -> Sequence[dict[str, Any]]:
+        """Each arm's."""
         if self.grid is None:
-            return [(name, parameters or {}) for name, parameters in (self.arms or {}).items()]
-        points = [dict(zip(self.grid, values, strict=True)) for values in product(*self.grid.values())]
-        return [(", ".join(f"{key}={value}" for key, value in point.items()), point) for point in points]
+            return [parameters or {} for parameters in (self.arms or {}).values()]
+        typed = self.function.typed(self.grid) if self.function else map_texts(as_parameter, self.grid)
+        return Grid(self.grid, typed, self.where or ())
+
+    def _own_names(self) -> Iterable[str]:
+        return self.parameters.names() if isinstance(self.parameters, Grid) else self.arms or {}
+
+    @property
+    def default_goal(self) -> Literal["max", "min"]:
+        return "min" if self.measure else "max"
+
+    @property
+    def failure_policy(self) -> OnFailure:
+        given = "stop" if self.on_failure is None else self.on_failure
+        if given in ("stop", "skip"):
+            return "stop" if given == "stop" else "skip"
+        numbers = given if isinstance(given, dict) else {self._asked[0]: given}
+        for name, family in by_output(self.family, self._asked, "normal").items():
+            if not isinstance(number := numbers.get(name), float):
+                raise InputError(f"give a number for each output, as in {{{name}: 0, ...}}.", "on_failure")
+            if not FAMILIES[family].can_give(number):
+                raise InputError(f"{number:g} is not a possible {family} value.", "on_failure")
+        return {name: float(numbers[name]) for name in self._asked}
 
     @property
     def is_paired(self) -> bool:
@@ -175,26 +258,33 @@ class Simulator(Problem):
     def ignores_parameters(self) -> bool:
         """Whether arms have parameters and yet all run the same command."""
         is_fixed = bool(self.command) and self._placeholders <= {"seed"}
-        return is_fixed and any(given for _, given in self.parameters)
+        return is_fixed and any(self.parameters)
 
     @property
     def _placeholders(self) -> set[str]:
         return {found[1] for each in self.command or [] for found in PLACEHOLDER.finditer(each) if found[1]}
 
     def setting(self) -> Setting:
-        names = [name for name, _ in self.parameters]
+        names = list(self._own_names())
         key, families = "grid" if self.grid else "arms", by_output(self.family, self._asked, "normal")
         return Setting.joining(
             {name: self._describe(names, key, FAMILIES[each]) for name, each in families.items()}
         )
 
-    def caller(self) -> Caller:
-        runner = (
-            FunctionRunner(self.function)
-            if self.function
-            else ProgramRunner(self.command or [], self.folder.absolute(), self.timeout)
+    @property
+    def function_timeout(self) -> float | None:
+        """A program keeps its own. A timed call may follow its warm-up."""
+        return self.timeout * (2 if self.measure else 1) if self.function and self.timeout else None
+
+    def runner(self) -> Runner:
+        program = ProgramRunner(
+            self.command or [], self.folder.absolute(), self.timeout, self.pattern, not self.measure
         )
-        return Caller(runner, self.setting(), [each for _, each in self.parameters])
+        runner = FunctionRunner(self.function) if self.function else program
+        return TimedRunner(runner) if self.measure else runner
+
+    def caller(self) -> Caller:
+        return Caller(self.runner(), self.setting(), self.parameters, self.retries or 0)
 
     def population(self) -> Population:
         return Simulated(self)
