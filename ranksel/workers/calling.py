@@ -1,19 +1,23 @@
-"""Running a simulator's calls, several at a time: programs from threads, and functions in processes."""
+"""Making a simulator's calls, several at a time. Each job is a thread that waits on one after another."""
 
-import os
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from queue import Empty, SimpleQueue
+from threading import Event, Thread
+from typing import Any, NamedTuple, TypeAlias
 
-from ranksel.core.errors import InputError, UserCodeError
+from ranksel.core.errors import UserCodeError
 from ranksel.problems.caller import Caller
-from ranksel.problems.results import Result, as_result
+from ranksel.problems.results import Result
+from ranksel.problems.simulator import Simulator
 from ranksel.user_code.programs import end_programs
-from ranksel.user_code.simulators import FunctionRunner
-from ranksel.workers.lifetime import end_with, safe_worker_path
+from ranksel.workers.lifetime import safe_worker_path
+from ranksel.workers.own_process import OwnProcess, pickled
+
+# Makes one call somewhere, given its parameters and its seed.
+Run: TypeAlias = Callable[[dict[str, Any], int], object]
 
 
 @dataclass(frozen=True)
@@ -22,88 +26,121 @@ class Call:
 
     arm: str
     number: int
-    """How many samples of this arm come before it."""
+    """How many calls of this arm come before it."""
     seed: int
-    """A seed of its own, or under common random numbers that of every arm's sample with this number."""
+    """A seed of its own, or under common random numbers that of every arm's call with this number."""
 
 
-# Yields each call with its value as it arrives. After a failure it yields those running, then raises.
-RunCalls: TypeAlias = Callable[[Sequence[Call]], Iterator[tuple[Call, Result]]]
+class Outcome(NamedTuple):
+    call: Call
+    # Or else why it failed for good.
+    result: Result | str
+
+
+class Jobs:
+    """With no `runs`, calls are made one at a time in this thread, as their outcomes are asked for."""
+
+    def __init__(self, caller: Caller, runs: Sequence[Run] = ()) -> None:
+        self.size, self.unfinished, self.busy_seconds = len(runs) or 1, 0, 0.0
+        self._caller, self._is_inline, self._is_closed = caller, not runs, Event()
+        self._places = {name: at for at, name in enumerate(caller.setting.names)}
+        self._waiting: SimpleQueue[Call | None] = SimpleQueue()
+        self._finished: SimpleQueue[tuple[Outcome | BaseException, float]] = SimpleQueue()
+        for run in runs:
+            Thread(target=self._work, args=(run,), daemon=True).start()
+
+    def start(self, calls: Sequence[Call]) -> None:
+        for call in calls:
+            self._waiting.put(call)
+        self.unfinished += len(calls)
+
+    def outcome(self, seconds: float) -> Outcome | None:
+        """The next to finish, if one does in time. An error that is no failure of a call is raised."""
+        if self._is_inline and not self._waiting.empty():
+            self._make(self._waiting.get(), None)
+        try:
+            outcome, took = self._finished.get(timeout=max(seconds, 0))
+        except Empty:
+            return None
+        self.unfinished, self.busy_seconds = self.unfinished - 1, self.busy_seconds + took
+        if isinstance(outcome, BaseException):
+            raise outcome
+        return outcome
+
+    def withdraw(self) -> None:
+        """The calls that have not begun."""
+        with suppress(Empty):
+            while self._waiting.get_nowait():
+                self.unfinished -= 1
+
+    def close(self) -> None:
+        """What finishes from now on was cut short by the closing, and so has no outcome."""
+        self._is_closed.set()
+        self.withdraw()
+        for _ in range(self.size * (not self._is_inline)):
+            self._waiting.put(None)
+
+    def describe(self, call: Call, cause: str) -> str:
+        return self._caller.failure(self._places[call.arm], call.seed, cause)
+
+    def _work(self, run: Run) -> None:
+        def unless_closed(parameters: dict[str, Any], seed: int) -> object:
+            if self._is_closed.is_set():  # a retry must not start another program
+                raise InterruptedError
+            return run(parameters, seed)
+
+        while call := self._waiting.get():
+            try:
+                self._make(call, unless_closed)
+            except BaseException as error:
+                if not self._is_closed.is_set():
+                    self._finished.put((error, 0.0))
+
+    def _make(self, call: Call | None, run: Run | None) -> None:
+        assert call
+        started = time.monotonic()
+        try:
+            result: Result | str = self._caller(self._places[call.arm], call.seed, run)
+        except UserCodeError as error:
+            result = str(error)
+        if not self._is_closed.is_set():
+            self._finished.put((Outcome(call, result), time.monotonic() - started))
 
 
 @contextmanager
-def calling(caller: Caller, jobs: int, timeout: float | None) -> Iterator[RunCalls]:
-    places, is_function = (
-        {name: at for at, name in enumerate(caller.setting.names)},
-        isinstance(caller.runner, FunctionRunner),
-    )
-    if jobs == 1 and not (is_function and timeout):  # only another process can be stopped in time
-        yield lambda calls: ((call, caller(places[call.arm], call.seed)) for call in calls)
-        return
+def calling(
+    problem: Simulator, jobs: int | None, scheduler: str | None = None
+) -> Iterator[Callable[[], Jobs]]:
+    """Yields what starts the jobs, so that none is started unless a call is needed."""
     with ExitStack() as stack:
-        pool = _Pool(caller, places, jobs, timeout if is_function else None, stack)
-        yield pool.run
+
+        def start() -> Jobs:
+            caller = problem.caller()
+            started = Jobs(caller, _runs(problem, caller, jobs, scheduler, stack))
+            stack.callback(started.close)
+            return started
+
+        yield start
 
 
-class _Pool:
-    def __init__(
-        self, caller: Caller, places: dict[str, int], jobs: int, timeout: float | None, stack: ExitStack
-    ) -> None:
-        self.caller, self.places, self.jobs, self.timeout, self.stack = caller, places, jobs, timeout, stack
-        self.executor: Executor | None = None
+def _runs(
+    problem: Simulator, caller: Caller, jobs: int | None, scheduler: str | None, stack: ExitStack
+) -> list[Run]:
+    if scheduler is not None:
+        from ranksel.workers.cluster import connected
 
-    def run(self, calls: Sequence[Call]) -> Iterator[tuple[Call, Result]]:
-        waiting, failure = list(reversed(calls)), None
-        running: dict[Future[Any], tuple[Call, float]] = {}
-        while running or (waiting and not failure):
-            while waiting and not failure and len(running) < self.jobs:
-                call, executor = waiting.pop(), self.executor or self._start()
-                future = executor.submit(
-                    self.caller.runner, self.caller.parameters[self.places[call.arm]], call.seed
-                )
-                running[future] = call, time.monotonic() + (self.timeout or 1e6)
-            wait(
-                running,
-                max(min(deadline for _, deadline in running.values()) - time.monotonic(), 0),
-                FIRST_COMPLETED,
-            )
-            for future in [
-                each for each, (_, deadline) in running.items() if each.done() or deadline <= time.monotonic()
-            ]:
-                call, _ = running.pop(future)
-                try:
-                    value = self._value(future)
-                except UserCodeError as error:
-                    failure = failure or self.caller.failure(self.places[call.arm], call.seed, error)
-                else:
-                    yield call, value
-        if failure:
-            raise failure
-
-    def _value(self, future: "Future[Any]") -> Result:
-        if not future.done():
-            raise UserCodeError(f"it passed its timeout of {self.timeout:g} s")
-        if (error := future.exception()) and not isinstance(error, UserCodeError | InputError):
-            raise UserCodeError(
-                f"its process ended, or its result could not be sent back ({type(error).__name__})"
-            )
-        return as_result(future.result(), self.caller.setting, "it")
-
-    def _start(self) -> Executor:
-        if isinstance(runner := self.caller.runner, FunctionRunner):
-            from joblib.externals.loky import ProcessPoolExecutor
-
-            self.stack.enter_context(safe_worker_path())
-            executor = ProcessPoolExecutor(self.jobs, initializer=end_with, initargs=(os.getpid(),))
-            self.stack.callback(executor.shutdown, kill_workers=True)
-            # Every worker loads the file before any call's time starts to count.
-            while (
-                len({each.result() for each in [executor.submit(runner.load) for _ in range(self.jobs)]})
-                < self.jobs
-            ):
-                pass
-        else:
-            executor = self.stack.enter_context(ThreadPoolExecutor(self.jobs))
-            self.stack.callback(end_programs)
-        self.executor = executor
-        return executor  # type: ignore[no-any-return]
+        cluster = stack.enter_context(connected(scheduler))
+        threads = cluster.wait_for_threads()
+        return [cluster.runner_of(problem)] * (jobs or (1 if problem.measure else threads))
+    # Only another process can be stopped in time.
+    if (jobs or 1) == 1 and not (problem.function and problem.timeout):
+        return []
+    if not problem.function:
+        stack.callback(end_programs)
+        return [caller.runner] * (jobs or 1)
+    stack.enter_context(safe_worker_path())
+    runner = pickled(caller.runner)
+    processes = [stack.enter_context(OwnProcess(runner, problem.function_timeout)) for _ in range(jobs or 1)]
+    for process in processes:  # so that no call's time includes loading
+        process.wait_until_ready()
+    return list(processes)

@@ -1,8 +1,11 @@
-"""Computing pieces on a Dask cluster, through joblib."""
+"""A Dask cluster, which computes the pieces of a study or makes the calls of a selection."""
 
 import logging
+import os
+import pickle
+import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
@@ -10,7 +13,9 @@ from typing import Any, ClassVar
 
 from joblib import Parallel, ParallelBackendBase, delayed
 
-from ranksel.core.errors import InputError
+from ranksel.core.errors import InputError, UserCodeError
+from ranksel.problems.simulator import Simulator
+from ranksel.user_code.simulators import Runner
 from ranksel.workers.base import Computed, Piece
 from ranksel.workers.parcel import Parcel
 from ranksel.workers.processes import allowing_early_exit
@@ -20,6 +25,9 @@ MATCHED = ("ranksel", "numpy", "scipy", "numba", "pyarrow", "pydantic", "joblib"
 SECONDS_TO_CONNECT = 10
 # Tasks wait at the scheduler for workers that join later, as far as these allow.
 SPARE_TASKS, SPARE_BYTES = 512, 2**28
+# On a worker: each selection's simulator, with the timeout of its function.
+_RUNNERS: dict[str, tuple[Runner, float | None]] = {}
+_LOADING = threading.Lock()
 
 
 @contextmanager
@@ -62,14 +70,45 @@ class Cluster:
             delayed(_compute)(place, piece.of_trial(parcels[id(piece.trial)]), _own_versions())
             for place, piece in enumerate(pieces)
         )
-        if not self._threads():
-            logging.getLogger("ranksel").warning(
-                "The scheduler has no workers yet. Waiting for some to join."
-            )
+        self._say_if_empty()
         waiting = 2 * cores + min(SPARE_TASKS, SPARE_BYTES // max(each.size for each in parcels.values()))
         pool = Parallel(-1, _Backend(self._client), "generator_unordered", pre_dispatch=waiting, batch_size=1)
         with allowing_early_exit():
             yield from pool(tasks)
+
+    def wait_for_threads(self) -> int:
+        self._say_if_empty()
+        self._client.wait_for_workers(1)
+        return self._threads()
+
+    def runner_of(self, problem: Simulator) -> Callable[[dict[str, Any], int], object]:
+        """Makes a call on some worker and waits for it. Dask repeats a call whose worker is lost."""
+        import cloudpickle
+        from distributed import KilledWorker
+
+        token = os.urandom(8).hex()
+        # A task and not scattered data, which would be lost with the workers that held it.
+        parcel = self._client.submit(pickle.loads, pickle.dumps(Parcel.of(problem)), pure=False)
+
+        def run(parameters: dict[str, Any], seed: int) -> object:
+            # Pickled, or Dask would look inside them for its own keys and tasks.
+            arguments = parcel, token, _own_versions(), cloudpickle.dumps(parameters), seed
+            try:
+                return self._client.submit(_call, *arguments, pure=False).result()
+            except KilledWorker:
+                raise UserCodeError("the workers that it ran on kept dying") from None
+            except CancelledError:
+                raise ConnectionError(
+                    "the scheduler is gone. Finished work is kept: repeat the command to carry on"
+                ) from None
+
+        return run
+
+    def _say_if_empty(self) -> None:
+        if not self._threads():
+            logging.getLogger("ranksel").warning(
+                "The scheduler has no workers yet. Waiting for some to join."
+            )
 
     def _threads(self) -> int:
         return int(sum(self._client.nthreads().values()))
@@ -115,6 +154,26 @@ class _Backend(ParallelBackendBase):  # type: ignore[misc]
 def _compute(place: int, packed: Piece, versions: dict[str, str]) -> Computed:
     _require(versions, _own_versions(), "a worker that joined later")
     return place, packed.of_trial(packed.trial.unpack()).compute()
+
+
+def _call(parcel: Parcel, token: str, versions: dict[str, str], parameters: bytes, seed: int) -> object:
+    _require(versions, _own_versions(), "a worker that joined later")
+    with _LOADING:
+        if token not in _RUNNERS:
+            problem = parcel.unpack()
+            (runner := problem.runner()).load()
+            _RUNNERS[token] = runner, problem.function_timeout
+    runner, timeout = _RUNNERS[token]
+    if not timeout:
+        return runner(pickle.loads(parameters), seed)
+    # A worker's thread cannot be stopped, so a call that passes its timeout is left to end by itself.
+    executor = ThreadPoolExecutor(1)
+    try:
+        return executor.submit(runner, pickle.loads(parameters), seed).result(timeout)
+    except TimeoutError:
+        raise UserCodeError(f"it passed its timeout of {timeout:g} s") from None
+    finally:
+        executor.shutdown(wait=False)
 
 
 @cache

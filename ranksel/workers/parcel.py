@@ -11,6 +11,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import cloudpickle
+
 from ranksel.problems.simulator import Simulator
 from ranksel.user_code.source import Source
 
@@ -52,7 +54,7 @@ class Parcel(NamedTuple):
             return _Unpacker(self.pickled, _home_of(self.files)).load()
 
 
-class _Packer(pickle.Pickler):
+class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
     """Notes the files that a trial needs, and marks its paths so that they can be moved."""
 
     def __init__(self, sink: io.BytesIO) -> None:
@@ -61,7 +63,7 @@ class _Packer(pickle.Pickler):
 
     def persistent_id(self, value: Any) -> str | None:
         if isinstance(value, Source):
-            self.paths |= {value.path, *value.helpers}
+            self.paths |= {*value.helpers, value.path if value.path.is_file() else value.path.parent}
         elif isinstance(value, Simulator):
             self.paths |= set(map(_absolute, [value.folder, *value.travelling_files()]))
         return str(_absolute(value)) if isinstance(value, Path) else None
