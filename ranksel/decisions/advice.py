@@ -1,7 +1,11 @@
 """What advice consists of."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Verdict: TypeAlias = Literal["in", "out", "open"]
 
@@ -27,6 +31,8 @@ class ArmAdvice:
     """Why it is out or open, such as "breaks wait ≤ 5"."""
     outputs: dict[str, dict[str, float | None]] | None = field(default=None, hash=False)
     """Where there are several: each one's `mean`, `low` and `high`."""
+    failures: int | None = None
+    """In a selection, its calls that failed for good."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,16 @@ class Advice:
     constraints: tuple[str, ...] = ()
     goals: dict[str, str] = field(default_factory=dict, hash=False)
     """The outputs that arms are compared on, each with `max` or `min`."""
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each arm."""
+        import pandas as pd
+
+        return pd.DataFrame(rows_of(self))
+
+    def _repr_html_(self) -> str:
+        """For a notebook. Reports are a layer above, so they are found by name."""
+        return str(import_module("ranksel.report.advice").as_html(self))
 
 
 def rows_of(advice: Advice) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """Reading a selection's log of calls, which a kill may have cut short and a person may have edited."""
 
+import csv
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -29,6 +30,15 @@ class Saved(NamedTuple):
     number: int | None
     seed: int | None
     result: Result
+
+
+class Failed(NamedTuple):
+    """A call that failed for good."""
+
+    arm: str
+    number: int | None
+    seed: int | None
+    cause: str
 
 
 class CallLog(NamedTuple):
@@ -86,6 +96,27 @@ def read_log(path: Path, outputs: Sequence[str]) -> CallLog:
     return CallLog(list(calls.values()), [*sheet.notes, *skipped])
 
 
+def read_failures(path: Path, calls: Sequence[Saved]) -> list[Failed]:
+    """Those that no later try has made good. A row that cannot be read only means another try."""
+    if not path.is_file():
+        return []
+    lines = read_text(path, MOST_BYTES, []).splitlines()
+    rows = (
+        row for line in lines[1:] for row in csv.reader([line], delimiter=";" if ";" in lines[0] else ",")
+    )
+    found = (
+        Failed(unguarded(row[0]), _whole(row[1]), _whole(row[2]), unguarded(row[3]))
+        for row in rows
+        if len(row) > 3
+    )
+    made = {(call.arm, call.seed) for call in calls}
+    return list(
+        {
+            each[:3]: each for each in found if each.seed is not None and (each.arm, each.seed) not in made
+        }.values()
+    )
+
+
 def as_observations(
     calls: Sequence[Saved], names: list[str], rounds: Sequence[int] = ()
 ) -> dict[str, Observations]:
@@ -108,7 +139,7 @@ def _call_of(calls: Sequence[Saved], at: int) -> str:
     return f"a call of arm {calls[at].arm}"
 
 
-def rounds_of(calls: Sequence[Saved]) -> list[int]:
+def rounds_of(calls: Sequence[Saved | Failed]) -> list[int]:
     """Each call's round, from 0. Calls of one number share a round, and those with none come last."""
     times: Counter[tuple[str, float]] = Counter()
     keys = []

@@ -1,8 +1,9 @@
-"""A live selection's folder: its observations, saved as they arrive, and what they were made for."""
+"""A live selection's folder: its results and failures, saved as they arrive, and what they are of."""
 
 import csv
 import io
 import json
+import os
 import re
 from collections.abc import Iterable, Sequence
 from itertools import count
@@ -11,11 +12,20 @@ from typing import Any, Literal, TypeAlias
 
 from ranksel.core.errors import InputError
 from ranksel.core.files import write_whole
-from ranksel.decisions.call_log import COLUMNS, CallLog, Saved, column_of, is_blank, read_log
+from ranksel.decisions.call_log import (
+    COLUMNS,
+    CallLog,
+    Failed,
+    Saved,
+    column_of,
+    is_blank,
+    read_failures,
+    read_log,
+)
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.sheets import guarded
 
-OBSERVATIONS, ORIGIN = "observations.csv", "selection.json"
+OBSERVATIONS, FAILURES, ORIGIN = "observations.csv", "failures.csv", "selection.json"
 FORMAT_VERSION = 1
 # What to do with observations of a simulator that has since changed.
 IfChanged: TypeAlias = Literal["refuse", "keep", "set aside"]
@@ -38,7 +48,13 @@ class Journal:
                 raise InputError(
                     f"{error} Mend the file or the spec, or use --force to set it aside."
                 ) from None
-        if self.calls and if_changed == "refuse" and (origin or {}).get("meaning") != meaning:
+        has_changed = (origin or {}).get("meaning") != meaning
+        # After a first call has failed and the model has been mended, there is nothing to decide.
+        self._starts_afresh |= has_changed and not self.calls and not self._log.notes
+        self.failures = [] if self._starts_afresh else read_failures(folder / FAILURES, self.calls)
+        # Calls may then have finished out of turn, and those after a gap must wait for it to be filled.
+        self.has_gaps = not self._starts_afresh and bool((origin or {}).get("asynchronous"))
+        if self.calls and if_changed == "refuse" and has_changed:
             raise InputError(
                 f"{self.path} holds {len(self.calls):,} observations, but the simulator, its arms or the "
                 "seed has changed. Use --keep if they still hold, as after mending a crash; --force to set "
@@ -49,27 +65,42 @@ class Journal:
     def calls(self) -> list[Saved]:
         return self._log.calls
 
-    def begin(self, settings: dict[str, Any]) -> list[str]:
+    def begin(self, settings: dict[str, Any], is_asynchronous: bool) -> list[str]:
         """Make the file ready for more rows, and say what that took. `settings` are kept for `advise`."""
         notes, found = list(self._log.notes), self.path.read_bytes() if self.path.exists() else b""
         self._outputs = list(dict.fromkeys(name for call in self.calls for name in call.result))
         is_ready = found.startswith(self._header()) and found.endswith(b"\n") and b"\r" not in found
         must_change = self._starts_afresh or bool(notes) or not is_ready
-        if must_change and not is_blank(found.decode(errors="replace")):
-            notes.append(f"The saved file was set aside, as it was, in {self._set_aside(found)}.")
+        has_rows = not is_blank(found.decode(errors="replace"))
+        if (must_change and has_rows) or (self._starts_afresh and (self._folder / FAILURES).exists()):
+            copy = self._set_aside(found)
+            notes += [f"The saved file was set aside, as it was, in {copy}."] * has_rows
         if self._starts_afresh:  # before the origin changes, so that old rows never pass for new ones
             self.path.unlink(missing_ok=True)
+            (self._folder / FAILURES).unlink(missing_ok=True)
         record = {"format_version": FORMAT_VERSION, "meaning": self._meaning, "settings": settings}
+        record |= {"asynchronous": True} if is_asynchronous or self.has_gaps else {}
         write_whole(self._folder / ORIGIN, json.dumps(record).encode())
         if must_change:
             write_whole(self.path, self._header() + self._as_rows(self.calls))
         return notes
 
-    def add(self, call: Saved) -> None:
-        if fresh := [name for name in call.result if name not in self._outputs]:
+    def add(self, calls: Sequence[Saved]) -> None:
+        if fresh := [
+            name for name in {name: 0 for call in calls for name in call.result} if name not in self._outputs
+        ]:
             self._widen(fresh)
         with (self._folder / OBSERVATIONS).open("ab") as file:
-            file.write(self._as_rows([call]))
+            file.write(self._as_rows(calls))
+
+    def add_failure(self, call: Failed) -> None:
+        """Each row starts a line, so that one which a kill has cut short spoils no other."""
+        row = as_csv([[guarded(call.arm), call.number, call.seed, guarded(" ".join(call.cause.split()))]])
+        with (self._folder / FAILURES).open("a+b") as file:
+            size = file.seek(0, os.SEEK_END)
+            file.seek(max(size - 1, 0))
+            start = b"" if file.read(1) == b"\n" else b"\n"
+            file.write((start if size else as_csv([[*COLUMNS, "message"]])) + row)
 
     def _widen(self, outputs: list[str]) -> None:
         """More columns, which the rows so far have blank."""
@@ -89,7 +120,10 @@ class Journal:
 
     def _set_aside(self, content: bytes) -> Path:
         number = next(n for n in count(1) if not (self._folder / f"observations-{n}.csv").exists())
-        write_whole(self._folder / f"selection-{number}.json", (self._folder / ORIGIN).read_bytes())
+        if (origin := self._folder / ORIGIN).exists():
+            write_whole(self._folder / f"selection-{number}.json", origin.read_bytes())
+        if (failures := self._folder / FAILURES).exists():
+            write_whole(self._folder / f"failures-{number}.csv", failures.read_bytes())
         write_whole(copy := self.path.with_name(f"observations-{number}.csv"), content)
         return copy
 

@@ -1,0 +1,56 @@
+"""A ledger's results, as what the loop samples from."""
+
+import numpy as np
+
+from ranksel.core.arrays import Floats, Ints
+from ranksel.core.streams import Stream
+from ranksel.decisions.ledger import Ledger
+from ranksel.problems.base import Sampler
+
+
+class Counted(Sampler):
+    """The counted results of the arms at these places in the ledger, each given once."""
+
+    def __init__(self, ledger: Ledger, places: Ints) -> None:
+        self._ledger, self._places, self._read = ledger, places, 0
+        self._seen = [0] * ledger.setting.arms
+        # By arm and sample number: the call's number, and then the outputs.
+        self._unsent: dict[tuple[int, int], tuple[float, ...]] = {}
+        self._rounds = np.zeros(0, np.int64)
+
+    def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
+        fresh, calls, outputs = self._ledger.rows_from(self._read)
+        self._read += len(fresh)
+        for arm, row in zip(fresh, zip(calls, *outputs, strict=True), strict=True):
+            self._unsent[arm, self._seen[arm]] = row
+            self._seen[arm] += 1
+        keys = zip(self._places[arms].tolist(), numbers.astype(np.int64).tolist(), strict=True)
+        rows = (
+            np.array(list(map(self._unsent.pop, keys)), np.float64)
+            .reshape(len(arms), 1 + len(outputs))
+            .T.copy()
+        )
+        self._rounds = rows[0].astype(np.int64)
+        return np.asarray(rows[1:] if outputs[1:] else rows[1])
+
+    def rounds_of(self, numbers: Floats) -> Ints:
+        """A call that failed leaves its arm out of its round."""
+        return self._rounds
+
+    def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
+        sampled = np.flatnonzero(sizes)
+        own = sizes.ravel()[sampled]
+        arms, starts = np.repeat(sampled, own), own.cumsum() - own
+        means, squares = np.zeros((2, *self._ledger.setting.outputs_shape, *sizes.shape))
+        if len(arms):
+            samples = self.draw_samples(
+                stream, arms, numbers.ravel()[arms] + np.arange(len(arms)) - np.repeat(starts, own)
+            )
+            # About each arm's first sample, so that equal samples have no spread at all.
+            offsets = samples - np.repeat(samples[..., starts], own, -1)
+            shifts = np.add.reduceat(offsets, starts, -1) / own
+            means[..., sampled, 0] = samples[..., starts] + shifts
+            squares[..., sampled, 0] = np.add.reduceat(
+                (offsets - np.repeat(shifts, own, -1)) ** 2, starts, -1
+            )
+        return means, squares
