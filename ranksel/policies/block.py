@@ -1,6 +1,7 @@
 """What a policy sees of a block of replications, and how it asks for samples."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
@@ -129,6 +130,20 @@ class Block:
                 self.state = np.zeros((*other.state.shape[:-1], self.shape[1]), other.state.dtype)
             self.state[..., places] = other.state[..., at]
         self.tally.receive(places, other.tally, at)
+
+    @contextmanager
+    def expecting(self, pending: Floats) -> Iterator[None]:
+        """As if these samples had come, and had left the means and the variances unchanged."""
+        spent, counts = self.spent, [each.counts for each in self.tally.outputs]
+        self.spent += int(pending[:, 0].sum())
+        for each in self.tally.outputs:
+            each.counts = each.counts + pending
+        try:
+            yield
+        finally:
+            self.spent = spent
+            for each, own in zip(self.tally.outputs, counts, strict=True):
+                each.counts = own
 
     @property
     def replications(self) -> Ints:

@@ -122,6 +122,11 @@ class SequentialPolicy(Policy):
         return block.argmax(scores)
 
 
+def next_request(policy: SequentialPolicy, block: Block) -> Request:
+    """Such a policy goes by the tally alone, so it can be asked at any point after its first samples."""
+    return policy._next(block, policy._view(block))
+
+
 def _read_only(values: Floats) -> Floats:
     view = values.view()
     view.setflags(write=False)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import MOST_SAMPLES
-from ranksel.policies.block import Batch, Block, Requests
+from ranksel.policies.block import Batch, Block, Request, Requests
 from ranksel.policies.confidence.outlook import OfDuels, OfFacts, Outlook
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.sequential import Arms
@@ -25,6 +25,9 @@ class Challenger(SurePolicy):
             standing = self.standing(block)
             block.memory["is_sure"] = standing.is_sure.astype(np.float64)
             yield Batch(self.plan_for(block, standing, step := self.step(block)), step)
+
+    def _next(self, block: Block, arms: Arms) -> Request:
+        return Batch(self.plan_for(block, self.standing(block), step := self.step(block)), step)
 
     def assured(self, block: Block) -> Ints:
         return block.memory["is_sure"].astype(np.int64)
