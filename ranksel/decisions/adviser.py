@@ -1,5 +1,6 @@
 """Advice on one replication: a study's own stopping rule and sampler, asked once."""
 
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
@@ -73,6 +74,26 @@ class Adviser:
     @cached_property
     def verdicts(self) -> Verdicts:
         return Verdicts(self._rule, self._seen, self._aim, self._sieve, self.members, self.is_sure)
+
+    def ending_tolerances(self) -> dict[str, float]:
+        """By output, about the least that would make the answer sure now, if any would."""
+        proof, outputs = self._standing.proof, self._seen.outputs
+        open_ = set(proof.outputs[proof.strengths < 1].tolist()) if proof else {0}
+        scales = np.array(
+            [np.sqrt(np.median(each.variances)) * (at in open_) for at, each in enumerate(outputs)]
+        )
+
+        def tolerances(power: int) -> tuple[float, ...]:
+            return tuple(float(f"{each:.2g}") for each in scales * 1.15**power)
+
+        def is_enough(power: int) -> bool:
+            aim = replace(self._aim, tolerances=tolerances(power))
+            return bool(self._rule.standing(self._seen, aim, np.array(aim.deltas)).is_sure[0])
+
+        powers = range(-80, 10)
+        place = bisect_left(powers, True, key=is_enough)
+        found = tolerances(powers[place]) if place < len(powers) else ()
+        return {name: each for name, each in zip(self._sieve.outputs, found, strict=False) if each}
 
     def advice(
         self,

@@ -1,14 +1,19 @@
 """A selection's own file as `advise` reads it: the rows that `select` would use, and its settings."""
 
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ranksel.decisions.call_log import Saved, as_observations, read_log, rounds_of
+from ranksel.decisions.advice import Advice
+from ranksel.decisions.call_log import Failed, Saved, as_observations, read_failures, read_log, rounds_of
 from ranksel.decisions.cautions import repeats_notes
+from ranksel.decisions.failures import with_failures
+from ranksel.problems.caller import OnFailure
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.layout import Layout
 from ranksel.tables.observations import Observations
@@ -47,7 +52,7 @@ def read_own_file(
         layout = replace(layout, is_paired=bool(layout.is_paired or taken.get("paired")))
         found = read_columns(open_sheet(path), layout, outputs, ONLY_OUTPUT)
     else:
-        calls, notes = read_log(path, outputs)
+        calls, notes = as_counted(path, origin, outputs)
         found = _of_calls(str(path), calls, notes, outputs)
     if not origin.get("settings") and "paired" not in overruled:
         taken["paired"] = _share_seeds(calls)
@@ -61,6 +66,50 @@ def read_own_file(
             "If it was not, give --goal min, or repeat the `select` command to record it.",
         )
     return found, taken
+
+
+def failures_of(path: Path, origin: dict[str, Any], calls: Sequence[Saved]) -> tuple[list[Failed], OnFailure]:
+    """Those beside a selection's file that it carried on from, and what it made of them."""
+    on_failure = (origin.get("settings") or {}).get("on_failure", "stop")
+    file = path.with_name(path.name.replace("observations", "failures"))
+    return [] if on_failure == "stop" else read_failures(file, calls), on_failure
+
+
+def as_counted(path: Path, origin: dict[str, Any], outputs: Sequence[str]) -> tuple[list[Saved], list[str]]:
+    """The calls as the selection counts them: failures stood in for, and none that has jumped its turn."""
+    calls, notes = read_log(path, outputs)
+    failures, on_failure = failures_of(path, origin, calls)
+    if isinstance(on_failure, dict) and on_failure.keys() >= set(outputs):
+        working = {call.arm for call in calls}
+        calls += [Saved(*each[:3], on_failure) for each in failures if each.arm in working]
+    if not origin.get("asynchronous"):
+        return calls, notes
+    numbers: defaultdict[str, set[int | None]] = defaultdict(set)
+    for arm, number, *_ in (*calls, *failures):
+        numbers[arm].add(number)
+    # Rows with no number fill an arm's lowest free ones.
+    fillers = Counter(call.arm for call in calls if call.number is None)
+    gaps = {
+        arm: next(islice((n for n in count() if n not in own), fillers[arm], None))
+        for arm, own in numbers.items()
+    }
+    kept = [call for call in calls if (call.number or 0) < gaps[call.arm]]
+    if len(kept) < len(calls):
+        notes.append(
+            f"Left out {len(calls) - len(kept):,} call(s) that finished before an earlier call of their arm, "
+            "which never did. Counting them would favour quick results."
+        )
+    return kept, notes
+
+
+def with_own_failures(advice: Advice, path: Path, origin: dict[str, Any], outputs: Sequence[str]) -> Advice:
+    if (origin.get("settings") or {}).get("on_failure", "stop") == "stop":
+        return advice
+    failures, on_failure = failures_of(path, origin, read_log(path, outputs).calls)
+    times = Counter(each.arm for each in failures)
+    return with_failures(
+        advice, list(dict.fromkeys([*(arm.name for arm in advice.arms), *times])), times, on_failure
+    )
 
 
 def _worded(name: str, setting: Any) -> str:
