@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ranksel.api.advising import advise
-    from ranksel.api.selecting import Selection, select
+    from ranksel.api.own_loop import Selection
+    from ranksel.api.selecting import select
     from ranksel.api.solving import Solution, solve
     from ranksel.api.studies import load_results, run
     from ranksel.decisions.advice import Advice, ArmAdvice
@@ -32,7 +33,7 @@ _HOMES = {
     "Advice": "decisions.advice",
     "ArmAdvice": "decisions.advice",
     "Call": "workers.calling",
-    "Selection": "api.selecting",
+    "Selection": "api.own_loop",
     "advise": "api.advising",
     "select": "api.selecting",
     "Arms": "policies.sequential",

@@ -15,7 +15,7 @@ from ranksel.core.fields import MOST_SAMPLES, by_output
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.from_table import table_advice
 from ranksel.decisions.journal import origin_of
-from ranksel.decisions.own_file import own_settings, read_own_file
+from ranksel.decisions.own_file import own_settings, read_own_file, with_own_failures
 from ranksel.problems.base import Setting
 from ranksel.problems.observed import family_of
 from ranksel.questions.base import ONLY_OUTPUT, Question
@@ -127,9 +127,12 @@ def advise(
     is_paired = bool(settings["paired"]) and seen.sizes is None  # totals within blocks are already compared
     aim = checked_aim(question, setting, settings["goal"], settings["delta"], tolerances, is_paired)
     rule = Once() if once else RULES[checked_stopping(settings["stopping"])]
-    return table_advice(
+    advice = table_advice(
         outputs, setting, aim, rule, next, _features(Path(features), seen) if features else None
     )
+    if isinstance(data, str | PathLike) and (origin := origin_of(Path(data))):
+        return with_own_failures(advice, Path(data), origin, question.outputs)
+    return advice
 
 
 def _setting(

@@ -65,6 +65,15 @@ def _goals(given: Names) -> dict[str, str]:
     return {name.strip(): goal for name, _, goal in parts}
 
 
+def until(budget: int | None, delta: float | None) -> dict[str, Any]:
+    """As keys of a spec."""
+    if budget is not None and delta is not None:
+        raise InputError("give a budget or a delta, not both. To cap a run to a delta, set `max_samples`.")
+    if budget is delta is None:
+        return {}
+    return {"budgets": None if budget is None else [budget], "deltas": None if delta is None else [delta]}
+
+
 def checked_stopping(name: str) -> Stopping:
     for known in ("proven", "asymptotic"):
         if name.lower() == known:

@@ -1,224 +1,232 @@
-"""One live selection: on a spec's simulator, or with the caller doing the sampling."""
+"""One live selection on a simulator, with every call saved."""
 
+import inspect
 import logging
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
-from ranksel.api.asking import checked_stopping, settings_of
+from ranksel.api.asking import checked_stopping, settings_of, until
+from ranksel.api.notebook import notebook_cell
 from ranksel.api.studies import RESULTS
-from ranksel.core.errors import InputError, UserCodeError
+from ranksel.core.errors import InputError
 from ranksel.core.files import for_system
 from ranksel.decisions.advice import Advice
-from ranksel.decisions.call_log import Saved
+from ranksel.decisions.conducting import Conducted, Watcher
+from ranksel.decisions.earlier import read_earlier, require_possible, unsaved
 from ranksel.decisions.journal import IfChanged, Journal
-from ranksel.decisions.selection import LiveSelection
-from ranksel.problems.simulator import Simulator
-from ranksel.spec.document import Document
+from ranksel.decisions.terms import Terms
+from ranksel.problems.grid import label_of
+from ranksel.spec.document import Document, SpecSource
 from ranksel.spec.experiment import Change, Experiment
 from ranksel.spec.point import Point
-from ranksel.store.lock import locked
+from ranksel.store.lock import allow_open_files, locked
 from ranksel.studies.grid import digest, meaning
 from ranksel.tables.sheets import tidy
 from ranksel.workers.calling import calling
 
-MOST_BATCH = 10_000
+MOST_JOBS = 10_000
+# The keywords of `select` that stand for keys at the top of a spec. Any other is a key of its simulator.
+SPEC_KEYS = ("goal", "question", "seed", "max_samples", "estimator", "name")
 
 
-class Selection(LiveSelection):
-    """For a loop of your own: `ask` what to sample, `tell` the results, and read `result` once `done`.
+@dataclass(frozen=True)
+class Manner:
+    """How the calls are made and saved."""
 
-    Give a `budget` of samples, or a `delta` to sample until sure. `policy` is as in a spec, and a round has
-    about `batch` calls. Bad input raises ValueError.
-    """
+    jobs: int | None
+    batch: int
+    stopping: str | None
+    force: bool
+    keep: bool
+    asynchronous: bool
+    time_limit: float | None
+    scheduler: str | None
+    earlier: Any
 
-    def __init__(
-        self,
-        arms: Sequence[str],
-        *,
-        budget: int | None = None,
-        delta: float | None = None,
-        goal: Literal["max", "min"] = "max",
-        family: str | Mapping[str, str] = "normal",
-        policy: str | Mapping[str, Any] = "auto",
-        batch: int = 8,
-        indifference: float | Mapping[str, float] = 0.0,
-        common_random_numbers: bool = False,
-        seed: int = 0,
-        stopping: Literal["proven", "asymptotic"] | None = None,
-        question: str | Mapping[str, Any] = "best",
-    ) -> None:
-        if isinstance(arms, str) or len(set(arms)) < len(arms) or budget is delta is None:
-            raise InputError("give a list of different names for the arms, and a budget or a delta.")
-        options = {
-            "arms": dict.fromkeys(arms),
-            "family": family,
-            "common_random_numbers": common_random_numbers,
-        }
-        spec: dict[str, Any] = {"problem": _OwnLoop.model_validate(options), "goal": goal, "seed": seed}
-        spec |= {"policies": [policy if isinstance(policy, str) else dict(policy)], **_until(budget, delta)}
-        _check(batch)
-        point = Point(
-            {}, Document(Path("Selection"), spec | {"indifference": indifference, "question": question}, {})
-        )
-        super().__init__(point, batch, stopping and checked_stopping(stopping))
+    def __post_init__(self) -> None:
+        if self.force and self.keep:
+            raise InputError("--keep keeps the saved observations, and --force sets them aside. Choose one.")
+        if self.jobs is not None and not 1 <= self.jobs <= MOST_JOBS:
+            raise InputError(f"the jobs must be from 1 to {MOST_JOBS:,}.")
+        if self.time_limit is not None and not self.time_limit > 0:
+            raise InputError(f"the time limit is in seconds, and must be above 0, not {self.time_limit:g}.")
 
-
-class _OwnLoop(Simulator):
-    def _check_runner(self) -> None:
-        pass
+    @property
+    def if_changed(self) -> IfChanged:
+        return "set aside" if self.force else "keep" if self.keep else "refuse"
 
 
 def select(
-    spec: str | PathLike[str],
+    spec: SpecSource | Callable[..., Any],
     *,
     budget: int | None = None,
     delta: float | None = None,
     out: str | PathLike[str] | None = None,
-    jobs: int = 1,
+    jobs: int | None = None,
     batch: int = 8,
     indifference: float | Mapping[str, float] | None = None,
     changes: Mapping[str, Any] | None = None,
     force: bool = False,
     keep: bool = False,
     stopping: Literal["proven", "asymptotic"] | None = None,
+    asynchronous: bool = False,
+    time_limit: float | None = None,
+    scheduler: str | None = None,
+    earlier: Any = None,
+    arms: Mapping[str, Mapping[str, Any]] | Sequence[Any] | None = None,
+    grid: Mapping[str, Any] | None = None,
+    policy: Any = None,
+    **keys: Any,
 ) -> Advice:
-    """Select on a spec's simulator, saving each observation in `out`, by default results/<name>.
+    """Find the best arm of a simulator, saving each observation in `out`, by default under results/.
+
+    `spec` is a file, a dict, or a function that is called as function(rng, **parameters). A function needs a
+    `grid` of its parameters, or `arms`: a mapping of names to parameters, or a list of values of its
+    second argument. Other keywords are keys of a spec or its simulator, such as `goal` and `retries`.
 
     Calling it again carries on. If the simulator has changed, `keep` still uses the saved observations,
     and `force` sets them aside. Bad input raises ValueError, and a failed simulator RuntimeError.
     """
-    point = selection_point(Path(spec), Change.from_mapping(changes), budget, delta, indifference)
-    folder = folder_of(point, out)
-    return carry_out(point, folder, jobs, batch, stopping, if_changed(force, keep))
+    manner = Manner(jobs, batch, stopping, force, keep, asynchronous, time_limit, scheduler, earlier)
+    source = {"problem": {"type": "simulator", "function": spec}} if callable(spec) else spec
+    keys |= {
+        "arms": arms if arms is None or isinstance(arms, Mapping) else _as_arms(spec, arms),
+        "grid": grid,
+    }
+    edits = {
+        key if key in SPEC_KEYS else f"problem.{key}": each for key, each in keys.items() if each is not None
+    }
+    edits |= {} if policy is None else {"policies": [policy]}
+    given = [Change(path, each, f"the keyword {path.rpartition('.')[2]}") for path, each in edits.items()]
+    point = selection_point(source, [*given, *Change.from_mapping(changes)], budget, delta, indifference)
+    terms = terms_of(point, manner)
+    is_named = not isinstance(source, Mapping) or Document.of(source).get("name") or "name" in keys
+    name = point.spec.name if is_named else f"{_stem(terms)}-{_meaning(terms)[:8]}"
+    with notebook_cell() as cell:
+        return carry_out(terms, folder_of(name, out), manner, cell, says_what_it_used=not is_named)
 
 
-def folder_of(point: Point, out: str | PathLike[str] | None) -> Path:
-    return Path(out) if out else RESULTS / for_system(str(point.spec.name))
+def _as_arms(function: Any, values: Sequence[Any]) -> dict[str, dict[str, Any]]:
+    names = list(inspect.signature(function).parameters) if callable(function) else []
+    arms = {label_of(value): dict.fromkeys(names[1:2], value) for value in values}
+    if len(names) < 2 or isinstance(values, str) or len(arms) < len(values):
+        raise InputError(
+            "a list of arms holds different values for a function's second argument, as in function(rng, arm). "
+            "Else give `arms` as a dict of names to parameters."
+        )
+    return arms
 
 
-def if_changed(force: bool, keep: bool) -> IfChanged:
-    if force and keep:
-        raise InputError("--keep keeps the saved observations, and --force sets them aside. Choose one.")
-    return "set aside" if force else "keep" if keep else "refuse"
+def _stem(terms: Terms) -> str:
+    name = getattr(terms.problem.function, "name", "")
+    return name if name.isidentifier() else "selection"
+
+
+def folder_of(name: str | None, out: str | PathLike[str] | None) -> Path:
+    return Path(out) if out else RESULTS / for_system(str(name))
 
 
 def selection_point(
-    path: Path, changes: Sequence[Change], budget: int | None, delta: float | None, indifference: Any
+    spec: SpecSource, changes: Sequence[Change], budget: int | None, delta: float | None, indifference: Any
 ) -> Point:
-    document, until = Document.read(path), _until(budget, delta)
+    document, ends = Document.of(spec), until(budget, delta)
     if budget is not None:
-        until["max_samples"] = None
+        ends["max_samples"] = None
     changes = [
         *changes,
-        *(Change(key, value, "--budget" if budget else "--delta") for key, value in until.items()),
+        *(Change(key, value, "--budget" if budget else "--delta") for key, value in ends.items()),
     ]
     if indifference is not None:
         changes = [*changes, Change("indifference", indifference, "--indifference")]
-    if not (until or document.get("budgets") or document.get("deltas")):
+    if not (ends or document.get("budgets") or document.get("deltas")):
         raise InputError(
             "say when to stop: --budget N for a number of calls, or --delta 0.05 for 95% confidence."
         )
     default = [] if document.get("policies") else [Change("policies", ["auto"], "the default policy")]
-    experiment = Experiment.load(path, [*default, *changes])
+    experiment = Experiment.load(spec, [*default, *changes])
     if experiment.axes:
-        raise InputError(f"{path} sweeps {', '.join(experiment.axes)}. Fix each with --set.")
+        raise InputError(f"{document.path} sweeps {', '.join(experiment.axes)}. Fix each with --set.")
     return experiment.points[0]
 
 
-def carry_out(
-    point: Point,
-    folder: Path,
-    jobs: int,
-    batch: int,
-    stopping: str | None,
-    if_changed: IfChanged,
-    watch: Callable[[LiveSelection], None] = lambda selection: None,
-) -> Advice:
-    _check(batch, jobs)
-    rule = checked_stopping(stopping) if stopping else None
+def terms_of(point: Point, manner: Manner) -> Terms:
+    stopping = checked_stopping(manner.stopping) if manner.stopping else None
     with point.blaming():
-        LiveSelection(point, batch, rule)  # bad input is refused before anything is written
-    problem = point.problem
-    assert isinstance(problem, Simulator)
-    what = meaning(problem, exclude={"means", "reference", "features", "family"})
-    with locked(folder), calling(problem.caller(), jobs, problem.timeout) as run_calls:
-        journal, made = (
-            Journal(folder, digest([what, point.spec.seed]), if_changed, point.question.outputs),
-            0,
-        )
-        saved = _usable(journal, point)
-        with point.blaming():
-            selection = LiveSelection(point, batch, rule, journal.calls)
-        notes = journal.begin(
-            _settings(selection, problem.family, point.question.outputs) | settings_of(point.spec.question)
-        )
+        return Terms.of(point, manner.batch, stopping, manner.asynchronous)
+
+
+def carry_out(
+    terms: Terms, folder: Path, manner: Manner, watcher: Watcher | None, says_what_it_used: bool = False
+) -> Advice:
+    problem, setting, outputs = terms.problem, terms.task.setting, terms.point.question.outputs
+    earlier, notes = ([], []) if manner.earlier is None else read_earlier(manner.earlier, problem, setting)
+    _say_how_jobs_will_fare(terms, manner.jobs or 1)
+    allow_open_files(12 * (manner.jobs or 1))
+    with locked(folder), calling(problem, manner.jobs, manner.scheduler) as start:
+        journal = Journal(folder, _meaning(terms), manner.if_changed, outputs)
+        names = set(map(tidy, setting.names)) if journal.calls else set()
         try:
-            while calls := selection.ask():
-                for call, value in run_calls(calls):
-                    journal.add(Saved(call.arm, call.number, call.seed, value))
-                    selection.tell(call, value)
-                    made += 1
-                    watch(selection)
-        except UserCodeError as error:
-            raise UserCodeError(
-                f"{error}\nWhat was gathered is in {journal.path}. Repeat the command to carry on."
-            ) from None
-    advice = selection.result()
-    if journal.calls:
-        use = _use_of_saved(len(journal.calls), saved, advice.samples - made, made)
-        is_routine = if_changed == "refuse" and advice.samples - made == len(journal.calls)
+            require_possible(
+                [call for call in journal.calls if call.arm in names], setting, f"{journal.path} holds"
+            )
+        except InputError as error:
+            raise InputError(f"{error} Mend the file, or use --force to set it aside.") from None
+        notes += journal.begin(_settings(terms), terms.is_asynchronous)
+        if fresh := unsaved(earlier, journal.calls, outputs):
+            journal.add(fresh)
+            journal.calls.extend(fresh)
+            notes.append(f"Added {len(fresh):,} earlier result(s) to the saved calls.")
+        with terms.point.blaming():
+            selection = Conducted(terms, journal, watcher)
+        advice = selection.conduct(start, manner.time_limit)
+    if saved := len(journal.calls):
+        used = selection.used_of_saved(advice)
+        use = _use_of_saved(saved, selection.usable, used, selection.made)
+        is_routine = manner.if_changed == "refuse" and used == saved and not says_what_it_used
         (logging.getLogger("ranksel").info if is_routine else notes.append)(use)
     return replace(advice, notes=(*notes, *advice.notes))
 
 
-def _usable(journal: Journal, point: Point) -> int:
-    """How many saved calls are of the arms that there are now."""
-    names = set(map(tidy, point.setting.names))
-    results = [call.result for call in journal.calls if call.arm in names]
-    for each in point.setting.outputs:
-        if impossible := [own[each.output] for own in results if not each.family.can_give(own[each.output])]:
-            raise InputError(
-                f"{journal.path} holds {impossible[0]:g}, which is not a possible {each.family.name} value. "
-                "Mend the file, or use --force to set it aside."
-            )
-    return len(results)
+def _meaning(terms: Terms) -> str:
+    """Of all that decides what a call gives."""
+    unrelated = {"means", "reference", "features", "family", "on_failure"}
+    return digest([meaning(terms.problem, exclude=unrelated), terms.seed])
+
+
+def _say_how_jobs_will_fare(terms: Terms, jobs: int) -> None:
+    log = logging.getLogger("ranksel")
+    if terms.problem.measure and jobs > 1:
+        log.warning(f"{jobs} timed calls will run at once, and may slow each other.")
+    if not terms.is_asynchronous and jobs > (batch := getattr(terms.policy, "batch", None) or jobs):
+        log.warning(
+            f"A round has about {batch} calls, so some of the {jobs} jobs will be idle. "
+            f"--async keeps them busy, and --batch {jobs} helps."
+        )
 
 
 def _use_of_saved(saved: int, usable: int, used: int, made: int) -> str:
     reasons = {
         "are of other arms": saved - usable,
-        "were left out, being beyond the budget or the cap, or after a gap in their rounds": usable - used,
+        "were left out, being beyond the budget or the cap, or after a call that is missing": usable - used,
     }
     rest = "".join(f" {size:,} {reason}." for reason, size in reasons.items() if size)
     return f"Used {used:,} of the {saved:,} saved calls, and made {made:,} new.{rest}"
 
 
-def _settings(selection: LiveSelection, family: object, outputs: Sequence[str]) -> dict[str, Any]:
+def _settings(terms: Terms) -> dict[str, Any]:
     """As `advise` names them."""
-    aim = selection.aim
+    aim, outputs = terms.aim, terms.point.question.outputs
+    tolerances = {name: each for name, each in zip(outputs, aim.tolerances, strict=True) if each}
     return {
         "goal": "max" if aim.sign > 0 else "min",
         "paired": aim.is_paired,
-        "family": family,
+        "family": terms.problem.family,
         "delta": aim.deltas[0],
-        "indifference": {name: each for name, each in zip(outputs, aim.tolerances, strict=True) if each}
-        if outputs[1:]
-        else aim.indifference,
-        "stopping": selection.stopping,
+        "indifference": tolerances if outputs[1:] else aim.indifference,
+        "stopping": terms.stopping,
+        **({} if terms.on_failure == "stop" else {"on_failure": terms.on_failure}),
+        **settings_of(terms.point.spec.question),
     }
-
-
-def _until(budget: int | None, delta: float | None) -> dict[str, Any]:
-    if budget is not None and delta is not None:
-        raise InputError("give a budget or a delta, not both. To cap a run to a delta, set `max_samples`.")
-    if budget is delta is None:
-        return {}
-    return {"budgets": None if budget is None else [budget], "deltas": None if delta is None else [delta]}
-
-
-def _check(batch: int, jobs: int = 1) -> None:
-    if not 1 <= batch <= MOST_BATCH or jobs < 1:
-        raise InputError(f"the batch must be from 1 to {MOST_BATCH:,}, and the jobs at least 1.")

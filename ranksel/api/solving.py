@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from os import PathLike
-from pathlib import Path
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -18,6 +16,7 @@ from ranksel.maths.lasso.rates import LassoRates
 from ranksel.problems.simulated import NO_EXACT_RATE, Simulated
 from ranksel.questions.best import Best
 from ranksel.questions.sifting import Sifting
+from ranksel.spec.document import SpecSource
 from ranksel.spec.experiment import Change, Experiment
 from ranksel.spec.point import Point
 
@@ -39,7 +38,7 @@ class Solution:
 
 
 def solve(
-    spec: str | PathLike[str],
+    spec: SpecSource,
     criterion: str | None = None,
     *,
     budget: int | None = None,
@@ -52,9 +51,9 @@ def solve(
     The criterion is by default `exact` for the best arm on a budget, and otherwise `confidence`.
     `changes` maps dotted paths to values, as `--set` does. Bad input raises ValueError.
     """
-    experiment = Experiment.load(Path(spec), Change.from_mapping(changes))
+    experiment = Experiment.load(spec, Change.from_mapping(changes))
     if experiment.axes:
-        raise InputError(f"{spec} sweeps {', '.join(experiment.axes)}. Fix each with `changes`.")
+        raise InputError(f"{experiment.path} sweeps {', '.join(experiment.axes)}. Fix each with `changes`.")
     return solve_point(experiment.points[0], criterion, budget, at, tune_penalty)
 
 

@@ -14,6 +14,7 @@ from ranksel.store.results import Results
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ranksel.spec.document import SpecSource
     from ranksel.spec.experiment import Change, Experiment
     from ranksel.studies.pool import Pool
     from ranksel.workers.base import Workers
@@ -22,7 +23,7 @@ RESULTS, EXPERIMENTS = Path("results"), Path("experiments")
 
 
 def run(
-    spec: str | PathLike[str],
+    spec: str | PathLike[str] | Mapping[str, Any],
     *,
     out: str | PathLike[str] | None = None,
     changes: Mapping[str, Any] | None = None,
@@ -30,17 +31,17 @@ def run(
     force: bool = False,
     scheduler: str | None = None,
 ) -> "pd.DataFrame":
-    """Run a spec file into `out`, by default results/<name>, and return the summary.
+    """Run a spec, given as a file or a dict, into `out`, by default results/<name>, and return the summary.
 
     `changes` maps dotted paths to values, as `--set` does. Bad input raises ValueError.
     """
+    from ranksel.api.notebook import share_done
     from ranksel.spec.experiment import Change
 
     with workers_for(jobs, scheduler) as workers:
-        pool = plan(
-            [Path(spec)], Change.from_mapping(changes), workers, force, None if out is None else Path(out)
-        )
-        pool.execute()
+        pool = plan([spec], Change.from_mapping(changes), workers, force, None if out is None else Path(out))
+        with share_done(pool.runs[0].experiment.name) as advance:
+            pool.execute(advance)
     return load_results(pool.runs[0].folder.path)
 
 
@@ -72,7 +73,7 @@ def workers_for(jobs: int | None, scheduler: str | None) -> AbstractContextManag
 
 
 def plan(
-    specs: Sequence[Path],
+    specs: Sequence["SpecSource"],
     changes: Sequence["Change"],
     workers: "Workers",
     force: bool,
@@ -96,7 +97,7 @@ def plan(
     )
 
 
-def _thinned(path: Path, changes: Sequence["Change"], fraction: float) -> "Experiment":
+def _thinned(path: "SpecSource", changes: Sequence["Change"], fraction: float) -> "Experiment":
     from ranksel.spec.experiment import Change, Experiment
 
     experiment = Experiment.load(path, changes)
@@ -148,6 +149,14 @@ def find_results(places: Sequence[Path]) -> list[Path]:
             raise InputError(f"{place} {problem}. `ranksel run SPEC` writes results into {RESULTS}/<name>.")
         folders += found
     return _distinct(folders)
+
+
+def find_selections(places: Sequence[Path]) -> list[Path]:
+    """The folders of selections at and below these places."""
+    found = (sorted(place.rglob("selection.json")) for place in places or [RESULTS])
+    return _distinct(
+        path.parent for paths in found for path in paths if path.with_name("observations.csv").is_file()
+    )
 
 
 def _distinct(paths: Iterable[Path]) -> list[Path]:

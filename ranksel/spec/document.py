@@ -1,15 +1,17 @@
 """A spec's raw data, which can be edited by dotted path and remembers where each value came from."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from ranksel.core.errors import InputError, Key
 from ranksel.core.text import read_text
 from ranksel.spec.reader import fold, read_yaml
 
 MOST_BYTES = 16 * 2**20
+SpecSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,15 @@ class Document:
                 "`ranksel init` writes one to start from."
             )
         return cls(path, data, lines)
+
+    @classmethod
+    def of(cls, spec: SpecSource) -> "Document":
+        """A file, or a mapping from Python, whose paths are relative to the working folder."""
+        if isinstance(spec, Mapping):
+            return cls(Path("spec"), {str(key): each for key, each in spec.items()}, {})
+        if not isinstance(spec, str | os.PathLike):
+            raise InputError(f"a spec is a path or a dict, not {type(spec).__name__}.")
+        return cls.read(Path(spec))
 
     @property
     def context(self) -> dict[str, Any]:

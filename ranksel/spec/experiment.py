@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 from ranksel.core.errors import InputError, TooLargeError, all_of
 from ranksel.core.files import from_system
-from ranksel.spec.document import Document, find
+from ranksel.spec.document import Document, SpecSource, find
 from ranksel.spec.faults import point_of
 from ranksel.spec.point import Point
 from ranksel.spec.reader import read_yaml
 from ranksel.spec.sweep import Choice, expand, read_axes
+from ranksel.user_code.fingerprint import fingerprint
 from ranksel.user_code.parameters import with_marks_of
 
 MOST_ROWS, MOST_SHARES = 1_000_000, 100_000_000
@@ -47,10 +48,15 @@ class Experiment:
     points: list[Point]
 
     @classmethod
-    def load(cls, path: Path, changes: Sequence[Change] = ()) -> "Experiment":
-        document = Document.read(path)
-        if document.get("name") is None:
-            document = document.edited("name", from_system(path.stem), "the file's name")
+    def load(cls, spec: SpecSource, changes: Sequence[Change] = ()) -> "Experiment":
+        path = (document := Document.of(spec)).path
+        if document.get("name") is None:  # with no file to be named after, each spec has a folder of its own
+            name = (
+                f"spec-{fingerprint(document.data)[:8]}"
+                if isinstance(spec, Mapping)
+                else from_system(path.stem)
+            )
+            document = document.edited("name", name, "the file's name")
         grids = [change.path.lower() for change in changes if change.as_axis]
         if repeated := [axis for axis in grids if grids.count(axis) > 1]:
             raise InputError(f"--grid {repeated[0]} is given twice. List all its values in one.")

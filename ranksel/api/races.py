@@ -1,0 +1,23 @@
+"""The folders that `select` writes, as `report` finds and reads them."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ranksel.api.advising import advise
+from ranksel.api.asking import question_of
+from ranksel.decisions.advice import Advice
+from ranksel.decisions.journal import OBSERVATIONS, origin_of
+from ranksel.decisions.own_file import as_counted, own_settings
+from ranksel.report.advice_plot import draw_advice
+from ranksel.report.race import draw_race
+
+
+def report_on(folder: Path, has_figures: bool) -> tuple[Advice, Sequence[Path]]:
+    """The advice, and the figures that were drawn."""
+    advice, origin = advise(path := folder / OBSERVATIONS, next=0), origin_of(path) or {}
+    if not has_figures:
+        return advice, []
+    outputs, figures = question_of(own_settings(origin, ())).outputs, folder / "figures"
+    draw_race(advice, as_counted(path, origin, outputs)[0], outputs, figures / "race.png")
+    draw_advice(advice, figures / "arms.png")
+    return advice, [figures / "race.png", figures / "arms.png"]
