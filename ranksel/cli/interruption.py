@@ -10,10 +10,12 @@ from functools import cache
 INTERRUPTED = 130
 # Python hears a signal only between its own instructions, and a compiler's callback can swallow it.
 SECONDS_OF_GRACE = 1.2
+SECONDS_FOR_LAST_WORDS = 30
 
 
 def stop_on_signals() -> None:
     """Raise KeyboardInterrupt, and soon end the process whatever it is doing. No file is ever half there."""
+    import select
     import socket
 
     from ranksel.user_code.programs import end_programs
@@ -26,6 +28,8 @@ def stop_on_signals() -> None:
             while listener.recv(1)[0] not in numbers:
                 pass
             time.sleep(SECONDS_OF_GRACE)
+            if _has_last_words.is_set():  # until another signal, or for so long
+                select.select([listener], [], [], SECONDS_FOR_LAST_WORDS)
             try:
                 say_interrupted()
             finally:
@@ -42,7 +46,12 @@ def stop_on_signals() -> None:
     threading.Thread(target=insist, daemon=True).start()
 
 
-_heard = threading.Event()
+_heard, _has_last_words = threading.Event(), threading.Event()
+
+
+def allow_last_words() -> None:
+    """For a command that has heard the signal, and has something to print before it ends."""
+    _has_last_words.set()
 
 
 def _interrupt(*_: object) -> None:

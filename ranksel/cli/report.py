@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from ranksel.cli.advise import print_advice
 from ranksel.cli.options import Format
 from ranksel.cli.terminal import FAILED, note, show
 from ranksel.core.errors import InputError
@@ -39,19 +40,30 @@ def report(
         Path | None, Option(metavar="DIR", help="Compare with the baselines there instead.")
     ] = None,
 ) -> None:
-    """Say which policy is best, summarise the results, and draw their figures.
+    """Summarise a study or a selection, and draw its figures.
 
     Example: `ranksel report results/glm_bernoulli --target 0.1 --format html > report.html`
     """
-    from ranksel.api.studies import find_results
+    from ranksel.api.studies import RESULTS, find_results, find_selections
     from ranksel.report.chapters import chapters_of
     from ranksel.report.drawing import draw_all
+    from ranksel.store.record import RECORD
     from ranksel.studies.unfinished import read_so_far
 
     if target is not None and not 0 < target < 1:
         raise InputError(f"--target {target:g}: give a PFS between 0 and 1, such as 0.05.")
-    found, faults = [], []
-    for folder in find_results(folders or []):
+    found, faults, studies = [], [], [each for each in folders or [RESULTS] if any(each.rglob(RECORD))]
+    races = [] if check else find_selections(folders or [])
+    # Other formats hold one kind of thing, so there a selection is reported only on its own.
+    for folder in races if format is ReportFormat.TABLE or not studies else []:
+        try:
+            _report_race(folder, format, figures, is_alone=len(races) == 1)
+        except InputError as error:
+            faults.append(str(error))
+    others = [
+        each for each in folders or [RESULTS] if each in studies or not races or not find_selections([each])
+    ]
+    for folder in find_results(others) if others else []:
         try:
             found.append(read_so_far(folder))
         except InputError as error:
@@ -73,6 +85,35 @@ def report(
         _print_report(list(chapters_of(found, drawn, target)), format)
     if faults:
         raise InputError("\n".join(faults))
+
+
+def _report_race(folder: Path, format: ReportFormat, has_figures: bool, is_alone: bool) -> None:
+    from ranksel.api.races import report_on
+    from ranksel.report.advice import as_blocks
+    from ranksel.report.blocks import as_latex, as_markdown
+    from ranksel.report.chapters import Chapter
+    from ranksel.report.page import as_page
+    from ranksel.report.tables import plain
+
+    if not is_alone and format in ("json", "csv", "html"):
+        raise InputError(f"--format {format} holds one selection. Name its folder, such as {folder}.")
+    advice, drawn = report_on(folder, has_figures)
+    if format is ReportFormat.TABLE:
+        show(plain(folder, "bold"))
+    if format in ("table", "json", "csv"):
+        print_advice(advice, Format(format))
+    elif format is ReportFormat.HTML:
+        heading, table, *lines = as_blocks(advice, folder.resolve().name)
+        print(as_page([Chapter([heading], lines, drawn, [table], [])]), end="")
+    else:
+        print(
+            (as_latex if format is ReportFormat.LATEX else as_markdown)(
+                as_blocks(advice, folder.resolve().name)
+            ),
+            end="",
+        )
+    for path in drawn:
+        note(f"Drew {path}")
 
 
 def print_results(found: list["Results"], format: Format) -> None:

@@ -9,7 +9,8 @@ from typer import Option
 
 from ranksel.cli import options
 from ranksel.cli.report import print_results
-from ranksel.cli.terminal import duration, note, progress, show
+from ranksel.cli.terminal import note, progress, show
+from ranksel.report.progress import duration
 
 if TYPE_CHECKING:
     from ranksel.studies.pool import Pool

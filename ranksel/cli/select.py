@@ -1,22 +1,24 @@
 """`ranksel select`."""
 
 import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from ranksel.cli import options
 from ranksel.cli.advise import print_advice
+from ranksel.cli.interruption import allow_last_words
 from ranksel.cli.terminal import SECONDS_BETWEEN_LINES, note
+from ranksel.report.progress import as_line
 
 if TYPE_CHECKING:
-    from ranksel.decisions.selection import LiveSelection
+    from ranksel.decisions.advice import Advice
+    from ranksel.decisions.progress import Progress
 
-MOST_ROWS = 10
+MOST_SECONDS_BETWEEN_LINES = 60
 
 
 def select(
@@ -28,7 +30,17 @@ def select(
     out: Annotated[
         Path | None, Option(help="Where to save observations.", show_default="results/NAME")
     ] = None,
-    jobs: Annotated[int, Option(min=1, help="Calls to run at once.")] = 1,
+    jobs: Annotated[
+        int | None, Option(min=1, help="Calls to run at once.", show_default="1, or a cluster's threads")
+    ] = None,
+    asynchronous: Annotated[
+        bool, Option("--async", help="Keep every job busy, though results then vary from run to run.")
+    ] = False,
+    scheduler: options.SchedulerOption = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="Stop calling after this long, and advise.")
+    ] = None,
+    earlier: Annotated[Path | None, Option(metavar="FILE", help="Start from these results as well.")] = None,
     batch: Annotated[int, Option(min=1, help="Calls between looks at the results.")] = 8,
     indifference: options.IndifferenceOption = None,
     stopping: options.StoppingOption = None,
@@ -46,55 +58,47 @@ def select(
 
     Example: `ranksel select configs/program.yaml --delta 0.05 --jobs 2`
     """
-    from ranksel.api.selecting import carry_out, folder_of, if_changed, selection_point
+    from ranksel.api.selecting import Manner, carry_out, folder_of, selection_point, terms_of
     from ranksel.decisions.journal import OBSERVATIONS
 
-    point = selection_point(
-        spec,
-        options.changes_from(sets, seed=seed),
-        budget,
-        delta,
-        options.by_name("--indifference", indifference, float),
-    )
-    folder = folder_of(point, out)
-    with _watching(point.sign) as watch:
-        advice = carry_out(point, folder, jobs, batch, stopping, if_changed(force, keep), watch)
+    manner = Manner(jobs, batch, stopping, force, keep, asynchronous, time_limit, scheduler, earlier)
+    tolerances = options.by_name("--indifference", indifference, float)
+    point = selection_point(spec, options.changes_from(sets, seed=seed), budget, delta, tolerances)
+    folder = folder_of(point.spec.name, out)
+    with closing(_Terminal(format)) as terminal:
+        advice = carry_out(terms_of(point, manner), folder, manner, terminal)
     print_advice(advice, format)
     note(f"The observations are in {folder / OBSERVATIONS}")
 
 
-@contextmanager
-def _watching(sign: int) -> Iterator[Callable[["LiveSelection"], None]]:
-    """A live table on a terminal, and a line now and then elsewhere."""
-    from rich.console import Console
-    from rich.live import Live
+class _Terminal:
+    """One line that is written over on a terminal, and a line now and then elsewhere."""
 
-    is_terminal, shown, calls = sys.stderr.isatty(), time.monotonic(), 0
-    live = Live(console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False)
+    def __init__(self, format: options.Format) -> None:
+        from rich.console import Console
+        from rich.live import Live
 
-    def watch(selection: "LiveSelection") -> None:
-        nonlocal shown, calls
-        calls += 1
-        if time.monotonic() - shown > (0.2 if is_terminal else SECONDS_BETWEEN_LINES):
-            shown = time.monotonic()
-            if is_terminal:
-                live.update(_table(selection, sign, calls), refresh=True)
-            else:
-                note(f"{calls:,} calls made")
+        self._format, self._is_live = format, sys.stderr.isatty()
+        self.seconds_between = 0.25 if self._is_live else SECONDS_BETWEEN_LINES
+        self._live = Live(
+            console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
+        )
 
-    if is_terminal:
-        live.start()
-    try:
-        yield watch
-    finally:
-        live.stop()
+    def show(self, progress: "Progress") -> None:
+        from ranksel.report.tables import plain
 
+        if self._is_live:
+            self._live.start()
+            self._live.update(plain(as_line(progress)), refresh=True)
+        else:
+            note(as_line(progress))
+            self.seconds_between = min(1.05 * self.seconds_between, MOST_SECONDS_BETWEEN_LINES)
 
-def _table(selection: "LiveSelection", sign: int, calls: int) -> Any:
-    from ranksel.report.tables import new_table, plain
+    def interrupted(self, advise: Callable[[], "Advice"]) -> None:
+        allow_last_words()
+        self.close()
+        print_advice(advise(), self._format)
+        sys.stdout.flush()
 
-    (counts, means), table = selection.standings(), new_table(["arm"], ["n", "mean"])
-    table.caption = f"{calls:,} calls made"
-    for arm in sorted(counts.nonzero()[0], key=lambda arm: -sign * means[arm])[:MOST_ROWS]:
-        table.add_row(plain(selection.names[arm]), f"{counts[arm]:,.0f}", f"{means[arm]:.6g}")
-    return table
+    def close(self) -> None:
+        self._live.stop()

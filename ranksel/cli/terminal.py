@@ -13,6 +13,7 @@ import typer
 
 from ranksel.cli.interruption import INTERRUPTED, say_interrupted, was_interrupted
 from ranksel.core.errors import InputError, UserCodeError
+from ranksel.report.progress import duration
 
 FAILED, BAD_INPUT = 1, 2
 SECONDS_BETWEEN_LINES = 5
@@ -63,12 +64,6 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 def _way_on(error: OSError) -> str:
     is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
     return " Finished work is kept: make room, and repeat the command to carry on." * is_full
-
-
-def duration(seconds: float) -> str:
-    if seconds < 100:
-        return f"{seconds:.1f} s" if seconds < 10 else f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:,.1f} h"
 
 
 @contextmanager

@@ -1,11 +1,13 @@
 """Advice as a short table and a plain verdict."""
 
+from html import escape
 from typing import NamedTuple
 
 from rich.console import Group, RenderableType
 
 from ranksel.decisions.advice import Advice, ArmAdvice
 from ranksel.report.advice_words import as_chance, foremost, in_order, number_form, rough, short_labels, some
+from ranksel.report.blocks import Block, Grid, Heading
 from ranksel.report.tables import new_table, plain
 
 MOST_ROWS, MOST_OUTPUTS = 12, 6
@@ -29,6 +31,25 @@ def as_verdict(advice: Advice) -> RenderableType:
     return Group(table, *map(plain, lines))
 
 
+def as_blocks(advice: Advice, title: str) -> list[Block]:
+    _, columns, lines = told(advice)
+    rows = list(map(list, zip(*columns.values(), strict=True)))
+    return [Heading(title), Grid(f"{advice.samples:,} samples", list(columns), [rows]), *filter(None, lines)]
+
+
+def as_html(advice: Advice) -> str:
+    _, columns, lines = told(advice)
+    head = "".join(f"<th>{escape(plain(name).plain)}</th>" for name in columns)
+    rows = (
+        "".join(f"<td>{escape(plain(cell).plain)}</td>" for cell in row)
+        for row in zip(*columns.values(), strict=True)
+    )
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    paragraphs = "".join(f"<p>{escape(plain(line).plain)}</p>" for line in lines if line)
+    return f'<div class="tex2jax_ignore mathjax_ignore">{table}{paragraphs}</div>'
+
+
 def told(advice: Advice) -> Told:
     ranked, is_plain = in_order(advice), advice.question == "best" and not advice.constraints
     shown, labels = foremost(ranked, MOST_ROWS), short_labels([arm.name for arm in ranked])
@@ -39,6 +60,8 @@ def told(advice: Advice) -> Told:
         columns |= _of_one_output(shown, has_gaps=advice.question in ("best", "top"))
     columns |= {f"{name} ": _of_output(shown, name) for name in outputs[is_plain:]}
     columns["P(best)" if advice.question == "best" else "P(in)"] = [as_chance(arm.p_best) for arm in shown]
+    if any(arm.failures for arm in advice.arms):
+        columns["failed"] = [f"{arm.failures:,}" for arm in shown]
     if plans:
         columns["next"] = [f"{arm.next:,}" for arm in shown]
     if not is_plain:
@@ -97,6 +120,8 @@ def _rest(arms: list[ArmAdvice]) -> list[str]:
 
 
 def _of_leader(advice: Advice, ranked: list[ArmAdvice], labels: dict[str, str]) -> list[str]:
+    if advice.best is None:
+        return ["No arm has a result yet."]
     best, rivals = ranked[0], [f'"{labels[arm.name]}"' for arm in ranked[1:] if arm.verdict != "out"]
     level = sum(arm.mean == best.mean for arm in ranked) - 1
     tie = f", level with {level:,} other arm{'s' * (level > 1)}" if level else ""

@@ -46,7 +46,10 @@ def save_figure(path: Path, draw: Callable[["Figure"], dict[str, Any]]) -> None:
     with matplotlib.rc_context(STYLE):
         legend = draw(sheet := Figure((8, 5.5), layout="constrained"))
         sheet.legend(
-            list(legend.values()), list(legend), loc="outside lower center", ncols=min(len(legend), 4)
+            list(legend.values()),
+            list(legend),
+            loc="outside lower center",
+            ncols=min(len(legend), 4 if max(map(len, legend)) < 22 else 2),
         )
         sheet.savefig(content := io.BytesIO(), format=suffix, dpi=150)
     path.parent.mkdir(parents=True, exist_ok=True)

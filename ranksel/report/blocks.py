@@ -33,6 +33,8 @@ LATEX = {
     "*": "{*}",
     **{each: f"${each}$" for each in "<>|"},
     "±": r"$\pm$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
     "δ": r"$\delta$",
     "λ": r"$\lambda$",
     "α": r"$\alpha$",

@@ -50,7 +50,11 @@ def _chapter(chapter: Chapter) -> str:
     parts = list(map(_block, chapter.title))
     parts += ["<h3>Findings</h3>", *map(_block, chapter.findings)] if chapter.findings else []
     parts += ["<h3>Figures</h3>", *map(_image, chapter.figures)] if chapter.figures else []
-    parts += ["<h3>Tables</h3>", *map(_block, chapter.tables), "<h3>To reproduce</h3>"]
+    parts += [
+        "<h3>Tables</h3>",
+        *map(_block, chapter.tables),
+        "<h3>To reproduce</h3>" * bool(chapter.folders),
+    ]
     for spec in filter(Path.is_file, (folder / RESOLVED for folder in chapter.folders)):
         parts.append(f"<pre>ranksel run {escape(shlex.quote(str(spec)))} --out results/again</pre>")
         parts.append(
