@@ -20,6 +20,7 @@ from numba.extending import is_jitted
 from ranksel.core.files import write_whole
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_FETCHED: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
@@ -30,6 +31,11 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A kernel that dissolves into its callers, so that their loops can be vectorised."""
     return _compile(function, forceinline=True)
+
+
+def kernels_fetched() -> int:
+    """How often this process has had to load or compile one."""
+    return len(_FETCHED)
 
 
 def _compile(function: Function, forceinline: bool) -> Function:
@@ -52,6 +58,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     """
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
+        _FETCHED.append(signature)
         # All that loading needs. numba refreshes its whole context, which imports the compiler and scipy.
         rtsys.initialize(target_context)
         with suppress(Exception):  # missing, or damaged in any way
@@ -79,6 +86,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
 class _NoCache(NullCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, target_context: Any) -> None:
+        _FETCHED.append(signature)
         _announce("Compiling kernels, with no folder to keep them in. Set NUMBA_CACHE_DIR to a writable one.")
 
 

@@ -67,9 +67,7 @@ class Run:
         if not missing:
             return self._further(job)
         trial = job.trial()
-        seconds = seconds_a_replication(
-            trial, len(missing[0]), job.pass_.oracle, job.point.spec.problem.is_dear
-        )
+        seconds = seconds_a_replication(trial, missing, job.pass_.oracle, job.point.spec.problem.is_dear)
         return [
             Work(job, Piece(trial, job.cell, block, job.is_padded), seconds * len(block)) for block in missing
         ]
