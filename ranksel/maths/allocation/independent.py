@@ -14,8 +14,11 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
+from ranksel.core.jit import kernel
 from ranksel.maths.allocation.rates import EuclideanTerms, Optimum, Rates
 from ranksel.maths.families import FAMILIES, NORMAL, Family, rate_functions, unit_variances
+
+HALVINGS = 48
 
 
 class Laws(Protocol):
@@ -51,6 +54,45 @@ class FamilyLaws:
         rates, slopes = rate_functions(self.family.code, origin - shift + offsets, self.means[arms] - shift)
         return rates / self.dispersions[arms], slopes / self.dispersions[arms]
 
+    def meeting(self, best: int, rivals: Ints, weights: Floats, level: float) -> Floats:
+        """What `IndependentRates._meeting` finds, without its 48 rounds of Python."""
+        origin = self.means[best]
+        shift = origin if self.family.code == NORMAL else 0.0
+        arms = np.concatenate([rivals, np.full_like(rivals, best)])
+        means, gaps = self.means[arms] - shift, self.means[rivals] - origin
+        return _bisect_family(self.family.code, means, self.dispersions[arms], gaps, weights[arms], level)
+
+
+@kernel
+def _bisect_family(
+    family: int, means: Floats, dispersions: Floats, gaps: Floats, weights: Floats, level: float
+) -> Floats:
+    """The arrays hold the rivals, and then the best arm once for each."""
+    size = len(gaps)
+    # Products wait here for the next loop, since one that is fused with a sum rounds unlike NumPy's.
+    shares, products, targets, step = np.empty(size), np.empty(size), np.empty(2 * size), 0.25
+    for j in range(size):
+        shares[j] = 0.5
+    for _ in range(HALVINGS):
+        for j in range(size):
+            products[j] = shares[j] * gaps[j]
+        for j in range(size):
+            targets[j] = targets[size + j] = means[size] + products[j]
+        rates, slopes = rate_functions(family, targets, means)
+        for i in range(2 * size):
+            rates[i], slopes[i] = rates[i] / dispersions[i], slopes[i] / dispersions[i]
+        for j in range(size):
+            products[j] = slopes[size + j] / slopes[j] * rates[j]
+        for j in range(size):
+            best, rival = rates[size + j], rates[j]
+            if math.isnan(level):
+                is_past = weights[size] * abs(slopes[size + j]) >= weights[j] * abs(slopes[j])
+            else:
+                is_past = (math.isfinite(rival) and not best - products[j] < level) or not math.isfinite(best)
+            shares[j] += -step if is_past else step
+        step /= 2
+    return shares
+
 
 def is_normal(laws: Laws) -> bool:
     return isinstance(laws, FamilyLaws) and laws.family.code == NORMAL
@@ -65,7 +107,7 @@ def finite_variances(laws: Laws) -> Floats:
 def bisect(is_past: Callable[[Floats], Bools], size: int) -> Floats:
     """For each of `size` monotone tests, the point of (0, 1) at which it turns true."""
     middle = np.full(size, 0.5)
-    for halving in range(2, 50):
+    for halving in range(2, 2 + HALVINGS):
         middle += np.where(is_past(middle), -(0.5**halving), 0.5**halving)
     return middle
 
@@ -80,13 +122,8 @@ class IndependentRates(Rates):
     def exact_rate(self, weights: Floats) -> float:
         """An arm without noise counts as known even at a weight of 0, since one sample tells its mean."""
         of_best, of_rivals = weights[self.best], weights[self.rivals]
-
-        def is_past(shares: Floats) -> Bools:
-            (_, pull), (_, push) = self._rates_at(shares)
-            return np.asarray(of_best * np.abs(pull) >= of_rivals * np.abs(push))
-
         with np.errstate(all="ignore"):
-            shares = np.where(self.noisy[self.rivals], bisect(is_past, len(self.rivals)), 1.0)
+            shares = np.where(self.noisy[self.rivals], self._meeting(weights), 1.0)
             (best, _), (rivals, _) = self._rates_at(shares if self.noisy[self.best] else 0 * shares)
             rates = _times(of_best, best, self.noisy[self.best]) + _times(
                 of_rivals, rivals, self.noisy[self.rivals]
@@ -117,11 +154,7 @@ class IndependentRates(Rates):
         scale = next(filter(math.isfinite, partway), 1.0)
 
         def meet(level: float) -> tuple[Floats, Floats, Floats]:
-            def is_past(shares: Floats) -> Bools:
-                (best, pull), (rivals, push) = self._rates_at(shares)
-                return np.isfinite(rivals) & ~(best - pull / push * rivals < level) | ~np.isfinite(best)
-
-            shares = np.where(noisy, bisect(is_past, size), 1.0)
+            shares = np.where(noisy, self._meeting(np.ones(self.arms), level), 1.0)
             (best, _), (rivals, _) = self._rates_at(shares)
             return (
                 shares,
@@ -136,6 +169,19 @@ class IndependentRates(Rates):
         shares, ratios, _ = meet(level_at(point))
         weights = np.insert(np.fmax(ratios, 1e-30 * noisy), self.best, 1.0)
         return weights / weights.sum(), shares
+
+    def _meeting(self, weights: Floats, level: float = math.nan) -> Floats:
+        """The share of the way to each rival at which they meet: at these weights, or else at this rate."""
+        if isinstance(self.laws, FamilyLaws):
+            return self.laws.meeting(self.best, self.rivals, weights, level)
+
+        def is_past(shares: Floats) -> Bools:
+            (best, pull), (rivals, push) = self._rates_at(shares)
+            if math.isnan(level):
+                return np.asarray(weights[self.best] * np.abs(pull) >= weights[self.rivals] * np.abs(push))
+            return np.isfinite(rivals) & ~(best - pull / push * rivals < level) | ~np.isfinite(best)
+
+        return bisect(is_past, len(self.rivals))
 
     def _against_constant(self) -> tuple[Floats, Floats]:
         """The best arm has no noise, so each rival must come the whole way."""
