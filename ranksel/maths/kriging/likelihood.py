@@ -14,6 +14,8 @@ from ranksel.core.arrays import Floats
 # The ratio of noise to variance stays above this, so that coincident points leave the covariance invertible.
 LEAST_RATIO = 1e-10
 MOST_RATIO = 1e3
+# Entries of eigenvectors: those that `Spectra` keeps, in 32 MB, and those of the scales tried together.
+MOST_KEPT, MOST_AT_ONCE = 2**22, 2**17
 
 
 class Given(NamedTuple):
@@ -49,14 +51,42 @@ class Spectrum(NamedTuple):
         return cls(np.maximum(values, 0), vectors)
 
 
-def best_scales(squares: Floats, responses: Floats, given: Given, least: float, most: float) -> Floats:
+class Spectra:
+    """Those of one set of points, by scale. Fits to other responses there search the same first grid."""
+
+    def __init__(self, squares: Floats) -> None:
+        self.squares = squares
+        # As under a fixed design, or on a surface without noise.
+        self.is_one_design = bool((squares == squares[0]).all())
+        self._kept: dict[bytes, Spectrum] = {}
+
+    def at(self, scales: Floats) -> Spectrum:
+        spectrum = self._kept.get(key := scales.tobytes()) or self._compute(scales)
+        if (len(self._kept) + 1) * spectrum.vectors.size <= MOST_KEPT:
+            self._kept[key] = spectrum
+        return spectrum
+
+    def _compute(self, scales: Floats) -> Spectrum:
+        if not self.is_one_design:
+            return Spectrum.of(self.squares, scales)
+        distinct, places = np.unique(scales, return_inverse=True)
+        return Spectrum(*(each[places] for each in Spectrum.of(self.squares[:1], distinct)))
+
+
+def best_scales(spectra: Spectra, responses: Floats, given: Given, least: float, most: float) -> Floats:
     if given.scale is not None:
         return np.full(len(responses), given.scale)
+    if len(responses) > 1 and spectra.is_one_design and (responses == responses[0]).all():
+        return np.repeat(best_scales(spectra, responses[:1], given, least, most), len(responses))
 
     def losses(scales: Floats) -> Floats:
-        return np.column_stack(
-            [best_at(Spectrum.of(squares, each), responses, given).loss for each in scales.T]
-        )
+        # Several scales go through as further replications, since small arrays are mostly Python's cost.
+        step = max(1, MOST_AT_ONCE // (responses.size * responses.shape[1]))
+        return np.concatenate([stacked(scales.T[at : at + step]) for at in range(0, scales.shape[1], step)]).T
+
+    def stacked(scales: Floats) -> Floats:
+        spectrum = Spectrum(*map(np.concatenate, zip(*map(spectra.at, scales), strict=True)))
+        return best_at(spectrum, np.tile(responses, (len(scales), 1)), given).loss.reshape(scales.shape)
 
     return _minimise(losses, np.full(len(responses), least), np.full(len(responses), most), (17, 4, 4, 4))
 
@@ -69,13 +99,11 @@ def best_at(spectrum: Spectrum, responses: Floats, given: Given) -> Candidate:
 
     def at(ratios: Floats) -> Candidate:
         inverses = 1 / (spectrum.values[:, None] + ratios[..., None])
-        shifts = (
-            (inverses * ones * rotated).sum(axis=2) / (inverses * ones**2).sum(axis=2) * (given.mean is None)
-        )
-        squares, count = (
-            (inverses * (rotated - shifts[..., None] * ones) ** 2).sum(axis=2),
-            responses.shape[1],
-        )
+        shifts, rests, count = np.zeros(ratios.shape), rotated, responses.shape[1]
+        if given.mean is None:
+            shifts = (inverses * ones * rotated).sum(axis=2) / (inverses * ones**2).sum(axis=2)
+            rests = rotated - shifts[..., None] * ones
+        squares = (inverses * rests**2).sum(axis=2)
         if given.variance is not None:
             variances = np.full(ratios.shape, given.variance)
         else:

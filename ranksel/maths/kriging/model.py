@@ -6,7 +6,7 @@ from ranksel.core.arrays import Floats
 from ranksel.maths.kriging.likelihood import (
     LEAST_RATIO,
     Given,
-    Spectrum,
+    Spectra,
     best_at,
     best_scales,
     correlations_of,
@@ -15,17 +15,23 @@ from ranksel.maths.kriging.space import Space, squared_distances
 
 
 class Model:
-    """Fitted to `points` of shape (replications, n, dimensions) and their `responses`."""
+    """Fitted to `points` of shape (replications, n, dimensions) and their `responses`.
 
-    def __init__(self, space: Space, points: Floats, responses: Floats, given: Given) -> None:
+    The `spectra` of another model of the same points save much of the fit.
+    """
+
+    def __init__(
+        self, space: Space, points: Floats, responses: Floats, given: Given, spectra: Spectra | None = None
+    ) -> None:
         self.points, self._fits_mean = points, given.mean is None
-        squares, (size, count, dimensions) = squared_distances(points, points), points.shape
+        self.spectra = spectra or Spectra(squared_distances(points, points))
+        squares, (size, count, dimensions) = self.spectra.squares, points.shape
         # Below the spacing of an even design, a scale cannot be told from noise.
         spacing = space.diameter / dimensions**0.5 / count ** (1 / dimensions)
-        self.scales = best_scales(squares, responses, given, spacing**2, 100 * space.diameter**2)
+        self.scales = best_scales(self.spectra, responses, given, spacing**2, 100 * space.diameter**2)
         # The inverse of R + ratio · I is whitener · whitener'.
         if given.variance is None or given.noise is None or given.mean is None:
-            spectrum = Spectrum.of(squares, self.scales)
+            spectrum = self.spectra.at(self.scales)
             _, self.ratios, self.variances, self.means = best_at(spectrum, responses, given)
             self._whitener = spectrum.vectors / np.sqrt(spectrum.values + self.ratios[:, None])[:, None]
         else:

@@ -23,7 +23,7 @@ class Kdsk(GrowingDesign):
 
     def scores(self, model: Model, space: Space) -> Floats:
         errors = model.leave_one_out_errors()
-        error_model = Model(space, model.points, errors, self.error_model.given)
+        error_model = Model(space, model.points, errors, self.error_model.given, model.spectra)
         levels = errors if self.level == "observed" else error_model.predict(model.points)[0]
         expected, variances = error_model.predict(space.grid)
         return acquisition_scores(self.criterion, expected - levels.max(axis=1, keepdims=True), variances)
