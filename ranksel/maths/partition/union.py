@@ -135,21 +135,24 @@ def _optimal_weights(
             for entry, arm in enumerate(arms):
                 weights[arm, r] = shares[arm]
                 precisions[entry], own_means[entry] = max(shares[arm], 1e-100), means[arm, r]
-            _solve_faces(family, starts, a, b, precisions, own_means, values, points)
-            nearest = values.min()
-            if not 0 < nearest < math.inf:
-                shares[:] = 1.0 / size
-                break
+            if family != NORMAL:
+                _solve_faces(family, starts, a, b, precisions, own_means, values, points)
             for j in range(len(b)):
-                gap = b[j]
+                gap, spread = b[j], 0.0
                 for entry in range(starts[j], starts[j + 1]):
                     gap -= a[entry] * own_means[entry]
                 for entry in range(starts[j], starts[j + 1]):
                     if family == NORMAL:
                         costs[entry] = (a[entry] / gap) ** 2 * dispersions[arms[entry], r]
+                        spread += a[entry] ** 2 / precisions[entry]
                     else:
                         slope = divergence(family, own_means[entry], points[entry])
                         costs[entry] = slope * (precisions[entry] / values[j]) ** 2
+                if family == NORMAL:  # a call for each face would take longer than all the rest
+                    values[j] = 0.0 if gap <= 0 else 0.5 * gap * gap / spread
+            if not 0 < values.min() < math.inf:
+                shares[:] = 1.0 / size
+                break
             _balance(starts, arms, costs, odds, shares, values, tolerance)
             change = 0.0
             for arm in arms:
