@@ -20,6 +20,7 @@ from ranksel.store.folder import FIGURE_FOLDER
 from ranksel.store.results import Results
 
 PANELS_A_PAGE = 16
+DPI = 150
 # With the metadata that keeps the date out of each.
 FORMATS: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 STYLE: dict[Any, Any] = {
@@ -28,6 +29,8 @@ STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 10,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "font.size": 10,
     "grid.color": "#e4e4e4",
     "legend.frameon": False,
@@ -67,8 +70,7 @@ def _draw(results: Results, looks: dict[str, Look], suffixes: Sequence[str]) -> 
                 sheet = _draw_page(figure, page, title)
                 stem = figure.type if number == 1 else f"{figure.type}-{number}"
                 for suffix in suffixes:
-                    sheet.savefig(content := io.BytesIO(), format=suffix, dpi=150, metadata=FORMATS[suffix])
-                    sheet.set_layout_engine("none")  # laid out once, for every format
+                    sheet.savefig(content := io.BytesIO(), format=suffix, dpi=DPI, metadata=FORMATS[suffix])
                     paths.append(results.folder / FIGURE_FOLDER / f"{stem}.{suffix}")
                     write_whole(paths[-1], content.getvalue())
     if any("Glyph" in str(warning.message) for warning in caught):
@@ -110,7 +112,18 @@ def _draw_page(figure: Figure, panels: list[Panel], title: str) -> Any:
     sheet.set_figheight(sheet.get_figheight() + 0.21 * math.ceil(len(labels) / across))
     sheet.legend(list(legend.values()), labels, loc="outside lower center", ncols=across)
     sheet.suptitle(_wrapped(title, int(width * 11)), fontsize=11)
+    _lay_out(sheet)
     return sheet
+
+
+def _lay_out(sheet: Any) -> None:
+    """Once, for every format. `savefig` draws a sheet twice for as long as that has a layout engine."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    FigureCanvasAgg(sheet)
+    sheet.set_dpi(DPI)
+    sheet.get_layout_engine().execute(sheet)
+    sheet.set_layout_engine(None)
 
 
 def _use_plain_numbers(axes: Any) -> None:
