@@ -17,6 +17,7 @@ Function: TypeAlias = Callable[[Floats], Floats]
 
 # By the tolerance: tangent planes of f beyond one for each arm, and halvings of a search along a line.
 CUTS, HALVINGS = {ROUGH: 4, FINE: 80}, {ROUGH: 17, FINE: 53}
+MOST_KEPT = 200
 
 
 class Sublevel(ConvexSet):
@@ -26,11 +27,22 @@ class Sublevel(ConvexSet):
 
     def __init__(self, function: Function, arms: int, family: int) -> None:
         self.function, self.involved, self.range = function, np.ones(arms, bool), mean_range(family)
+        self._kept: dict[bytes, Support] = {}
 
     def project(self, means: Floats, variances: Floats, tolerance: float) -> Support:
-        return self._cut(
-            means, np.sqrt(variances), tolerance, lambda outer: outer.project(means, variances, tolerance)
-        )
+        def cut() -> Support:
+            return self._cut(
+                means, np.sqrt(variances), tolerance, lambda outer: outer.project(means, variances, tolerance)
+            )
+
+        if tolerance != FINE or means.shape[1] > 1:
+            return cut()
+        # A solution's rate, bound and alternative each ask for the same projections.
+        if (found := self._kept.get(key := means.tobytes() + variances.tobytes())) is None:
+            if len(self._kept) >= MOST_KEPT:
+                self._kept.clear()
+            found = self._kept[key] = cut()
+        return found
 
     def touch(self, means: Floats, below: Floats, above: Floats, tolerance: float) -> Support:
         return self._cut(
@@ -46,12 +58,13 @@ class Sublevel(ConvexSet):
         (arms, size), cuts = means.shape, len(means) + CUTS[tolerance]
         a, b = np.zeros((size, cuts, arms)), np.zeros((size, cuts))
         unit, point = np.where(scales > 1e-40, scales, scales.max(axis=0)).min(axis=0), means
+        enough = 1e-8 * self.function(means) if tolerance == FINE else None
         for cut in range(cuts):
             a[:, cut], b[:, cut] = self._tangent(
                 np.clip(np.where(np.isnan(point), means, point), *self.range), unit
             )
             point = (support := solve(Polytope(a[:, : cut + 1].copy(), b[:, : cut + 1].copy()))).point
-            if tolerance == FINE and (self.function(point) <= 1e-8 * self.function(means)).all():
+            if enough is not None and (self.function(point) <= enough).all():
                 break
         return support
 
