@@ -18,6 +18,11 @@ def report_on(folder: Path, has_figures: bool) -> tuple[Advice, Sequence[Path]]:
     if not has_figures:
         return advice, []
     outputs, figures = question_of(own_settings(origin, ())).outputs, folder / "figures"
-    draw_race(advice, as_counted(path, origin, outputs)[0], outputs, figures / "race.png")
+    draw_race(
+        advice,
+        [call for call in as_counted(path, origin, outputs)[0] if call.result.keys() >= set(outputs)],
+        outputs,
+        figures / "race.png",
+    )
     draw_advice(advice, figures / "arms.png")
     return advice, [figures / "race.png", figures / "arms.png"]

@@ -114,7 +114,7 @@ def _as_arms(function: Any, values: Sequence[Any]) -> dict[str, dict[str, Any]]:
     arms = {label_of(value): dict.fromkeys(names[1:2], value) for value in values}
     if len(names) < 2 or isinstance(values, str) or len(arms) < len(values):
         raise InputError(
-            "a list of arms holds different values for a function's second argument, as in function(rng, arm). "
+            "a list of arms holds different values for a function's second argument, as in f(rng, arm). "
             "Else give `arms` as a dict of names to parameters."
         )
     return arms
@@ -173,7 +173,9 @@ def carry_out(
                 [call for call in journal.calls if call.arm in names], setting, f"{journal.path} holds"
             )
         except InputError as error:
-            raise InputError(f"{error} Mend the file, or use --force to set it aside.") from None
+            raise InputError(
+                f"{error} Mend the file or the question, or use --force to set it aside."
+            ) from None
         notes += journal.begin(_settings(terms), terms.is_asynchronous)
         if fresh := unsaved(earlier, journal.calls, outputs):
             journal.add(fresh)
@@ -181,7 +183,12 @@ def carry_out(
             notes.append(f"Added {len(fresh):,} earlier result(s) to the saved calls.")
         with terms.point.blaming():
             selection = Conducted(terms, journal, watcher)
-        advice = selection.conduct(start, manner.time_limit)
+        try:
+            advice = selection.conduct(start, manner.time_limit)
+        except BaseException:
+            for line in notes:
+                logging.getLogger("ranksel").warning(line)
+            raise
     if saved := len(journal.calls):
         used = selection.used_of_saved(advice)
         use = _use_of_saved(saved, selection.usable, used, selection.made)

@@ -15,7 +15,7 @@ from ranksel.core.text import read_text
 from ranksel.problems.results import Result
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.delimited import MOST_BYTES, split_text
-from ranksel.tables.numerals import NUMBER, WORDS, read_numerals
+from ranksel.tables.numerals import MISSING, NUMBER, WORDS, read_numerals
 from ranksel.tables.observations import Observations
 from ranksel.tables.sheets import Sheet, tidy, unguarded
 
@@ -57,7 +57,7 @@ def is_blank(text: str) -> bool:
 
 
 def read_log(path: Path, outputs: Sequence[str]) -> CallLog:
-    """A row must have these outputs. Every other column of numbers is an output too."""
+    """The file must have these outputs, though a row may lack them. Any column of numbers is an output."""
     notes: list[str] = []
     text = read_text(path, MOST_BYTES, notes)
     if is_blank(text):
@@ -67,11 +67,13 @@ def read_log(path: Path, outputs: Sequence[str]) -> CallLog:
         text = ended + "\n?"  # keeps the row's place, and cannot be read
     sheet = split_text(str(path), text, notes)
     start, names, table = _columns(sheet, outputs)
-    is_filled, needed = (
-        np.array([any(row) for row in table], bool),
-        [3 + names.index(name) for name in outputs],
-    )
-    is_readable = [bool(row[0]) and all(_is_number(row[at]) for at in needed) for row in table]
+    is_filled = np.array([any(row) for row in table], bool)
+    columns = [
+        at
+        for at, name in enumerate(names, 3)
+        if name in outputs or _is_of_numbers([row[at] for row in table])
+    ]
+    is_readable = [bool(row[0]) and any(_is_number(row[at]) for at in columns) for row in table]
     faults = {"cannot be read": is_filled & ~np.array(is_readable, bool)}
     # Only a row with a seed can be one that `select` was writing.
     if unended.strip() and table and (table[-1][2] or faults["cannot be read"][-1]):
@@ -79,13 +81,18 @@ def read_log(path: Path, outputs: Sequence[str]) -> CallLog:
         faults["cannot be read"][-1] = False
     places = np.flatnonzero(is_filled & ~np.any(list(faults.values()), axis=0)).tolist()
     results: list[Result] = [{} for _ in places]
-    for column, name in enumerate(names, 3):
-        cells = [table[at][column] for at in places]
-        if name in outputs or all(map(_is_number, filter(None, cells))):
-            values = read_numerals(cells, sheet.delimiter, lambda index: sheet.at(start + places[index]))
-            for result, value in zip(results, values.tolist(), strict=True):
-                if not math.isnan(value):
-                    result[name] = value
+    blanks = []
+    for column in columns:
+        cells, name = [table[at][column] for at in places], names[column - 3]
+        if odd := [
+            at for at, cell in enumerate(cells) if not _is_number(cell) and cell.lower() not in MISSING
+        ]:
+            blanks.append(f"{sheet.at(start + places[odd[0]])}: {name} is not a number, and is left blank.")
+            cells = [cell if _is_number(cell) else "" for cell in cells]
+        values = read_numerals(cells, sheet.delimiter, lambda index: sheet.at(start + places[index]))
+        for result, value in zip(results, values.tolist(), strict=True):
+            if not math.isnan(value):
+                result[name] = value
     calls: dict[object, Saved] = {}
     faults["repeat an earlier call"] = np.zeros(len(table), bool)
     for at, result in zip(places, results, strict=True):
@@ -93,7 +100,7 @@ def read_log(path: Path, outputs: Sequence[str]) -> CallLog:
         key = at if call.seed is None else (call.arm, call.seed, *map(result.get, outputs))
         faults["repeat an earlier call"][at] = calls.setdefault(key, call) is not call
     skipped = [sheet.skipped(start, rows, reason) for reason, rows in faults.items() if rows.any()]
-    return CallLog(list(calls.values()), [*sheet.notes, *skipped])
+    return CallLog(list(calls.values()), [*sheet.notes, *skipped, *blanks])
 
 
 def read_failures(path: Path, calls: Sequence[Saved]) -> list[Failed]:
@@ -178,6 +185,11 @@ def _picked(row: Sequence[str], places: list[int], width: int) -> list[str]:
     if any(map(str.strip, row[width:])):  # such as a decimal comma among commas
         return [row[0] or "?", *[""] * (len(places) - 1)]
     return [tidy(row[at]) if 0 <= at < len(row) else "" for at in places]
+
+
+def _is_of_numbers(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell.lower() not in MISSING]
+    return 2 * sum(map(_is_number, filled)) >= len(filled)
 
 
 def _is_number(cell: str) -> bool:

@@ -46,6 +46,11 @@ def read_earlier(data: Any, problem: Simulator, setting: Setting) -> tuple[list[
 
 def require_possible(calls: Sequence[Saved], setting: Setting, holder: str) -> None:
     for each in setting.outputs:
+        if lacking := [call for call in calls if each.output not in call.result]:
+            raise InputError(
+                f"{holder} {len(lacking):,} call(s) with no {each.output}, such as one of "
+                f"{lacking[0].arm!r}. Going by the others alone could mislead."
+            )
         for value in (call.result[each.output] for call in calls):
             if not each.family.can_give(value):
                 raise InputError(f"{holder} {value:g}, which is not a possible {each.family.name} value.")
@@ -55,7 +60,7 @@ def unsaved(earlier: Sequence[Saved], saved: Sequence[Saved], outputs: Sequence[
     """So that giving the same file again adds nothing, and giving a longer one adds its new rows."""
 
     def key(call: Saved) -> tuple[object, ...]:
-        return call.arm, call.seed, *(call.result[name] for name in outputs)
+        return call.arm, call.seed, *map(call.result.get, outputs)
 
     there, fresh = Counter(map(key, saved)), []
     for call in earlier:

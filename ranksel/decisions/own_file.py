@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ranksel.core.errors import InputError
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.call_log import Failed, Saved, as_observations, read_failures, read_log, rounds_of
 from ranksel.decisions.cautions import repeats_notes
@@ -31,6 +32,7 @@ def own_settings(origin: dict[str, Any], overruled: Collection[str]) -> dict[str
     """Those that the user has not given. To give one kind of question is to drop another."""
     stored, dropped = origin.get("settings") or {}, set(overruled)
     dropped |= set(KINDS) if dropped & set(KINDS) else {"feasible", "pareto"} if "value" in dropped else set()
+    dropped |= {"subject_to"} if "pareto" in overruled else set()
     dropped |= {"value"} if {"feasible", "pareto"} & set(overruled) else set()
     return {name: stored[name] for name in (*SETTINGS, *ASKING) if name in stored and name not in dropped}
 
@@ -124,6 +126,11 @@ def _of_calls(
     names = list(dict.fromkeys(call.arm for call in calls))
     found = as_observations(calls, names, rounds_of(calls))
     first = found.get(outputs[0], Observations([], np.zeros(0, np.int64), np.zeros(0)))
+    for name in outputs if calls else ():
+        if name not in found:
+            raise InputError(f"no call in {file} has a value of {name}.")
+        if lacking := len(calls) - len(found[name].values):
+            notes.append(f"{lacking:,} call(s) have no {name}, so its means are of the others alone.")
     first.notes = [*notes, *repeats_notes(found)]
     first.reading = f"Read {len(names):,} arms from a selection's {len(calls):,} saved calls."
     checked(file, first)
