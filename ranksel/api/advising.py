@@ -107,7 +107,7 @@ def advise(
         "indifference": indifference,
         "stopping": stopping,
         "top": top,
-        "subject_to": subject_to or None,
+        "subject_to": subject_to,
     }
     options |= {"feasible": feasible or None, "pareto": pareto or None}
     given: dict[str, Any] = {name: each for name, each in options.items() if each is not None}

@@ -23,7 +23,9 @@ def as_names(given: Names) -> list[str]:
 
 def question_of(settings: Mapping[str, Any]) -> Question:
     value, top, goals = settings.get("value"), settings.get("top"), settings.get("pareto")
-    options: dict[str, Any] = {"subject_to": as_names(settings.get("subject_to")) or None}
+    options: dict[str, Any] = {
+        "subject_to": [each for each in as_names(settings.get("subject_to")) if each] or None
+    }
     if len(kinds := [name for name in ("top", "feasible", "pareto") if settings.get(name) is not None]) > 1:
         raise InputError(f"--{kinds[0]} and --{kinds[1]} are different questions. Choose one.")
     if goals is not None:
@@ -62,6 +64,8 @@ def _goals(given: Names) -> dict[str, str]:
     for name, colon, goal in parts:
         if not name or goal.strip().lower() not in SIGNS:
             raise InputError(f"--pareto {name}{colon}{goal}: write it as COLUMN:min or COLUMN:max.")
+    if len({name.strip().casefold() for name, _, _ in parts}) < len(parts):
+        raise InputError("--pareto names one output twice.")
     return {name.strip(): goal for name, _, goal in parts}
 
 
@@ -82,6 +86,12 @@ def checked_stopping(name: str) -> Stopping:
 
 
 def checked_tolerances(question: Question, given: Any, known: Sequence[str] = ()) -> tuple[float, ...]:
+    if isinstance(given, Mapping):  # a table's columns are found in any letter case
+        spellings = {name.casefold(): name for name in question.outputs}
+        given = {
+            name if name in question.outputs else spellings.get(name.casefold(), name): each
+            for name, each in given.items()
+        }
     for tolerance in (tolerances := tolerances_of(question, given, known)):
         if not 0 <= tolerance <= LARGEST:
             raise InputError(f"the indifference must be from 0 to {LARGEST:g}, not {tolerance:g}.")

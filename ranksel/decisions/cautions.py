@@ -72,7 +72,11 @@ def unvaried_notes(seen: Seen, sieve: Sieve, names: Sequence[str], members: Bool
         counts = own.tally.counts.ravel()
         is_constant = (own.variances != own.tally.variances).ravel() & (counts >= LEAST_VALUES) & members
         if own.is_fixed[0] and counts.max() >= LEAST_VALUES:
-            notes.append(f"No arm's {output} has varied, so it is taken to follow from the arm alone.")
+            rarity = max(counts[counts > 0].min() // 3, 2)
+            notes.append(
+                f"No arm's {output} has varied, so it is taken to follow from the arm alone. If it is "
+                f"random, an event that comes once in {rarity:,.0f} could have been missed."
+            )
         elif own.family.code == NORMAL and is_constant.any():
             arm = int(is_constant.argmax())
             notes.append(

@@ -52,6 +52,8 @@ def chances_in(sieve: Sieve, seen: Seen) -> Floats:
         sources.append((independent_draws(own.family.code, counts, means, variances), paired))
     for _ in range(8):
         alone = [draws(rng, size).T.copy() for draws, _ in sources]
+        for each, own in zip(alone, seen.outputs, strict=True):
+            each[own.tally.counts.ravel() == 0] = np.nan
         compared = [
             paired(rng, size).T if paired else each for (_, paired), each in zip(sources, alone, strict=True)
         ]

@@ -38,13 +38,16 @@ class Verdicts:
         self._values: Floats = values
         self._winners = winners = self._contestants()
         if facts:
-            self._holds = facts.holds(winners[:, None], np.ones(1, bool))[..., 0]
+            holds = facts.holds(winners[:, None], np.ones(1, bool))
+            self._holds, self._stands = holds[..., 0], facts.stands(winners[:, None], holds)[..., 0]
         else:
             firsts, seconds = np.repeat(winners, len(members)), np.tile(np.arange(len(members)), len(winners))
             duels = Duels.of(
                 firsts[:, None], seconds[:, None], aim.sign, (sieve.room, len(members) - sieve.room)
             )
-            self._holds = rule.progress(seen, strict, duels, deltas, True).reshape(1, len(winners), -1)
+            self._holds = self._stands = rule.progress(seen, strict, duels, deltas, True).reshape(
+                1, len(winners), -1
+            )
         # By winner and arm: how surely the first is as good on every goal, if it looks better on one.
         is_ahead = (values[:, winners, None] > values[:, None]).any(axis=0)
         self._leads = np.where(is_ahead, self._holds.min(axis=0, initial=1), 0.0)
@@ -79,7 +82,7 @@ class Verdicts:
 
     def _standings(self) -> Floats:
         """By winner and arm: how surely that arm does not displace the winner."""
-        standings: Floats = np.where(self._is_broken, 1.0, self._holds.max(axis=0))
+        standings: Floats = np.where(self._is_broken, 1.0, self._stands.max(axis=0))
         standings[np.arange(len(self._winners)), self._winners] = 1
         return standings
 

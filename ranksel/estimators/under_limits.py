@@ -86,9 +86,7 @@ def under_limits(sieve: Sieve, population: Population, name: str) -> Criterion:
 
 def _laws(sieve: Sieve, population: Population, name: str) -> list[FamilyLaws]:
     if len(sieve.goals) > 1 or sieve.room > 1:
-        raise InputError(
-            "with constraints, allocations are solved for the single best and the feasible set only."
-        )
+        raise InputError("no allocation is solved for a Pareto set, or for a short list under limits.")
     if sieve.goals and any(at == 0 for at, _ in sieve.limited):
         raise InputError("allocations are not solved where the output to optimise has a limit too.")
     if isinstance(population, CorrelatedOutputs):

@@ -72,7 +72,7 @@ def limits_in(texts: list[str] | None) -> list[Limit]:
     limits = list(dict.fromkeys(limit for text in texts or [] for limit in read_limits(text)))
     for low in (each for each in limits if each.side > 0):
         for high in (each for each in limits if each.side < 0 and each.output == low.output):
-            if low.level > high.level:
+            if low.level > high.level or (low.level == high.level and (low.is_strict or high.is_strict)):
                 raise InputError(f"no mean can meet both {low} and {high}.")
     return limits
 

@@ -15,7 +15,7 @@ import numpy as np
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.jit import kernel
 from ranksel.core.streams import uniforms
-from ranksel.core.tally import Tally
+from ranksel.core.tally import LEAST_VARIANCE, Tally
 from ranksel.maths.fairness import ROUNDING
 from ranksel.questions.base import Answers, Ending, Scoring
 from ranksel.questions.limits import Limit
@@ -118,12 +118,21 @@ class Sieve(Scoring):
             return np.asarray(
                 correct & (~missed.any(axis=0) | (is_good & (members.sum(axis=0) == self.room)))
             )
+        # No sample can tell a tie in a noisy output from a small lead, so only an exact tie saves no arm.
+        tallies = zip(ending.tally.outputs[: len(values)], ending.tolerances, strict=False)
+        is_exact = np.array(
+            [
+                not tolerance and own.counts.max() > 1 and own.variances.max() <= LEAST_VARIANCE
+                for own, tolerance in tallies
+            ]
+        )
         for arm in np.flatnonzero(members.any(axis=1)):
             # By goal and rival: whether this arm is as good, to within the tolerance.
             holds = np.array(
                 [ending.forgives(own - own[arm], abs(own[arm]), at) for at, own in enumerate(values)]
             )
-            beaters = ~holds.any(axis=0)
+            ties = is_exact[:, None] & (values == values[:, arm, None])
+            beaters = ~(holds & ~ties).any(axis=0) & ~ties.all(axis=0)
             correct &= ~members[arm] | (may_fail[beaters].all() & ~members[beaters].any(axis=0))
             missed &= ~np.outer(holds.all(axis=0), members[arm])
         return np.asarray(correct & ~missed.any(axis=0))

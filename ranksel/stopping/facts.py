@@ -114,6 +114,23 @@ class Facts:
             strengths[at] = self._raised(found.reshape(is_true.shape), is_true, seen, own_counts)
         return strengths
 
+    def stands(self, winners: Ints, holds: Floats) -> Floats:
+        """The same, as what keeps a winner in a Pareto set. An exact tie does that only if all goals tie."""
+        exact = [
+            seen.is_fixed & (not each)
+            for seen, each in zip(self._seen[: len(holds)], self._aim.tolerances, strict=False)
+        ]
+        if len(holds) < 2 or not np.any(exact):
+            return holds
+        ties = np.array(
+            [
+                is_exact
+                & np.isclose(np.take_along_axis(seen.means, winners, 0)[:, None], seen.means, ROUNDING, 0)
+                for seen, is_exact in zip(self._seen, exact, strict=False)
+            ]
+        )
+        return np.where(ties & ~ties.all(axis=0), 0.0, holds)
+
     def quick_proof(self) -> Proof:
         """With each duel held at its likeliest level alone."""
         return self._proof(self._quick_holds)
@@ -134,7 +151,14 @@ class Facts:
     def _proof(self, holds: Floats) -> Proof:
         limited = np.array([at for at, _ in self._sieve.limited], np.int64)
         found = strongest_proof(
-            self.members, self.winners, self._sieve.room, limited, self.meets, self.breaks, holds
+            self.members,
+            self.winners,
+            self._sieve.room,
+            limited,
+            self.meets,
+            self.breaks,
+            holds,
+            self.stands(self.winners, holds),
         )
         return Proof(self.members, *found)
 
@@ -147,9 +171,10 @@ class Facts:
     def _of_limit(self, at: int, limit: Limit, way: int, share: float) -> Floats:
         seen, side = self._seen[at], way * limit.side
         level, (low, high) = limit.level - side * self._aim.tolerances[at], mean_range(seen.family.code)
-        if low <= level <= high:
+        is_edge = level == limit.level == (low if side > 0 else high) and (way > 0) != limit.is_strict
+        if low <= level <= high and not is_edge:
             found = self._gauge.beyond(seen, level, side, self._deltas * share)
-        else:  # the tolerance leaves no mean for which this would be wrong
+        else:  # no possible mean would make this wrong
             found = np.where(seen.tally.counts > 0, self._gauge.full_strength, 0.0)
         return self._raised(found, limit.is_met(seen.tally.means) == (way > 0), seen, seen.tally.counts)
 

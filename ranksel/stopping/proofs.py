@@ -33,7 +33,14 @@ class Proof(NamedTuple):
 
 @kernel
 def strongest_proof(
-    members: Bools, winners: Ints, room: int, limited: Ints, meets: Floats, breaks: Floats, holds: Floats
+    members: Bools,
+    winners: Ints,
+    room: int,
+    limited: Ints,
+    meets: Floats,
+    breaks: Floats,
+    holds: Floats,
+    stands: Floats,
 ) -> tuple[Ints, Ints, Ints, Ints, Floats]:
     (arms, size), goals = members.shape, len(holds)
     most = size * arms * (len(limited) + goals + len(winners) + 1)
@@ -53,14 +60,14 @@ def strongest_proof(
             victor, defeat = _defeat(holds, inside, room, arm, r)
             is_by_breach = not members[arm, r] and breach >= defeat
             for place in range(inside if goals > 1 else 0):
-                goal = _best_goal(holds, place, arm, r)
+                goal = _best_goal(stands, place, arm, r)
                 if winners[place, r] == arm:
                     continue
-                if holds[goal, place, arm, r] <= breach:
+                if stands[goal, place, arm, r] <= breach:
                     is_by_breach = True
                 else:
                     fact = r, goal, winners[place, r], arm
-                    count = _note(facts, strengths, count, fact, holds[goal, place, arm, r])
+                    count = _note(facts, strengths, count, fact, stands[goal, place, arm, r])
             if is_by_breach:
                 count = _note(facts, strengths, count, (r, broken, arm, NO_RIVAL), breach)
             if members[arm, r] or breach >= defeat:

@@ -27,7 +27,7 @@ def read_columns(
     named = [name for name in outputs if name != unnamed]
     if not named or list(outputs) == list(layout.values):
         return {outputs[0]: read_observations(sheet, layout)}
-    if len(outputs) > 1 and (layout.count or layout.values[1:]):
+    if layout.count or (len(outputs) > 1 and layout.values[1:]):
         raise InputError("with several outputs, give a row for each run and a column for each output.")
     found: dict[str, Observations] = {}
     for name in named:
@@ -44,6 +44,9 @@ def read_columns(
         ignored = layout.ignore if layout.values else [*layout.ignore, *named]
         found[unnamed] = read_observations(sheet, replace(layout, ignore=ignored))
     found = {name: found[name] for name in outputs}
+    shared = set.intersection(*(set(each.notes) for each in found.values()))
+    for name, each in found.items():
+        each.notes = [note if note in shared else f"For {name} alone: {note}" for note in each.notes]
     return _told(aligned(found), sheet, layout) if len(found) > 1 else found
 
 

@@ -148,6 +148,7 @@ def test_a_file_for_each_output_reads_as_the_columns_of_one(ranksel):
     [
         ("--arm design --value cost --subject-to 'wiat <= 5'", "no column 'wiat'. Did you mean 'wait'"),
         ("--arm design --value cost --subject-to wait", "--subject-to: 'wait' is not a constraint"),
+        ("--arm design --value cost --sd run --count 9 --feasible --subject-to 'wait < 5'", "for each run"),
         ("--arm design --feasible", "needs a limit"),
         ("--arm design --pareto cost --pareto wait", "COLUMN:min"),
         ("--arm design --pareto cost:min --pareto wait:min --top 2", "different questions"),
@@ -252,3 +253,33 @@ def test_a_loop_of_your_own_stops_where_advise_would():
     assert verdicts(selection.result()) == verdicts(
         rs.advise(pd.DataFrame(rows), pareto=["cost:min", "wait:min"])
     )
+
+
+def test_a_tie_in_a_fixed_cost_does_not_keep_an_arm_in_the_pareto_set():
+    frame = runs().assign(cost=lambda own: own.design.map({"lean": 1, "mid": 2, "rich": 2, "waste": 3}))
+    frame.loc[frame.design == "mid", "wait"] -= 2.1
+    frame["over"] = frame.wait.where(frame.design != "rich", frame.wait - 0.2)
+    advice = rs.advise(frame, arm="design", pareto=["cost:min", "wait:min", "over:min"])
+    assert (advice.answer, advice.stop) == (("lean", "mid", "rich"), False)
+    assert [arm.verdict for arm in advice.arms] == ["in", "open", "open", "out"]
+
+
+def test_a_limit_that_every_possible_mean_meets_needs_no_evidence():
+    frame = runs().assign(late=0)
+    assert rs.advise(frame, arm="design", feasible=True, subject_to="0 <= late <= 0.2").stop
+
+
+def test_a_question_about_an_output_with_blanks_drops_no_saved_call(ranksel):
+    Path("model.py").write_text(MODEL.replace('"seed": 1', '"delay": rng.random() if late else None'))
+    write_spec("desk.yaml", problem=DESK, question={"type": "best", "output": "wait"})
+    ranksel("select desk.yaml --budget 60 --out out")
+    saved = Path("out/observations.csv").read_text()
+    assert (
+        "with no delay"
+        in ranksel("select desk.yaml --budget 60 --out out --set question.output=delay", 2).output
+    )
+    assert Path("out/observations.csv").read_text() == saved
+    assert "have no delay" in str(rs.advise("out/observations.csv", value="delay").notes)
+    Path("out/observations.csv").write_text(saved.replace(",20.0,", ",?,", 1))
+    assert "cost is not a number" in rs.select("desk.yaml", budget=60, out="out").notes[0]
+    assert pd.read_csv("out/observations.csv").cost.count() == 59

@@ -165,3 +165,13 @@ def test_a_tie_for_the_last_place_is_a_fair_draw_or_a_loss(ties):
 def test_refusals(keys, words):
     with pytest.raises(InputError, match=words):
         point_of(two_outputs([1, 2], [3, 4]), **keys).passes()
+
+
+def test_an_exact_tie_does_not_excuse_a_beaten_arm_in_a_pareto_set():
+    problem = two_outputs([1, 1, 2], [5.2, 5, -50])
+    problem["outputs"]["cost"]["sds"] = 0
+    outcomes = outcomes_of(
+        problem, "equal", 75, 4000, question={"type": "pareto", "goals": {"cost": "min", "wait": "min"}}
+    )
+    assert_share(outcomes.correct, stats.norm.cdf(0.2 / (2 / 25) ** 0.5))
+    assert not (outcomes.correct & outcomes.members[:, 0]).any()
