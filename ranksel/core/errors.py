@@ -36,6 +36,10 @@ class UserCodeError(RuntimeError):
     """The user's own function or program failed while running."""
 
 
+class KilledError(UserCodeError):
+    """It was ended from outside, or crashed. The same signal may be about to end the whole run."""
+
+
 def all_of(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """Every item's result, or else one error that tells of all their faults."""
     results, messages = [], []

@@ -17,7 +17,7 @@ from ranksel.decisions.journal import FAILURES, Journal
 from ranksel.decisions.progress import Progress, tie_hint
 from ranksel.decisions.selection import LiveSelection
 from ranksel.decisions.terms import Terms
-from ranksel.workers.calling import Jobs, Outcome
+from ranksel.workers.calling import Jobs, Outcome, Save
 
 # Skipping ends once so many calls of an arm that has worked fail in a row.
 MOST_IN_A_ROW = 50
@@ -41,6 +41,7 @@ class Conducted(LiveSelection):
         self._saved_by_arm = list(self._ledger.successes)
         self._journal, self._watcher, self._log = journal, watcher, logging.getLogger("ranksel")
         self.made, self._fault, self._streaks = 0, "", Counter[str]()
+        self._looks = [0.0]
         self._next_hint, self._may_hint_at_idling = 0, not terms.is_asynchronous
 
     @property
@@ -56,9 +57,9 @@ class Conducted(LiveSelection):
             for arm, before in zip(advice.arms, self._saved_by_arm, strict=True)
         )
 
-    def conduct(self, start: Callable[[], Jobs], time_limit: float | None) -> Advice:
+    def conduct(self, start: Callable[[Save], Jobs], time_limit: float | None) -> Advice:
         try:
-            is_in_time = self.done or self._call(start(), time_limit or math.inf)
+            is_in_time = self.done or self._call(start(self._save), time_limit or math.inf)
         except KeyboardInterrupt:
             if self._watcher:
                 self._watcher.interrupted(lambda: self._advice(is_abrupt=True))
@@ -91,13 +92,11 @@ class Conducted(LiveSelection):
                 if not self._fault and (most is None or jobs.unfinished < most):
                     jobs.start(self.ask(most and most - jobs.unfinished))
                 if outcome := jobs.outcome(min(left, 0.5)):
-                    self._save(outcome)
                     self._take(outcome, jobs)
                 self._look_round(jobs)
         finally:
             jobs.close()
             while outcome := jobs.outcome(0):
-                self._save(outcome)
                 if not isinstance(outcome.result, str):
                     self._ledger.enter(self._places[outcome.call.arm], outcome.call.number, outcome.result)
         if self._fault:
@@ -162,10 +161,9 @@ class Conducted(LiveSelection):
             self._hint_at_idling(jobs, jobs.busy_seconds / jobs.size / (now - self._started))
         if self._watcher and now - self._shown > self._watcher.seconds_between:
             self._watcher.show(self._progress(now - self._started))
-            # So that looking never takes more than a tenth of the time.
-            self._shown = time.monotonic() + max(
-                0.0, 9 * (time.monotonic() - now) - self._watcher.seconds_between
-            )
+            # Looking takes at most a tenth of the time. One slow look may only have been loading kernels.
+            self._looks = [self._looks[-1], time.monotonic() - now]
+            self._shown = time.monotonic() + max(0.0, 9 * min(self._looks) - self._watcher.seconds_between)
 
     def _hint_at_idling(self, jobs: Jobs, share: float) -> None:
         if share < LEAST_BUSY and jobs.unfinished <= 1 and jobs.busy_seconds > 0.005 * self.made:

@@ -16,7 +16,7 @@ from typing import IO, Any, TypeAlias
 
 import numpy as np
 
-from ranksel.core.errors import UserCodeError
+from ranksel.core.errors import KilledError, UserCodeError
 from ranksel.core.files import for_system
 from ranksel.user_code.function import GivenFunction, UserFunction
 from ranksel.user_code.loading import describe_failure
@@ -73,7 +73,9 @@ class ProgramRunner:
             status = self._run(command, env=environment, stdout=output, stderr=errors)
             if status:
                 said = (_end_of(errors) or _end_of(output))[-400:]
-                raise UserCodeError(f"it exited with status {status}, saying {said!r}")
+                raise (KilledError if status < 0 else UserCodeError)(
+                    f"it exited with status {status}, saying {said!r}"
+                )
             if self.pattern:
                 return _matched(
                     self.pattern, [_end_of(each, MOST_BYTES_SEARCHED) for each in (output, errors)]

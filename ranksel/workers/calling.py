@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
-from threading import Event, Thread
+from threading import Event, Lock, Thread
 from typing import Any, NamedTuple, TypeAlias
 
-from ranksel.core.errors import UserCodeError
+from ranksel.core.errors import KilledError, UserCodeError
 from ranksel.problems.caller import Caller
 from ranksel.problems.results import Result
 from ranksel.problems.simulator import Simulator
@@ -16,6 +16,8 @@ from ranksel.user_code.programs import end_programs
 from ranksel.workers.lifetime import safe_worker_path
 from ranksel.workers.own_process import OwnProcess, pickled
 
+# A call that Ctrl-C or a shutdown has ended is no failure, so the run gets this long to hear of it too.
+SECONDS_FOR_A_SIGNAL = 0.5
 # Makes one call somewhere, given its parameters and its seed.
 Run: TypeAlias = Callable[[dict[str, Any], int], object]
 
@@ -37,10 +39,17 @@ class Outcome(NamedTuple):
     result: Result | str
 
 
-class Jobs:
-    """With no `runs`, calls are made one at a time in this thread, as their outcomes are asked for."""
+Save: TypeAlias = Callable[[Outcome], None]
 
-    def __init__(self, caller: Caller, runs: Sequence[Run] = ()) -> None:
+
+class Jobs:
+    """With no `runs`, calls are made one at a time in this thread, as their outcomes are asked for.
+
+    Each outcome goes to `save` at once, from the thread that waited for it, and one at a time.
+    """
+
+    def __init__(self, caller: Caller, runs: Sequence[Run], save: Save) -> None:
+        self._save, self._saving = save, Lock()
         self.size, self.unfinished, self.busy_seconds = len(runs) or 1, 0, 0.0
         self._caller, self._is_inline, self._is_closed = caller, not runs, Event()
         self._places = {name: at for at, name in enumerate(caller.setting.names)}
@@ -75,7 +84,8 @@ class Jobs:
 
     def close(self) -> None:
         """What finishes from now on was cut short by the closing, and so has no outcome."""
-        self._is_closed.set()
+        with self._saving:
+            self._is_closed.set()
         self.withdraw()
         for _ in range(self.size * (not self._is_inline)):
             self._waiting.put(None)
@@ -103,20 +113,23 @@ class Jobs:
             result: Result | str = self._caller(self._places[call.arm], call.seed, run)
         except UserCodeError as error:
             result = str(error)
-        if not self._is_closed.is_set():
-            self._finished.put((Outcome(call, result), time.monotonic() - started))
+            self._is_closed.wait(SECONDS_FOR_A_SIGNAL * isinstance(error, KilledError))
+        with self._saving:
+            if not self._is_closed.is_set():
+                self._save(outcome := Outcome(call, result))
+                self._finished.put((outcome, time.monotonic() - started))
 
 
 @contextmanager
 def calling(
     problem: Simulator, jobs: int | None, scheduler: str | None = None
-) -> Iterator[Callable[[], Jobs]]:
+) -> Iterator[Callable[[Save], Jobs]]:
     """Yields what starts the jobs, so that none is started unless a call is needed."""
     with ExitStack() as stack:
 
-        def start() -> Jobs:
+        def start(save: Save) -> Jobs:
             caller = problem.caller()
-            started = Jobs(caller, _runs(problem, caller, jobs, scheduler, stack))
+            started = Jobs(caller, _runs(problem, caller, jobs, scheduler, stack), save)
             stack.callback(started.close)
             return started
 

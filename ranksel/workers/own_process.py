@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import cloudpickle
 
-from ranksel.core.errors import InputError, UserCodeError
+from ranksel.core.errors import InputError, KilledError, UserCodeError
 from ranksel.user_code.simulators import Runner
 from ranksel.workers.lifetime import end_with, holding_interrupts
 
@@ -49,7 +49,7 @@ class OwnProcess:
                     self._start()
             if isinstance(error, TimeoutError):
                 raise UserCodeError(f"it passed its timeout of {self._timeout:g} s") from None
-            raise UserCodeError(
+            raise KilledError(
                 f"its process ended, or its result could not be sent back ({type(error).__name__})"
             ) from None
 
