@@ -76,7 +76,7 @@ class Adviser:
         return Verdicts(self._rule, self._seen, self._aim, self._sieve, self.members, self.is_sure)
 
     def ending_tolerances(self) -> dict[str, float]:
-        """By output, about the least that would make the answer sure now, if any would."""
+        """By output, about the least that would end it within as many samples again."""
         proof, outputs = self._standing.proof, self._seen.outputs
         open_ = set(proof.outputs[proof.strengths < 1].tolist()) if proof else {0}
         scales = np.array(
@@ -88,7 +88,8 @@ class Adviser:
 
         def is_enough(power: int) -> bool:
             aim = replace(self._aim, tolerances=tolerances(power))
-            return bool(self._rule.standing(self._seen, aim, np.array(aim.deltas)).is_sure[0])
+            needed = Adviser(self._block, aim, self._rule).needed
+            return needed is not None and needed <= self._block.spent
 
         powers = range(-80, 10)
         place = bisect_left(powers, True, key=is_enough)

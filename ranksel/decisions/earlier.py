@@ -105,6 +105,6 @@ def _by_parameters(labels: list[str], keys: list[str], problem: Simulator) -> li
 
 def _plain(text: str) -> object:
     try:
-        return float(text)
+        return float(text.replace(",", "."))
     except ValueError:
         return tidy(text).casefold()

@@ -146,20 +146,11 @@ class Ledger:
         self._next[arm] = number + 1
 
     def _rounds_for(self, known: list[tuple[int, Saved | Failed]]) -> list[int]:
-        """This selection's own calls keep their numbers, and with them any gaps."""
+        """If the calls are all this selection's own, they keep their numbers, and with them any gaps."""
         numbered = [(arm, call) for arm, call in known if call.number is not None]
         is_own = all(call.seed == self.seeds.own(arm, call.number or 0) for arm, call in numbered)
-        rounds = rounds_of([call for _, call in known])
-        if is_own and len({(arm, call.number) for arm, call in numbered}) == len(numbered):
-            shift = (
-                max((call.number or 0 for _, call in numbered), default=-1)
-                + 1
-                - len({call.number for _, call in numbered})
-            )
-            rounds = [
-                at + shift if call.number is None else call.number
-                for at, (_, call) in zip(rounds, known, strict=True)
-            ]
+        is_own = is_own and len({(arm, call.number) for arm, call in numbered}) == len(numbered)
+        rounds = self._numbers_for(known) if is_own else rounds_of([call for _, call in known])
         for number, (_, call) in zip(rounds, known, strict=True):
             self.seeds.share(number, call.seed)
         return rounds

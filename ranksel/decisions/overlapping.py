@@ -39,7 +39,7 @@ class Overlapping(Pace):
         size = 0 if self._looks_sure else min(limit or self._batch, self._room())
         while len(asked) < size:
             if self._gaps:
-                if (slot := self._gaps.popleft()) in self.pending or self._places[slot[0]] < 0:
+                if not self._is_unasked(slot := self._gaps.popleft()):
                     continue
             else:
                 if not self._planned:
@@ -65,8 +65,15 @@ class Overlapping(Pace):
             seen, deltas = self.policy.seen(self.block), np.array(self.task.deltas)
             is_sure = bool(self.policy.rule.standing(seen, self.task.aim, deltas).is_sure[0])
             # Such a stop waits until every call has come back, and must then still hold.
-            self.is_sure = is_sure and not (self._must_confirm and (self.pending or self._gaps))
+            self.is_sure = is_sure and not (
+                self._must_confirm and (self.pending or any(map(self._is_unasked, self._gaps)))
+            )
             self._looks_sure = is_sure and (self.is_sure or bool(self.pending))
+
+    def _is_unasked(self, slot: Slot) -> bool:
+        return (
+            slot not in self.pending and self._places[slot[0]] >= 0 and self._ledger.unmade(*slot) == slot[1]
+        )
 
     def _room(self) -> int:
         return max(self.task.budget - self._ledger.size - len(self.pending), 0)

@@ -35,5 +35,5 @@ def tie_hint(adviser: Adviser, terms: Terms, samples: int) -> str | None:
     flags = " ".join(f"--indifference {f'{name}=' * is_named}{each:g}" for name, each in found.items())
     return (
         f"After {samples:,} samples this looks like a near tie, which could take very long to settle. "
-        f"If so small a difference does not matter, {flags} would end it now, and a smaller one later."
+        f"If so small a difference does not matter, {flags} would end it within about as many again."
     )
