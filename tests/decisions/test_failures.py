@@ -1,0 +1,118 @@
+"""Calls that fail: tried again, skipped or stood in for, logged, and not made twice."""
+
+import json
+from collections import Counter
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from scipy import stats
+
+import ranksel as rs
+from tests.support import write_spec
+
+MODEL = """
+import os, time
+
+def gain(rng, x, how="raises"):
+    value = rng.normal(x)
+    with open("calls.log", "a") as log:
+        log.write(f"{value}\\n")
+    if value < -0.5 or os.path.exists("broken"):
+        {"raises": lambda: 1 / 0, "hangs": lambda: time.sleep(60), "dies": lambda: os._exit(3)}[how]()
+    return value
+"""
+
+
+@pytest.fixture
+def spec(ranksel):
+    Path("model.py").write_text(MODEL)
+
+    def write(how="raises", **options):
+        arms = {name: {"x": x, "how": how} for name, x in (("low", 0), ("high", 0.4))}
+        return write_spec(
+            "s.yaml", problem={"type": "simulator", "function": "model.py:gain", "arms": arms, **options}
+        )
+
+    return write
+
+
+def calls():
+    return Counter(Path("calls.log").read_text().split())
+
+
+def test_skipped_calls_are_logged_counted_and_not_made_again(spec):
+    advice = rs.select(spec(on_failure="skip", retries=1), budget=40, out="out")
+    failures = pd.read_csv("out/failures.csv")
+    assert Counter(calls().values()) == {1: advice.samples, 2: len(failures)}
+    assert {arm.name: arm.failures for arm in advice.arms} == failures.arm.value_counts().to_dict()
+    assert failures.message.str.contains("ZeroDivisionError at line 9").all()
+    assert "about calls that succeed" in advice.notes[0]
+    longer = rs.select("s.yaml", budget=70, out="out")
+    assert (len(calls()), max(calls().values())) == (70, 2)
+    assert longer.arms == rs.select("s.yaml", budget=70, out="afresh").arms
+
+
+@pytest.mark.parametrize(("how", "options"), [("hangs", {"timeout": 0.5}), ("dies", {})])
+def test_a_hang_or_a_crash_costs_its_own_call_alone(spec, how, options):
+    expected = rs.select(spec(on_failure="skip"), budget=12, out="plain")
+    assert all(arm.n and arm.failures for arm in expected.arms)
+    assert (
+        rs.select(spec(how, on_failure="skip", **options), budget=12, jobs=2, out="out").arms == expected.arms
+    )
+
+
+def test_a_number_stands_for_a_failure_in_select_and_in_advise(spec):
+    advice = rs.select(spec(on_failure=-20), budget=60, out="out")
+    totals = pd.read_csv("out/observations.csv").groupby("arm").value.sum()
+    for arm, advised in zip(
+        advice.arms,
+        sorted(rs.advise("out/observations.csv").arms, key=lambda arm: arm.name, reverse=True),
+        strict=True,
+    ):
+        assert arm.mean == pytest.approx((totals[arm.name] - 20 * arm.failures) / arm.n)
+        assert (advised.mean, advised.failures) == (pytest.approx(arm.mean), arm.failures)
+
+
+def test_a_stop_does_not_advise_repeating_and_its_failure_can_then_be_skipped(ranksel, spec):
+    spec()
+    message = ranksel("select s.yaml --budget 40", 1).stderr
+    assert ("`on_failure`" in message, "Repeat" in message) == (True, False)
+    spec(on_failure="skip")
+    ranksel("select s.yaml --budget 40")
+    assert (len(calls()), max(calls().values())) == (40, 1)
+
+
+def test_a_simulator_that_never_works_or_has_stopped_working_ends_the_run(ranksel, spec):
+    spec(on_failure="skip")
+    ranksel("select s.yaml --budget 30 --out worked")
+    Path("broken").touch()
+    assert "Every call has failed" in ranksel("select s.yaml --delta 0.05", 1).stderr
+    assert "50 in a row" in ranksel("select s.yaml --delta 1e-9 --out worked", 1).stderr
+    Path("broken").unlink()
+    Path("model.py").write_text(MODEL + "# mended")
+    assert json.loads(ranksel("select s.yaml --budget 30 --format json").stdout)["samples"] > 15
+
+
+@pytest.mark.parametrize("on_failure", ["skip", -3])
+def test_a_study_treats_failures_as_a_selection_does(spec, on_failure):
+    """One sample of each arm: the first wins as often as its truncated or censored normal is the larger."""
+    spec(on_failure=on_failure, means=[0, 1])
+    row = rs.run("s.yaml", changes={"policies": "equal", "budgets": 2, "replications": 1500}, jobs=1).iloc[0]
+    low, high = (stats.truncnorm(-0.5 - x, 99, x) for x in (0, 0.4))
+    chance, (fails, other_fails) = low.expect(high.cdf), stats.norm.cdf([-0.5, -0.9])
+    if on_failure != "skip":
+        chance = (1 - fails) * ((1 - other_fails) * chance + other_fails) + fails * other_fails / 2
+    assert row.pfs == pytest.approx(chance, abs=4 * row.pfs_se)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"on_failure": "retry"}, "stop, skip or a number"),
+        ({"on_failure": 2, "family": "bernoulli"}, "not a possible"),
+    ],
+)
+def test_refusals(ranksel, spec, options, words):
+    spec(**options)
+    assert words in ranksel("select s.yaml --budget 20", 2).stderr
