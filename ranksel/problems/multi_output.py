@@ -7,20 +7,23 @@ from pydantic import Field, model_validator
 
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Text
+from ranksel.core.registry import Registry
 from ranksel.core.streams import Stream
 from ranksel.problems import PROBLEMS
 from ranksel.problems.base import Population, Problem, Setting
-from ranksel.problems.distributions import Distributions
-from ranksel.problems.independent import Independent, Normal
+from ranksel.problems.independent import Normal
 from ranksel.problems.joint import CorrelatedOutputs, Joint
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.questions.limits import MOST_OUTPUTS
+
+KINDS = ("normal", "bernoulli", "poisson", "exponential", "distributions")
+OUTPUTS = Registry("kind of output", "outputs", Problem, {name: PROBLEMS.built_in[name] for name in KINDS})
 
 
 class MultiOutput(Problem):
     """Several outputs from each sample, for questions about limits and trade-offs."""
 
-    outputs: Annotated[dict[Text, Annotated[Problem, PROBLEMS]], Field(min_length=1, max_length=MOST_OUTPUTS)]
+    outputs: Annotated[dict[Text, Annotated[Problem, OUTPUTS]], Field(min_length=1, max_length=MOST_OUTPUTS)]
     """Each output's name, with a normal, bernoulli, poisson, exponential or distributions problem."""
     correlation: Annotated[float, Field(gt=-1, lt=1)] | None = None
     """Between any two normal outputs of one sample."""
@@ -28,11 +31,6 @@ class MultiOutput(Problem):
     @model_validator(mode="after")
     def _check(self) -> Self:
         for name, each in self.outputs.items():
-            if not isinstance(each, Independent | Distributions):
-                raise InputError(
-                    "an output is a normal, bernoulli, poisson, exponential or distributions problem.",
-                    *("outputs", name),
-                )
             if each.names or each.features is not None:
                 raise InputError("give `names` and `features` once, beside `outputs`.", "outputs", name)
         normal = [each for each in self.outputs.values() if isinstance(each, Normal)]

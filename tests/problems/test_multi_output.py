@@ -82,7 +82,7 @@ def test_data_are_resampled_by_the_row(tmp_path):
     ("keys", "words"),
     [
         ({"outputs": OUTPUTS | {"c": {"type": "normal", "means": [1, 2, 3]}}}, "3 arms, but a has 2"),
-        ({"outputs": OUTPUTS | {"c": "nested"}}, "an output is a normal"),
+        ({"outputs": OUTPUTS | {"c": "nested"}}, "no kind of output called 'nested'"),
         ({"correlation": -0.5}, "cannot all be this opposed"),
     ],
 )
