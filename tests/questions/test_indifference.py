@@ -64,5 +64,5 @@ def test_zone_procedures_default_to_it_and_their_own_option_changes_no_score(nam
 
 
 def test_a_question_with_no_shortfall_refuses_it():
-    with pytest.raises(InputError, match="indifference: this is for"):
+    with pytest.raises(InputError, match="indifference: a `halfspace` question has no use"):
         point_of(normal(1, 0), question={"type": "halfspace", "a": [1, 1], "b": 0}, indifference=0.1)

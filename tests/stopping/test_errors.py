@@ -118,7 +118,7 @@ def test_paired_arms_that_differ_by_a_constant_until_a_rare_event(chance, indiff
     """Insurance costs 1 and pays 1.5 on average. The rule looks after every round."""
     rng, size = np.random.default_rng(0), 1000
     aim, tally = replace(point_of(near("normal", 0, 2)).aim, is_paired=True), Tally(2, size, False, True)
-    aim, places, wrong = replace(aim, indifference=indifference), np.arange(size), np.zeros(size, bool)
+    aim, places, wrong = replace(aim, tolerances=(indifference,)), np.arange(size), np.zeros(size, bool)
     for number in range(200):
         usual = rng.normal(100, 20, size)
         for arm, values in enumerate([usual, usual - 1 + (rng.random(size) < chance) * 1.5 / chance]):

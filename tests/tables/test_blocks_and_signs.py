@@ -18,7 +18,7 @@ def runs(seed=0, block_sd=0.0, size=12, **columns):
 
 
 def notes_on(table, **options):
-    return " ".join(note for note in ranksel.advise(table, next=0, **options).notes if note != ONE_LOOK)
+    return " ".join(note for note in ranksel.advise(table, next=0, **options).notes if ONE_LOOK not in note)
 
 
 @pytest.mark.parametrize("name", ["seed", "patient"])
