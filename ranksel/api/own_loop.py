@@ -30,7 +30,7 @@ class Selection(LiveSelection):
     """For a loop of your own: `ask` what to sample, `tell` the results, and read `result` once `done`.
 
     Give a `budget` of calls, or a `delta` to sample until sure, within `max_samples`. `policy` and `question`
-    are as in a spec. Calls come in rounds of about `batch`, or if `asynchronous` whenever you ask.
+    are as in a spec. Calls come in rounds, of `batch` if you give one, or if `asynchronous` whenever you ask.
     `earlier` is a table of results that you already have. Bad input raises ValueError.
     """
 
@@ -43,7 +43,7 @@ class Selection(LiveSelection):
         goal: Literal["max", "min"] = "max",
         family: str | Mapping[str, str] = "normal",
         policy: str | Mapping[str, Any] = "auto",
-        batch: int = 8,
+        batch: int | None = None,
         indifference: float | Mapping[str, float] = 0.0,
         common_random_numbers: bool = False,
         seed: int = 0,

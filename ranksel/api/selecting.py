@@ -18,6 +18,7 @@ from ranksel.decisions.conducting import Conducted, Watcher
 from ranksel.decisions.earlier import read_earlier, require_possible, unsaved
 from ranksel.decisions.journal import IfChanged, Journal
 from ranksel.decisions.terms import Terms
+from ranksel.policies.base import has_many_arms
 from ranksel.problems.grid import label_of
 from ranksel.spec.document import Document, SpecSource
 from ranksel.spec.experiment import Change, Experiment
@@ -37,7 +38,7 @@ class Manner:
     """How the calls are made and saved."""
 
     jobs: int | None
-    batch: int
+    batch: int | None
     stopping: str | None
     force: bool
     keep: bool
@@ -66,7 +67,7 @@ def select(
     delta: float | None = None,
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
-    batch: int = 8,
+    batch: int | None = None,
     indifference: float | Mapping[str, float] | None = None,
     changes: Mapping[str, Any] | None = None,
     force: bool = False,
@@ -207,7 +208,8 @@ def _say_how_jobs_will_fare(terms: Terms, jobs: int) -> None:
     log = logging.getLogger("ranksel")
     if terms.problem.measure and jobs > 1:
         log.warning(f"{jobs} timed calls will run at once, and may slow each other.")
-    if not terms.is_asynchronous and jobs > (batch := getattr(terms.policy, "batch", None) or jobs):
+    batch = getattr(terms.policy, "batch", None) or jobs
+    if not terms.is_asynchronous and jobs > batch and not has_many_arms(terms.task):
         log.warning(
             f"A round has about {batch} calls, so some of the {jobs} jobs will be idle. "
             f"--async keeps them busy, and --batch {jobs} helps."

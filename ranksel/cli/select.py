@@ -41,7 +41,12 @@ def select(
         float | None, Option(metavar="SECONDS", help="Stop calling after this long, and advise.")
     ] = None,
     earlier: Annotated[Path | None, Option(metavar="FILE", help="Start from these results as well.")] = None,
-    batch: Annotated[int, Option(min=1, help="Calls between looks at the results.")] = 8,
+    batch: Annotated[
+        int | None,
+        Option(
+            min=1, help="Calls between looks at the results.", show_default="8, growing with the calls made"
+        ),
+    ] = None,
     indifference: options.IndifferenceOption = None,
     stopping: options.StoppingOption = None,
     seed: options.SeedOption = None,

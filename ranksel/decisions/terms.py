@@ -20,7 +20,7 @@ from ranksel.questions.sifting import Ranking, Sifting
 from ranksel.spec.point import Point
 from ranksel.stopping import Stopping
 
-USUAL_DELTA, MOST_BATCH = 0.05, 10_000
+USUAL_DELTA, USUAL_BATCH, MOST_BATCH = 0.05, 8, 10_000_000
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,9 @@ class Terms:
     has_own_rule: bool
 
     @classmethod
-    def of(cls, point: Point, batch: int, stopping: Stopping | None, is_asynchronous: bool) -> "Terms":
+    def of(cls, point: Point, batch: int | None, stopping: Stopping | None, is_asynchronous: bool) -> "Terms":
         problem, log = point.problem, logging.getLogger("ranksel")
+        batch, is_given = USUAL_BATCH if batch is None else batch, batch is not None and not is_asynchronous
         if not 1 <= batch <= MOST_BATCH:
             raise InputError(f"the batch must be from 1 to {MOST_BATCH:,}.")
         if (
@@ -58,7 +59,9 @@ class Terms:
         if problem.ignores_parameters:
             log.warning("Every arm runs the same command: it uses no {parameter}.")
         _, label, policy, task, oracle = passes[0]
-        policy = _with_options(policy.consult(task, oracle), task, 1 if is_asynchronous else batch, stopping)
+        policy = _with_options(
+            policy.consult(task, oracle), task, 1 if is_asynchronous else batch, is_given, stopping
+        )
         if is_asynchronous and not isinstance(policy, SequentialPolicy):
             is_asynchronous = False
             log.warning(f"{label} plans whole rounds, so each still waits for its slowest call.")
@@ -116,10 +119,14 @@ class Terms:
         return Task(setting, estimator.bind(setting), aim, self.task.budgets)
 
 
-def _with_options(policy: Policy, task: Task, batch: int, stopping: Stopping | None) -> Policy:
-    """The spec's own batch comes before the default one, and a rule that is asked for before the spec's."""
+def _with_options(
+    policy: Policy, task: Task, batch: int, is_given: bool, stopping: Stopping | None
+) -> Policy:
+    """The spec's own batch comes before the command's, and a rule that is asked for before the spec's."""
     if "batch" in type(policy).model_fields and "batch" not in policy.model_fields_set:
         policy = policy.model_copy(update={"batch": batch})
+        if not is_given:  # so that its steps may still grow
+            policy.model_fields_set.remove("batch")
     if not (stopping and task.deltas):
         return policy
     if not isinstance(policy, SurePolicy):

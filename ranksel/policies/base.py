@@ -4,18 +4,21 @@ import math
 from abc import abstractmethod
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import SerializerFunctionWrapHandler, model_serializer
+from pydantic import SerializationInfo, SerializerFunctionWrapHandler, model_serializer
 
 from ranksel.core.arrays import Ints
 from ranksel.core.component import Component
 from ranksel.core.errors import InputError
-from ranksel.core.fields import Text
+from ranksel.core.fields import BY_CONTENT, Text
 from ranksel.estimators import ESTIMATORS
 from ranksel.estimators.base import Estimates, Estimator
 from ranksel.estimators.oracle import Oracle
 from ranksel.policies.block import Block, Requests, Task
 from ranksel.questions.base import Question
 from ranksel.questions.best import Best
+
+# Beyond this many arms, a pass over them all for each sample costs too much.
+MANY_ARMS = 50
 
 
 class Policy(Component):
@@ -41,8 +44,11 @@ class Policy(Component):
     """An estimator for this policy, in place of the spec's."""
 
     @model_serializer(mode="wrap")
-    def _leave_defaults_open(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        unset = set(self.open_defaults) - self.model_fields_set
+    def _leave_defaults_open(
+        self, handler: SerializerFunctionWrapHandler, info: SerializationInfo
+    ) -> dict[str, Any]:
+        # A batch that is given fixes the steps. Stored digests have the default one.
+        unset = {*self.open_defaults, *["batch"] * (info.context != BY_CONTENT)} - self.model_fields_set
         return {key: value for key, value in handler(self).items() if key not in unset}
 
     def settled(self, task: Task) -> "Policy":
@@ -85,6 +91,17 @@ def stepwise_pilot(task: Task, initial: int, batch: int) -> tuple[int, float]:
     first = initial * task.setting.arms
     steps = min(task.budgets[-1] - first, max(200, 4 * batch))
     return first + steps, (task.budgets[-1] - first) / steps if steps else 1.0
+
+
+def growing_pilot(task: Task, initial: int, growth: float) -> tuple[int, float]:
+    """The pilot of a policy whose steps grow with the samples so far: the first samples, and three steps."""
+    first = initial * task.setting.arms
+    steps = math.log(task.budgets[-1] / first) / math.log1p(growth)
+    return min(task.budgets[-1], math.ceil(first * (1 + growth) ** 3)), max(steps / 3, 1.0)
+
+
+def has_many_arms(task: Task) -> bool:
+    return task.setting.arms > MANY_ARMS
 
 
 def require_initial(task: Task, initial: int) -> None:

@@ -215,7 +215,11 @@ class Block:
 
     def towards(self, targets: Floats, total: int) -> Batch:
         """`total` samples, each to the arm that is then furthest below its target count."""
-        return self.split(level_shortfalls(targets - self.tally.counts, total), total)
+        return self.making_up(targets - self.tally.counts, total)
+
+    def making_up(self, shortfalls: Floats, total: int) -> Batch:
+        """`total` samples, each to the arm that is then furthest short."""
+        return self.split(level_shortfalls(shortfalls, total), total)
 
     def at_random(self, chances: Floats, total: int) -> Batch:
         """`total` samples, each of an arm drawn with these chances."""

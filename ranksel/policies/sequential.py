@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -11,8 +11,9 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count, Word
 from ranksel.maths.families import NORMAL
-from ranksel.policies.base import Policy, require_initial, stepwise_pilot
+from ranksel.policies.base import Policy, growing_pilot, has_many_arms, require_initial, stepwise_pilot
 from ranksel.policies.block import Batch, Block, Picks, Request, Requests, Task
+from ranksel.policies.shortlist import Scores, plan_by_shortlists
 
 
 @dataclass
@@ -51,6 +52,7 @@ class SequentialPolicy(Policy):
 
     anytime = True
     block_size = 4000
+    least_for_variance: ClassVar[int] = 2
 
     initial: Count = 10
     """Samples of each arm at the start."""
@@ -66,6 +68,19 @@ class SequentialPolicy(Policy):
     def first_samples(self, task: Task) -> int:
         return self.initial
 
+    def shortlisting(self, task: Task) -> Scores | None:
+        """If an arm's score depends only on it and on the two best arms: what ranks arms for a shortlist."""
+        return None
+
+    def growth(self, task: Task) -> float:
+        """Unless a `batch` is given, a step takes this share of the samples so far, in whole batches."""
+        return 0.0
+
+    def step(self, block: Block) -> int:
+        if "batch" in self.model_fields_set:
+            return self.batch
+        return self.batch * max(1, int(self.growth(block.task) * block.spent / self.batch))
+
     def check(self, task: Task) -> None:
         require_initial(task, self.first_samples(task))
         if self.batch > task.budgets[-1]:
@@ -74,12 +89,14 @@ class SequentialPolicy(Policy):
             return
         if self.variances == "known" and any(each.sds is None for each in normal):
             raise InputError("this problem does not state its variances. Use `sample`.", "variances")
-        if self.variances == "sample" and self.first_samples(task) < 2:
+        if self.variances == "sample" and self.first_samples(task) < self.least_for_variance:
             raise InputError(
                 "a sample variance takes 2 samples. Raise it, or use `variances: known`.", "initial"
             )
 
     def pilot(self, task: Task) -> tuple[int, float]:
+        if (growth := self.growth(task)) and "batch" not in self.model_fields_set and has_many_arms(task):
+            return growing_pilot(task, self.first_samples(task), growth)
         return stepwise_pilot(task, self.first_samples(task), self.batch)
 
     def requests(self, block: Block) -> Requests:
@@ -93,6 +110,8 @@ class SequentialPolicy(Policy):
         A plan for more than a batch is made in at most 500 parts.
         """
         arms = self._view(block)
+        if samples > 1 and has_many_arms(block.task) and (ranking := self.shortlisting(block.task)):
+            return plan_by_shortlists(block, arms, self.scores, ranking, samples)
         counts, replications = arms.counts.copy(), np.arange(block.shape[1])
         planned, parts = (
             replace(arms, counts=_read_only(counts)),
@@ -108,9 +127,9 @@ class SequentialPolicy(Policy):
         return Arms(_read_only(block.tally.counts), _read_only(block.means), _read_only(variances), block)
 
     def _next(self, block: Block, arms: Arms) -> Request:
-        if self.batch == 1:
+        if self.batch == 1 and not self.growth(block.task):
             return Picks(self._choose(block, arms)[None], 1)
-        return Batch(self.plan(block, self.batch), self.batch)
+        return Batch(self.plan(block, step := self.step(block)), step)
 
     def _choose(self, block: Block, arms: Arms) -> Ints:
         scores = np.ascontiguousarray(self.scores(arms), dtype=np.float64)

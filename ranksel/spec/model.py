@@ -132,7 +132,7 @@ class Spec(Options):
     deltas: Deltas | None = None
     """In place of budgets: sample until the answer is wrong with at most each of these chances."""
     max_samples: Count | None = None
-    """Under deltas, the cap on a replication's samples; by default 1,000,000."""
+    """Under deltas, the cap on samples; by default 1,000,000, or 1,000 per arm if that is more."""
     replications: Annotated[
         Replications | Precision,
         PlainValidator(_read_replications, json_schema_input_type=Replications | Precision),

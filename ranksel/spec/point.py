@@ -27,7 +27,7 @@ from ranksel.spec.messages import explain
 from ranksel.spec.model import Spec
 from ranksel.spec.sweep import Label
 
-DEFAULT_CAP = 1_000_000
+DEFAULT_CAP, CAP_FOR_EACH_ARM = 1_000_000, 1000
 MOST_TILTED_ARMS = 300
 
 
@@ -167,7 +167,8 @@ class Point:
             raise InputError("stopping rules are proved for each arm's own mean. Add `estimator: mean`.")
 
     def _tasks(self, policy: Policy, oracle: Oracle) -> Iterator[tuple[Policy, Task]]:
-        budgets = tuple(self.spec.budgets or [self.spec.max_samples or DEFAULT_CAP])
+        cap = self.spec.max_samples or max(DEFAULT_CAP, CAP_FOR_EACH_ARM * self.setting.arms)
+        budgets = tuple(self.spec.budgets or [cap])
         whole = Task(self.setting, oracle.estimation, self.aim, budgets)
         policy = policy.settled(whole)
         for task in [whole] if policy.anytime and not self._is_cell_by_cell else map(whole.at, whole.marks):

@@ -59,13 +59,13 @@ class Folder:
         # Another version may have cut its blocks elsewhere, so its finished results are taken as they are.
         self.is_closed = self.is_finished and self._versions.get("ranksel") != record.versions["ranksel"]
 
-    def expect_more(self, has_deltas: bool) -> None:
+    def expect_more(self, methods_have_changed: bool) -> None:
         """Some replications are missing. New ones may not be mixed with those of a version that differs."""
         self.is_finished = False
         if not (self.previous and self.keeps_parts):
             return
         before, now = self.previous.versions, self.record.versions
-        if before.get("ranksel") not in (now["ranksel"], *(() if has_deltas else SAME_ON_BUDGETS)):
+        if before.get("ranksel") not in (now["ranksel"], *(() if methods_have_changed else SAME_ON_BUDGETS)):
             raise self._refusal(f"they were made by ranksel {before.get('ranksel')}, not {now['ranksel']}")
         self._versions = now
         if changed := [f"{name} {before[name]}" for name in before if before[name] != now.get(name)]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from ranksel.core.component import Options
 from ranksel.core.fields import BY_CONTENT
 from ranksel.policies import POLICIES
+from ranksel.policies.sequential import SequentialPolicy
 from ranksel.problems.base import FamilyPopulation
 from ranksel.questions.base import YesOrNo
 from ranksel.questions.sieve import Sieve
@@ -165,12 +166,21 @@ def jobs_of(point: Point) -> list[Job]:
     for each in point.passes():
         estimator = each.policy.estimator or spec.estimator
         options = meaning(each.policy, exclude={"label", "estimator"})
+        if _is_held_to_single_samples(each):
+            options["batch"] = "1, as given"
         if source := source_of(type(each.policy)):  # what the file says counts, and not where it lies
             options["type"] = [source.digest, type(each.policy).__name__]
         elif not POLICIES.holds(given := (spec.policies or [])[each.place]):
             options["type"] = fingerprint(given)
         jobs.append(Job(point, each, digest([shared, each.label, options, meaning(estimator)])))
     return jobs
+
+
+def _is_held_to_single_samples(pass_: Pass) -> bool:
+    """The default batch is 1 too, but its steps may grow."""
+    policy = pass_.policy
+    is_growing = isinstance(policy, SequentialPolicy) and policy.growth(pass_.task) > 0
+    return is_growing and policy.given_options().get("batch") == 1
 
 
 def meaning(options: Options, **which: Any) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ranksel.core.errors import all_of
 from ranksel.core.rows import Row
+from ranksel.policies.base import has_many_arms
 from ranksel.problems.simulated import Simulated
 from ranksel.spec.experiment import Experiment
 from ranksel.store.folder import Folder
@@ -49,7 +50,8 @@ class Run:
         self.folder = Folder(folder, record, force)
         self.work = [] if self.folder.is_closed else [work for job in self.jobs for work in self._left(job)]
         if self.work:
-            self.folder.expect_more(any(job.pass_.task.deltas for job in self.jobs))
+            tasks = [job.pass_.task for job in self.jobs]
+            self.folder.expect_more(any(task.deltas or has_many_arms(task) for task in tasks))
         self._outstanding = len(self.work)
         self._figure_data = (
             [] if self.folder.is_finished else [row for point in experiment.points for row in gather(point)]

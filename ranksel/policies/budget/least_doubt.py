@@ -10,7 +10,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count
-from ranksel.policies.block import Batch, Block, Request
+from ranksel.policies.block import Block, Task
 from ranksel.policies.budget.least_regret import FREEDOM, SHRINKAGE, SQUARED_SCALE
 from ranksel.policies.confidence.outlook import OfFacts, planning_variances
 from ranksel.policies.confidence.sure import SurePolicy
@@ -30,9 +30,8 @@ class LeastDoubt(SurePolicy):
     initial: Count = 4
     """Samples of each arm at the start."""
 
-    def _next(self, block: Block, arms: Arms) -> Request:
-        step = self.batch * max(1, int(GROWTH * block.spent / self.batch))
-        return Batch(self.plan(block, step), step)
+    def growth(self, task: Task) -> float:
+        return GROWTH
 
     def scores(self, arms: Arms) -> Floats:
         return self.plan(arms._block, 1).astype(np.float64)

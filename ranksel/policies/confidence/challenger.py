@@ -4,14 +4,16 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import MOST_SAMPLES
-from ranksel.policies.block import Batch, Block, Request, Requests
+from ranksel.policies.base import has_many_arms
+from ranksel.policies.block import Batch, Block, Requests, Task
 from ranksel.policies.confidence.outlook import OfDuels, OfFacts, Outlook
-from ranksel.policies.confidence.sure import SurePolicy
+from ranksel.policies.confidence.sure import GROWTH, SurePolicy
 from ranksel.policies.sequential import Arms
 from ranksel.stopping.base import Standing
 
 # Beyond this many times the samples so far, there is no telling how many a stop needs.
 HORIZON = 1000
+GROWTH_AMONG_MANY = 0.02
 
 
 class Challenger(SurePolicy):
@@ -26,8 +28,11 @@ class Challenger(SurePolicy):
             block.memory["is_sure"] = standing.is_sure.astype(np.float64)
             yield Batch(self.plan_for(block, standing, step := self.step(block)), step)
 
-    def _next(self, block: Block, arms: Arms) -> Request:
-        return Batch(self.plan_for(block, self.standing(block), step := self.step(block)), step)
+    def growth(self, task: Task) -> float:
+        return GROWTH_AMONG_MANY if has_many_arms(task) else GROWTH
+
+    def plan(self, block: Block, samples: int) -> Ints:
+        return self.plan_for(block, self.standing(block), samples)
 
     def assured(self, block: Block) -> Ints:
         return block.memory["is_sure"].astype(np.int64)

@@ -10,8 +10,8 @@ from ranksel.core.fields import Word
 from ranksel.estimators.base import Estimates
 from ranksel.maths.families import NORMAL
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Batch, Block, Request, Task
-from ranksel.policies.sequential import Arms, SequentialPolicy
+from ranksel.policies.block import Block, Task
+from ranksel.policies.sequential import SequentialPolicy
 from ranksel.questions.sieve import Sieve
 from ranksel.stopping import RULES, Stopping
 from ranksel.stopping.base import Rule
@@ -97,16 +97,9 @@ class SurePolicy(SequentialPolicy):
             values = np.lexsort((block.priorities(), values), axis=0).argsort(axis=0).astype(np.float64)
         return Estimates(values, 0 * width)
 
-    def step(self, block: Block) -> int:
-        """A whole number of batches."""
-        return self.batch * max(1, int(GROWTH * block.spent / self.batch))
-
-    def _next(self, block: Block, arms: Arms) -> Request:
-        aim = block.task.aim
-        # Each look then goes through every round, or every pair of arms.
-        if aim.deltas and (aim.is_paired or isinstance(aim.scoring, Sieve)):
-            return Batch(self.plan(block, step := self.step(block)), step)
-        return super()._next(block, arms)
+    def growth(self, task: Task) -> float:
+        """Each look at pairs or limits goes through every round, or every pair of arms."""
+        return GROWTH * bool(task.deltas and (task.aim.is_paired or isinstance(task.aim.scoring, Sieve)))
 
     def _dispersions(self, block: Block) -> Floats:
         is_estimated = block.task.setting.family.code == NORMAL and self.variances == "sample"
