@@ -4,9 +4,9 @@ from typing import Literal
 
 import numpy as np
 
-from ranksel.core.arrays import Floats
+from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count, Word
-from ranksel.policies.base import Policy, refuse_unused, require_estimable
+from ranksel.policies.base import Policy, has_many_arms, refuse_unused, require_estimable
 from ranksel.policies.block import Block, Requests, Task
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.drift.timed import RoundRobin
@@ -52,3 +52,8 @@ class InTurn(SurePolicy):
 
     def scores(self, arms: Arms) -> Floats:
         return -arms.counts
+
+    def plan(self, block: Block, samples: int) -> Ints:
+        if not has_many_arms(block.task):
+            return super().plan(block, samples)
+        return block.making_up(-block.tally.counts, samples).sizes

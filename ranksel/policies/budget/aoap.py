@@ -14,7 +14,9 @@ import numpy as np
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import kernel
 from ranksel.core.tally import at_arms
+from ranksel.policies.block import Task
 from ranksel.policies.sequential import Arms, SequentialPolicy
+from ranksel.policies.shortlist import Scores
 
 
 class Aoap(SequentialPolicy):
@@ -22,6 +24,16 @@ class Aoap(SequentialPolicy):
 
     def scores(self, arms: Arms) -> Floats:
         return _values_ahead(arms.counts, arms.means, arms.variances, arms.leaders)
+
+    def shortlisting(self, task: Task) -> Scores | None:
+        return _nearness
+
+
+def _nearness(arms: Arms) -> Floats:
+    spreads = arms.variances / arms.counts
+    return np.asarray(
+        -((arms.means.max(axis=0) - arms.means) ** 2) / (spreads + at_arms(spreads, arms.leaders))
+    )
 
 
 @kernel

@@ -13,7 +13,9 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import inlined, kernel
 from ranksel.core.tally import at_arms
 from ranksel.maths.families import NORMAL, divergence, inside_range, mean_range, meeting_point
+from ranksel.policies.block import Task
 from ranksel.policies.sequential import Arms, SequentialPolicy
+from ranksel.policies.shortlist import Scores
 
 
 class Bold(SequentialPolicy):
@@ -25,6 +27,9 @@ class Bold(SequentialPolicy):
         else:
             terms = _family_terms(arms.family_code, arms.counts, arms.means, arms.leaders)
         return balance(*terms, arms.counts, arms.leaders)
+
+    def shortlisting(self, task: Task) -> Scores | None:
+        return self.scores if task.setting.family.code == NORMAL else None
 
 
 @kernel

@@ -12,7 +12,9 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import kernel
 from ranksel.core.tally import at_arms
 from ranksel.maths.normal_loss import log_expected_excess
+from ranksel.policies.block import Task
 from ranksel.policies.sequential import Arms, SequentialPolicy
+from ranksel.policies.shortlist import Scores
 
 
 class Mcei(SequentialPolicy):
@@ -20,6 +22,9 @@ class Mcei(SequentialPolicy):
 
     def scores(self, arms: Arms) -> Floats:
         return _log_improvements(arms.counts, arms.means, arms.variances, arms.leaders)
+
+    def shortlisting(self, task: Task) -> Scores | None:
+        return self.scores
 
 
 @kernel

@@ -1,9 +1,8 @@
 """OCBA, of Chen, Lin, Yücesan and Chick (2000), in its most-starving form."""
 
-from ranksel.core.arrays import Floats
+from ranksel.core.arrays import Floats, Ints
 from ranksel.maths.allocation.ocba import ocba_targets, top_targets
-from ranksel.maths.fairness import level_shortfalls
-from ranksel.policies.block import Block, Request
+from ranksel.policies.block import Block
 from ranksel.policies.sequential import Arms, SequentialPolicy
 from ranksel.questions.best import Best
 from ranksel.questions.top import Top
@@ -21,7 +20,5 @@ class Ocba(SequentialPolicy):
             return top_targets(arms.means, arms.variances, chosen, total) - arms.counts
         return ocba_targets(arms.means, arms.variances, arms.leaders, total, arms.counts)
 
-    def _next(self, block: Block, arms: Arms) -> Request:
-        if self.batch == 1:
-            return super()._next(block, arms)
-        return block.split(level_shortfalls(self.scores(arms), self.batch), self.batch)
+    def plan(self, block: Block, samples: int) -> Ints:
+        return block.making_up(self.scores(self._view(block)), samples).sizes

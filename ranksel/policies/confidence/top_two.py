@@ -15,8 +15,10 @@ from ranksel.core.jit import kernel
 from ranksel.core.tally import at_arms
 from ranksel.maths.elementary import log
 from ranksel.maths.families import NORMAL, divergence
+from ranksel.policies.block import Task
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.sequential import Arms
+from ranksel.policies.shortlist import Scores
 
 
 class TopTwo(SurePolicy):
@@ -28,6 +30,9 @@ class TopTwo(SurePolicy):
     def scores(self, arms: Arms) -> Floats:
         heads = arms.uniforms(1)[0] < self.beta
         return _challenges(arms.family_code, arms.counts, arms.means, arms.variances, arms.leaders, heads)
+
+    def shortlisting(self, task: Task) -> Scores | None:
+        return self.scores if task.setting.family.code == NORMAL else None
 
 
 @kernel

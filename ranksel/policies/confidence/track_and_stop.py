@@ -9,10 +9,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from ranksel.core.arrays import Floats
+from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import kernel
 from ranksel.maths.families import clipped_means
 from ranksel.maths.partition.alternatives import ROUGH
+from ranksel.policies.base import has_many_arms
 from ranksel.policies.block import Block, Request
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.sequential import Arms
@@ -42,6 +43,13 @@ class TrackAndStop(SurePolicy):
             means, self._dispersions(block), block.memory["hints"], ROUGH
         )
         return super()._next(block, arms)
+
+    def plan(self, block: Block, samples: int) -> Ints:
+        if not has_many_arms(block.task):
+            return super().plan(block, samples)
+        arms, total = block.shape[0], block.spent + samples
+        shares = (1 - self.evenness) * block.memory["weights"] + self.evenness / arms
+        return block.towards(np.maximum(shares * total, math.sqrt(total) - arms / 2), samples).sizes
 
 
 @kernel

@@ -5,12 +5,14 @@ With v_i the delta method's sd and δ_i the gap in utility, n_i ∝ (v_i / δ_i)
 
 from typing import Literal
 
-from ranksel.core.arrays import Floats
+import numpy as np
+
+from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count, Share, Word
 from ranksel.maths.allocation.ocba import ocba_targets
 from ranksel.maths.families import NORMAL
-from ranksel.policies.base import share_of_each
-from ranksel.policies.block import Task
+from ranksel.policies.base import has_many_arms, share_of_each
+from ranksel.policies.block import Block, Task
 from ranksel.policies.sequential import Arms, SequentialPolicy
 from ranksel.policies.utility.delta_method import as_utilities, revisit_undefined
 
@@ -38,3 +40,8 @@ class MsUocba(SequentialPolicy):
         utilities, variances = as_utilities(block, arms)
         shortfalls = ocba_targets(utilities, variances, block.argmax(utilities), budget, arms.counts)
         return revisit_undefined(shortfalls, utilities, arms.counts, budget / len(utilities))
+
+    def plan(self, block: Block, samples: int) -> Ints:
+        if not has_many_arms(block.task):
+            return super().plan(block, samples)
+        return block.making_up(np.minimum(self.scores(self._view(block)), block.task.budget), samples).sizes
