@@ -1,11 +1,13 @@
 """The recommended policy, which hands over to the method that suits the task."""
 
 from ranksel.core.errors import InputError
+from ranksel.estimators.glm import GlmFit
 from ranksel.estimators.utility import Utilities
-from ranksel.policies.base import Policy, refuse_unused
+from ranksel.policies.base import Policy, has_many_arms, refuse_unused
 from ranksel.policies.block import Task
 from ranksel.policies.budget.least_doubt import LeastDoubt
 from ranksel.policies.budget.least_regret import LeastRegret
+from ranksel.policies.budget.many_arms import GROWTH, ManyArms
 from ranksel.policies.confidence.challenger import Challenger
 from ranksel.policies.confidence.track_and_stop import TrackAndStop
 from ranksel.policies.drift.temporal import TemporalExp2
@@ -36,6 +38,8 @@ class Auto(LeastRegret):
             rule = Challenger if isinstance(task.aim.partition, TopArms) else TrackAndStop
             return rule(**self.given_options()).settled(task)
         if isinstance(task.aim.partition, BestArm):
+            if has_many_arms(task) and not isinstance(task.estimation, Utilities | GlmFit):
+                return ManyArms(**self.given_options()).settled(task)
             return super().settled(task)
         if isinstance(task.estimation, Utilities):
             raise InputError("under a utility, auto seeks the single best arm. Use `equal`.")
@@ -46,3 +50,6 @@ class WaryTracking(TrackAndStop):
     """On a budget an arm that starts badly is never put right by stopping late, so keep sampling them all."""
 
     evenness = 0.3
+
+    def growth(self, task: Task) -> float:
+        return GROWTH * has_many_arms(task)

@@ -3,6 +3,8 @@
 A larger variance or a smaller lead is always less evidence, so none of this weakens a proof.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ranksel.core.arrays import Floats
@@ -16,7 +18,7 @@ LEAST_SHARE, MOST_KURTOSIS = 1e-4, 5.0
 
 
 @inlined
-def has_varied(mean: float, variance: float) -> bool:
+def has_varied(mean: Any, variance: Any) -> Any:
     return variance > LEAST_VARIANCE + 1e-28 * mean**2
 
 
