@@ -54,7 +54,7 @@ def _share(row: Row, column: str, heading: str, interval: str) -> dict[str, str]
 def _with_error(mean: float | None, error: float | None) -> str:
     """A mean ± its standard error, to the first two digits of that."""
     if mean is None or not error or error < 1e-7 * abs(mean):
-        return _text(mean, ",.6g")
+        return _text(mean, ",.0f" if mean and 1e5 < abs(mean) < 1e15 else ",.6g")
     if error < 1e-5:
         return f"{mean:.3g} ± {error:.2g}"
     decimals = max(0, 1 - math.floor(math.log10(error)))

@@ -3,6 +3,7 @@
 import io
 import re
 import zlib
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,28 @@ def as_column(values: NDArray[Any]) -> Any:
         return pa.Array.from_buffers(pa.list_(items.type), len(values), offsets.buffers(), children=[items])
     raw = np.packbits(values, bitorder="little") if values.dtype == bool else values
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, pa.py_buffer(raw)])
+
+
+def column_of(values: list[Any], example: Any) -> Any:
+    """From numbers, text, lists of real numbers and None. Only if all are None does the example say which."""
+    example = next((each for each in reversed(values) if each is not None), example)
+    is_there = np.array([each is not None for each in values], bool)
+    validity = None if is_there.all() else as_column(is_there).buffers()[1]
+    values = values if validity is None else [type(example)() if each is None else each for each in values]
+    if not isinstance(example, str | list):
+        plain = as_column(np.array(values, type(example)))
+        return pa.Array.from_buffers(plain.type, len(values), [validity, plain.buffers()[1]])
+    parts = [each.encode() for each in values] if isinstance(example, str) else values
+    offsets = as_column(np.cumsum([0, *map(len, parts)], dtype=np.int32)).buffers()[1]
+    if isinstance(example, str):
+        return pa.Array.from_buffers(
+            pa.string(), len(values), [validity, offsets, pa.py_buffer(b"".join(parts))]
+        )
+    flat = list(chain.from_iterable(values))
+    items = (
+        column_of(flat, []) if flat and isinstance(flat[0], list) else as_column(np.array(flat, np.float64))
+    )
+    return pa.Array.from_buffers(pa.list_(items.type), len(values), [validity, offsets], children=[items])
 
 
 def repeated(value: str | float, rows: int) -> Any:

@@ -1,22 +1,18 @@
 """A finished run's tables, as `report` and `load_results` read them."""
 
-import io
-import json
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.json
 
 from ranksel.core.errors import InputError
 from ranksel.core.rows import Row
-from ranksel.store.parquet import as_column, encode, read_table
+from ranksel.store.parquet import as_column, column_of, encode, read_table
 from ranksel.store.record import RECORD, Record
 
 SUMMARY, TRUTH, FIGURE_DATA = "summary.parquet", "truth.parquet", "figure_data.parquet"
-TYPES = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
 # A value of the right type, for those columns that are not real numbers and can be null throughout.
 EXAMPLES = {"budget": 0, "selection": [], "allocation": []}
 
@@ -50,19 +46,9 @@ def _read_rows(path: Path) -> list[Row]:
     return rows
 
 
-def _type_of(value: Any) -> Any:
-    if isinstance(value, list):
-        return pa.list_(_type_of(value[0]) if value and isinstance(value[0], list) else pa.float64())
-    return TYPES[type(value)]
-
-
 def encode_rows(rows: list[Row]) -> bytes:
-    examples: dict[str, Any] = {name: EXAMPLES.get(name, 0.0) for row in rows for name in row}
-    examples |= {name: value for row in rows for name, value in row.items() if value is not None}
-    schema = pa.schema({name: _type_of(value) for name, value in examples.items()})
     if not rows:
         return encode(pa.Table.from_arrays([as_column(np.empty(0, np.int64))], ["arm"]))
-    # By way of JSON, since pyarrow imports pandas to convert Python objects.
-    lines = "\n".join(json.dumps(row, allow_nan=False) for row in rows).encode()
-    whole = pyarrow.json.ReadOptions(use_threads=False, block_size=min(len(lines) + 1, 2**28))
-    return encode(pyarrow.json.read_json(io.BytesIO(lines), whole, pyarrow.json.ParseOptions(schema)))
+    names = list(dict.fromkeys(chain.from_iterable(rows)))
+    columns = [column_of([row.get(name) for row in rows], EXAMPLES.get(name, 0.0)) for name in names]
+    return encode(pa.Table.from_arrays(columns, names))
