@@ -14,36 +14,54 @@ from ranksel.maths.variates import binomial, gamma, poisson
 
 @kernel
 def draw_samples(
-    family: int, means: Floats, sds: Floats, key: int, replications: Ints, arms: Ints, numbers: Floats
+    family: int,
+    means: Floats,
+    sds: Floats,
+    key: int,
+    replications: Ints,
+    arms: Ints,
+    numbers: Floats,
+    cells: Ints | None = None,
 ) -> Floats:
-    """For each replication, the sample of its arm that has its number."""
-    out = uniforms_at(key, replications, arms, numbers)
+    """For each replication, the sample of its arm that has its number.
+
+    Where replications have means of their own, `cells` says which of the `means` each is drawn with.
+    """
+    out, at = uniforms_at(key, replications, arms, numbers), arms if cells is None else cells
     if family == NORMAL:
         to_normal(out)
         for r in range(len(out)):
-            arm = np.uint64(arms[r])
+            arm = np.uint64(at[r])
             out[r] = means[arm] + sds[arm] * out[r]
     elif family == BERNOULLI:
         for r in range(len(out)):
-            out[r] = out[r] < means[arms[r]]
+            out[r] = out[r] < means[at[r]]
     elif family == EXPONENTIAL:
         for r in range(len(out)):
             out[r] = -log(out[r])
         for r in range(len(out)):
-            out[r] *= means[arms[r]]
+            out[r] *= means[at[r]]
     else:
         for r in range(len(out)):
-            out[r] = poisson(means[arms[r]], (key, replications[r], arms[r], int(numbers[r])))
+            out[r] = poisson(means[at[r]], (key, replications[r], arms[r], int(numbers[r])))
     return out
 
 
 @kernel
 def draw_batches(
-    family: int, means: Floats, sds: Floats, key: int, replications: Ints, sizes: Ints, numbers: Floats
+    family: int,
+    means: Floats,
+    sds: Floats,
+    key: int,
+    replications: Ints,
+    sizes: Ints,
+    numbers: Floats,
+    columns: int | None = None,
 ) -> tuple[Floats, Floats]:
     """Each batch's mean and sum of squared deviations. A batch is addressed by its first sample number.
 
-    Outside the normal family the mean alone is sufficient, and the squares are left at 0.
+    Outside the normal family the mean alone is sufficient, and the squares are left at 0. Where replications
+    have means of their own, `means` is a flattened table with so many `columns`.
     """
     batch_means, squares = np.zeros(sizes.shape), np.zeros(sizes.shape)
     for arm in range(len(sizes)):
@@ -52,17 +70,18 @@ def draw_batches(
             address = (key, replications[r], arm, number)
             if size == 0:
                 continue
+            mean = means[arm if columns is None else arm * columns + r]
             if family == NORMAL:
                 z = normal_quantile(uniform(key, replications[r], arm, number))
-                batch_means[arm, r] = means[arm] + sds[arm] * z / math.sqrt(size)
+                batch_means[arm, r] = mean + sds[arm] * z / math.sqrt(size)
                 if size > 1:
                     squares[arm, r] = 2.0 * sds[arm] ** 2 * gamma(0.5 * (size - 1.0), address)
             elif family == BERNOULLI:
-                batch_means[arm, r] = binomial(size, means[arm], address) / size
+                batch_means[arm, r] = binomial(size, mean, address) / size
             elif family == POISSON:
-                batch_means[arm, r] = poisson(size * means[arm], address) / size
+                batch_means[arm, r] = poisson(size * mean, address) / size
             else:
-                batch_means[arm, r] = means[arm] * gamma(size, address) / size
+                batch_means[arm, r] = mean * gamma(size, address) / size
     return batch_means, squares
 
 

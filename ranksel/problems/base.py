@@ -22,10 +22,12 @@ from ranksel.maths.sampling import draw_batches, draw_samples
 from ranksel.problems.features import Features, as_matrix
 from ranksel.questions.base import ONLY_OUTPUT, AboutMeans, Question
 from ranksel.questions.sifting import Sifting
+from ranksel.tables.observations import MOST_ARMS
 
-MOST_ARMS = 100_000
 # Squares and their ratios must stay finite, and above the floor on variances.
 LARGEST = 1e40
+# A batch's total must stay a whole number in a double, at budgets of up to a million.
+LARGEST_COUNT = 1e9
 Mean: TypeAlias = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
 Families: TypeAlias = Annotated[FamilyName | dict[str, FamilyName], ByOutput(Word[FamilyName])]
 Sds: TypeAlias = Many[Annotated[float, Field(ge=0, le=LARGEST)]]
@@ -194,6 +196,11 @@ class Problem(Component):
         """Whether the arms' nth samples share their random numbers."""
         return False
 
+    @property
+    def is_random(self) -> bool:
+        """Whether each replication draws its own true means."""
+        return False
+
     def check_question(self, question: Question) -> None:
         if not isinstance(question, self.questions):
             raise InputError(
@@ -226,8 +233,8 @@ class Problem(Component):
         for option, values in {"names": names, "features": features, "sds": sds}.items():
             if values is not None and len(values) != arms:
                 raise InputError(f"`{option}` is for {len(values)} arms, but `{key}` has {arms}.", option)
-        name, times = Counter(names).most_common(1)[0]
-        if times > 1:
+        if len(set(names)) < arms:
+            name, times = Counter(names).most_common(1)[0]
             raise InputError(f"{times} arms are called '{name}'. Give each its own name.", "names")
         columns = tuple(self.features) if isinstance(self.features, dict) else ()
         return Setting(names, family, None if sds is None else np.array(sds), features, link, columns)

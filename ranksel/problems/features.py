@@ -67,7 +67,7 @@ def _read_features(given: Any, info: ValidationInfo) -> Matrix | RandomFeatures:
 def _read(given: Any, info: ValidationInfo) -> Matrix:
     """A file's numbers take its place, so that the resolved spec stands alone."""
     if isinstance(given, str | Path):
-        given = _load(beside_spec(str(given), info.context))
+        given = load_numbers(beside_spec(str(given), info.context))
     if isinstance(given, dict) and given:
         columns = COLUMNS.validate_python(given)
         _check_lengths(columns, "column")
@@ -77,7 +77,7 @@ def _read(given: Any, info: ValidationInfo) -> Matrix:
     return rows
 
 
-def _load(path: Path) -> Matrix:
+def load_numbers(path: Path) -> Matrix:
     if path.suffix.lower() == ".npy":
         return _load_array(path)
     names, numbers = read_numbers(path)

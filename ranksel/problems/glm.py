@@ -11,9 +11,17 @@ from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import FAMILIES, POISSON, FamilyName
 from ranksel.maths.glm.model import responses
 from ranksel.maths.links import LINKS, LinkName
-from ranksel.problems.base import LARGEST, FamilyPopulation, Mean, Population, Problem, Sds, Setting
+from ranksel.problems.base import (
+    LARGEST,
+    LARGEST_COUNT,
+    FamilyPopulation,
+    Mean,
+    Population,
+    Problem,
+    Sds,
+    Setting,
+)
 from ranksel.problems.features import Features, RandomFeatures, as_matrix
-from ranksel.problems.independent import LARGEST_COUNT
 
 
 class Glm(Problem):

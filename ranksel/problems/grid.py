@@ -9,7 +9,7 @@ from typing import Any, overload
 import numpy as np
 
 from ranksel.core.errors import InputError
-from ranksel.problems.base import MOST_ARMS
+from ranksel.tables.observations import MOST_ARMS
 from ranksel.user_code.condition import holds
 
 # Before a condition has thinned them.

@@ -1,36 +1,67 @@
 """Arms from one family, given by their means."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from ranksel.core.fields import Many
+from ranksel.core.arrays import Floats
+from ranksel.core.errors import InputError
 from ranksel.maths.families import FAMILIES
-from ranksel.problems.base import LARGEST, FamilyPopulation, Mean, Population, Problem, Sds, Setting
+from ranksel.problems.base import (
+    LARGEST,
+    LARGEST_COUNT,
+    FamilyPopulation,
+    Population,
+    Problem,
+    Setting,
+)
 from ranksel.problems.correlated import Correlated
-
-# A batch's total must stay a whole number in a double, at budgets of up to a million.
-LARGEST_COUNT = 1e9
+from ranksel.problems.drawn import RandomInstances
+from ranksel.problems.per_arm import PerArm, Prior
 
 
 class Independent(Problem):
-    means: Many[float]
+    means: list[float] | Prior
+
+    @property
+    def is_random(self) -> bool:
+        return isinstance(self.means, Prior) or isinstance(self._sds, Prior)
+
+    @property
+    def _sds(self) -> list[float] | Prior | None:
+        return None
 
     def setting(self) -> Setting:
-        return self._describe(len(self.means), "means", FAMILIES[self.type])
+        if not (arms := self.means.arms if isinstance(self.means, Prior) else len(self.means)):
+            raise InputError("say how many arms there are, as in {arms: 10, distribution: norm}.", "means")
+        if isinstance(self._sds, Prior) and (self._sds.arms or arms) != arms:
+            raise InputError(f"`sds` is for {self._sds.arms} arms, but `means` has {arms}.", "sds")
+        stated = None if isinstance(self._sds, Prior) else self._sds
+        return self._describe(arms, "means", FAMILIES[self.type], stated)
 
     def population(self) -> Population:
-        return FamilyPopulation.of(self.setting(), np.array(self.means))
+        setting = self.setting()
+        if not self.is_random:
+            return self._fixed(setting, np.array(self.means))
+        noise = self._fixed(replace(setting, sds=np.ones(setting.arms)), np.zeros(setting.arms))
+        reason = "each replication draws a truth of its own"
+        return RandomInstances(
+            setting.arms, reason, setting.family.code, self.means, self._sds or [1.0], noise
+        )
+
+    def _fixed(self, setting: Setting, means: Floats) -> Population:
+        return FamilyPopulation.of(setting, means)
 
 
 class Normal(Independent):
     """Normal arms, which are independent unless they are given a correlation."""
 
-    means: Many[Mean]
-    """Each arm's mean."""
-    sds: Sds = Field([1.0])
-    """Each arm's standard deviation, or one for all."""
+    means: Annotated[list[float] | Prior, PerArm(-LARGEST, LARGEST)]
+    """Each arm's mean: a list, a file, or a distribution such as {arms: 10, distribution: norm, scale: 2}."""
+    sds: Annotated[list[float] | Prior, PerArm(0, LARGEST)] = Field([1.0])
+    """Each arm's standard deviation, or one for all; or a file, or a distribution."""
     correlation: Annotated[float, Field(ge=0, le=1)] | None = None
     """Between the nth samples of any two arms, as under common random numbers. It pairs the comparisons."""
 
@@ -38,31 +69,32 @@ class Normal(Independent):
     def is_paired(self) -> bool:
         return self.correlation is not None
 
-    def population(self) -> Population:
-        if self.correlation is None:
-            return super().population()
-        return Correlated(np.array(self.means), np.resize(self.sds, len(self.means)), self.correlation)
+    @property
+    def _sds(self) -> list[float] | Prior:
+        return self.sds
 
-    def setting(self) -> Setting:
-        return self._describe(len(self.means), "means", FAMILIES["normal"], self.sds)
+    def _fixed(self, setting: Setting, means: Floats) -> Population:
+        if self.correlation is None or setting.sds is None:
+            return super()._fixed(setting, means)
+        return Correlated(means, setting.sds, self.correlation)
 
 
 class Bernoulli(Independent):
     """Independent arms that give 1 or 0."""
 
-    means: Many[Annotated[float, Field(ge=0, le=1)]]
-    """Each arm's chance of a 1."""
+    means: Annotated[list[float] | Prior, PerArm(0, 1)]
+    """Each arm's chance of a 1: a list, a file, or a distribution."""
 
 
 class Poisson(Independent):
     """Independent arms that give counts."""
 
-    means: Many[Annotated[float, Field(ge=0, le=LARGEST_COUNT)]]
-    """Each arm's mean count."""
+    means: Annotated[list[float] | Prior, PerArm(0, LARGEST_COUNT)]
+    """Each arm's mean count: a list, a file, or a distribution."""
 
 
 class Exponential(Independent):
     """Independent exponential arms."""
 
-    means: Many[Annotated[float, Field(gt=0, le=LARGEST)]]
-    """Each arm's mean, which is the inverse of its rate."""
+    means: Annotated[list[float] | Prior, PerArm(0, LARGEST, is_open=True)]
+    """Each arm's mean, which is the inverse of its rate: a list, a file, or a distribution."""

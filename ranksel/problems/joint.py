@@ -50,6 +50,28 @@ class Joint(Sampler):
         return [(part.in_block(own), own) for part, own in zip(self.parts, streams, strict=True)]
 
 
+class RandomJoint(Joint):
+    """Some of its parts draw their own truth in each replication."""
+
+    def in_block(self, stream: Stream) -> Sampler:
+        return _Instances([part for part, _ in self._sources(stream)], self.salts, len(stream.replications))
+
+
+@dataclass(frozen=True)
+class _Instances(Joint):
+    parts: Sequence[Sampler]  # type: ignore[assignment]
+    size: int
+
+    @cached_property
+    def means(self) -> Floats:  # type: ignore[override]
+        columns = (part.means.reshape(len(part.means), -1) for part in self.parts)
+        return np.array([np.broadcast_to(each, (len(each), self.size)) for each in columns])
+
+    def _sources(self, stream: Stream) -> list[tuple[Sampler, Stream]]:
+        pairs = zip(self.parts, self.salts, strict=True)
+        return [(part, stream._replace(key=stream.key ^ salt)) for part, salt in pairs]
+
+
 @dataclass(frozen=True)
 class CorrelatedOutputs(Joint):
     """Those of the outputs that are normal have this correlation with each other."""

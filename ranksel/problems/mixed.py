@@ -30,6 +30,14 @@ def scipy_family(name: str) -> Any:
     return family
 
 
+def quantiles(name: str, parameters: dict[str, float], chances: Floats) -> Floats:
+    if _is_slow(name):
+        return _tabulated_inverse(name, tuple(sorted(parameters.items())))(chances.ravel()).reshape(
+            chances.shape
+        )
+    return np.asarray(scipy_family(name).ppf(chances, **parameters), np.float64)
+
+
 class Mixed(Sampler):
     """A batch has no sufficient statistics here, so it costs as much as its samples, and is the same ones."""
 

@@ -12,7 +12,7 @@ from ranksel.core.streams import Stream
 from ranksel.problems import PROBLEMS
 from ranksel.problems.base import Population, Problem, Setting
 from ranksel.problems.independent import Normal
-from ranksel.problems.joint import CorrelatedOutputs, Joint
+from ranksel.problems.joint import CorrelatedOutputs, Joint, RandomJoint
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.questions.limits import MOST_OUTPUTS
 
@@ -40,6 +40,8 @@ class MultiOutput(Problem):
             raise InputError(
                 f"{len(normal)} outputs cannot all be this opposed to each other.", "correlation"
             )
+        if self.correlation and self.is_random:
+            raise InputError("correlated outputs need fixed means and sds.", "correlation")
         if self.correlation and len({each.correlation for each in normal}) > 1:
             raise InputError("correlated outputs need the same `correlation` between arms.", "correlation")
         return self
@@ -51,6 +53,10 @@ class MultiOutput(Problem):
     @property
     def is_paired(self) -> bool:
         return any(each.is_paired for each in self.outputs.values())
+
+    @property
+    def is_random(self) -> bool:
+        return any(each.is_random for each in self.outputs.values())
 
     def about(self, outputs: tuple[str, ...]) -> Problem:
         """One output alone is an ordinary problem, which every policy and criterion takes."""
@@ -81,6 +87,6 @@ class MultiOutput(Problem):
         salts = [Stream.of(0, f"output {name}", np.zeros(0, np.int64)).key for name in self._asked]
         normal = [at for at, each in enumerate(problems) if isinstance(each, Normal)]
         if not self.correlation or len(normal) < 2:
-            return Joint(parts, salts)
+            return (RandomJoint if self.is_random else Joint)(parts, salts)
         unit = problems[normal[0]].model_copy(update={"means": [0.0] * len(parts[0].means), "sds": [1.0]})
         return CorrelatedOutputs(parts, salts, normal, self.correlation, unit.population())

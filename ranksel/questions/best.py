@@ -4,7 +4,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import kernel
-from ranksel.maths.fairness import fair_argmax, tied_for_top
+from ranksel.maths.fairness import ROUNDING, fair_argmax
 from ranksel.maths.families import Family
 from ranksel.maths.partition.pairs import best_arm_weights, least_pair_values
 from ranksel.questions.base import Answers, Ending, Partition
@@ -24,13 +24,16 @@ class BestArm(TopArms):
 
     def score(self, ending: Ending) -> Answers:
         values, width, _, truth, ties, coins, _ = ending
-        shortfalls = np.where(tied_for_top(truth), 0.0, truth.max() - truth)
-        is_good = ending.forgives(shortfalls, abs(truth.max()))
+        truth = truth.reshape(self.arms, -1)
+        top = truth.max(axis=0)
+        shortfalls = np.where(truth >= top - ROUNDING * np.abs(top), 0.0, top - truth)
+        is_good = ending.forgives(shortfalls, np.abs(top))
         claims = (values >= values.max(axis=0) - width).astype(np.float64)
         if ties == "wrong":
-            claims[~is_good] *= 2
+            claims *= 2 - is_good
         selected = fair_argmax(claims, *coins, 0)
-        return Answers(is_good[selected], selected, shortfalls[selected])
+        at = selected, np.arange(truth.shape[1])
+        return Answers(is_good[at], selected, shortfalls[at])
 
     def duels(self, means: Floats, counts: Floats, priorities: Floats) -> Duels:
         return Duels.of(*_leaders_and_rivals(self.sign, means, counts, priorities), self.sign, self.sides)

@@ -90,15 +90,20 @@ class Sieve(Scoring):
         )
 
     def score(self, ending: Ending) -> Answers:
-        truth, (feasible, values) = self.sign * np.atleast_2d(ending.truth), self.estimates(ending.tally)
-        priorities = uniforms(*ending.coins, truth.shape[1], 0)
+        feasible, values = self.estimates(ending.tally)
+        # With a column for each replication, if they differ.
+        truth = self.sign * ending.truth.reshape(len(self.outputs), len(feasible), -1)
+        priorities = uniforms(*ending.coins, len(feasible), 0)
         if self.chosen:  # the policy's own order, with those that only rounding parts tied
             top = np.where(feasible, ending.values, -np.inf).max(axis=0)
             values = np.where(ending.values >= top - ending.width, top, ending.values)[None]
         if self.chosen and ending.ties == "wrong":
-            priorities = priorities - np.unique(self.signed(truth)[0], return_inverse=True)[1][:, None]
+            true_values = self.signed(truth)[0]
+            priorities = priorities - np.searchsorted(np.unique(true_values), true_values)
         members = self.sift(feasible, values, priorities)
-        return Answers(self._are_correct(members, truth, ending), members=np.ascontiguousarray(members.T))
+        parts = enumerate(np.split(members, truth.shape[2], axis=1))
+        correct = np.concatenate([self._are_correct(part, truth[..., at], ending) for at, part in parts])
+        return Answers(correct, members=np.ascontiguousarray(members.T))
 
     def _are_correct(self, members: Bools, truth: Floats, ending: Ending) -> Bools:
         """Within an output's tolerance of a limit, an arm may be taken for feasible or not."""

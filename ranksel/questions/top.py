@@ -66,15 +66,17 @@ class TopArms(Partition):
         values, width, _, truth, ties, coins, _ = ending
         cut = np.sort(values, axis=0)[-self.chosen]
         standing = (values > cut + width).astype(np.int64) + (values >= cut - width)
-        worse_first = np.broadcast_to(-truth[:, None] * (ties == "wrong"), values.shape)
+        truth = truth.reshape(self.arms, -1)
+        worse_first = np.broadcast_to(-truth * (ties == "wrong"), values.shape)
         order = np.lexsort((uniforms(*coins, self.arms, 0), worse_first, standing), axis=0)
-        selected = np.sort(order[-self.chosen :].T, axis=1)
-        shortfalls = np.sort(truth)[-self.chosen :] - np.sort(truth[selected], axis=1)
-        sizes = np.abs(truth[selected]).max(axis=1)
+        ranked = np.take_along_axis(truth, order, 0)
+        left_out, chosen = ranked[: -self.chosen], np.sort(ranked[-self.chosen :].T.copy(), axis=1)
+        shortfalls = np.sort(truth, axis=0)[-self.chosen :].T - chosen
+        sizes = np.abs(chosen).max(axis=1)
         # A set falls short by as much as the best arm left out beats the worst arm in it.
-        left_out = truth[order[: -self.chosen]].max(axis=0)
-        correct = ending.forgives(left_out - truth[selected].min(axis=1), sizes)
+        correct = ending.forgives(left_out.max(axis=0) - chosen[:, 0], sizes)
         is_exact = (shortfalls <= ROUNDING * sizes[:, None]).all(axis=1)
+        selected = np.sort(order[-self.chosen :].T, axis=1)
         return Answers(correct, selected, np.where(is_exact, 0.0, shortfalls.mean(axis=1)))
 
     def duels(self, means: Floats, counts: Floats, priorities: Floats) -> Duels:

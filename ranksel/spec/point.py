@@ -133,7 +133,8 @@ class Point:
     def _check_pfs_options(self) -> None:
         spec = self.spec
         if spec.relative_error and not (
-            isinstance(self.question, AboutMeans | Sifting) and (self._knows_truth or self.problem.is_dear)
+            isinstance(self.question, AboutMeans | Sifting)
+            and (self._knows_truth or self.problem.is_dear or self.problem.is_random)
         ):
             raise InputError(
                 "a relative error is that of the PFS under a fixed truth, which this problem lacks.",
@@ -211,6 +212,8 @@ class Point:
             raise InputError(
                 "a utility ranks arms under `budgets`, for a `best` or `top` question with no constraints."
             )
+        if self.problem.is_random:
+            raise InputError("a utility needs fixed means and sds.")
         utility = Utility(self.spec.utility, self.setting)
         Utilities(SampleMeans(self.setting), utility).true_values(self.population.means, self.population)
         return utility

@@ -7,6 +7,8 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 
+MOST_ARMS = 2_000_000
+
 
 @dataclass
 class Observations:

@@ -12,14 +12,14 @@ from ranksel.tables.blocks import find_blocks, in_blocks
 from ranksel.tables.by_columns import HINT, by_columns
 from ranksel.tables.by_rows import by_rows
 from ranksel.tables.layout import Layout, find_header
-from ranksel.tables.observations import Observations
+from ranksel.tables.observations import MOST_ARMS, Observations
 from ranksel.tables.roles import arms_in_rows, free_columns, sort_columns, summarising, value_columns
 from ranksel.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, Sheet, tidy
 from ranksel.tables.table import Table
 
 # Titles and notes above the header may take up this many rows.
 MOST_TITLE_ROWS = 50
-MOST_ARMS, LARGEST = 100_000, 1e40
+LARGEST = 1e40
 BY_ORDER = "No column pairs the runs, so each arm's nth row was paired with the others' nth, by order."
 
 
