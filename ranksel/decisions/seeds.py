@@ -42,7 +42,8 @@ class Seeds:
         return self._replaced[place]
 
     def _place(self, arm: int, number: int) -> int:
-        return number if self._is_paired else number * self._arms + arm
+        """The mask is a prime, so with any number of arms an arm's own seeds do not repeat."""
+        return number if self._is_paired else (number * self._arms + arm) % MASK
 
 
 def _scrambled(seed: int) -> int:
