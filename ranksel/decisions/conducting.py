@@ -21,6 +21,8 @@ from ranksel.workers.calling import Jobs, Outcome, Save
 
 # Skipping ends once so many calls of an arm that has worked fail in a row.
 MOST_IN_A_ROW = 50
+# A large round is handed out so many calls at a time.
+PORTION = 2**14
 # Jobs that are busy for less than this share of so many seconds get a hint.
 LEAST_BUSY, SECONDS_TO_JUDGE = 0.6, 5.0
 
@@ -83,33 +85,44 @@ class Conducted(LiveSelection):
         """Gives whether the selection ended within the time."""
         self._started = self._shown = time.monotonic()
         self._size_at_start = self._ledger.size
-        # A few calls wait their turn, so that no job idles while the next ones are planned.
-        most = jobs.size + jobs.size // 4 if self._terms.is_asynchronous else None
         try:
             while (jobs.unfinished if self._fault else not self.done) and (
                 left := self._started + time_limit - time.monotonic()
             ) > 0:
-                if not self._fault and (most is None or jobs.unfinished < most):
-                    jobs.start(self.ask(most and most - jobs.unfinished))
-                if outcome := jobs.outcome(min(left, 0.5)):
+                if not self._fault:
+                    self._hand_out(jobs)
+                for outcome in jobs.outcomes(min(left, 0.5)):
                     self._take(outcome, jobs)
                 self._look_round(jobs)
         finally:
             jobs.close()
-            while outcome := jobs.outcome(0):
-                if not isinstance(outcome.result, str):
-                    self._ledger.enter(self._places[outcome.call.arm], outcome.call.number, outcome.result)
+            while outcomes := jobs.outcomes(0):
+                for call, result in (each for each in outcomes if not isinstance(each.result, str)):
+                    self._ledger.enter(self._places[call.arm], call.number, result)  # type: ignore[arg-type]
         if self._fault:
             raise UserCodeError(f"{self._fault}\nWhat was gathered is in {self._journal.path}.")
         return self.done
 
-    def _save(self, outcome: Outcome) -> None:
-        call, result = outcome
-        if isinstance(result, str):
-            self._journal.add_failure(Failed(call.arm, call.number, call.seed, result))
-        else:
-            self._journal.add([Saved(call.arm, call.number, call.seed, result)])
-            self.made += 1
+    def _hand_out(self, jobs: Jobs) -> None:
+        lot = jobs.largest_lot
+        if self._terms.is_asynchronous:
+            # A few calls wait their turn, so that no job idles while the next ones are planned.
+            lot = min(lot, max(self._terms.batch, self._ledger.size // (50 * jobs.size)))
+            if (room := jobs.size + jobs.size // 4 - jobs.unfinished // lot) > 0:
+                jobs.start(self.ask(room * lot), lot)
+        elif jobs.unfinished <= jobs.size * lot:  # in whole lots, so that they are the same for any jobs
+            jobs.start(self.ask(lot * max(PORTION // lot, jobs.size)), lot)
+
+    def _save(self, outcomes: list[Outcome]) -> None:
+        results = []
+        for call, result in outcomes:
+            if isinstance(result, str):
+                self._journal.add_failure(Failed(call.arm, call.number, call.seed, result))
+            else:
+                results.append(Saved(call.arm, call.number, call.seed, result))
+        if results:
+            self._journal.add(results)
+            self.made += len(results)
 
     def _take(self, outcome: Outcome, jobs: Jobs) -> None:
         call, result = outcome
@@ -166,7 +179,11 @@ class Conducted(LiveSelection):
             self._shown = time.monotonic() + max(0.0, 9 * min(self._looks) - self._watcher.seconds_between)
 
     def _hint_at_idling(self, jobs: Jobs, share: float) -> None:
-        if share < LEAST_BUSY and jobs.unfinished <= 1 and jobs.busy_seconds > 0.005 * self.made:
+        if (
+            share < LEAST_BUSY
+            and jobs.unfinished <= jobs.largest_lot
+            and jobs.busy_seconds > 0.005 * self.made
+        ):
             self._may_hint_at_idling = False
             self._log.warning(
                 f"The {jobs.size} jobs have been busy for {share:.0%} of the time, since each round waits "

@@ -6,6 +6,7 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.streams import Stream
 from ranksel.decisions.ledger import Ledger
 from ranksel.problems.base import Sampler
+from ranksel.problems.called import batches_from_samples
 
 
 class Counted(Sampler):
@@ -38,19 +39,4 @@ class Counted(Sampler):
         return self._rounds
 
     def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
-        sampled = np.flatnonzero(sizes)
-        own = sizes.ravel()[sampled]
-        arms, starts = np.repeat(sampled, own), own.cumsum() - own
-        means, squares = np.zeros((2, *self._ledger.setting.outputs_shape, *sizes.shape))
-        if len(arms):
-            samples = self.draw_samples(
-                stream, arms, numbers.ravel()[arms] + np.arange(len(arms)) - np.repeat(starts, own)
-            )
-            # About each arm's first sample, so that equal samples have no spread at all.
-            offsets = samples - np.repeat(samples[..., starts], own, -1)
-            shifts = np.add.reduceat(offsets, starts, -1) / own
-            means[..., sampled, 0] = samples[..., starts] + shifts
-            squares[..., sampled, 0] = np.add.reduceat(
-                (offsets - np.repeat(shifts, own, -1)) ** 2, starts, -1
-            )
-        return means, squares
+        return batches_from_samples(self, stream, sizes, numbers, self._ledger.setting.outputs_shape)

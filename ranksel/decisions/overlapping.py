@@ -55,7 +55,9 @@ class Overlapping(Pace):
     def receive(self, slot: Slot) -> bool:
         del self.pending[slot]
         self._unseen += 1
-        return not self.is_sure and (self._unseen >= GROWTH * self.block.spent or not self.pending)
+        return not self.is_sure and (
+            self._unseen >= GROWTH * max(self.block.spent, len(self.places)) or not self.pending
+        )
 
     def proceed(self) -> None:
         self._unseen = 0

@@ -59,6 +59,27 @@ class Called(Sampler):
         )
 
 
+def batches_from_samples(
+    sampler: Sampler, stream: Stream, sizes: Ints, numbers: Floats, outputs_shape: tuple[int, ...]
+) -> tuple[Floats, Floats]:
+    """All the batches' samples are drawn together, and then summed."""
+    means, squares = np.zeros((2, *outputs_shape, sizes.size))
+    if len(sampled := np.flatnonzero(sizes)):
+        own = sizes.ravel()[sampled]
+        cells, starts = np.repeat(sampled, own), own.cumsum() - own
+        arms, places = np.divmod(cells, sizes.shape[1])
+        turns = np.arange(len(cells)) - np.repeat(starts, own)
+        samples = sampler.draw_samples(
+            stream._replace(replications=stream.replications[places]), arms, numbers.ravel()[cells] + turns
+        )
+        # About each arm's first sample, so that equal samples have no spread at all.
+        offsets = samples - np.repeat(samples[..., starts], own, -1)
+        shifts = np.add.reduceat(offsets, starts, -1) / own
+        means[..., sampled] = samples[..., starts] + shifts
+        squares[..., sampled] = np.add.reduceat((offsets - np.repeat(shifts, own, -1)) ** 2, starts, -1)
+    return means.reshape(*outputs_shape, *sizes.shape), squares.reshape(*outputs_shape, *sizes.shape)
+
+
 def _moments(samples: Floats) -> tuple[Floats, Floats]:
     """About the first sample, so that equal samples have no spread at all."""
     offsets = samples - samples[..., :1]

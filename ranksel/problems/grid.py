@@ -7,7 +7,9 @@ from numbers import Real
 from typing import Any, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ranksel.core.arrays import Ints
 from ranksel.core.errors import InputError
 from ranksel.tables.observations import MOST_ARMS
 from ranksel.user_code.condition import holds
@@ -24,7 +26,7 @@ class Grid(Sequence[Parameters]):
         self, axes: Mapping[str, list[Any]], typed: Mapping[str, list[Any]], conditions: Sequence[str]
     ) -> None:
         """`typed` has the values as a condition sees them."""
-        self._axes, self._shape = axes, tuple(map(len, axes.values()))
+        self._axes, self._typed, self._shape = axes, typed, tuple(map(len, axes.values()))
         if math.prod(self._shape) > (most := MOST_POINTS if conditions else MOST_ARMS):
             raise InputError(f"this gives more than {most:,} {'points' if conditions else 'arms'}.", "grid")
         self._is_kept = np.ones(math.prod(self._shape), bool)
@@ -57,9 +59,30 @@ class Grid(Sequence[Parameters]):
             values.append(axis[place])
         return dict(zip(self._axes, reversed(values), strict=True))
 
+    def columns(self, arms: Ints) -> Parameters:
+        """These arms' parameters, as arrays."""
+        places = np.unravel_index(self._points[arms], self._shape)
+        return {
+            name: as_array(values)[at] for (name, values), at in zip(self._typed.items(), places, strict=True)
+        }
+
     def names(self) -> Iterator[str]:
         parts = ([f"{key}={label_of(value)}" for value in values] for key, values in self._axes.items())
         return map(", ".join, compress(product(*parts), self._is_kept.tolist()))
+
+
+class Table:
+    """Listed arms, which all have the same parameters."""
+
+    def __init__(self, rows: Sequence[Parameters]) -> None:
+        self._columns = {name: as_array([row[name] for row in rows]) for name in rows[0]}
+
+    def columns(self, arms: Ints) -> Parameters:
+        return {name: values[arms] for name, values in self._columns.items()}
+
+
+def as_array(values: Sequence[Any]) -> NDArray[Any]:
+    return np.array(values) if all(isinstance(each, Real) for each in values) else np.fromiter(values, object)
 
 
 def label_of(value: Any) -> str:

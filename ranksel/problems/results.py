@@ -4,7 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from ranksel.core.errors import UserCodeError, suggest
+from ranksel.maths.families import NORMAL
 from ranksel.problems.base import Setting
 from ranksel.problems.called import as_sample
 from ranksel.questions.base import ONLY_OUTPUT
@@ -40,6 +43,36 @@ def as_result(returned: Any, setting: Setting, origin: object) -> Result:
             raise UserCodeError(f"{origin} returned {returned!r:.200}, {_lacking(each.output, list(given))}")
         result[each.output] = as_sample(given[each.output], each.family, f"for {each.output}, {origin}")
     return result
+
+
+def as_results(returned: Any, setting: Setting, size: int) -> list[Result | str]:
+    """From an array with a value for each call, or a mapping of outputs to such. Text is a failure."""
+    returned = returned._asdict() if hasattr(returned, "_asdict") else returned
+    is_named = isinstance(returned, Mapping) or hasattr(returned, "columns")
+    try:
+        names = list(getattr(returned, "columns", returned)) if is_named else [ONLY_OUTPUT]
+        columns = [np.asarray(returned[name] if is_named else returned, np.float64) for name in names]
+    except (TypeError, ValueError, OverflowError):
+        columns = []
+    if not columns or any(each.shape != (size,) for each in columns):
+        raise UserCodeError(f"it returned {returned!r:.80}, and must return an array of {size:,} numbers.")
+    if (
+        not is_named
+        and setting.output == ONLY_OUTPUT
+        and not setting.others
+        and setting.family.code == NORMAL
+        and np.abs(columns[0]).max() <= 1e40
+    ):
+        return [{ONLY_OUTPUT: value} for value in columns[0].tolist()]
+    results: list[Result | str] = []
+    for row in np.transpose(columns).tolist():
+        try:
+            results.append(
+                as_result(dict(zip(names, row, strict=True)) if is_named else row[0], setting, "it")
+            )
+        except UserCodeError as error:
+            results.append(str(error))
+    return results
 
 
 def _lacking(output: str, given: list[str]) -> str:

@@ -8,10 +8,11 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError, UserCodeError
-from ranksel.core.streams import Stream
+from ranksel.core.streams import Stream, uniforms_at
+from ranksel.core.tally import Tally
 from ranksel.problems.base import Sampler
-from ranksel.problems.called import Called
-from ranksel.problems.caller import SEED_BITS
+from ranksel.problems.called import Called, batches_from_samples
+from ranksel.problems.caller import SEED_BITS, VectorCaller
 from ranksel.problems.results import read_by
 from ranksel.questions.base import Scoring
 from ranksel.questions.sieve import Sieve
@@ -20,7 +21,7 @@ from ranksel.user_code.loading import about_to_run
 if TYPE_CHECKING:
     from ranksel.problems.simulator import Simulator
 
-MOST_SKIPS = 200
+MOST_SKIPS, MOST_TOGETHER = 200, 2**18
 NO_EXACT_RATE = "a simulator has no exact rate. Use the euclidean or the ocba criterion."
 
 
@@ -97,3 +98,52 @@ class Simulated(Called):
             f"the reference run cannot separate arms {names[best]} and {names[close.argmax()]}, so the PFS "
             f"may be counted against the wrong one. {mend}"
         )
+
+
+class SimulatedTogether(Simulated):
+    """A replication's calls share a generator with each other, and with no other replication's."""
+
+    _caller: VectorCaller
+
+    def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
+        samples, order = (
+            np.empty((*self.outputs_shape, len(arms))),
+            np.argsort(stream.replications, kind="stable"),
+        )
+        for own in np.split(order, np.flatnonzero(np.diff(stream.replications[order])) + 1):
+            for at in np.split(own, range(size := self._caller.most_at_once, len(own), size)):
+                part = Stream(stream.key, stream.replications[at])
+                samples[..., at] = self._stacked(self._together(part, arms[at], numbers[at], 1))
+        return samples
+
+    def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
+        """In parts, so that memory does not grow with the budget."""
+        tallies = [Tally(len(sizes), sizes.shape[1], whole=False) for _ in self._caller.setting.outputs]
+        most = max(1, MOST_TOGETHER // len(sizes))
+        for done in range(0, int(sizes.max()), most):
+            part = np.clip(sizes - done, 0, most)
+            drawn = batches_from_samples(self, stream, part, numbers + done, self.outputs_shape)
+            for tally, means, squares in zip(
+                tallies, *(each.reshape(-1, *sizes.shape) for each in drawn), strict=True
+            ):
+                tally.add_batches(part, means, squares)
+        shape = (*self.outputs_shape, *sizes.shape)
+        return (
+            np.reshape([each.means for each in tallies], shape),
+            np.reshape([each.variances * np.maximum(sizes - 1, 0) for each in tallies], shape),
+        )
+
+    def _together(self, stream: Stream, arms: Ints, numbers: Floats, tries: int) -> list[float | list[float]]:
+        seeds = uniforms_at(
+            stream.key ^ tries, stream.replications, arms * (not self.problem.is_paired), numbers
+        )
+        results = self._caller.many(arms, seeds := (seeds * 2**SEED_BITS).astype(np.int64))
+        failed = [at for at, each in enumerate(results) if isinstance(each, str)]
+        if failed and (self._on_failure == "stop" or tries == MOST_SKIPS):
+            raise UserCodeError(self._caller.failure(arms[failed[0]], seeds[failed[0]], results[failed[0]]))
+        setting = self._caller.setting
+        if isinstance(self._on_failure, dict) or not failed:
+            return [read_by(setting, self._on_failure if isinstance(each, str) else each) for each in results]  # type: ignore[arg-type]
+        again = Stream(stream.key, stream.replications[failed]), arms[failed], numbers[failed]
+        others = iter(self._together(*again, tries + 1))
+        return [next(others) if isinstance(each, str) else read_by(setting, each) for each in results]

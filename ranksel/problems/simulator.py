@@ -37,14 +37,21 @@ from ranksel.core.fields import (
 )
 from ranksel.maths.families import FAMILIES
 from ranksel.problems.base import Families, Mean, Population, Problem, Setting
-from ranksel.problems.caller import Caller, OnFailure
-from ranksel.problems.grid import Grid
-from ranksel.problems.simulated import Simulated
+from ranksel.problems.caller import Caller, OnFailure, VectorCaller
+from ranksel.problems.grid import Grid, Table
+from ranksel.problems.simulated import Simulated, SimulatedTogether
 from ranksel.user_code.fingerprint import fingerprint
 from ranksel.user_code.function import AnyFunction
 from ranksel.user_code.loading import IS_WITHHELD
 from ranksel.user_code.parameters import Unquoted, as_parameter, map_texts, seems_false, stays_text, texts_in
-from ranksel.user_code.simulators import PLACEHOLDER, FunctionRunner, ProgramRunner, Runner, TimedRunner
+from ranksel.user_code.simulators import (
+    PLACEHOLDER,
+    FunctionRunner,
+    ProgramRunner,
+    Runner,
+    TimedRunner,
+    VectorRunner,
+)
 from ranksel.user_code.source import Source
 
 SCRIPTS = (".py", ".r", ".jl", ".sh", ".js")
@@ -94,6 +101,8 @@ class Simulator(Problem):
     """A regular expression whose group is the number in a program's output. Named groups are outputs."""
     measure: Word[Literal["time"]] | None = None
     """With `time`, a call's value is the seconds that it takes, and the goal is by default the least."""
+    vectorized: bool | None = None
+    """Whether the function takes many calls at once: each parameter is an array, and it returns one."""
     retries: Annotated[CountOrZero, Field(le=100)] | None = None
     """Further tries of a call that fails, with the same seed; by default none."""
     on_failure: Annotated[str | float | dict[str, str | float], ByOutput(WordOrNumber)] | None = None
@@ -126,9 +135,13 @@ class Simulator(Problem):
                 raise InputError(f"there is no file {path}. Paths are relative to the spec.", "files", place)
         if (self.arms is None) == (self.grid is None):
             raise InputError("give a simulator either `arms` or a `grid`.")
-        for key, needed in (("where", "grid"), ("pattern", "command")):
+        for key, needed in (("where", "grid"), ("pattern", "command"), ("vectorized", "function")):
             if getattr(self, key) and not getattr(self, needed):
                 raise InputError(f"this is for a simulator with a `{needed}`. Remove it.", key)
+        if self.vectorized and self.measure:
+            raise InputError("calls that are made together cannot be timed singly. Remove it.", "vectorized")
+        if self.vectorized and len({frozenset(each or ()) for each in (self.arms or {}).values()}) > 1:
+            raise InputError("for arrays, every arm needs the same parameters.", "arms")
         arms = len(self.parameters)
         for means in self.means.values() if isinstance(self.means, dict) else [self.means]:
             if means and len(means) != arms:
@@ -277,6 +290,8 @@ class Simulator(Problem):
         return self.timeout * (2 if self.measure else 1) if self.function and self.timeout else None
 
     def runner(self) -> Runner:
+        if self.function and self.vectorized:
+            return VectorRunner(self.function, self.is_paired)
         program = ProgramRunner(
             self.command or [], self.folder.absolute(), self.timeout, self.pattern, not self.measure
         )
@@ -284,10 +299,15 @@ class Simulator(Problem):
         return TimedRunner(runner) if self.measure else runner
 
     def caller(self) -> Caller:
-        return Caller(self.runner(), self.setting(), self.parameters, self.retries or 0)
+        parts = self.runner(), self.setting(), self.parameters, self.retries or 0
+        if not (self.function and self.vectorized):
+            return Caller(*parts)
+        if isinstance(self.parameters, Grid):
+            return VectorCaller(*parts, columns=self.parameters.columns)
+        return VectorCaller(*parts, columns=Table(self.function.typed(list(self.parameters))).columns)
 
     def population(self) -> Population:
-        return Simulated(self)
+        return (SimulatedTogether if self.vectorized else Simulated)(self)
 
 
 def _content_of(path: Path) -> str | None:

@@ -1,5 +1,6 @@
 """Calling a user's simulator once: a Python function, or a program. Workers import no more than this."""
 
+import inspect
 import json
 import os
 import re
@@ -16,7 +17,7 @@ from typing import IO, Any, TypeAlias
 
 import numpy as np
 
-from ranksel.core.errors import KilledError, UserCodeError
+from ranksel.core.errors import InputError, KilledError, UserCodeError
 from ranksel.core.files import for_system
 from ranksel.user_code.function import GivenFunction, UserFunction
 from ranksel.user_code.loading import describe_failure
@@ -44,6 +45,32 @@ class FunctionRunner:
                 return function(np.random.default_rng(seed), **self.function.typed(parameters))
         except (Exception, SystemExit) as error:
             raise UserCodeError(f"it raised {describe_failure(self.function.files, error)}") from None
+
+
+@dataclass(frozen=True)
+class VectorRunner(FunctionRunner):
+    """Makes many calls at once: each parameter is an array, and so are the seeds."""
+
+    needs_seeds: bool
+
+    def load(self) -> None:
+        if self.needs_seeds and not self._takes_seeds:
+            raise InputError(
+                f"for common random numbers, {self.function} must take each call's seed. Give it a parameter "
+                "`seeds`, and take all its randomness from that."
+            )
+
+    def __call__(self, parameters: dict[str, Any], seed: Any) -> object:
+        self.load()
+        return super().__call__(
+            parameters | {"seeds": seed.astype(np.int64)} if self._takes_seeds else parameters, seed
+        )
+
+    @property
+    def _takes_seeds(self) -> bool:
+        with suppress(ValueError, TypeError):
+            return "seeds" in inspect.signature(self.function.function).parameters
+        return False
 
 
 @dataclass(frozen=True)

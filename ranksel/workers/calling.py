@@ -8,8 +8,10 @@ from queue import Empty, SimpleQueue
 from threading import Event, Lock, Thread
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
 from ranksel.core.errors import KilledError, UserCodeError
-from ranksel.problems.caller import Caller
+from ranksel.problems.caller import Caller, Run, VectorCaller
 from ranksel.problems.results import Result
 from ranksel.problems.simulator import Simulator
 from ranksel.user_code.programs import end_programs
@@ -18,8 +20,6 @@ from ranksel.workers.own_process import OwnProcess, pickled
 
 # A call that Ctrl-C or a shutdown has ended is no failure, so the run gets this long to hear of it too.
 SECONDS_FOR_A_SIGNAL = 0.5
-# Makes one call somewhere, given its parameters and its seed.
-Run: TypeAlias = Callable[[dict[str, Any], int], object]
 
 
 @dataclass(frozen=True)
@@ -39,48 +39,49 @@ class Outcome(NamedTuple):
     result: Result | str
 
 
-Save: TypeAlias = Callable[[Outcome], None]
+Save: TypeAlias = Callable[[list[Outcome]], None]
 
 
 class Jobs:
     """With no `runs`, calls are made one at a time in this thread, as their outcomes are asked for.
 
-    Each outcome goes to `save` at once, from the thread that waited for it, and one at a time.
+    A job takes a lot of calls at a time, which is one unless the simulator takes arrays. Their outcomes go
+    to `save` at once, from the thread that waited for them, and never from two threads together.
     """
 
     def __init__(self, caller: Caller, runs: Sequence[Run], save: Save) -> None:
-        self._save, self._saving = save, Lock()
+        self._save, self._saving, self.largest_lot = save, Lock(), caller.most_at_once
         self.size, self.unfinished, self.busy_seconds = len(runs) or 1, 0, 0.0
         self._caller, self._is_inline, self._is_closed = caller, not runs, Event()
         self._places = {name: at for at, name in enumerate(caller.setting.names)}
-        self._waiting: SimpleQueue[Call | None] = SimpleQueue()
-        self._finished: SimpleQueue[tuple[Outcome | BaseException, float]] = SimpleQueue()
+        self._waiting: SimpleQueue[Sequence[Call]] = SimpleQueue()
+        self._finished: SimpleQueue[tuple[list[Outcome] | BaseException, int, float]] = SimpleQueue()
         for run in runs:
             Thread(target=self._work, args=(run,), daemon=True).start()
 
-    def start(self, calls: Sequence[Call]) -> None:
-        for call in calls:
-            self._waiting.put(call)
+    def start(self, calls: Sequence[Call], lot: int) -> None:
+        for first in range(0, len(calls), lot):
+            self._waiting.put(calls[first : first + lot])
         self.unfinished += len(calls)
 
-    def outcome(self, seconds: float) -> Outcome | None:
-        """The next to finish, if one does in time. An error that is no failure of a call is raised."""
+    def outcomes(self, seconds: float) -> list[Outcome]:
+        """Of the next lot to finish, if one does in time. An error that is no failure of a call is raised."""
         if self._is_inline and not self._waiting.empty():
             self._make(self._waiting.get(), None)
         try:
-            outcome, took = self._finished.get(timeout=max(seconds, 0))
+            outcomes, size, took = self._finished.get(timeout=max(seconds, 0))
         except Empty:
-            return None
-        self.unfinished, self.busy_seconds = self.unfinished - 1, self.busy_seconds + took
-        if isinstance(outcome, BaseException):
-            raise outcome
-        return outcome
+            return []
+        self.unfinished, self.busy_seconds = self.unfinished - size, self.busy_seconds + took
+        if isinstance(outcomes, BaseException):
+            raise outcomes
+        return outcomes
 
     def withdraw(self) -> None:
         """The calls that have not begun."""
         with suppress(Empty):
-            while self._waiting.get_nowait():
-                self.unfinished -= 1
+            while lot := self._waiting.get_nowait():
+                self.unfinished -= len(lot)
 
     def close(self) -> None:
         """What finishes from now on was cut short by the closing, and so has no outcome."""
@@ -88,7 +89,7 @@ class Jobs:
             self._is_closed.set()
         self.withdraw()
         for _ in range(self.size * (not self._is_inline)):
-            self._waiting.put(None)
+            self._waiting.put(())
 
     def describe(self, call: Call, cause: str) -> str:
         return self._caller.failure(self._places[call.arm], call.seed, cause)
@@ -99,25 +100,30 @@ class Jobs:
                 raise InterruptedError
             return run(parameters, seed)
 
-        while call := self._waiting.get():
+        while lot := self._waiting.get():
             try:
-                self._make(call, unless_closed)
+                self._make(lot, unless_closed)
             except BaseException as error:
                 if not self._is_closed.is_set():
-                    self._finished.put((error, 0.0))
+                    self._finished.put((error, len(lot), 0.0))
 
-    def _make(self, call: Call | None, run: Run | None) -> None:
-        assert call
+    def _make(self, lot: Sequence[Call], run: Run | None) -> None:
         started = time.monotonic()
-        try:
-            result: Result | str = self._caller(self._places[call.arm], call.seed, run)
-        except UserCodeError as error:
-            result = str(error)
-            self._is_closed.wait(SECONDS_FOR_A_SIGNAL * isinstance(error, KilledError))
+        outcomes = list(map(Outcome, lot, self._results(lot, run)))
         with self._saving:
             if not self._is_closed.is_set():
-                self._save(outcome := Outcome(call, result))
-                self._finished.put((outcome, time.monotonic() - started))
+                self._save(outcomes)
+                self._finished.put((outcomes, len(lot), time.monotonic() - started))
+
+    def _results(self, lot: Sequence[Call], run: Run | None) -> list[Result | str]:
+        arms, seeds = [self._places[call.arm] for call in lot], [call.seed for call in lot]
+        if isinstance(self._caller, VectorCaller):
+            return self._caller.many(np.array(arms), np.array(seeds), run)
+        try:
+            return [self._caller(arms[0], seeds[0], run)]
+        except UserCodeError as error:
+            self._is_closed.wait(SECONDS_FOR_A_SIGNAL * isinstance(error, KilledError))
+            return [str(error)]
 
 
 @contextmanager
