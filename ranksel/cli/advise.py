@@ -1,6 +1,5 @@
 """`ranksel advise`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -121,4 +120,9 @@ def print_advice(advice: "Advice", format: Format) -> None:
         return
     for line in filter(None, [advice.reading, *advice.notes]):
         note(line)
-    print(as_json(asdict(advice)) if format is Format.JSON else as_csv(rows_of(advice)), end="")
+    print(
+        as_json(vars(advice) | {"arms": list(map(vars, advice.arms))})
+        if format is Format.JSON
+        else as_csv(rows_of(advice)),
+        end="",
+    )

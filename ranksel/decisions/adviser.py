@@ -18,7 +18,6 @@ from ranksel.decisions.verdicts import Verdicts
 from ranksel.estimators.glm import Glm, GlmFit
 from ranksel.estimators.mean import SampleMeans
 from ranksel.maths.families import NORMAL
-from ranksel.maths.posterior import chances_of_best
 from ranksel.policies.block import Block, Task
 from ranksel.policies.budget.least_regret import LeastRegret
 from ranksel.policies.confidence.challenger import Challenger
@@ -125,7 +124,7 @@ class Adviser:
             block.tally.counts.ravel().astype(np.int64).tolist(),
             *map(_known, picture[:3]),
             (
-                chances_of_best(picture.draws, len(names), sign)
+                estimates.chances_of_leading(picture, seen, sign, features is None)
                 if is_plain
                 else estimates.chances_in(sieve, seen)
             ).tolist(),

@@ -15,6 +15,8 @@ from ranksel.tables.observations import Observations
 LEAST_VALUES, LEAST_DIFFERENCES = 3, 8
 # Of the leader's closest rivals, so many have their differences looked at.
 MOST_RIVALS = 50
+# Repeats are looked for in so many of the most sampled arms.
+MOST_JUDGED = 1000
 
 
 def repeats_notes(outputs: Mapping[str, Observations]) -> list[str]:
@@ -24,11 +26,13 @@ def repeats_notes(outputs: Mapping[str, Observations]) -> list[str]:
 
 
 def _repeats_notes(seen: Observations) -> list[str]:
-    ends = np.bincount(seen.arms, minlength=len(seen.names)).cumsum()
-    pairs = zip(
-        seen.names, np.split(seen.values[np.argsort(seen.arms, kind="stable")], ends[:-1]), strict=True
-    )
-    judged = [(name, Counter(own.tolist())) for name, own in pairs if len(own) >= LEAST_VALUES]
+    counts = np.bincount(seen.arms, minlength=len(seen.names))
+    arms = np.sort(np.argsort(-counts, kind="stable")[:MOST_JUDGED])
+    values, ends = seen.values[np.argsort(seen.arms, kind="stable")], counts.cumsum()
+    judged = [
+        (seen.names[arm], Counter(values[ends[arm] - counts[arm] : ends[arm]].tolist()))
+        for arm in arms[counts[arms] >= LEAST_VALUES]
+    ]
     none_varies = all(len(times) == 1 for _, times in judged)
     for name, times in judged:
         if none_varies or _repeats_by_no_chance(times):

@@ -8,11 +8,13 @@ from ranksel.core.arrays import Bools, Floats
 from ranksel.estimators.glm import GlmFit
 from ranksel.maths.families import NORMAL, implied_variances
 from ranksel.maths.intervals import Z_95
-from ranksel.maths.posterior import Draws, independent_draws, intervals, paired_draws
+from ranksel.maths.posterior import Draws, chances_of_best, independent_draws, intervals, paired_draws
 from ranksel.problems.observed import family_of, tally_of
 from ranksel.questions.sieve import Sieve
 from ranksel.stopping.seen import Seen
 from ranksel.tables.observations import Observations
+
+MOST_DRAWN = 5000
 
 
 class Picture(NamedTuple):
@@ -41,10 +43,27 @@ def of_table(observations: Observations) -> Picture:
     return separately(Seen(tally, family, None, tally.counts))
 
 
+def chances_of_leading(picture: Picture, seen: Seen, sign: int, is_separate: bool) -> Floats:
+    """Of very many independent arms, only those that are fewest standard errors behind are given any."""
+    counts, means, variances = map(np.ravel, seen.arms)
+    if len(means) <= MOST_DRAWN or seen.tally.rounds or not is_separate:
+        return chances_of_best(picture.draws, len(means), sign)
+    errors, values = np.sqrt(variances / np.maximum(counts, 1)), np.where(counts > 0, sign * means, -np.inf)
+    near = np.argsort(((values - errors).max() - values) / errors, kind="stable")[:MOST_DRAWN]
+    chances = np.zeros(len(means))
+    draws = independent_draws(seen.family.code, counts[near], means[near], variances[near])
+    chances[near] = chances_of_best(draws, len(near), sign)
+    return chances
+
+
 def chances_in(sieve: Sieve, seen: Seen) -> Floats:
     """Of being in the answer, by seeded simulation, with the outputs taken as independent."""
     rng, arms = np.random.default_rng(0), len(seen.means)
-    size, totals, sources = int(np.clip(100_000 // arms, 25, 2500)), np.zeros(arms), []
+    size, totals, sources = (
+        int(np.clip(100_000 // arms, min(25, 1 + 2_000_000 // arms), 2500)),
+        np.zeros(arms),
+        [],
+    )
     for own in seen.outputs:
         counts, means, _ = map(np.ravel, own.tally.arrays)
         variances = own.variances.ravel() * ~own.is_fixed
