@@ -20,7 +20,7 @@ from ranksel.stopping.evidence import DISCORDANT, STUDENT, log_evidence, prior, 
 from ranksel.stopping.promises import claim
 from ranksel.stopping.proven import Proven
 from ranksel.stopping.seen import Seen
-from ranksel.stopping.thresholds import for_martingales
+from ranksel.stopping.thresholds import for_martingales, is_crowded
 
 # Each variance is raised to its blend with this many samples' worth of the pooled one.
 POOLED_SAMPLES = 5.0
@@ -40,6 +40,8 @@ class Asymptotic(Proven):
     def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
         if aim.is_paired and seen.paired_kind == DISCORDANT:  # exact, and no dearer
             return super().progress(seen, aim, duels, deltas, is_thorough)
+        if not aim.is_paired and is_crowded(*duels.sides):  # the winner's credit saves more than a mixture
+            return super().progress(_as_known(seen), aim, duels, deltas, is_thorough)
         if aim.is_paired:
             differences, kind = seen.differences(duels), STUDENT
             costs, (sizes, _, variances, _) = differences.statistics(aim.indifference), differences

@@ -5,6 +5,7 @@ m + margin. So the duel is won when, at every m, the two arms' evidence against 
 """
 
 import math
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,13 +13,16 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import inlined, kernel
 from ranksel.maths.families import BERNOULLI, NORMAL, divergence, variance_function
 from ranksel.stopping.evidence import STUDENT, Summary, log_evidence
+from ranksel.stopping.thresholds import Floor
 
-# Where evidence is multiplied, each arm's prior puts this much on no effect, which is then its least M.
-NO_EFFECT = 0.1
 # About what a mixture gives up against the likelihood ratio, and less than it ever does in a duel.
 USUAL_PENALTY, LEAST_PENALTY = 1.4, 0.5
 # The search gives up on a stretch of levels that is narrower than this share of them all.
 FINEST = 1 / 1024
+# In a product the corner is rounded, and the weakest level is where the evidence is about this much short.
+SOFTNESS = 1.2
+# Those of the arm with the higher mean, and of the other.
+Floors: TypeAlias = tuple[Floor, Floor]
 
 
 @inlined
@@ -44,29 +48,64 @@ def hold_duels(
     lows: Ints,
     margin: float,
     thresholds: Floats,
+    floors: Floors,
     is_thorough: bool,
 ) -> Floats:
     """Each duel's progress. The search of every level waits until all hold at their likeliest one."""
-    progress = np.empty(highs.shape)
+    progress, credit = np.empty(highs.shape), max(floors[0].least, floors[1].least, 0.0)
+    is_high_credited = floors[0].least > 0
     for r, threshold in enumerate(thresholds):
-        hurdle, all_hold = threshold + 2 * USUAL_PENALTY, True
+        hurdle, all_hold = threshold - credit + 2 * USUAL_PENALTY, True
+        winner, corner = -1, 0.0
         for pair in range(len(highs)):
             high = summary(counts, means, variances, highs[pair, r], r)
             low = summary(counts, means, variances, lows[pair, r], r)
             cost, level = meeting(kind, high, low, margin)
-            holds = cost >= threshold + LEAST_PENALTY
+            holds = cost >= threshold - credit + LEAST_PENALTY
             if holds and cost < math.inf:
-                evidence = _floored(kind, chances, low, level + margin, -1.0)
-                if kind != STUDENT or evidence < threshold:  # else the other arm can only add to it
-                    evidence += _floored(kind, chances, high, level, 1.0)
-                holds, cost = evidence >= threshold, max(evidence + 2 * USUAL_PENALTY, 0.1)
+                if credit:  # the loser is on its own as far as the winner's corner
+                    if winner != (winner := highs[pair, r] if is_high_credited else lows[pair, r]):
+                        own, side = (high, 1.0) if is_high_credited else (low, -1.0)
+                        corner = _corner(kind, chances, own, side, credit)
+                    level = min(level, corner) if is_high_credited else max(level, corner - margin)
+                    first, last = _levels(kind, high, low, margin)
+                    level = min(max(level, first), last)
+                evidence = _floored(kind, chances, low, level + margin, -1.0, floors[1])
+                if evidence + floors[0].least < threshold:  # else the other arm can only add to it
+                    evidence += _floored(kind, chances, high, level, 1.0, floors[0])
+                else:
+                    evidence = threshold
+                holds, cost = evidence >= threshold, max(evidence - credit + 2 * USUAL_PENALTY, 0.1)
             progress[pair, r], all_hold = share_of(cost, hurdle, holds), all_hold and holds
         for pair in range(len(highs) if all_hold or is_thorough else 0):
             high = summary(counts, means, variances, highs[pair, r], r)
             low = summary(counts, means, variances, lows[pair, r], r)
-            if progress[pair, r] == 1 and not holds_throughout(kind, chances, high, low, margin, threshold):
+            if progress[pair, r] == 1 and not holds_throughout(
+                kind, chances, high, low, margin, threshold, floors
+            ):
                 progress[pair, r] = share_of(hurdle, hurdle, False)
     return progress
+
+
+@kernel
+def _corner(kind: int, chances: Floats, arm: Summary, side: float, credit: float) -> float:
+    """About the level at which a winner's own evidence overtakes its credit."""
+    count, mean, variance = arm
+    wanted = credit if kind == STUDENT else credit - SOFTNESS
+    cost = wanted + USUAL_PENALTY
+    for _ in range(4):
+        level = mean - side * math.sqrt(2 * cost * variance / count)
+        if kind not in (NORMAL, STUDENT):
+            level = min(max(level, 0.0), 1.0 if kind == BERNOULLI else math.inf)
+        cost *= min(
+            max(
+                (wanted + USUAL_PENALTY)
+                / max(log_evidence(kind, chances, arm, level, side) + USUAL_PENALTY, 0.1),
+                0.5,
+            ),
+            2.0,
+        )
+    return level
 
 
 @kernel
@@ -124,26 +163,30 @@ def _levels(kind: int, high: Summary, low: Summary, margin: float) -> tuple[floa
 
 @kernel
 def holds_throughout(
-    kind: int, chances: Floats, high: Summary, low: Summary, margin: float, threshold: float
+    kind: int, chances: Floats, high: Summary, low: Summary, margin: float, threshold: float, floors: Floors
 ) -> bool:
     """As the level rises one arm's evidence falls and the other's grows, so a stretch's ends bound it."""
     first, last = _levels(kind, high, low, margin)
     if last < first:
         return True
-    start, stride, grown = 0.0, 1 / 8, _floored(kind, chances, low, first + margin, -1.0)
+    start, stride, grown = 0.0, 1 / 8, _floored(kind, chances, low, first + margin, -1.0, floors[1])
     while start < 1 and stride > FINEST:
         end = min(start + stride, 1.0)
         level = first + end * (last - first)
-        if _floored(kind, chances, high, level, 1.0) + grown >= threshold:
-            start, stride, grown = end, 1.5 * stride, _floored(kind, chances, low, level + margin, -1.0)
+        if _floored(kind, chances, high, level, 1.0, floors[0]) + grown >= threshold:
+            start, stride, grown = (
+                end,
+                1.5 * stride,
+                _floored(kind, chances, low, level + margin, -1.0, floors[1]),
+            )
         else:
             stride /= 2
     return start == 1
 
 
 @kernel
-def _floored(kind: int, chances: Floats, arm: Summary, level: float, side: float) -> float:
+def _floored(kind: int, chances: Floats, arm: Summary, level: float, side: float, floor: Floor) -> float:
     evidence = log_evidence(kind, chances, arm, level, side)
-    if kind == STUDENT:  # its threshold is for the most that evidence ever reaches, which starts at 0
-        return max(evidence, 0.0)
-    return float(np.logaddexp(math.log(NO_EFFECT), math.log1p(-NO_EFFECT) + evidence))
+    if kind == STUDENT:
+        return max(evidence, floor.least)
+    return float(np.logaddexp(floor.least, math.log(floor.share) + evidence))

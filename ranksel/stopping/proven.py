@@ -20,7 +20,7 @@ from ranksel.stopping.mixtures import effective_counts, penalties
 from ranksel.stopping.promises import assumption, claim
 from ranksel.stopping.seen import Seen
 from ranksel.stopping.t_sequence import t_radii
-from ranksel.stopping.thresholds import for_martingales, for_separate_arms
+from ranksel.stopping.thresholds import for_martingales, for_products, for_separate_arms
 
 
 class Proven(Rule):
@@ -30,24 +30,18 @@ class Proven(Rule):
 
     def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
         """A wrong answer needs an arm outside the true one to win its duel with an arm inside."""
-        thresholds = for_martingales(math.prod(duels.sides), deltas)
         if aim.is_paired:
-            kind = seen.paired_kind
+            kind, thresholds = seen.paired_kind, for_martingales(math.prod(duels.sides), deltas)
             return hold_paired_duels(
                 kind, prior_for(kind), *seen.differences(duels)[:3], aim.indifference, thresholds
             )
-        if (kind := seen.kind) == STUDENT:
-            thresholds = for_separate_arms(*duels.sides, deltas)
-        return hold_duels(
-            kind,
-            prior_for(kind),
-            *seen.arms,
-            duels.highs,
-            duels.lows,
-            aim.indifference,
-            thresholds,
-            is_thorough,
+        kind = seen.kind
+        thresholds, winner, loser = (for_separate_arms if kind == STUDENT else for_products)(
+            *duels.sides, deltas
         )
+        floors = (winner, loser) if duels.highs is duels.insiders else (loser, winner)
+        pairs = *seen.arms, duels.highs, duels.lows
+        return hold_duels(kind, prior_for(kind), *pairs, aim.indifference, thresholds, floors, is_thorough)
 
     def beyond(self, seen: Seen, level: float, side: int, deltas: Floats) -> Floats:
         arms, kind = (*seen.tally.arrays[:2], seen.variances), seen.kind

@@ -63,7 +63,9 @@ def test_with_no_margin_it_is_a_sign_test_of_the_discordant_pairs():
 
 def test_the_threshold_of_two_arms_is_a_gamma_quantile():
     deltas = np.array([0.3, 0.05, 1e-6, 1e-100])
-    assert for_separate_arms(1, 1, deltas) - stats.gamma.isf(deltas, 2) == pytest.approx([1e-4] * 4, abs=1e-6)
+    assert for_separate_arms(1, 1, deltas).thresholds - stats.gamma.isf(deltas, 2) == pytest.approx(
+        [1e-4] * 4, abs=1e-6
+    )
 
 
 @pytest.mark.parametrize(("inside", "outside"), [(1, 9), (3, 7), (1, 99_999), (500, 1500)])

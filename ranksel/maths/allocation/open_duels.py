@@ -4,6 +4,8 @@ The arms in the answer and those outside it get what balances their Σ n²/v, as
 Within a side, samples go to the least z²/2 + log n, where z is that of an arm's weakest open duel with the
 margin added to the lead. Without the logarithm, two close arms could starve the best one. Where the variance
 follows from the mean, both arms of a duel are given that of their pooled mean.
+Where winners have a credit, of so many times the evidence that a loser needs, a duel is about won when
+two confidence bounds part. The cheapest way there balances Σ √(n³/v) instead, the winners' over √credit.
 Paired arms gain only from the rounds that they share, so there the open ones advance together.
 """
 
@@ -31,6 +33,7 @@ def quotas_for_duels(
     progress: Floats,
     margin: float,
     is_paired: bool,
+    credit: float,
     total: int,
 ) -> Floats:
     """Means are signed. A duel is open while its progress is below 1, and if none is, all count as open."""
@@ -64,25 +67,34 @@ def quotas_for_duels(
                 elif index < indices[arm]:
                     indices[arm], sides[arm], at_meeting[arm] = index, side, v
                     slopes[arm] = (cost * v / (n * spread) + 1.0) / n
-        inside = total if is_paired else _share_of_insiders(counts, at_meeting, sides, total, r)
+        inside = total if is_paired else _share_of_insiders(counts, at_meeting, sides, credit, total, r)
         level_up(indices, slopes, sides, INSIDE, inside, quotas, r)
         level_up(indices, slopes, sides, OUTSIDE, total - inside, quotas, r)
     return quotas
 
 
 @inlined
-def _share_of_insiders(counts: Floats, variances: Floats, sides: Ints, total: int, r: int) -> float:
+def _share_of_insiders(
+    counts: Floats, variances: Floats, sides: Ints, credit: float, total: int, r: int
+) -> float:
     """The part of the total that leaves their Σ n²/v nearest to that of the outsiders."""
     inner = outer = inner_samples = outer_samples = 0.0
     for arm, side in enumerate(sides):
         n = counts[arm, r]
         if side == INSIDE:
-            inner, inner_samples = inner + n * n / variances[arm], inner_samples + n
+            inner, inner_samples = inner + _weight(n, variances[arm], credit), inner_samples + n
         elif side == OUTSIDE:
-            outer, outer_samples = outer + n * n / variances[arm], outer_samples + n
-    ratio = math.sqrt(outer / inner)
+            outer, outer_samples = outer + _weight(n, variances[arm], credit), outer_samples + n
+    ratio = (outer / inner * math.sqrt(credit)) ** (2 / 3) if credit else math.sqrt(outer / inner)
     share = (ratio * (1 + total / outer_samples) - 1) / (1 / inner_samples + ratio / outer_samples)
+    if credit:  # among so many, a new leader is mostly just lucky, which a few more samples will show
+        share = min(share, max(inner_samples / 3, 8.0))
     return min(max(share, 0.0), total)
+
+
+@inlined
+def _weight(count: float, variance: float, credit: float) -> float:
+    return count * math.sqrt(count / variance) if credit else count * count / variance
 
 
 @inlined

@@ -14,6 +14,7 @@ from ranksel.policies.budget.least_regret import shrunk_variances
 from ranksel.stopping.base import Standing
 from ranksel.stopping.evidence import STUDENT
 from ranksel.stopping.seen import Seen
+from ranksel.stopping.thresholds import is_crowded
 
 # A large batch is planned in parts of this share of the samples before each.
 PART = 0.05
@@ -65,7 +66,9 @@ class OfDuels(Outlook):
         assert standing.progress is not None
         super().__init__(block, standing.progress, initial)
         self._duels, self._variances = standing.duels, planning_variances(seen)
-        self._means = block.task.sign * seen.means
+        self._means, self._credit = block.task.sign * seen.means, 0.0
+        if is_crowded(inside := self._duels.sides[0], outside := self._duels.sides[1]):
+            self._credit = (math.log(outside) + 2.5) / (math.log(inside / block.task.deltas[0]) + 2.5)
         if not self.counts.all():
             leaders = np.take_along_axis(self._means, self._duels.insiders[:1], 0)
             self._means = np.where(self.counts > 0, self._means, leaders)
@@ -74,7 +77,13 @@ class OfDuels(Outlook):
         task = self._block.task
         arms = task.setting.family.code, self.counts, self._means, self._variances
         return quotas_for_duels(
-            *arms, *self._duels[:2], self.progress, task.aim.indifference, task.aim.is_paired, total
+            *arms,
+            *self._duels[:2],
+            self.progress,
+            task.aim.indifference,
+            task.aim.is_paired,
+            self._credit,
+            total,
         )
 
     def _spreads(self, counts: Floats) -> Floats:
