@@ -19,6 +19,8 @@ from ranksel.maths.lasso.search import nearest_error
 FLOOR = 0.1
 # The search for γ gives up after about this many operations, some seconds' worth.
 MOST_WORK = 4e9
+# Up to so many, there is nothing to gain from fewer directions.
+FEW_ARMS = 50
 
 
 class Error(NamedTuple):
@@ -44,9 +46,10 @@ class Instance:
         if penalty == 0:
             return self._least_squares_error(shares)
         walls = len(self.columns) if self._masks.shape[1] == 1 else 30
-        cells = int(most_work / (4 * walls * len(shares) ** 2)) + 1
+        arms, directions = len(shares), self._directions(shares)
+        cells = int(most_work / (4 * walls * arms * directions.shape[1])) + 1
         low, high, *where = nearest_error(
-            self.columns, self._masks, shares, self.means, self.sds, self.best, penalty, cells
+            self.columns, self._masks, shares, self.means, self.sds, directions, self.best, penalty, cells
         )
         return Error(low, low == high, *where)
 
@@ -66,6 +69,11 @@ class Instance:
             weights = floored_shares(free := free / free.sum())
         return best
 
+    def _directions(self, shares: Floats) -> Floats:
+        if len(shares) <= max(len(self.columns), FEW_ARMS):
+            return np.eye(len(shares))
+        return np.ascontiguousarray(np.linalg.qr((self.columns * np.sqrt(shares) * self.sds).T)[0])
+
     @cached_property
     def _masks(self) -> Ints:
         return facet_masks(self.columns)
@@ -73,14 +81,17 @@ class Instance:
     def _least_squares_error(self, shares: Floats) -> Error:
         roots = np.sqrt(shares)
         basis = span_of(self.columns.T * roots[:, None])
-        smoother = basis @ basis.T * roots / roots[:, None]
-        contrasts = np.delete(smoother[self.best] - smoother, self.best, axis=0)
-        leads, spreads = np.maximum(contrasts @ self.means, 0), contrasts**2 @ (self.sds**2 / shares)
-        is_twin = np.abs(contrasts).max(axis=1) < 1e-12
+        # The fitted means are left @ right @ ȳ, a product that is never formed.
+        left, right, variances = basis / roots[:, None], basis.T * roots, self.sds**2 / shares
+        contrasts = np.delete(left[self.best] - left, self.best, axis=0)
+        leads = np.maximum(contrasts @ (right @ self.means), 0)
+        spreads = ((contrasts @ ((right * variances) @ right.T)) * contrasts).sum(axis=1)
+        is_twin = np.abs(contrasts).max(axis=1, initial=0) <= 1e-12 * np.abs(left).max(initial=0)
         rates = np.where(is_twin, 0.0, leads**2 / np.maximum(2 * spreads, 1e-200))
         rival = rates.argmin()
-        noise = -contrasts[rival] * self.sds**2 / shares * (leads[rival] / max(spreads[rival], 1e-200))
-        return Error(float(rates[rival]), True, noise, self.means + noise - smoother @ (self.means + noise))
+        noise = -(contrasts[rival] @ right) * variances * (leads[rival] / max(spreads[rival], 1e-200))
+        moved = self.means + noise
+        return Error(float(rates[rival]), True, noise, moved - left @ (right @ moved))
 
 
 def floored_shares(free: Floats) -> Floats:

@@ -2,7 +2,8 @@
 
 On each signed support the fit is affine in ȳ, and the ȳ with that support form a polyhedron, a cell. The
 search starts in the truth's cell, and crosses to neighbours nearest first, until those left are further
-than the nearest false selection. It works in t = √α (ȳ - μ) / σ, so that γ = |t|² / 2.
+than the nearest false selection. It works in t = √α (ȳ - μ) / σ, so that γ = |t|² / 2. The fit sees t only
+through the features, so with many arms t is kept to the few `directions` that they span.
 """
 
 import heapq
@@ -25,6 +26,7 @@ def nearest_error(
     shares: Floats,
     means: Floats,
     sds: Floats,
+    directions: Floats,
     best: int,
     penalty: float,
     most_cells: int,
@@ -36,17 +38,23 @@ def nearest_error(
     features, arms = columns.shape
     roots = np.sqrt(shares)
     scaled, origin = columns * roots, means * roots
-    rows, gaps, y = np.empty((2 * features + 1, arms)), np.empty(2 * features + 1), np.empty(2 * features + 1)
-    t, noise, residual, upper = np.empty(arms), np.zeros(arms), np.zeros(arms), math.inf
+    loads, terms = directions * sds.reshape(arms, 1), directions.shape[1]
+    rows, gaps, y = (
+        np.empty((2 * features + 1, terms)),
+        np.empty(2 * features + 1),
+        np.empty(2 * features + 1),
+    )
+    t, noise, residual, upper = np.empty(terms), np.zeros(arms), np.zeros(arms), math.inf
     supports = [np.flatnonzero(signed_fit(columns, shares, means, penalty))]
     seen, queue = {_key(supports[0])}, [(0.0, 0)]
     while queue and queue[0][0] < upper and most_cells:
         support, most_cells = supports[heapq.heappop(queue)[1]], most_cells - 1
         walls = walls_of(masks, support)
-        fit, n = _cell(scaled, origin, sds, penalty, support, walls, rows, gaps), len(walls)
+        fit, n = _cell(scaled, origin, sds, loads, penalty, support, walls, rows, gaps), len(walls)
         distance = least_norm(rows[:n], gaps[:n], upper, y[:n], t) if len(fit) else math.inf
         if not distance < upper:
             continue
+        before, nearest = upper, np.empty(terms)
         for rival in range(arms):
             lead = fit[best] / roots[best] - fit[rival] / roots[rival]
             size = _length(fit[best]) / roots[best] + _length(fit[rival]) / roots[rival]
@@ -55,10 +63,10 @@ def nearest_error(
                 math.inf if rival == best else least_norm(rows[: n + 1], gaps[: n + 1], upper, y[: n + 1], t)
             )
             if found < upper:
-                upper = found
-                for k in range(arms):
-                    noise[k] = sds[k] * t[k] / roots[k]
-                    residual[k] = means[k] + noise[k] - (fit[k, -1] + (fit[k, :-1] * t).sum()) / roots[k]
+                upper, nearest[:] = found, t
+        for k in range(arms if upper < before else 0):
+            noise[k] = (loads[k] * nearest).sum() / roots[k]
+            residual[k] = means[k] + noise[k] - (fit[k, -1] + (fit[k, :-1] * nearest).sum()) / roots[k]
         for place, wall in enumerate(walls):
             at_least = max(distance, gaps[place] ** 2)  # a neighbour is reached through its wall
             if at_least < upper:
@@ -106,6 +114,7 @@ def _cell(
     scaled: Floats,
     origin: Floats,
     sds: Floats,
+    loads: Floats,
     penalty: float,
     support: Ints,
     walls: Ints,
@@ -116,37 +125,39 @@ def _cell(
 
     Wall 2j or 2j + 1 is where feature j enters or leaves with a positive or a negative sign.
     """
-    arms, size = len(origin), len(support)
-    chosen, gram, theta = np.empty((arms, size)), np.empty((size, size)), np.empty((arms + 1, size))
+    (arms, terms), size = loads.shape, len(support)
+    chosen, gram, theta = np.empty((arms, size)), np.empty((size, size)), np.zeros((terms + 1, size))
     for place, member in enumerate(support):
         for k in range(arms):
             chosen[k, place] = (1 - 2 * (member % 2)) * scaled[member // 2, k]
     cholesky.weighted_gram(chosen, np.ones(arms), gram)
     diagonal = np.diag(gram).copy()
     if not cholesky.factor(gram) or (np.diag(gram) ** 2 * diagonal > 1e13).any():
-        return np.empty((0, arms + 1))
-    cholesky.combine(chosen, origin, theta[arms])
+        return np.empty((0, terms + 1))
+    cholesky.combine(chosen, origin, theta[terms])
     for place in range(size):
-        theta[arms, place] -= penalty
+        theta[terms, place] -= penalty
         for k in range(arms):
-            theta[k, place] = chosen[k, place] * sds[k]
-    fit, rest, affine = np.empty((arms, arms + 1)), np.empty((arms, arms + 1)), np.empty(arms + 1)
-    for term in range(arms + 1):
+            for term in range(terms):
+                theta[term, place] += chosen[k, place] * loads[k, term]
+    fit, rest = np.empty((arms, terms + 1)), np.empty((arms, terms + 1))
+    fitted, affine = np.empty(arms), np.empty(terms + 1)
+    for term in range(terms + 1):
         cholesky.solve(gram, theta[term])
-        cholesky.multiply(chosen, theta[term], affine)
+        cholesky.multiply(chosen, theta[term], fitted)
         for k in range(arms):
-            fit[k, term] = affine[k]
-            rest[k, term] = (origin[k] if term == arms else sds[k] * (k == term)) - affine[k]
+            fit[k, term] = fitted[k]
+            rest[k, term] = (origin[k] if term == terms else loads[k, term]) - fitted[k]
     unit = 1e-10 * (_length(sds) + 1e-4 * _length(origin))
     for row, wall in enumerate(walls):
         cholesky.combine(rest, scaled[wall // 2], affine)
-        for term in range(arms + 1):  # λ ∓ z_j·r ≥ 0
-            affine[term] = penalty * (term == arms) - (1 - 2 * (wall % 2)) * affine[term]
+        for term in range(terms + 1):  # λ ∓ z_j·r ≥ 0
+            affine[term] = penalty * (term == terms) - (1 - 2 * (wall % 2)) * affine[term]
         noise = unit * _length(scaled[wall // 2])
         for place, member in enumerate(support):
             if member == wall:  # θ_j ≥ 0
                 noise = unit / _length(scaled[wall // 2])
-                for term in range(arms + 1):
+                for term in range(terms + 1):
                     affine[term] = theta[term, place]
         _set_wall(affine, noise, rows, gaps, row)
     return fit
