@@ -1,10 +1,13 @@
 """Reading a selection's log of calls, which a kill may have cut short and a person may have edited."""
 
 import csv
+import io
 import math
+import os
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
+from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +24,7 @@ from ranksel.tables.sheets import Sheet, tidy, unguarded
 
 # Before the outputs' columns.
 COLUMNS = ("arm", "number", "seed")
+LONG = 2**20  # bytes
 
 
 class Saved(NamedTuple):
@@ -58,6 +62,8 @@ def is_blank(text: str) -> bool:
 
 def read_log(path: Path, outputs: Sequence[str]) -> CallLog:
     """The file must have these outputs, though a row may lack them. Any column of numbers is an output."""
+    if (calls_as_written := _as_written(path, outputs)) is not None:
+        return CallLog(calls_as_written, [])
     notes: list[str] = []
     text = read_text(path, MOST_BYTES, notes)
     if is_blank(text):
@@ -101,6 +107,33 @@ def read_log(path: Path, outputs: Sequence[str]) -> CallLog:
         faults["repeat an earlier call"][at] = calls.setdefault(key, call) is not call
     skipped = [sheet.skipped(start, rows, reason) for reason, rows in faults.items() if rows.any()]
     return CallLog(list(calls.values()), [*sheet.notes, *skipped, *blanks])
+
+
+def _as_written(path: Path, outputs: Sequence[str]) -> list[Saved] | None:
+    """The calls of a long file that is just as `select` wrote it, which needs no care and has no limit."""
+    with suppress(OSError, ValueError, StopIteration, csv.Error), path.open("rb") as raw:
+        if raw.seek(0, os.SEEK_END) < LONG or (raw.seek(-1, os.SEEK_END) and raw.read() != b"\n"):
+            return None
+        raw.seek(0)
+        rows = csv.reader(io.TextIOWrapper(raw, "utf-8", newline=""), strict=True)
+        header = next(rows)
+        if (
+            tuple(header[:3]) != COLUMNS
+            or not set(outputs) <= set(names := header[3:])
+            or names != [unguarded(tidy(name)) for name in names]
+        ):
+            return None
+        name_of, calls = cache(lambda cell: unguarded(tidy(cell))), []
+        for arm, number, seed, *cells in rows:
+            result = {name: float(cell) for name, cell in zip(names, cells, strict=True) if cell}
+            if not (arm and result and math.isfinite(sum(result.values()))):
+                return None
+            calls.append(
+                Saved(name_of(arm), int(number) if number else None, int(seed) if seed else None, result)
+            )
+        keys = np.fromiter((hash((call.arm, call.seed)) for call in calls if call.seed is not None), np.int64)
+        return calls if np.diff(np.sort(keys)).all() else None
+    return None
 
 
 def read_failures(path: Path, calls: Sequence[Saved]) -> list[Failed]:

@@ -71,7 +71,7 @@ class Journal:
         self._outputs = list(dict.fromkeys(name for call in self.calls for name in call.result))
         is_ready = found.startswith(self._header()) and found.endswith(b"\n") and b"\r" not in found
         must_change = self._starts_afresh or bool(notes) or not is_ready
-        has_rows = not is_blank(found.decode(errors="replace"))
+        has_rows = not is_blank(found[: 2**20].decode(errors="replace"))
         if (must_change and has_rows) or (self._starts_afresh and (self._folder / FAILURES).exists()):
             copy = self._set_aside(found)
             notes += [f"The saved file was set aside, as it was, in {copy}."] * has_rows
