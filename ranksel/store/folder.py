@@ -82,8 +82,10 @@ class Folder:
 
     def _loss(self, previous: Record) -> str | None:
         wanted = {cell.meaning: cell.replications for cell in self.record.cells}
+        is_same_version = previous.versions.get("ranksel") == self.record.versions["ranksel"]
+        restepped = set(previous.single_steps) ^ set(self.record.single_steps) if is_same_version else set()
         for cell in previous.cells:
-            if cell.meaning not in wanted:
+            if cell.meaning not in wanted or cell.meaning in restepped:
                 return f"the spec, an option or a file has changed, so the row for {cell.name} would go"
             if wanted[cell.meaning] < cell.replications:
                 return f"they have {cell.replications:,} replications, and this run {wanted[cell.meaning]:,}"

@@ -37,6 +37,8 @@ class Record(BaseModel):
     # A digest of the spec's own estimators, on which the truth depends even if no cell does.
     estimators: str | None = None
     has_figure_data: bool = False
+    # The meanings of the cells whose steps a given `batch` of 1 keeps from growing.
+    single_steps: list[str] = []
 
     @classmethod
     def read(cls, folder: Path) -> "Record | None":

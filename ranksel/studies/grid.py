@@ -103,6 +103,13 @@ class Job:
             for mark in self.pass_.task.marks
         ]
 
+    @property
+    def is_held_to_single_samples(self) -> bool:
+        """The default batch is 1 too, and has the same meaning in stored results, but its steps may grow."""
+        policy = self.pass_.policy
+        is_growing = isinstance(policy, SequentialPolicy) and policy.growth(self.pass_.task) > 0
+        return is_growing and policy.given_options().get("batch") == 1
+
     def trial(self) -> Trial:
         spec, (place, _, policy, task, oracle) = self.point.spec, self.pass_
         with self.point.blaming("policies", place):
@@ -166,21 +173,12 @@ def jobs_of(point: Point) -> list[Job]:
     for each in point.passes():
         estimator = each.policy.estimator or spec.estimator
         options = meaning(each.policy, exclude={"label", "estimator"})
-        if _is_held_to_single_samples(each):
-            options["batch"] = "1, as given"
         if source := source_of(type(each.policy)):  # what the file says counts, and not where it lies
             options["type"] = [source.digest, type(each.policy).__name__]
         elif not POLICIES.holds(given := (spec.policies or [])[each.place]):
             options["type"] = fingerprint(given)
         jobs.append(Job(point, each, digest([shared, each.label, options, meaning(estimator)])))
     return jobs
-
-
-def _is_held_to_single_samples(pass_: Pass) -> bool:
-    """The default batch is 1 too, but its steps may grow."""
-    policy = pass_.policy
-    is_growing = isinstance(policy, SequentialPolicy) and policy.growth(pass_.task) > 0
-    return is_growing and policy.given_options().get("batch") == 1
 
 
 def meaning(options: Options, **which: Any) -> dict[str, Any]:

@@ -46,6 +46,9 @@ class Run:
             problems=digest([meaning(point.spec, include=SCORED_BY) for point in experiment.points]),
             estimators=digest([meaning(point.spec.estimator) for point in experiment.points]),
             cells=[cell for job in self.jobs for cell in job.cells()],
+            single_steps=[
+                cell.meaning for job in self.jobs if job.is_held_to_single_samples for cell in job.cells()
+            ],
         )
         self.folder = Folder(folder, record, force)
         self.work = [] if self.folder.is_closed else [work for job in self.jobs for work in self._left(job)]
