@@ -29,10 +29,10 @@ TOO_MUCH = {
     "aliased_nesting": (aliased("1", "[[[[_]]]]", 400), "40 levels"),
     "aliases": (aliased("1", "[_, _, _, _, _, _, _, _, _]", 12), "2,000,000 values"),
     "aliased_text": (aliased("x" * 2**20, "[_, _, _, _, _, _, _, _, _]", 5), "2,000,000 values"),
-    "arms": (f"problem: {{type: normal, means: {[0] * 100_001}}}", "100,000"),
+    "arms": ("problem: {type: normal, means: {arms: 2000001, distribution: norm}}", "2,000,000"),
     "grid": (
         f"problem: {{type: simulator, command: echo, grid: {{a: &n {HUNDRED}, b: *n, c: *n, d: *n}}}}",
-        "100,000 arms",
+        "2,000,000 arms",
     ),
     "copies": ("problem: {type: arma, arms: [{mean: 0, sd: 1, copies: 1e11}]}", "1,000"),
     "random": (GLM % "{type: random, rows: 1e6, columns: 1e6}", "10,000,000"),

@@ -96,7 +96,7 @@ def test_features_in_each_form(load, tmp_path, features):
             "line 5: problem.means.1: '1.2' is too large",
         ),
         ("problem: {type: normal, means: [1, nan]}", "'nan' is not a finite number"),
-        ("problem: {type: normal, means: [1]}", "from 2 to 100,000 arms"),
+        ("problem: {type: normal, means: [1]}", "from 2 to 2,000,000 arms"),
         ("problem: {type: normal, means: [1, 0], sds: [1, 2, 3]}", "`sds` is for 3 arms, but `means` has 2"),
         ("problem: {type: normal, means: [1, 0], names: [a, a]}", "2 arms are called 'a'"),
         ("problem: {means: [1, 0]}", "name the problem"),

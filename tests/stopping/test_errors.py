@@ -170,3 +170,34 @@ def test_a_clear_question_ends_with_the_right_answer(case, family):
     assert np.all(
         outcomes.yes == answer if isinstance(answer, bool) else outcomes.selected == (answer or [1, 2])
     )
+
+
+@pytest.mark.parametrize("goal", ["max", "min"])
+@pytest.mark.parametrize(
+    ("family", "rest", "variances"),
+    [("normal", 0, "sample"), ("normal", 0, "known"), ("bernoulli", 0.3, "known"), ("poisson", 0.5, "known")],
+)
+def test_the_credit_among_many_arms_keeps_delta_when_every_rival_is_just_wrong(family, rest, variances, goal):
+    means = [rest + (0.25 if goal == "max" else -0.25)] + [rest] * 39
+    policy = {"type": "auto", "variances": variances, "initial": 2}
+    outcomes = sure_outcomes({"type": family, "means": means}, policy, 0.5, 400, indifference=0.25, goal=goal)
+    assert not outcomes.capped.any()
+    assert np.mean(~outcomes.correct) <= 0.5
+
+
+@pytest.mark.parametrize("variances", ["sample", "known"])
+def test_the_credit_survives_sampling_only_the_best_arm_and_a_lucky_rival(variances):
+    """With the rival's mean known closely, the stop hangs on the best arm's own evidence alone."""
+    rng, size, arms = np.random.default_rng(0), 400, 31
+    point = point_of(near("normal", 0, arms), indifference=0.3)
+    tally, wrong = Tally(arms, size, False), np.zeros(size, bool)
+    sizes, means = np.full((arms, size), 10**6), np.full((arms, size), -9.0)
+    sizes[0], means[1] = 0, -0.3
+    tally.add_batches(sizes, means, sizes - 1.0)
+    known = np.ones((arms, size)) if variances == "known" else None
+    for _ in range(40):
+        tally.add_samples(np.zeros(size, np.int64), rng.normal(size=size))
+        seen = Seen(tally, FAMILIES["normal"], known, tally.counts)
+        standing = RULES["proven"].standing(seen, point.aim, np.full(size, 0.3))
+        wrong |= standing.is_sure & (standing.duels.insiders[0] == 1)
+    assert 0 < wrong.mean() <= 0.3

@@ -10,6 +10,7 @@ from ranksel.maths.families import FAMILIES
 from ranksel.stopping.evidence import DISCORDANT, EFFECTS, FOR_MEASURES, STUDENT, log_evidence, prior_for
 from ranksel.stopping.thresholds import for_separate_arms
 from tests.stopping import plain
+from tests.support import assert_share
 
 KINDS = {name: family.code for name, family in FAMILIES.items()} | {"student": STUDENT}
 
@@ -68,8 +69,19 @@ def test_the_threshold_of_two_arms_is_a_gamma_quantile():
     )
 
 
-@pytest.mark.parametrize(("inside", "outside"), [(1, 9), (3, 7), (1, 99_999), (500, 1500)])
+@pytest.mark.parametrize(("inside", "outside"), [(1, 9), (3, 7), (1, 29), (500, 1500)])
 @pytest.mark.parametrize("delta", [0.4, 0.05, 1e-4])
 def test_the_threshold_of_many_arms_is_passed_with_a_chance_of_delta(inside, outside, delta):
-    (threshold,) = for_separate_arms(inside, outside, np.array([delta]))
+    (threshold,) = for_separate_arms(inside, outside, np.array([delta])).thresholds
     assert 0.999 * delta < plain.chance_of_passing(inside, outside, threshold) <= delta
+
+
+@pytest.mark.parametrize(("inside", "outside"), [(1, 30), (3, 200), (1, 2_000_000)])
+@pytest.mark.parametrize("delta", [0.4, 0.01])
+def test_so_is_the_threshold_with_a_credit_for_the_winner(inside, outside, delta):
+    """By simulating the largest of so many unit exponentials, through its inverse distribution function."""
+    (threshold,), winner, _ = for_separate_arms(inside, outside, np.array([delta]))
+    rng = np.random.default_rng(0)
+    victim, stray = (-np.log(-np.expm1(np.log(rng.random(10**6)) / size)) for size in (inside, outside))
+    assert winner.least > np.log(outside)
+    assert_share(victim + np.maximum(stray, winner.least) >= threshold, delta)

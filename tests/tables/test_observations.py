@@ -77,7 +77,7 @@ def test_skipped_rows_are_told_with_their_lines(tmp_path):
         ("sort;yield\na;1.234\nb;2\n", BY_ROWS, "decimals or thousands"),
         ("sort,yeild\na,1\nb,2\n", BY_ROWS, "no column 'yield'. Did you mean 'yeild'"),
         ("sort,yield,Yield\na,1,1\nb,2,2\n", Layout(["sort"], ["YIELD"]), "2 columns called"),
-        ("sort,yield\na,1\n", BY_ROWS, "2 to 100,000 arms, and has 1"),
+        ("sort,yield\na,1\n", BY_ROWS, "2 to 2,000,000 arms, and has 1"),
         ("1,1,2\n3,4,5\n", Layout(), "--no-header"),
         (PLAIN, Layout(), "give --arm"),
         (b"PK\x03\x04 cut short", BY_ROWS, "damaged"),
