@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.streams import Stream
 from ranksel.decisions import estimates
@@ -18,7 +20,6 @@ from ranksel.decisions.verdicts import Verdicts
 from ranksel.estimators.glm import Glm, GlmFit
 from ranksel.estimators.mean import SampleMeans
 from ranksel.maths.families import NORMAL
-from ranksel.policies.block import Block, Task
 from ranksel.policies.budget.least_regret import LeastRegret
 from ranksel.policies.confidence.challenger import Challenger
 from ranksel.problems.base import Setting

@@ -4,12 +4,13 @@ from itertools import islice
 
 import numpy as np
 
+from ranksel.blocks.requests import Picks, Request
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Ints
 from ranksel.decisions.ledger import Ledger
 from ranksel.decisions.pacing import Pace, Slot
 from ranksel.engine.loop import cut
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Picks, Request, Task
 from ranksel.policies.sequential import SequentialPolicy
 
 

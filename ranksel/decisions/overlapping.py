@@ -4,11 +4,11 @@ from collections import deque
 
 import numpy as np
 
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.decisions.ledger import Ledger
 from ranksel.decisions.pacing import Pace, Slot
 from ranksel.decisions.terms import Terms
-from ranksel.policies.block import Task
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.sequential import SequentialPolicy, next_request
 

@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Batch, Picks, Request
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Ints
 from ranksel.core.streams import Stream
 from ranksel.decisions.counted import Counted
 from ranksel.decisions.ledger import Ledger
 from ranksel.engine.loop import Loop, cut
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Batch, Block, Picks, Request, Task
 from ranksel.tables.observations import turns
 
 # An arm's place in the ledger, and the number of one of its calls.

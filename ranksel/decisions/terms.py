@@ -3,12 +3,12 @@
 import logging
 from dataclasses import dataclass, replace
 
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Ints
 from ranksel.core.errors import InputError
 from ranksel.estimators.mean import SampleMeans
 from ranksel.maths.families import NORMAL
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Task
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.problems.base import Setting

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Batch, Picks, Points, Request, Round
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.streams import Stream
 from ranksel.core.tally import at_arms, marked
 from ranksel.maths.fairness import apportion
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Batch, Block, Picks, Points, Request, Round
 from ranksel.problems.base import Sampler
 from ranksel.tables.observations import turns
 

@@ -1,10 +1,10 @@
 """The recommended policy, which hands over to the method that suits the task."""
 
+from ranksel.blocks.task import Task
 from ranksel.core.errors import InputError
 from ranksel.estimators.glm import GlmFit
 from ranksel.estimators.utility import Utilities
 from ranksel.policies.base import Policy, has_many_arms, refuse_unused
-from ranksel.policies.block import Task
 from ranksel.policies.budget.least_doubt import LeastDoubt
 from ranksel.policies.budget.least_regret import LeastRegret
 from ranksel.policies.budget.many_arms import GROWTH, ManyArms

@@ -6,6 +6,9 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import SerializationInfo, SerializerFunctionWrapHandler, model_serializer
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Requests
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Ints
 from ranksel.core.component import Component
 from ranksel.core.errors import InputError
@@ -13,7 +16,6 @@ from ranksel.core.fields import BY_CONTENT, Text
 from ranksel.estimators import ESTIMATORS
 from ranksel.estimators.base import Estimates, Estimator
 from ranksel.estimators.oracle import Oracle
-from ranksel.policies.block import Block, Requests, Task
 from ranksel.questions.base import Question
 from ranksel.questions.best import Best
 

@@ -5,10 +5,12 @@ from typing import Any, Self
 
 from pydantic import ConfigDict
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Requests
+from ranksel.blocks.task import Task
 from ranksel.core.errors import InputError
 from ranksel.estimators.oracle import Oracle
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Block, Requests, Task
 from ranksel.questions.base import Question
 from ranksel.user_code.loading import IS_WITHHELD, CodeWithheldError, load_class, read_source
 

@@ -7,12 +7,14 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Batch, Picks, Request, Requests
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count, Word
 from ranksel.maths.families import NORMAL
 from ranksel.policies.base import Policy, growing_pilot, has_many_arms, require_initial, stepwise_pilot
-from ranksel.policies.block import Batch, Block, Picks, Request, Requests, Task
 from ranksel.policies.shortlist import Scores, plan_by_shortlists
 
 

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ranksel.blocks.block import Block
 from ranksel.core.arrays import Floats, Ints
-from ranksel.policies.block import Block
 
 if TYPE_CHECKING:
     from ranksel.policies.sequential import Arms

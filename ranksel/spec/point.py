@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import ValidationError
 
+from ranksel.blocks.task import Task
 from ranksel.core.errors import InputError, Key, combined
 from ranksel.core.rows import point_title
 from ranksel.estimators.base import Estimation, Estimator
@@ -16,7 +17,6 @@ from ranksel.estimators.mean import SampleMeans
 from ranksel.estimators.oracle import Oracle
 from ranksel.estimators.utility import Utilities, Utility
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Task
 from ranksel.problems.base import FamilyPopulation
 from ranksel.questions.aim import Aim, tolerances_of
 from ranksel.questions.base import AboutMeans, YesOrNo

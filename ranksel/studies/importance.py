@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import kernel
 from ranksel.core.streams import Stream, uniforms
 from ranksel.core.tally import Tally
 from ranksel.maths.fairness import tied_for_top
 from ranksel.maths.families import cumulant
-from ranksel.policies.block import Task
 from ranksel.problems.base import FamilyPopulation, Sampler
 
 # The truth's own share of the mixture, which keeps every weight below its inverse.

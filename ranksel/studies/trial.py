@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools
 from ranksel.core.streams import Stream
 from ranksel.engine.loop import Loop
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Block, Task
 from ranksel.problems.base import Population
 from ranksel.questions.base import Ending, Ties
 from ranksel.store.outcomes import Outcomes

@@ -9,10 +9,10 @@ import pytest
 from sklearn.linear_model import Lasso, LassoLars
 
 from ranksel.api.solving import solve_point
+from ranksel.blocks.block import Block
 from ranksel.core.errors import InputError
 from ranksel.maths.lasso.fit import fitted_means
 from ranksel.maths.lasso.rates import FLOOR, Instance
-from ranksel.policies.block import Block
 from ranksel.policies.features.lasso_dynamic import LassoDynamic
 from tests.support import XI1, XI4, outcomes_of, point_of, trial_of, write_spec
 

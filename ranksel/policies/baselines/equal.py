@@ -4,10 +4,12 @@ from typing import Literal
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Requests
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count, Word
 from ranksel.policies.base import Policy, has_many_arms, refuse_unused, require_estimable
-from ranksel.policies.block import Block, Requests, Task
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.drift.timed import RoundRobin
 from ranksel.policies.sequential import Arms

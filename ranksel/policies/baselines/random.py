@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Requests
+from ranksel.blocks.task import Task
 from ranksel.core.fields import CountOrZero
 from ranksel.policies.base import Policy, require_initial
-from ranksel.policies.block import Block, Requests, Task
 from ranksel.policies.drift.timed import AnyArm
 from ranksel.questions.best import Best
 from ranksel.questions.reward import Earnings, Reward

@@ -5,13 +5,15 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Requests
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Many, Word
 from ranksel.estimators.criteria import CriterionName, as_weights
 from ranksel.estimators.oracle import Oracle
 from ranksel.policies.base import Policy, require_estimable
-from ranksel.policies.block import Block, Requests, Task
 from ranksel.questions.base import AboutMeans
 from ranksel.questions.sifting import Sifting
 

@@ -9,6 +9,9 @@ from typing import Annotated, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Picks, Requests
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import WHOLE
@@ -17,7 +20,6 @@ from ranksel.estimators.base import Estimates
 from ranksel.maths.allocation.empirical_rates import pair_rates
 from ranksel.maths.allocation.sketch import SKETCH_SIZE, mean_of, record, variance_of
 from ranksel.policies.base import Policy, require_initial, stepwise_pilot
-from ranksel.policies.block import Block, Picks, Requests, Task
 from ranksel.policies.budget.bold import balance
 from ranksel.problems.base import Mean
 

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Batch, Requests
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.estimators.base import Estimates
 from ranksel.estimators.utility import Utilities
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Batch, Block, Requests, Task
 
 
 class EliminationPolicy(Policy):

@@ -8,9 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count
-from ranksel.policies.block import Block, Task
 from ranksel.policies.budget.least_regret import FREEDOM, SHRINKAGE, SQUARED_SCALE
 from ranksel.policies.confidence.outlook import OfFacts, planning_variances
 from ranksel.policies.confidence.sure import SurePolicy

@@ -17,6 +17,9 @@ import math
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Batch, Request
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count
 from ranksel.core.jit import kernel
@@ -25,7 +28,6 @@ from ranksel.estimators.glm import GlmFit
 from ranksel.estimators.utility import Utilities
 from ranksel.maths.elementary import exp, log
 from ranksel.maths.families import NORMAL, pooled_variance
-from ranksel.policies.block import Batch, Block, Request, Task
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.features.glm_planning import plan_batch
 from ranksel.policies.sequential import Arms

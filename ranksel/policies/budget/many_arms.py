@@ -15,6 +15,8 @@ import math
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count
 from ranksel.core.jit import inlined, kernel
@@ -23,7 +25,6 @@ from ranksel.estimators.mean import SampleMeans
 from ranksel.maths.allocation.open_duels import INSIDE, level_up
 from ranksel.maths.elementary import exp, log
 from ranksel.maths.families import NORMAL, pooled_variance
-from ranksel.policies.block import Block, Task
 from ranksel.policies.budget.least_regret import SHRINKAGE, SQUARED_SCALE, shrunk_variances
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.sequential import Arms

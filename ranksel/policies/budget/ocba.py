@@ -1,8 +1,8 @@
 """OCBA, of Chen, Lin, Yücesan and Chick (2000), in its most-starving form."""
 
+from ranksel.blocks.block import Block
 from ranksel.core.arrays import Floats, Ints
 from ranksel.maths.allocation.ocba import ocba_targets, top_targets
-from ranksel.policies.block import Block
 from ranksel.policies.sequential import Arms, SequentialPolicy
 from ranksel.questions.best import Best
 from ranksel.questions.top import Top

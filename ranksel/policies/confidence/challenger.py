@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Batch, Requests
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import MOST_SAMPLES
 from ranksel.policies.base import has_many_arms
-from ranksel.policies.block import Batch, Block, Requests, Task
 from ranksel.policies.confidence.outlook import OfDuels, OfFacts, Outlook
 from ranksel.policies.confidence.sure import GROWTH, SurePolicy
 from ranksel.policies.sequential import Arms

@@ -4,11 +4,11 @@ from typing import Annotated
 
 from pydantic import Field
 
+from ranksel.blocks.task import Task
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count
 from ranksel.maths.families import NORMAL
 from ranksel.policies.base import Policy, require_initial, stepwise_pilot
-from ranksel.policies.block import Task
 
 
 class IndifferencePolicy(Policy):

@@ -10,11 +10,13 @@ from itertools import count
 import numpy as np
 from pydantic import ConfigDict
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Requests, Round
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.jit import kernel
 from ranksel.estimators.base import Estimates
-from ranksel.policies.block import Block, Requests, Round, Task
 from ranksel.policies.confidence.indifference import IndifferencePolicy
 
 # Each pair keeps a variance.

@@ -5,11 +5,11 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from ranksel.blocks.block import Block
 from ranksel.core.arrays import Floats, Ints
 from ranksel.maths.allocation.open_duels import quotas_for_duels
 from ranksel.maths.allocation.weak_facts import quotas_for_facts, spreads_and_parts
 from ranksel.maths.fairness import level_shortfalls
-from ranksel.policies.block import Block
 from ranksel.policies.budget.least_regret import shrunk_variances
 from ranksel.stopping.base import Standing
 from ranksel.stopping.evidence import STUDENT

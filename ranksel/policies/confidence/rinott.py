@@ -6,8 +6,10 @@ from functools import cache
 import numpy as np
 from pydantic import ConfigDict
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Batch, Requests
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Ints
-from ranksel.policies.block import Batch, Block, Requests, Task
 from ranksel.policies.confidence.indifference import IndifferencePolicy
 
 

@@ -4,13 +4,14 @@ from typing import ClassVar
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Word
 from ranksel.estimators.base import Estimates
 from ranksel.maths.families import NORMAL
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Block, Task
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.questions.sieve import Sieve
 from ranksel.stopping import RULES, Stopping

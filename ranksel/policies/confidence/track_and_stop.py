@@ -9,12 +9,13 @@ from typing import ClassVar
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Request
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import kernel
 from ranksel.maths.families import clipped_means
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.policies.base import has_many_arms
-from ranksel.policies.block import Block, Request
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.sequential import Arms
 from ranksel.questions.base import AboutMeans

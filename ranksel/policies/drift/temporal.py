@@ -5,6 +5,9 @@ from typing import Self
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Requests
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count
 from ranksel.core.jit import kernel
@@ -12,7 +15,6 @@ from ranksel.estimators.oracle import Oracle
 from ranksel.maths.arma import Filter, Processes
 from ranksel.maths.elementary import exp
 from ranksel.maths.normal_loss import log_expected_excess
-from ranksel.policies.block import Block, Requests, Task
 from ranksel.policies.drift.timed import TimedPolicy
 from ranksel.problems.arma import Drifting
 

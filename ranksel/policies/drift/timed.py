@@ -7,12 +7,14 @@ from typing import Self
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Picks, Requests
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count
 from ranksel.estimators.oracle import Oracle
 from ranksel.maths.fairness import tied_for_top
 from ranksel.policies.base import Policy, require_initial, stepwise_pilot
-from ranksel.policies.block import Block, Picks, Requests, Task
 from ranksel.questions.reward import Reward
 
 

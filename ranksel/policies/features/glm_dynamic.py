@@ -5,6 +5,9 @@ from typing import Literal
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Requests
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Share, Word
@@ -13,7 +16,6 @@ from ranksel.estimators.glm import GlmFit
 from ranksel.maths.families import NORMAL
 from ranksel.maths.glm.euclidean import maximise_rate
 from ranksel.policies.base import Policy, share_of_each
-from ranksel.policies.block import Block, Requests, Task
 from ranksel.policies.features.glm_planning import PlugIn
 
 # The estimates are far noisier than an allocation this close to their optimum.

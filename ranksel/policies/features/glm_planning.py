@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ranksel.blocks.block import Block
 from ranksel.core.arrays import Floats, Ints
 from ranksel.estimators.glm import GlmFit
 from ranksel.maths.glm.model import floored
-from ranksel.policies.block import Block
 
 # Variances, informations and gaps count as at least this share of the replication's largest.
 FLOOR = 1e-6

@@ -5,6 +5,9 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import ConfigDict, Field
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Requests
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count, Word
@@ -13,7 +16,6 @@ from ranksel.estimators.lasso import LassoFit
 from ranksel.estimators.utility import Utilities
 from ranksel.maths.lasso.rates import Instance
 from ranksel.policies.base import Policy, require_initial
-from ranksel.policies.block import Block, Requests, Task
 
 # Gradient steps on the weights, and the work on each γ. The estimates are too noisy to deserve more.
 STEPS, MOST_WORK = 8, 4e7

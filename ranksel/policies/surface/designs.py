@@ -6,6 +6,9 @@ from abc import abstractmethod
 import numpy as np
 from pydantic import ConfigDict
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Points, Requests
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count
@@ -14,7 +17,6 @@ from ranksel.maths.kriging.acquisition import best_unused
 from ranksel.maths.kriging.model import Model
 from ranksel.maths.kriging.space import Space
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Block, Points, Requests, Task
 from ranksel.problems.features import Numbers, as_matrix
 from ranksel.questions.fit import Fit
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ranksel.blocks.block import Block
 from ranksel.core.arrays import Floats
 from ranksel.core.tally import LEAST_VARIANCE, marked
 from ranksel.estimators.utility import Utilities
 from ranksel.maths.families import means_inside_range
-from ranksel.policies.block import Block
 from ranksel.policies.sequential import Arms
 
 # Squares of utilities and their variances must stay finite.

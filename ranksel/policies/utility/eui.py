@@ -7,6 +7,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Requests
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import CountOrZero
@@ -18,7 +21,6 @@ from ranksel.maths.families import BERNOULLI, NORMAL
 from ranksel.maths.utility.improvement import expected_utility, log_improvement
 from ranksel.maths.utility.tabulated import Tables
 from ranksel.policies.base import Policy
-from ranksel.policies.block import Block, Requests, Task
 from ranksel.policies.sequential import Arms, SequentialPolicy
 
 DEFAULT_PRIORS = {BERNOULLI: (1.0, 1.0), NORMAL: (0.0, 4.0)}

@@ -7,12 +7,13 @@ from typing import Literal
 
 import numpy as np
 
+from ranksel.blocks.block import Block
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count, Share, Word
 from ranksel.maths.allocation.ocba import ocba_targets
 from ranksel.maths.families import NORMAL
 from ranksel.policies.base import has_many_arms, share_of_each
-from ranksel.policies.block import Block, Task
 from ranksel.policies.sequential import Arms, SequentialPolicy
 from ranksel.policies.utility.delta_method import as_utilities, revisit_undefined
 

@@ -1,97 +1,21 @@
-"""What a policy sees of a block of replications, and how it asks for samples."""
+"""What a policy sees of a block of replications."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
 import numpy as np
 
+from ranksel.blocks.requests import Batch, Picks
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.streams import Stream, uniforms
 from ranksel.core.tally import LEAST_VARIANCE, Tally
-from ranksel.estimators.base import Estimates, Estimation
+from ranksel.estimators.base import Estimates
 from ranksel.maths.fairness import apportion, fair_argmax, level_shortfalls
 from ranksel.maths.families import NORMAL, implied_variances
 from ranksel.maths.sampling import multinomial
-from ranksel.problems.base import Setting
-from ranksel.questions.aim import Aim
-
-
-class Batch(NamedTuple):
-    """A request for `sizes[arm, replication]` samples, `total` in every replication.
-
-    Under `deltas`, replications may ask for less than the total.
-    """
-
-    sizes: Ints
-    total: int
-
-
-class Picks(NamedTuple):
-    """A request for single samples, of `arms[step, replication]`. It is sent their values, unsigned."""
-
-    arms: Ints
-    total: int
-
-
-class Round(NamedTuple):
-    """Under `deltas`, a request for a sample of each marked arm, at most `total` in a replication."""
-
-    sizes: Bools
-    total: int
-
-
-class Points(NamedTuple):
-    """A request for single samples of a surface, at `points[step, replication]`."""
-
-    points: Floats
-    total: int
-
-
-Request: TypeAlias = Batch | Picks | Round | Points
-Requests: TypeAlias = Generator[Request, Floats, None]
-
-
-@dataclass(frozen=True)
-class Task:
-    """All that a policy may know before it samples."""
-
-    setting: Setting
-    estimation: Estimation
-    aim: Aim
-    # The budgets of one pass, in rising order: a single one, unless the policy is `anytime`.
-    # Under `deltas`, the cap on samples.
-    budgets: tuple[int, ...]
-
-    def at(self, mark: float) -> "Task":
-        """For one of the budgets or deltas alone."""
-        if self.deltas:
-            return replace(self, aim=replace(self.aim, deltas=(mark,)))
-        return replace(self, budgets=(int(mark),))
-
-    @property
-    def sign(self) -> int:
-        """Policies see values times this, and so always maximise."""
-        return self.aim.sign
-
-    @property
-    def deltas(self) -> tuple[float, ...]:
-        return self.aim.deltas
-
-    @property
-    def mark(self) -> str:
-        """The column that tells the rows of a pass apart."""
-        return "delta" if self.deltas else "budget"
-
-    @property
-    def marks(self) -> tuple[float, ...]:
-        return self.deltas or self.budgets
-
-    @property
-    def budget(self) -> int:
-        return self.budgets[0]
 
 
 class Block:
