@@ -1,15 +1,17 @@
-"""What a policy sees of a block of replications."""
+"""A block of replications: what has been seen of each, and the requests that a policy can make for all."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ranksel.blocks.requests import Batch, Picks
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats, Ints
+from ranksel.core.errors import InputError
 from ranksel.core.streams import Stream, uniforms
 from ranksel.core.tally import LEAST_VARIANCE, Tally
 from ranksel.estimators.base import Estimates
@@ -22,98 +24,63 @@ class Block:
     """Replications that advance in lockstep. Arrays have the shape (arms, replications)."""
 
     def __init__(self, task: Task, coins: Stream) -> None:
-        self.task = task
-        self.shape = (task.setting.arms, len(coins.replications))
+        self.task, self.shape = task, (task.arms, len(coins.replications))
         others = [Tally(*self.shape, each.family.whole, task.aim.is_paired) for each in task.setting.others]
         self.tally = Tally(*self.shape, task.setting.family.whole, task.aim.is_paired, others)
+        # The samples asked for so far, by a replication that always asked for the most.
         self.spent = 0
-        # What the policy hands on to its final values. Under `deltas`, an array with replications last.
-        self.state: Any = None
-        # Its other arrays by replication. Under `deltas`, finished replications leave these and the state.
-        self.memory: dict[str, Floats] = {}
-        self._coins, self._flips = coins, 0
+        # A policy's own arrays, with replications last. Its final choice finds them as they were at the end.
+        self.memory: dict[str, NDArray[Any]] = {}
+        # The count of coin flips is in a list, so that views share it.
+        self._coins, self._flips = coins, [0]
 
-    def fork(self) -> "Block":
-        """A copy that can take further samples without disturbing this block."""
-        fork = copy(self)
-        fork.tally = self.tally.copy()
-        return fork
-
-    def keep(self, kept: Bools) -> None:
-        """Drop the other replications."""
-        self.tally.keep(kept)
-        self.shape = self.tally.counts.shape
-        self.state = None if self.state is None else self.state.compress(kept, -1)
-        self.memory = {name: values.compress(kept, -1) for name, values in self.memory.items()}
-        self._coins = Stream(self._coins.key, self.replications[kept])
-
-    def receive(self, places: Ints, other: "Block", at: Ints) -> None:
-        """Copy the tallies and the state of some of another block's replications."""
-        if other.state is not None:
-            if self.state is None:
-                self.state = np.zeros((*other.state.shape[:-1], self.shape[1]), other.state.dtype)
-            self.state[..., places] = other.state[..., at]
-        self.tally.receive(places, other.tally, at)
-
-    @contextmanager
-    def expecting(self, pending: Floats) -> Iterator[None]:
-        """As if these samples had come, and had left the means and the variances unchanged."""
-        spent, counts = self.spent, [each.counts for each in self.tally.outputs]
-        self.spent += int(pending[:, 0].sum())
-        for each in self.tally.outputs:
-            each.counts = each.counts + pending
-        try:
-            yield
-        finally:
-            self.spent = spent
-            for each, own in zip(self.tally.outputs, counts, strict=True):
-                each.counts = own
+    # What has been seen.
 
     @property
-    def replications(self) -> Ints:
-        return self._coins.replications
+    def counts(self) -> Floats:
+        return read_only(self.tally.counts)
 
     @property
     def means(self) -> Floats:
-        """The sample means, signed."""
-        return self.tally.means if self.task.sign > 0 else -self.tally.means
+        """The sample means, signed so that larger is better."""
+        return read_only(self.tally.means if self.task.sign > 0 else -self.tally.means)
 
     @property
     def variances(self) -> Floats:
         """The sample variances of normal arms; in the other families, those that the means imply."""
-        family = self.task.setting.family.code
-        if family == NORMAL:
-            return self.tally.variances
-        return implied_variances(family, self.tally.means, self.tally.counts)
+        return self._variances_of(0)
 
     @property
-    def known_dispersions(self) -> Floats:
-        """The variances that a problem of normal arms states, and else 1."""
-        return self.dispersions_of(0)
+    def leaders(self) -> Ints:
+        """Each replication's arm with the highest mean, ties broken fairly."""
+        return self.argmax(self.means)
 
-    def dispersions_of(self, output: int) -> Floats:
-        if (name := f"dispersions {output}") not in self.memory:
+    def output(self, name: str) -> tuple[Floats, Floats]:
+        """The means and the variances of an output that the question reads, in its own units and sign."""
+        at = [each.output for each in self.task.setting.outputs].index(name)
+        return read_only(self.tally.outputs[at].means), self._variances_of(at)
+
+    def estimates(self, among: Bools | None = None) -> Estimates:
+        """The estimator's values, signed. An arm without one, or not `among` those given, ranks last."""
+        values, width = self.task.estimation.estimate(self.tally)
+        is_last = np.isnan(values) if among is None else np.isnan(values) | ~among
+        return Estimates(np.where(is_last, -np.inf, self.task.sign * values), width)
+
+    def stated_variances(self, output: int = 0) -> Floats:
+        """Those that a problem of normal arms states, and else 1."""
+        if (name := f"stated variances {output}") not in self.memory:
             sds = self.task.setting.outputs[output].sds
             variances = np.ones(self.shape[0]) if sds is None else np.maximum(sds**2, LEAST_VARIANCE)
             self.memory[name] = np.repeat(variances[:, None], self.shape[1], 1)
         return self.memory[name]
 
-    def estimates(self) -> Estimates:
-        """The estimator's values, signed. An arm without one ranks last."""
-        values, width = self.task.estimation.estimate(self.tally)
-        return Estimates(np.where(np.isnan(values), -np.inf, self.task.sign * values), width)
+    def _variances_of(self, output: int) -> Floats:
+        tally, family = self.tally.outputs[output], self.task.setting.outputs[output].family.code
+        return read_only(
+            tally.variances if family == NORMAL else implied_variances(family, tally.means, tally.counts)
+        )
 
-    def estimates_among(self, survivors: Bools) -> Estimates:
-        values, width = self.estimates()
-        return Estimates(np.where(survivors, values, -np.inf), width)
-
-    def argmax(self, scores: Floats) -> Ints:
-        """Each replication's arm with the highest score, ties broken fairly."""
-        return fair_argmax(scores, *self._coins, self._flip())
-
-    def leaders(self, estimates: Estimates) -> Ints:
-        """Each replication's best arm by these estimates, those within their width counting as tied."""
-        return self.argmax((estimates.values >= estimates.values.max(axis=0) - estimates.width) * 1.0)
+    # Chance, which follows from the spec's seed.
 
     def uniforms(self, rows: int) -> Floats:
         """Fresh uniforms of shape (rows, replications), for a policy's own coin flips."""
@@ -121,7 +88,30 @@ class Block:
 
     def priorities(self) -> Floats:
         """Uniforms by arm and replication that never change, to settle ties alike at every look."""
-        return uniforms(*self._coins, self.shape[0], 0)
+        if "priorities" not in self.memory:
+            self.memory["priorities"] = uniforms(*self._coins, self.shape[0], 0)
+        return self.memory["priorities"]
+
+    def argmax(self, scores: Floats) -> Ints:
+        """Each replication's arm with the highest score, ties broken fairly."""
+        return fair_argmax(np.ascontiguousarray(scores, np.float64), *self._coins, self._flip())
+
+    def best_by(self, estimates: Estimates) -> Ints:
+        """Each replication's best arm by these estimates, those within their width counting as tied."""
+        return self.argmax(estimates.values >= estimates.values.max(axis=0) - estimates.width)
+
+    def _flip(self) -> int:
+        self._flips[0] += 1
+        return self._flips[0]
+
+    # Requests.
+
+    def pick(self, *arms: Ints) -> Picks:
+        """A sample for each of these arrays, which name an arm in each replication. It is sent the values."""
+        picks = np.array(arms, np.int64).reshape(len(arms), self.shape[1])
+        if not 0 <= picks.min() <= picks.max() < self.shape[0]:
+            raise IndexError(f"the arms are numbered from 0 to {self.shape[0] - 1}")
+        return Picks(picks, len(arms))
 
     def each(self, samples: int) -> Batch:
         """The same number of samples of every arm."""
@@ -149,6 +139,57 @@ class Block:
         """`total` samples, each of an arm drawn with these chances."""
         return Batch(multinomial(total, chances, *self._coins, self._flip()), total)
 
-    def _flip(self) -> int:
-        self._flips += 1
-        return self._flips
+    # The engine's own.
+
+    @property
+    def replications(self) -> Ints:
+        return self._coins.replications
+
+    def __copy__(self) -> Self:
+        """Its coin flips leave this block's alone."""
+        vars(copied := object.__new__(type(self))).update(vars(self), _flips=self._flips.copy())
+        return copied
+
+    def fork(self) -> Self:
+        """A copy that can take further samples without disturbing this block."""
+        fork = copy(self)
+        fork.tally, fork.memory = self.tally.copy(), dict(self.memory)
+        return fork
+
+    def keep(self, kept: Bools) -> None:
+        """Drop the other replications."""
+        self.tally.keep(kept)
+        self.shape = self.tally.counts.shape
+        self.memory = {name: values.compress(kept, -1) for name, values in self.memory.items()}
+        self._coins = Stream(self._coins.key, self.replications[kept])
+
+    def receive(self, places: Ints, other: "Block", at: Ints) -> None:
+        """Copy the tallies and the memory of some of another block's replications."""
+        for name, values in other.memory.items():
+            if np.shape(values)[-1:] != other.shape[1:]:
+                raise InputError(f"the policy's memory['{name}'] must be an array with replications last.")
+            if name not in self.memory:
+                self.memory[name] = np.zeros((*values.shape[:-1], self.shape[1]), values.dtype)
+            if self.memory[name].shape[:-1] == values.shape[:-1]:
+                self.memory[name][..., places] = values[..., at]
+        self.tally.receive(places, other.tally, at)
+
+    @contextmanager
+    def expecting(self, pending: Floats) -> Iterator[None]:
+        """As if these samples had come, and had left the means and the variances unchanged."""
+        spent, counts = self.spent, [each.counts for each in self.tally.outputs]
+        self.spent += int(pending[:, 0].sum())
+        for each in self.tally.outputs:
+            each.counts = each.counts + pending
+        try:
+            yield
+        finally:
+            self.spent = spent
+            for each, own in zip(self.tally.outputs, counts, strict=True):
+                each.counts = own
+
+
+def read_only(values: Floats) -> Floats:
+    view = values.view()
+    view.setflags(write=False)
+    return view

@@ -16,11 +16,19 @@ class Batch(NamedTuple):
     total: int
 
 
+class Uneven(Batch):
+    """A batch in which replications ask for different totals, even on a budget."""
+
+
 class Picks(NamedTuple):
     """A request for single samples, of `arms[step, replication]`. It is sent their values, unsigned."""
 
     arms: Ints
     total: int
+
+
+class SomePicks(Picks):
+    """Picks in which an arm of -1 stands for no sample, and is sent NaN."""
 
 
 class Round(NamedTuple):
@@ -38,4 +46,4 @@ class Points(NamedTuple):
 
 
 Request: TypeAlias = Batch | Picks | Round | Points
-Requests: TypeAlias = Generator[Request, Floats, None]
+Requests: TypeAlias = Generator[Request | int | Ints | Bools, Floats, None]

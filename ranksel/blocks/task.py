@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass, replace
 
+from ranksel.core.arrays import Floats
 from ranksel.estimators.base import Estimation
 from ranksel.problems.base import Setting
 from ranksel.questions.aim import Aim
+from ranksel.questions.base import Question
+from ranksel.questions.limits import Limit
+from ranksel.questions.sieve import Sieve
 
 
 @dataclass(frozen=True)
@@ -17,6 +21,8 @@ class Task:
     # The budgets of one pass, in rising order: a single one, unless the policy is `anytime`.
     # Under `deltas`, the cap on samples.
     budgets: tuple[int, ...]
+    # As the spec gives it, with its `type` and its options.
+    question: Question | None = None
 
     def at(self, mark: float) -> "Task":
         """For one of the budgets or deltas alone."""
@@ -45,3 +51,41 @@ class Task:
     @property
     def budget(self) -> int:
         return self.budgets[0]
+
+    @property
+    def arms(self) -> int:
+        return self.setting.arms
+
+    @property
+    def family(self) -> str:
+        return self.setting.family.name
+
+    @property
+    def sds(self) -> Floats | None:
+        """Those of normal arms, if the problem states them."""
+        return self.setting.sds
+
+    @property
+    def features(self) -> Floats | None:
+        return self.setting.features
+
+    @property
+    def indifference(self) -> float:
+        return self.aim.indifference
+
+    @property
+    def chosen(self) -> int | None:
+        """How many arms an answer names, if that is fixed."""
+        return self.aim.scoring.chosen
+
+    @property
+    def goals(self) -> dict[str, int]:
+        """The outputs that arms are compared on, each with 1 to maximise or -1 to minimise."""
+        if isinstance(self.aim.scoring, Sieve):
+            return dict(self.aim.scoring.goals)
+        return {self.setting.output: self.sign}
+
+    @property
+    def limits(self) -> tuple[Limit, ...]:
+        """Each has an `output`, a `level`, and a `side` of 1 if a mean must be above that and -1 if below."""
+        return self.aim.scoring.limits if isinstance(self.aim.scoring, Sieve) else ()

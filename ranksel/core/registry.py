@@ -1,13 +1,12 @@
 """Finding a component by the name that a spec gives it."""
 
 import builtins
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from pydantic import (
     GetCoreSchemaHandler,
@@ -19,10 +18,18 @@ from pydantic_core import CoreSchema, core_schema
 
 from ranksel.core.component import Component, fold_keys
 from ranksel.core.errors import InputError, suggest
-from ranksel.core.fields import as_written
+from ranksel.core.fields import BY_CONTENT, as_written
 from ranksel.core.files import for_system
 
 Kind = TypeVar("Kind", bound=Component)
+
+
+class OwnClasses(Protocol):
+    def find(self, name: str, base: type, context: Any) -> tuple[Any, Path]: ...
+
+    def checked(self, found: Any, base: type) -> Any: ...
+
+    def identity(self, component: Component) -> Any: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +43,12 @@ class Registry(Generic[Kind]):
     plural: str
     base: type[Kind]
     built_in: dict[str, str]
-    # Where a spec may name a class of the user's: finds the class and its file from `file.py:Class`.
-    in_file: Callable[[str, Any], tuple[type[Kind], Path]] | None = None
+    # Where a spec may name a class of the user's.
+    own: "OwnClasses | None" = None
     # The component, and its option, that a bare list or file name stands for.
     bare: tuple[str, str] | None = None
+    # Whether a built-in one with no options is written as its name alone.
+    is_written_bare: bool = False
 
     @cached_property
     def paths(self) -> dict[str, str]:
@@ -62,6 +71,10 @@ class Registry(Generic[Kind]):
     def build(self, given: Any, context: Any = None) -> Kind:
         if isinstance(given, self.base):
             return given
+        if self.own and isinstance(given, type):
+            given = {"type": given}
+        if self.own and isinstance(given, dict) and isinstance(kind := given.get("type"), type):
+            return self.own.checked(kind, self.base).model_validate(given | {"type": ""}, context=context)  # type: ignore[no-any-return]
         if self.bare and not isinstance(given, dict) and (not isinstance(given, str) or "." in given):
             given = {"type": self.bare[0], self.bare[1]: given}
         options = fold_keys(given) if isinstance(given, dict) else {"type": given}
@@ -71,10 +84,12 @@ class Registry(Generic[Kind]):
             raise InputError(f"name the {self.kind}, alone or under `type`. {suggest('', self.paths)}")
         name = options["type"].strip()
         try:
-            if self.in_file and ".py" in name.lower():
-                found, file = self.in_file(name, context)
+            found: builtins.type[Kind]
+            if self.own and ".py" in name.lower():
+                found, file = self.own.find(name, self.base, context)
                 located = f"{as_written(file, None)}:{name.rpartition(':')[2]}"
-                options = options | {"label": options.get("label") or name, "type": located}
+                label = {"label": options.get("label") or name} if "label" in self.base.model_fields else {}
+                options = options | label | {"type": located}
             else:
                 found, options = self.find(name.lower()), options | {"type": name.lower()}
         except InputError as error:
@@ -84,7 +99,7 @@ class Registry(Generic[Kind]):
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.with_info_plain_validator_function(
             lambda given, info: self.build(given, info.context),
-            serialization=core_schema.plain_serializer_function_ser_schema(_write, info_arg=True),
+            serialization=core_schema.plain_serializer_function_ser_schema(self._write, info_arg=True),
         )
 
     def __get_pydantic_json_schema__(
@@ -97,15 +112,16 @@ class Registry(Generic[Kind]):
             choices.append({"allOf": [named, handler(model.__pydantic_core_schema__)]})
         if self.bare:
             choices.append({"type": ["array", "string"]})
-        if self.in_file:
+        if self.own:
             in_file = {"type": "string", "pattern": r"\.py:"}
             choices += [in_file, {"type": "object", "properties": {"type": in_file}, "required": ["type"]}]
         return {"anyOf": choices}
 
-
-def _write(component: Component, info: SerializationInfo) -> dict[str, Any]:
-    options = component.model_dump(mode="json", exclude_none=True, context=info.context)
-    file, _, name = component.type.rpartition(":")
-    if file:
-        options["type"] = f"{as_written(Path(for_system(file)), info.context)}:{name}"
-    return options
+    def _write(self, component: Component, info: SerializationInfo) -> dict[str, Any] | str:
+        options = component.model_dump(mode="json", exclude_none=True, context=info.context)
+        file, _, name = component.type.rpartition(":")
+        if self.own and info.context == BY_CONTENT and (identity := self.own.identity(component)):
+            options["type"] = identity
+        elif file:
+            options["type"] = f"{as_written(Path(for_system(file)), info.context)}:{name}"
+        return component.type if self.is_written_bare and component.type in self.built_in else options

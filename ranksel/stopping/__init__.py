@@ -2,10 +2,25 @@
 
 from typing import Literal, TypeAlias
 
+from ranksel.core.registry import Registry
 from ranksel.stopping.asymptotic import Asymptotic
 from ranksel.stopping.base import Rule
+from ranksel.stopping.contract import StoppingRule
 from ranksel.stopping.heuristic import Heuristic
 from ranksel.stopping.proven import Proven
+from ranksel.user_code.classes import OwnClasses
 
 Stopping: TypeAlias = Literal["proven", "asymptotic", "heuristic"]
-RULES: dict[str, Rule] = {"proven": Proven(), "asymptotic": Asymptotic(), "heuristic": Heuristic()}
+RULES: dict[str, Rule] = {
+    "proven": Proven(type="proven"),
+    "asymptotic": Asymptotic(type="asymptotic"),
+    "heuristic": Heuristic(type="heuristic"),
+}
+STOPPING_RULES = Registry(
+    "stopping rule",
+    "rules",
+    StoppingRule,
+    {name: f"{type(rule).__module__}:{type(rule).__name__}" for name, rule in RULES.items()},
+    own=OwnClasses("ranksel.StoppingRule, and give it `is_sure`"),
+    is_written_bare=True,
+)

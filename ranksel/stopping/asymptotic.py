@@ -30,7 +30,9 @@ NEAR_SHARE, NEAR_CHANCES = 0.75, prior(1.6, 0.45)
 
 
 class Asymptotic(Proven):
-    def promise(self, aim: Aim, families: Sequence[Family]) -> str:
+    """Cheaper, by a large-sample approximation with no proof."""
+
+    def guarantee(self, aim: Aim, families: Sequence[Family]) -> str:
         return (
             f"With about {claim(aim)}, however often you look; this is a large-sample approximation with "
             f"no proof, which assumes independent {'rounds' if aim.is_paired else 'samples'} and errs more "
@@ -56,8 +58,8 @@ class Asymptotic(Proven):
         thresholds = for_martingales(max(math.prod(duels.sides), 1 if aim.indifference else 2), deltas)
         return _progress(prior_for(kind), costs, sizes, variances, aim.indifference, thresholds)
 
-    def is_sure(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
-        return super().is_sure(_as_known(seen), aim, deltas)
+    def settles(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
+        return super().settles(_as_known(seen), aim, deltas)
 
 
 def _as_known(seen: Seen) -> Seen:

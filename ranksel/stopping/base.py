@@ -1,4 +1,4 @@
-"""What every stopping rule provides."""
+"""The built-in rules, which also say how far each duel has come."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ranksel.blocks.arms import Arms
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
 from ranksel.maths.families import Family
 from ranksel.questions.aim import Aim
 from ranksel.questions.sieve import Sieve
 from ranksel.questions.top import Duels, TopArms
+from ranksel.stopping.contract import StoppingRule
 from ranksel.stopping.facts import Facts, Gauge
 from ranksel.stopping.proofs import Proof
 from ranksel.stopping.seen import Seen
@@ -29,8 +32,14 @@ class Standing(NamedTuple):
     proof: Proof | None = None
 
 
-class Rule(Gauge):
+class Rule(StoppingRule, Gauge):
     """`deltas` has one for each replication, since those of a block may have met different ones."""
+
+    def is_sure(self, arms: Arms, deltas: Floats) -> Bools:
+        return self.standing(Seen.of(arms), arms.task.aim, deltas).is_sure
+
+    def promise(self, task: Task) -> str:
+        return self.guarantee(task.aim, [each.family for each in task.setting.outputs])
 
     def standing(self, seen: Seen, aim: Aim, deltas: Floats, is_thorough: bool = False) -> Standing:
         """Unless it `is_thorough`, a duel may count as won on a quick look while others are still open."""
@@ -41,12 +50,12 @@ class Rule(Gauge):
             duels = question.duels(seen.means, seen.tally.counts, seen.priorities)
             progress = self.progress(seen, aim, duels, deltas, is_thorough)
             return Standing(np.asarray(progress.min(axis=0) >= 1), duels, progress)
-        return Standing(self.is_sure(seen, aim, deltas))
+        return Standing(self.settles(seen, aim, deltas))
 
-    def is_sure(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
+    def settles(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
         """For a yes or a no."""
         raise InputError("this stopping rule is for choosing among arms, and not for a yes or a no.")
 
     @abstractmethod
-    def promise(self, aim: Aim, families: Sequence[Family]) -> str:
+    def guarantee(self, aim: Aim, families: Sequence[Family]) -> str:
         """What a stop on a choice of arms guarantees, and on what assumptions, in a sentence."""

@@ -16,10 +16,12 @@ from ranksel.stopping.seen import Seen
 
 
 class Heuristic(Rule):
+    """The customary threshold of the literature, which guarantees nothing."""
+
     def shares(self, sieve: Sieve, arms: int, tolerances: tuple[float, ...]) -> Shares:
         return Shares(1.0, 1.0, 1.0)
 
-    def promise(self, aim: Aim, families: Sequence[Family]) -> str:
+    def guarantee(self, aim: Aim, families: Sequence[Family]) -> str:
         return "The heuristic stop guarantees nothing: it can be wrong far more often than delta."
 
     def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
@@ -28,7 +30,7 @@ class Heuristic(Rule):
     def beyond(self, seen: Seen, level: float, side: int, deltas: Floats) -> Floats:
         return np.minimum(seen.level_statistics(level, side) / _thresholds(seen, deltas), 1.0)
 
-    def is_sure(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
+    def settles(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
         precisions, means = (
             seen.tally.counts / seen.dispersions,
             aim.partition.eased(seen.means, aim.indifference),

@@ -27,7 +27,7 @@ class Once(Rule):
     # An experiment that is over cannot be asked for more samples of what does not vary.
     samples_to_fix = 3
 
-    def promise(self, aim: Aim, families: Sequence[Family]) -> str:
+    def guarantee(self, aim: Aim, families: Sequence[Family]) -> str:
         look = "if this is the only look at a sample of fixed size"
         return f"With about {claim(aim)}, {look}; this assumes {assumption(aim, families)}."
 

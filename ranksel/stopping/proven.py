@@ -24,7 +24,9 @@ from ranksel.stopping.thresholds import for_martingales, for_products, for_separ
 
 
 class Proven(Rule):
-    def promise(self, aim: Aim, families: Sequence[Family]) -> str:
+    """Wrong with a chance of at most δ, however you sample and however often you look."""
+
+    def guarantee(self, aim: Aim, families: Sequence[Family]) -> str:
         how = "however you sample and however often you look"
         return f"With {claim(aim)}, {how}; this assumes {assumption(aim, families)}."
 
@@ -47,7 +49,7 @@ class Proven(Rule):
         arms, kind = (*seen.tally.arrays[:2], seen.variances), seen.kind
         return hold_levels(kind, prior_for(kind), *arms, level, float(side), -np.log(deltas))
 
-    def is_sure(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
+    def settles(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
         if isinstance(question := aim.partition, Crossing):
             return _of_level(seen, question, aim.indifference, deltas)
         assert isinstance(question, Region)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ranksel.blocks.arms import Arms
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.rounds import Differences
 from ranksel.core.tally import LEAST_VARIANCE, Tally
@@ -30,6 +31,21 @@ class Seen:
     indifference: float = 0.0
     # Of the other outputs that the question reads.
     others: tuple["Seen", ...] = ()
+
+    @classmethod
+    def of(cls, arms: Arms) -> "Seen":
+        task, priorities = arms.task, arms.priorities()
+        first, *others = (
+            (
+                tally,
+                task.setting.outputs[at].family,
+                arms.stated_variances(at) if arms.knows_variances_of(at) else None,
+                priorities,
+                task.aim.tolerances[at],
+            )
+            for at, tally in enumerate(arms.tally.outputs)
+        )
+        return cls(*first, tuple(cls(*each) for each in others))
 
     @property
     def outputs(self) -> tuple["Seen", ...]:

@@ -1,0 +1,53 @@
+"""A block at one moment, as a score or a stopping rule sees it."""
+
+from functools import cached_property
+
+from ranksel.blocks.block import Block, read_only
+from ranksel.core.arrays import Floats, Ints
+from ranksel.maths.families import NORMAL
+
+
+class Arms(Block):
+    """What is known of the arms, as read-only arrays of shape (arms, replications).
+
+    Means are signed, so that larger is better under either goal. Variances are never 0.
+    """
+
+    def __init__(self, block: Block, knows_variances: bool) -> None:
+        vars(self).update(vars(block), knows_variances=knows_variances)
+
+    knows_variances: bool
+
+    @cached_property
+    def counts(self) -> Floats:
+        return super().counts
+
+    @cached_property
+    def means(self) -> Floats:
+        return super().means
+
+    @cached_property
+    def variances(self) -> Floats:
+        return self._variances_of(0)
+
+    @cached_property
+    def leaders(self) -> Ints:
+        return super().leaders
+
+    @property
+    def family_code(self) -> int:
+        return self.task.setting.family.code
+
+    def knows_variances_of(self, output: int) -> bool:
+        setting = self.task.setting.outputs[output]
+        return self.knows_variances and setting.family.code == NORMAL and setting.sds is not None
+
+    def assuming(self, **arrays: Floats | Ints) -> "Arms":
+        """With other counts, say, as while a batch is planned."""
+        vars(view := Arms(self, self.knows_variances)).update(arrays)
+        return view
+
+    def _variances_of(self, output: int) -> Floats:
+        if self.knows_variances_of(output):
+            return read_only(self.stated_variances(output))
+        return super()._variances_of(output)
