@@ -20,14 +20,15 @@ from ranksel.decisions.verdicts import Verdicts
 from ranksel.estimators.glm import Glm, GlmFit
 from ranksel.estimators.mean import SampleMeans
 from ranksel.maths.families import NORMAL
-from ranksel.policies.budget.least_regret import LeastRegret
 from ranksel.policies.confidence.challenger import Challenger
+from ranksel.policies.features.least_regret import LeastRegretOfGlm
 from ranksel.problems.base import Setting
 from ranksel.problems.observed import joint_tally
 from ranksel.questions.aim import Aim
 from ranksel.questions.best import BestArm
 from ranksel.questions.sieve import Goal, Sieve
 from ranksel.stopping.base import Rule
+from ranksel.stopping.seen import Seen
 from ranksel.tables.observations import Observations
 
 LEAST_NEXT = 10
@@ -50,7 +51,7 @@ class Adviser:
         assert isinstance(policy, Challenger)
         self._policy, self._seen, self._sieve = (
             policy,
-            policy.seen(self._block),
+            Seen.of(policy.view_of(self._block)),
             _as_sieve(block.task.setting, aim),
         )
         self._standing = standing = rule.standing(self._seen, aim, np.array(aim.deltas), is_thorough=True)
@@ -149,7 +150,7 @@ class Adviser:
             arms=arms,
             family=seen.family.name,
             notes=(*notes, *picture.notes, *self._cautions(names)),
-            promise=self._rule.promise(self._aim, [each.family for each in seen.outputs]),
+            promise=self._rule.guarantee(self._aim, [each.family for each in seen.outputs]),
             goal=GOALS[sieve.goals[0].sign if sieve.goals else sign],
             answer=tuple(names[arm] for arm in np.flatnonzero(members)),
             needed=self.needed,
@@ -194,7 +195,7 @@ class Adviser:
 
     def _by_features(self, features: Floats, samples: int) -> tuple[estimates.Picture, Ints]:
         """The GLM's picture, and the plan that `auto` makes under it on a budget."""
-        seen, block, policy = self._seen, self._block.fork(), LeastRegret()
+        seen, block, policy = self._seen, self._block.fork(), LeastRegretOfGlm()
         sds = np.sqrt(seen.variances.ravel()) if seen.family.code == NORMAL else None
         fit = Glm().bind(setting := replace(block.task.setting, sds=sds, features=features))
         assert isinstance(fit, GlmFit)
@@ -205,7 +206,7 @@ class Adviser:
         if first := min(samples, int(np.maximum(policy.initial - counts, 0).sum())):
             block.tally.counts += block.towards(np.full(block.shape, 1.0 * policy.initial), first).sizes
         if samples > first:
-            block.tally.counts += policy.plan(block, samples - first)
+            block.tally.counts += policy.plan_batch(policy.view_of(block), samples - first)
         return estimates.pooled(seen, fit), np.ravel(block.tally.counts - counts).astype(np.int64)
 
 

@@ -9,6 +9,7 @@ from ranksel.blocks.task import Task
 from ranksel.core.arrays import Ints
 from ranksel.decisions.ledger import Ledger
 from ranksel.decisions.pacing import Pace, Slot
+from ranksel.engine.asking import Asker, assured
 from ranksel.engine.loop import cut
 from ranksel.policies.base import Policy
 from ranksel.policies.sequential import SequentialPolicy
@@ -19,10 +20,10 @@ class InRounds(Pace):
         self, policy: Policy, task: Task, ledger: Ledger, places: Ints, seed: int, keeps_gaps: bool
     ) -> None:
         super().__init__(policy, task, ledger, places, seed)
-        self._keeps_gaps, self._requests = keeps_gaps or task.aim.is_paired, policy.requests(self.block)
+        self._keeps_gaps, self._asker = keeps_gaps or task.aim.is_paired, Asker(policy, self.block)
         self._unasked: dict[Slot, None] = {}
         # The open round's, or None after a last round in which only some of the calls could be made.
-        self._request: Request | None = next(self._requests)
+        self._request: Request | None = self._asker.next()
 
     @property
     def done(self) -> bool:
@@ -73,8 +74,8 @@ class InRounds(Pace):
         drawn = self._loop.take(self.block, self._request)
         if not self.task.deltas and self.samples == self.task.budget:
             return None
-        request = self._requests.send(drawn)
-        self.is_sure = bool(self.task.deltas and self.policy.assured(self.block)[0])
+        request = self._asker.next(drawn)
+        self.is_sure = bool(self.task.deltas and assured(self.policy, self.block)[0])
         if self.is_sure:
             return self.block.each(0) if self._catch_up() else None
         return request

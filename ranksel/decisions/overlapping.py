@@ -9,8 +9,8 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.decisions.ledger import Ledger
 from ranksel.decisions.pacing import Pace, Slot
 from ranksel.decisions.terms import Terms
-from ranksel.policies.confidence.sure import SurePolicy
-from ranksel.policies.sequential import SequentialPolicy, next_request
+from ranksel.engine.asking import assured
+from ranksel.policies.sequential import SequentialPolicy
 
 # Results are looked at once they have grown by this share, or by one.
 GROWTH = 0.005
@@ -24,7 +24,8 @@ class Overlapping(Pace):
     ) -> None:
         super().__init__(policy, task, ledger, places, terms.seed)
         self._batch, self._must_confirm = terms.batch, terms.multiplies_evidence
-        self._unseen, self._looks_sure = 0, False
+        # A copy, since what the planner knows of the stop counts calls that are still out.
+        self._judge, self._unseen, self._looks_sure = policy.model_copy(deep=True), 0, False
         self._gaps, self._planned = deque(ledger.gaps()), deque[int]()
         self._cursors: dict[int, int] = {}
         self._places = np.full(ledger.setting.arms, -1)
@@ -63,9 +64,7 @@ class Overlapping(Pace):
         self._unseen = 0
         self.take_counted()
         if self.task.deltas and self.counts.min() >= self.policy.first_samples(self.task):
-            assert isinstance(self.policy, SurePolicy)
-            seen, deltas = self.policy.seen(self.block), np.array(self.task.deltas)
-            is_sure = bool(self.policy.rule.standing(seen, self.task.aim, deltas).is_sure[0])
+            is_sure = bool(assured(self._judge, self.block)[0])
             # Such a stop waits until every call has come back, and must then still hold.
             self.is_sure = is_sure and not (
                 self._must_confirm and (self.pending or any(map(self._is_unasked, self._gaps)))
@@ -95,7 +94,7 @@ class Overlapping(Pace):
             fewest = np.flatnonzero(expected == expected.min())
             return list(self.places[fewest[: None if expected.min() < first else wanted]].tolist())
         with self.block.expecting(coming):
-            return self._arms_of(next_request(self.policy, self.block))
+            return self._arms_of(self.policy.next_request(self.policy.view_of(self.block)))
 
     def _coming(self) -> Floats:
         """By arm: the calls that are out, and the results that have not been taken in."""

@@ -19,11 +19,13 @@ from ranksel.decisions.ledger import Ledger
 from ranksel.decisions.overlapping import Overlapping
 from ranksel.decisions.pacing import Pace, Slot
 from ranksel.decisions.terms import Terms
+from ranksel.engine.asking import final_estimates
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.problems.results import Result, as_result
 from ranksel.questions.best import BestArm
 from ranksel.questions.sieve import Sieve
 from ranksel.stopping import RULES
+from ranksel.user_code.classes import blaming_classes
 from ranksel.workers.calling import Call
 
 # An arm is given up once so many of its calls have failed, and none has succeeded.
@@ -105,6 +107,7 @@ class LiveSelection:
         if self._pace.receive((arm, call.number)) and not self._has_run_out:
             self._proceed()
 
+    @blaming_classes()
     def _proceed(self) -> None:
         places = self._pace.places
         if hopeless := [
@@ -124,10 +127,11 @@ class LiveSelection:
 
     def _pace_for(self, places: Ints) -> Pace:
         terms, task = self._terms, self._terms.task_among(places)
+        policy = terms.policy.model_copy(deep=True)  # whatever it keeps is about these arms
         if terms.is_asynchronous:
-            assert isinstance(terms.policy, SequentialPolicy)
-            return Overlapping(terms.policy, task, self._ledger, places, terms)
-        return InRounds(terms.policy, task, self._ledger, places, terms.seed, self._has_gaps)
+            assert isinstance(policy, SequentialPolicy)
+            return Overlapping(policy, task, self._ledger, places, terms)
+        return InRounds(policy, task, self._ledger, places, terms.seed, self._has_gaps)
 
     def _adviser(self) -> Adviser:
         aim = replace(self._pace.task.aim, deltas=self._terms.aim.deltas)
@@ -156,7 +160,7 @@ class LiveSelection:
             and isinstance(terms.aim.scoring, BestArm)
             and self.samples
         ):
-            best = int(copy(pace.block).leaders(terms.policy.final_values(pace.block))[0])
+            best = int(copy(pace.block).best_by(final_estimates(pace.policy, pace.block))[0])
             advice = _naming(advice, [pace.task.setting.names[best]])
         failures = {self.names[arm]: times for arm, times in ledger.failures.items()}
         return with_failures(

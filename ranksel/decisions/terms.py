@@ -2,14 +2,15 @@
 
 import logging
 from dataclasses import dataclass, replace
+from typing import TypeGuard
 
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Ints
 from ranksel.core.errors import InputError
 from ranksel.estimators.mean import SampleMeans
 from ranksel.maths.families import NORMAL
+from ranksel.policies import public
 from ranksel.policies.base import Policy
-from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.problems.base import Setting
 from ranksel.problems.caller import OnFailure
@@ -18,7 +19,7 @@ from ranksel.questions.aim import Aim
 from ranksel.questions.sieve import Sieve
 from ranksel.questions.sifting import Ranking, Sifting
 from ranksel.spec.point import Point
-from ranksel.stopping import Stopping
+from ranksel.stopping import RULES, Stopping
 
 USUAL_DELTA, USUAL_BATCH, MOST_BATCH = 0.05, 8, 10_000_000
 
@@ -65,7 +66,7 @@ class Terms:
         if is_asynchronous and not isinstance(policy, SequentialPolicy):
             is_asynchronous = False
             log.warning(f"{label} plans whole rounds, so each still waits for its slowest call.")
-        own = getattr(policy, "stopping", None) or stopping
+        own = policy.stopping_rule.type if _takes_a_rule(policy) and task.deltas else stopping
         rule: Stopping = "asymptotic" if own == "asymptotic" else "proven"
         return cls(
             point,
@@ -116,7 +117,11 @@ class Terms:
             raise InputError(
                 "an arm has only failed, and this policy or estimator cannot do without it. Remove the arm."
             )
-        return Task(setting, estimator.bind(setting), aim, self.task.budgets)
+        return Task(setting, estimator.bind(setting), aim, self.task.budgets, self.task.question)
+
+
+def _takes_a_rule(policy: Policy) -> TypeGuard[public.Policy]:
+    return isinstance(policy, public.Policy) and policy.takes_a_rule()
 
 
 def _with_options(
@@ -129,6 +134,6 @@ def _with_options(
             policy.model_fields_set.remove("batch")
     if not (stopping and task.deltas):
         return policy
-    if not isinstance(policy, SurePolicy):
+    if not _takes_a_rule(policy):
         raise InputError(f"{policy.type} stops by a rule of its own. Leave out --stopping.")
-    return policy.model_copy(update={"stopping": stopping})
+    return policy.model_copy(update={"stopping": RULES[stopping]})

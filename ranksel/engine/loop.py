@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ranksel.blocks.block import Block
-from ranksel.blocks.requests import Batch, Picks, Points, Request, Round
+from ranksel.blocks.requests import Batch, Picks, Points, Request, Round, SomePicks, Uneven
 from ranksel.core.arrays import Bools, Floats, Ints
+from ranksel.core.errors import InputError
 from ranksel.core.streams import Stream
 from ranksel.core.tally import at_arms, marked
+from ranksel.engine.asking import MOST_IDLE_STEPS, Asker, assured
 from ranksel.maths.fairness import apportion
 from ranksel.policies.base import Policy
 from ranksel.problems.base import Sampler
@@ -29,47 +31,64 @@ class Loop:
     cuts_key: int
 
     def to_budgets(self) -> Iterator[tuple[Block, None]]:
-        """The block, each time that it has spent exactly a budget."""
-        block, budgets = self.block, self.block.task.budgets
-        requests = self.policy.requests(block)
-        request = next(requests)
+        """The block, each time that it has spent exactly a budget, or all that its policy wants to."""
+        block, budgets, asker = self.block, self.block.task.budgets, Asker(self.policy, self.block)
+        request = asker.next()
         for budget in budgets:
-            while block.spent + request.total < budget:
-                request = requests.send(self.take(block, request))
-            if block.spent + request.total > budget:
+            while request and not isinstance(request, Uneven) and block.spent + request.total < budget:
+                request = asker.next(self.take(block, request))
+            if request is None or isinstance(request, Uneven):
+                self._spend_unevenly(asker, request)
+                yield block, None
+            elif block.spent + request.total > budget:
                 # A copy finishes the budget, so that later ones go on as if it had not been asked for.
                 last = block.fork()
                 self.take(last, cut(request, budget - block.spent, Stream(self.cuts_key, block.replications)))
                 yield last, None
-                continue
-            drawn = self.take(block, request)
-            yield block, None
-            if budget < budgets[-1]:
-                request = requests.send(drawn)
+            else:
+                drawn = self.take(block, request)
+                yield block, None
+                request = asker.next(drawn) if budget < budgets[-1] else None
+
+    def _spend_unevenly(self, asker: Asker, request: Request | None) -> None:
+        block, idle = self.block, 0
+        if request and len(block.task.budgets) > 1:
+            raise InputError(
+                f"{self.policy.name_in_messages}: its replications ask for different numbers of samples, "
+                "so it cannot be `anytime`."
+            )
+        while request and idle < MOST_IDLE_STEPS and (room := _room(block)).any():
+            request = _within(request, room, block)
+            idle = 0 if request.total else idle + 1
+            request = asker.next(self.take(block, request))
 
     def until_sure(self, samples_are_cheap: bool) -> list[tuple[Block, Bools]]:
-        """For each delta, every replication as it stood on meeting it, and whether the cap came first."""
+        """For each delta, every replication as it stood on meeting it, and whether it ended before that."""
         block, cap, deltas = self.block, self.block.task.budget, len(self.block.task.deltas)
         ends = [(block.fork(), np.zeros(block.shape[1], bool)) for _ in range(deltas)]
         places, met = np.arange(block.shape[1]), np.zeros(block.shape[1], np.int64)
-        requests = self.policy.requests(block)
-        request = next(requests)
+        asker, idle, drops = Asker(self.policy, block), 0, self.policy.drops_finished
+        request = asker.next() or block.each(0)
         while True:
-            fits = block.spent + request.total <= cap
-            request = requests.send(self.take(block, request if fits else _capped(request, block)))
-            assured = reached = self.policy.assured(block)
-            if block.spent >= cap:
-                reached = np.where(block.tally.counts.sum(axis=0) >= cap, deltas, assured)
+            if block.spent + request.total > cap or (met.any() and not drops):
+                request = _within(request, _room(block) * (met < deltas), block)
+            idle = 0 if request.total else idle + 1
+            following = asker.next(self.take(block, request))
+            sure_of = reached = assured(self.policy, block)
+            if following is None or idle == MOST_IDLE_STEPS:
+                reached = np.full_like(met, deltas)
+            elif block.spent >= cap:
+                reached = np.where(_room(block) <= 0, deltas, sure_of)
+            request = following or request
             if len(moved := np.flatnonzero(reached > met)):
                 for place, (end, capped) in enumerate(ends):
                     at = moved[(met[moved] <= place) & (place < reached[moved])]
                     end.receive(places[at], block, at)
-                    capped[places[at]] = assured[at] <= place
+                    capped[places[at]] = sure_of[at] <= place
                 met[moved] = reached[moved]
-                going = met < deltas
-                if not going.any():
+                if not (going := met < deltas).any():
                     return ends
-                if going.mean() <= 1 - IDLE_SHARE * samples_are_cheap:
+                if drops and going.mean() <= 1 - IDLE_SHARE * samples_are_cheap:
                     block.keep(going)
                     places, met = places[going], met[going]
                     request = type(request)(request[0].compress(going, 1), request.total)
@@ -77,15 +96,15 @@ class Loop:
     def take(self, block: Block, request: Request) -> Floats:
         tally, stream = block.tally, Stream(self.samples_key, block.replications)
         block.spent += request.total
+        if isinstance(request, SomePicks):
+            return self._take_some(block, request)
         if tally.rounds and not isinstance(request, Points):
             return self._take_paired(block, request)
         if isinstance(request, Batch):
             tally.add_batches(request.sizes, *self.sampler.draw_batches(stream, request.sizes, tally.counts))
             return NO_SAMPLES
         if isinstance(request, Round):
-            arms, places, numbers = marked(request.sizes, tally.counts)
-            stream = Stream(stream.key, stream.replications[places])
-            tally.add_samples(arms, self.sampler.draw_samples(stream, arms, numbers), places)
+            self._take_singly(block, *marked(request.sizes, tally.counts))
             return NO_SAMPLES
         if isinstance(request, Points):
             for points in request.points:
@@ -98,13 +117,27 @@ class Loop:
             tally.add_samples(arms, drawn[-1])
         return drawn[0][None] if request.total == 1 else np.array(drawn)
 
+    def _take_some(self, block: Block, request: SomePicks) -> Floats:
+        drawn = np.full((request.total, *block.task.setting.outputs_shape, block.shape[1]), np.nan)
+        for arms, values in zip(request.arms, drawn, strict=True):
+            places = np.flatnonzero(arms >= 0)
+            values[..., places] = self._take_singly(
+                block, arms[places], places, block.tally.counts[arms[places], places]
+            )
+        return drawn
+
+    def _take_singly(self, block: Block, arms: Ints, places: Ints, numbers: Floats) -> Floats:
+        samples = self.sampler.draw_samples(
+            Stream(self.samples_key, block.replications[places]), arms, numbers
+        )
+        block.tally.add_samples(arms, samples, places)
+        if block.tally.rounds:
+            block.tally.add_to_rounds(arms, places, self.sampler.rounds_of(numbers), samples)
+        return samples
+
     def _take_paired(self, block: Block, request: Batch | Picks | Round) -> Floats:
         """Sample by sample, since each belongs to the round of its number."""
-        arms, places, numbers = _one_by_one(request, block.tally.counts)
-        stream = Stream(self.samples_key, block.replications[places])
-        samples = self.sampler.draw_samples(stream, arms, numbers)
-        block.tally.add_samples(arms, samples, places)
-        block.tally.add_to_rounds(arms, places, self.sampler.rounds_of(numbers), samples)
+        samples = self._take_singly(block, *_one_by_one(request, block.tally.counts))
         return samples.reshape(request.arms.shape) if isinstance(request, Picks) else NO_SAMPLES
 
 
@@ -128,12 +161,19 @@ def cut(request: Request, total: int, coins: Stream) -> Request:
     )
 
 
-def _capped(request: Request, block: Block) -> Request:
-    """A request held to the cap, which replications that have spent unequally reach one by one."""
-    room = block.task.budget - block.tally.counts.sum(axis=0)
-    if isinstance(request, Picks | Points):
-        return cut(request, int(room[0]), Stream(0, block.replications))
-    running: Floats = np.cumsum(request.sizes, axis=0, dtype=np.float64)
-    running = np.where(running[-1] > room, np.rint(running * room / np.maximum(running[-1], 1)), running)
-    sizes: Ints = np.diff(running, axis=0, prepend=0).astype(request.sizes.dtype)
-    return request._replace(sizes=sizes)  # type: ignore[arg-type]
+def _room(block: Block) -> Floats:
+    return np.asarray(block.task.budget - block.tally.counts.sum(axis=0))
+
+
+def _within(request: Request, room: Floats, block: Block) -> Request:
+    """A request held to what each replication may still take. Which arms lose by it is left to chance."""
+    assert not isinstance(request, Points)
+    if isinstance(request, Picks):
+        arms = np.where(np.arange(request.total)[:, None] < room, request.arms, -1)
+        return SomePicks(arms, request.total)
+    sizes = request.sizes * (room > 0)
+    if len(over := np.flatnonzero((totals := sizes.sum(axis=0)) > room)):
+        order = block.priorities()[:, over].argsort(axis=0)
+        running = np.take_along_axis(sizes[:, over], order, 0).cumsum(axis=0) * (room[over] / totals[over])
+        sizes[order, over] = np.diff(np.rint(running), axis=0, prepend=0)
+    return request._replace(sizes=sizes, total=int(np.minimum(totals, room).max()))  # type: ignore[arg-type]

@@ -6,6 +6,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from ranksel.core.component import Options
+from ranksel.policies.public import Policy
 
 
 def purpose(model: type[Options]) -> str:
@@ -13,7 +14,8 @@ def purpose(model: type[Options]) -> str:
 
 
 def options_of(model: type[Options]) -> dict[str, FieldInfo]:
-    return {key: field for key, field in model.model_fields.items() if key != "type"}
+    hidden = ("type", "stopping") if issubclass(model, Policy) and not model.takes_a_rule() else ("type",)
+    return {key: field for key, field in model.model_fields.items() if key not in hidden}
 
 
 def brief(key: str, field: FieldInfo) -> str:

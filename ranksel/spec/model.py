@@ -33,9 +33,18 @@ from ranksel.problems.base import Problem
 from ranksel.questions import QUESTIONS
 from ranksel.questions.aim import Tolerance
 from ranksel.questions.base import Question, Ties
+from ranksel.stopping import STOPPING_RULES
 from ranksel.user_code.function import FormulaOrFunction
 
-REGISTRIES: tuple[Registry[Any], ...] = (PROBLEMS, ESTIMATORS, GRAPHS, POLICIES, QUESTIONS, FIGURES)
+REGISTRIES: tuple[Registry[Any], ...] = (
+    PROBLEMS,
+    ESTIMATORS,
+    GRAPHS,
+    POLICIES,
+    STOPPING_RULES,
+    QUESTIONS,
+    FIGURES,
+)
 MOST_BUDGETS, MOST_DELTAS = 10_000, 100
 # A replication's number has 32 bits in an address.
 MOST_REPLICATIONS = 4_000_000_000

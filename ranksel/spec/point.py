@@ -26,6 +26,7 @@ from ranksel.spec.document import Document
 from ranksel.spec.messages import explain
 from ranksel.spec.model import Spec
 from ranksel.spec.sweep import Label
+from ranksel.user_code.classes import blaming_classes
 
 DEFAULT_CAP, CAP_FOR_EACH_ARM = 1_000_000, 1000
 MOST_TILTED_ARMS = 300
@@ -154,7 +155,10 @@ class Point:
         question, key = self.question, "deltas" if self.spec.deltas else "budgets"
         if key not in policy.runs_under:
             raise InputError(f"{policy.type} runs under `{policy.runs_under[0]}`, not under `{key}`.")
-        if not isinstance(question, policy.questions):
+        if not any(
+            question.type == each if isinstance(each, str) else isinstance(question, each)
+            for each in policy.questions
+        ):
             limits = " with constraints" * isinstance(question, BestWithin)
             raise InputError(
                 f"{policy.type} does not sample for a `{question.type}` question{limits} on a problem of "
@@ -170,24 +174,30 @@ class Point:
     def _tasks(self, policy: Policy, oracle: Oracle) -> Iterator[tuple[Policy, Task]]:
         cap = self.spec.max_samples or max(DEFAULT_CAP, CAP_FOR_EACH_ARM * self.setting.arms)
         budgets = tuple(self.spec.budgets or [cap])
-        whole = Task(self.setting, oracle.estimation, self.aim, budgets)
+        whole = Task(self.setting, oracle.estimation, self.aim, budgets, self.question)
         policy = policy.settled(whole)
         for task in [whole] if policy.anytime and not self._is_cell_by_cell else map(whole.at, whole.marks):
-            policy.check(task)
+            try:
+                policy.check(task)
+            except InputError:
+                raise
+            except ValueError as error:  # which is how a user's policy refuses
+                raise InputError(f"{policy.name_in_messages}: {error}") from None
             yield policy, task
 
     @contextmanager
     def blaming(self, *key: str | int) -> Iterator[None]:
         """Give the errors raised inside their place in the spec."""
         try:
-            yield
+            with blaming_classes():
+                yield
         except SpecError:  # these have theirs
             raise
         except InputError as error:
             raise self._refusal([error.under(*key)]) from None
 
     def _oracle(self, estimator: Estimator) -> Oracle:
-        if (key := estimator.model_dump_json()) not in self._oracles:
+        if (key := f"{id(type(estimator))} {estimator.model_dump_json()}") not in self._oracles:
             self._oracles[key] = Oracle(self._bind(estimator), self.population, self.question, self.aim)
         return self._oracles[key]
 

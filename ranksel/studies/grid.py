@@ -21,6 +21,7 @@ from ranksel.store.record import Cell
 from ranksel.studies.importance import Mixture
 from ranksel.studies.totals import Totals
 from ranksel.studies.trial import Trial
+from ranksel.user_code.classes import identity
 from ranksel.user_code.fingerprint import fingerprint
 from ranksel.user_code.loading import source_of
 
@@ -107,7 +108,7 @@ class Job:
     def is_held_to_single_samples(self) -> bool:
         """The default batch is 1 too, and has the same meaning in stored results, but its steps may grow."""
         policy = self.pass_.policy
-        is_growing = isinstance(policy, SequentialPolicy) and policy.growth(self.pass_.task) > 0
+        is_growing = isinstance(policy, SequentialPolicy) and policy.step_growth(self.pass_.task) > 0
         return is_growing and policy.given_options().get("batch") == 1
 
     def trial(self) -> Trial:
@@ -172,12 +173,13 @@ def jobs_of(point: Point) -> list[Job]:
     jobs = []
     for each in point.passes():
         estimator = each.policy.estimator or spec.estimator
+        of_estimator = meaning(estimator) | {"type": identity(estimator) or estimator.type}
         options = meaning(each.policy, exclude={"label", "estimator"})
         if source := source_of(type(each.policy)):  # what the file says counts, and not where it lies
             options["type"] = [source.digest, type(each.policy).__name__]
         elif not POLICIES.holds(given := (spec.policies or [])[each.place]):
             options["type"] = fingerprint(given)
-        jobs.append(Job(point, each, digest([shared, each.label, options, meaning(estimator)])))
+        jobs.append(Job(point, each, digest([shared, each.label, options, of_estimator])))
     return jobs
 
 

@@ -8,12 +8,14 @@ from ranksel.blocks.block import Block
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools
 from ranksel.core.streams import Stream
+from ranksel.engine.asking import final_estimates
 from ranksel.engine.loop import Loop
 from ranksel.policies.base import Policy
 from ranksel.problems.base import Population
 from ranksel.questions.base import Ending, Ties
 from ranksel.store.outcomes import Outcomes
 from ranksel.studies.importance import Mixture
+from ranksel.user_code.classes import blaming_classes
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Trial:
     # Under importance sampling, what is sampled in place of the population.
     mixture: Mixture | None = None
 
+    @blaming_classes()
     def run(self, replications: range) -> dict[float, Outcomes]:
         """The outcomes of a block of replications, at each of the task's budgets or deltas."""
         # Once a large array has been freed, glibc stops handing each step's arrays back to the system.
@@ -57,7 +60,7 @@ class Trial:
         )
 
     def _outcomes(self, loop: Loop, block: Block, capped: Bools | None, coins: Stream) -> Outcomes:
-        (values, width), task = loop.policy.final_values(block), self.task
+        (values, width), task = final_estimates(loop.policy, block), self.task
         if task.aim.scoring.chosen is None:  # more than the order matters
             values = task.sign * task.estimation.as_means(task.sign * values)
         truth = task.sign * task.estimation.true_values(loop.sampler.means, self.population)
