@@ -4,7 +4,7 @@ Every arm starts with the same two prior values, which guarantee that (16) has a
 means, in N and in the final choice, and not in the budget.
 """
 
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -15,17 +15,11 @@ from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import WHOLE
-from ranksel.core.jit import kernel
 from ranksel.estimators.base import Estimates
-from ranksel.maths.allocation.empirical_rates import pair_rates
-from ranksel.maths.allocation.sketch import SKETCH_SIZE, mean_of, record, variance_of
+from ranksel.maths.allocation.sketched_pairs import EVERY_ARM, TIE, Pairs
 from ranksel.policies.base import Policy, require_initial, stepwise_pilot
 from ranksel.policies.budget.bold import balance
 from ranksel.problems.base import Mean
-
-# Means this close, in units of the prior's half-width, differ only by rounding.
-TIE = 1e-12
-EVERY_ARM = -1
 
 
 class Ddoa(Policy):
@@ -59,22 +53,27 @@ class Ddoa(Policy):
         return stepwise_pilot(task, self.initial, self.batch)
 
     def requests(self, block: Block) -> Requests:
-        (arms, size), sign = block.shape, block.task.sign
-        picks, _ = first = block.in_turn(self.initial)
-        samples = (yield first) if self.initial else np.empty((0, size))
-        block.state = middle, unit = self._prior(block, samples)
-        pairs = Pairs.start(arms, size)
+        request, pairs = block.in_turn(self.initial), Pairs.start(*block.shape)
+        samples = (yield request) if self.initial else np.empty((0, block.shape[1]))
+        block.memory["prior"] = middle, unit = np.array(self._prior(block, samples))
         while True:
-            _record(pairs.sketches, picks, (samples - middle) * (sign / unit))
-            changed = picks[0] if len(picks) == 1 else np.full(size, EVERY_ARM)
-            picks, counts = np.empty((self.batch, size), np.int64), block.tally.counts + 2.0
-            for step in range(self.batch):  # within a batch, only the counts move
-                if step:
-                    counts[changed, np.arange(size)] += 1
-                changed = picks[step] = block.argmax(
-                    balance(*_rates(*pairs, counts, changed), counts, pairs.leaders)
-                )
-            samples = yield Picks(picks, self.batch)
+            pairs.record(request.arms, (samples - middle) * (block.task.sign / unit))
+            request = self._next_picks(block, pairs, request.arms)
+            samples = yield request
+
+    def _next_picks(self, block: Block, pairs: Pairs, last: Ints) -> Picks:
+        """Step 2 finds the rates, and steps 1, 3 and 4 balance them. Within a batch, only the counts move."""
+        size, counts = block.shape[1], block.counts + 2.0
+        changed, picks = (
+            last[0] if len(last) == 1 else np.full(size, EVERY_ARM),
+            np.empty((self.batch, size), np.int64),
+        )
+        for step in range(self.batch):
+            if step:
+                counts[changed, np.arange(size)] += 1
+            rates, imbalances = pairs.rates(counts, changed)
+            changed = picks[step] = block.argmax(balance(rates, imbalances, counts, pairs.leaders))
+        return Picks(picks, self.batch)
 
     def _prior(self, block: Block, first_samples: Floats) -> tuple[Floats, Floats]:
         """For each replication, the middle of the two values and half their distance."""
@@ -87,69 +86,12 @@ class Ddoa(Policy):
         return block.task.sign * block.means.max(axis=0), np.where(unit > 0, unit, 1.0)
 
     def final_values(self, block: Block) -> Estimates:
-        if block.state is None:  # the budget went on the first samples, whose order no prior can change
+        if (
+            "prior" not in block.memory
+        ):  # the budget went on the first samples, whose order no prior can change
             return block.estimates()
-        (middle, unit), counted = block.state, block.fork()
+        (middle, unit), counted = block.memory["prior"], block.fork()
         counted.tally.whole, each = False, np.ones(block.shape)
         counted.tally.add_batches(block.each(2).sizes, each * middle, each * 2 * unit**2)
         values, width = counted.estimates()
         return Estimates(values, width + TIE * unit)
-
-
-class Pairs(NamedTuple):
-    """Each arm's sketch, and its last solution of (16) against the leader. Row r · arms + arm."""
-
-    sketches: Floats
-    solutions: Floats  # the tilt over that of normal arms, Γ, and I_b / I_j
-    leaders: Ints
-
-    @classmethod
-    def start(cls, arms: int, size: int) -> "Pairs":
-        """Samples are recorded signed, and in units that put the prior values at -1 and 1."""
-        pairs = cls(np.zeros((arms * size, SKETCH_SIZE)), np.zeros((arms * size, 3)), np.full(size, -1))
-        every = np.repeat(np.arange(arms)[:, None], size, axis=1)
-        for value in (-1.0, 1.0):
-            _record(pairs.sketches, every, np.full(every.shape, value))
-        return pairs
-
-
-@kernel
-def _record(sketches: Floats, picks: Ints, samples: Floats) -> None:
-    arms = len(sketches) // picks.shape[1]
-    for r in range(picks.shape[1]):
-        for step in range(len(picks)):
-            record(sketches, r * arms + picks[step, r], samples[step, r])
-
-
-@kernel
-def _rates(
-    sketches: Floats, solutions: Floats, leaders: Ints, counts: Floats, changed: Ints
-) -> tuple[Floats, Floats]:
-    """Step 2: each Γ of (21), and the sum in (22). Only the pairs that have changed are solved again."""
-    arms, size = counts.shape
-    rates, sums, means = np.zeros((arms, size)), np.zeros(size), np.empty(arms)
-    for r in range(size):
-        first, leader = r * arms, 0
-        for arm in range(arms):
-            means[arm] = mean_of(sketches, first + arm)
-            leader = arm if means[arm] > means[leader] else leader
-        all_stale = leader != leaders[r] or changed[r] == leader or changed[r] == EVERY_ARM
-        for arm in range(arms):
-            row = first + arm
-            if means[leader] - means[arm] <= TIE:
-                solutions[row, 0] = 0.0
-                continue
-            if all_stale or changed[r] == arm:
-                # The root over that of normal arms hardly moves, so Newton's first step is mostly its last.
-                ratio = counts[leader, r] / counts[arm, r]
-                spread = variance_of(sketches, first + leader) + ratio * variance_of(sketches, row)
-                if_normal = (means[arm] - means[leader]) / spread
-                start = if_normal * solutions[row, 0] * (leader == leaders[r])
-                tilt, of_leader, of_rival = pair_rates(sketches, first + leader, row, ratio, start)
-                solutions[row, 0] = tilt / if_normal
-                solutions[row, 1] = max(counts[leader, r] * of_leader + counts[arm, r] * of_rival, 1e-300)
-                solutions[row, 2] = of_leader / max(of_rival, 1e-300)
-            rates[arm, r] = solutions[row, 1]
-            sums[r] += solutions[row, 2]
-        leaders[r] = leader
-    return rates, sums

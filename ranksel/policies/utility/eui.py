@@ -7,21 +7,21 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from ranksel.blocks.arms import Arms
 from ranksel.blocks.block import Block
 from ranksel.blocks.requests import Requests
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import CountOrZero
-from ranksel.core.jit import kernel
 from ranksel.estimators.base import Estimates
 from ranksel.estimators.mean import SampleMeans
 from ranksel.estimators.utility import Utilities, Utility
 from ranksel.maths.families import BERNOULLI, NORMAL
-from ranksel.maths.utility.improvement import expected_utility, log_improvement
+from ranksel.maths.utility.by_arm import expected_utilities, log_improvements
 from ranksel.maths.utility.tabulated import Tables
 from ranksel.policies.base import Policy
-from ranksel.policies.sequential import Arms, SequentialPolicy
+from ranksel.policies.sequential import SequentialPolicy
 
 DEFAULT_PRIORS = {BERNOULLI: (1.0, 1.0), NORMAL: (0.0, 4.0)}
 # Arms that differ in their features or sd each need a table of 130 kB.
@@ -40,6 +40,9 @@ class Eui(SequentialPolicy):
         tuple[Annotated[float, Field(ge=-1e40, le=1e40)], Annotated[float, Field(gt=0, le=1e40)]] | None
     ) = None
     """Beta's two parameters, by default [1, 1]; or a normal mean and variance, by default [0, 4]."""
+
+    _tables: tuple[Tables, Ints]
+    _cache: Floats
 
     def settled(self, task: Task) -> Policy:
         needs_known = self.initial < 2 or _utility(task).uses_sd
@@ -69,26 +72,23 @@ class Eui(SequentialPolicy):
             )
 
     def requests(self, block: Block) -> Requests:
-        block.state = self._tabulate(block.task)
-        block.memory["cache"] = np.full((block.shape[1], block.shape[0], 5), np.nan)
+        self._tables = self._tabulate(block.task)
+        self._cache = np.full((block.shape[1], block.shape[0], 5), np.nan)
         return super().requests(block)
 
     def scores(self, arms: Arms) -> Floats:
-        block = arms._block
-        tables, rows = block.state
-        return _improvements(tables, rows, *self._posteriors(block, arms), block.memory["cache"])
+        return log_improvements(*self._tables, *self._posteriors(arms), self._cache)
 
     def final_values(self, block: Block) -> Estimates:
-        tables, rows = block.state
-        values = _expected_utilities(tables, rows, *self._posteriors(block, self._view(block)))
+        values = expected_utilities(*self._tables, *self._posteriors(self.view_of(block)))
         return Estimates(values, 1e-13 * np.abs(np.nan_to_num(values.max(axis=0))))
 
     def _prior(self, task: Task) -> tuple[float, float]:
         return self.prior or DEFAULT_PRIORS[task.setting.family.code]
 
-    def _posteriors(self, block: Block, arms: Arms) -> tuple[Floats, Floats]:
+    def _posteriors(self, arms: Arms) -> tuple[Floats, Floats]:
         """By (3.18) and (3.19)."""
-        (a, b), counts, means = self._prior(block.task), arms.counts, block.tally.means
+        (a, b), counts, means = self._prior(arms.task), arms.counts, arms.tally.means
         if arms.family_code == BERNOULLI:
             return a + counts * means, b + counts * (1 - means)
         variances = 1 / (1 / b + counts / arms.variances)
@@ -122,39 +122,3 @@ def _kinds(task: Task) -> tuple[Ints, Ints]:
     ]
     _, examples, rows = np.unique(np.column_stack(traits), axis=0, return_index=True, return_inverse=True)
     return examples, rows
-
-
-@kernel
-def _expected_utilities(tables: Tables, rows: Ints, a: Floats, b: Floats) -> Floats:
-    values = np.empty(a.shape)
-    for arm, row in enumerate(rows):
-        for r in range(a.shape[1]):
-            values[arm, r] = expected_utility(tables, row, a[arm, r], b[arm, r])
-    return values
-
-
-@kernel
-def _improvements(tables: Tables, rows: Ints, a: Floats, b: Floats, cache: Floats) -> Floats:
-    """log EUI, or -∞ for an arm that surely has less than another.
-
-    An arm's cache holds its posterior, its expected utility, and its log EUI at some level. EUI falls as the
-    level rises, so that is an upper bound until the level drops below it.
-    """
-    scores = np.full(a.shape, -np.inf)
-    for r, known in enumerate(cache):
-        level, top = -1e300, -math.inf
-        for arm, row in enumerate(rows):
-            if known[arm, 0] != a[arm, r] or known[arm, 1] != b[arm, r]:
-                known[arm, 0], known[arm, 1], known[arm, 3] = a[arm, r], b[arm, r], math.inf
-                known[arm, 2] = expected_utility(tables, row, a[arm, r], b[arm, r])
-            level = max(level, known[arm, 2])
-        for is_first_pass in (True, False):
-            for arm, row in enumerate(rows):
-                if level < known[arm, 3] if is_first_pass else level > known[arm, 3] and known[arm, 4] >= top:
-                    known[arm, 3], known[arm, 4] = (
-                        level,
-                        log_improvement(tables, row, a[arm, r], b[arm, r], level),
-                    )
-                if level == known[arm, 3]:
-                    scores[arm, r], top = known[arm, 4], max(top, known[arm, 4])
-    return scores
