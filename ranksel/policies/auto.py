@@ -1,4 +1,4 @@
-"""The recommended policy, which hands over to the method that suits the task."""
+"""The recommended policy. It only chooses a rule for the task, and each rule has a file of its own."""
 
 from ranksel.blocks.task import Task
 from ranksel.core.errors import InputError
@@ -11,7 +11,9 @@ from ranksel.policies.budget.many_arms import GROWTH, ManyArms
 from ranksel.policies.confidence.challenger import Challenger
 from ranksel.policies.confidence.track_and_stop import TrackAndStop
 from ranksel.policies.drift.temporal import TemporalExp2
+from ranksel.policies.features.least_regret import LeastRegretOfGlm
 from ranksel.policies.surface.designs import MaxMse
+from ranksel.policies.utility.least_regret import LeastRegretOfUtility
 from ranksel.questions.base import Question
 from ranksel.questions.best import BestArm
 from ranksel.questions.fit import SquaredError
@@ -19,31 +21,41 @@ from ranksel.questions.reward import Earnings
 from ranksel.questions.sieve import Sieve
 from ranksel.questions.top import TopArms
 
-# For the problems that are not about means.
-STAND_INS: dict[type, type[Policy]] = {Earnings: TemporalExp2, SquaredError: MaxMse}
-
 
 class Auto(LeastRegret):
-    """The recommended policy for the problem: a robust regret rule, or under a GLM finite-budget plans."""
+    """The recommended policy: it picks the sampling rule that suits the problem and the question."""
 
     questions = (Question,)
 
     def settled(self, task: Task) -> Policy:
-        if stand_in := STAND_INS.get(type(task.aim.scoring)):
-            refuse_unused(self, stand_in, "auto has no use for this option on this problem. Remove it.")
-            return stand_in(**self.given_options())
-        if isinstance(task.aim.scoring, Sieve):
-            return (Challenger if task.deltas else LeastDoubt)(**self.given_options()).settled(task)
-        if task.deltas:
-            rule = Challenger if isinstance(task.aim.partition, TopArms) else TrackAndStop
-            return rule(**self.given_options()).settled(task)
-        if isinstance(task.aim.partition, BestArm):
-            if has_many_arms(task) and not isinstance(task.estimation, Utilities | GlmFit):
-                return ManyArms(**self.given_options()).settled(task)
-            return super().settled(task)
-        if isinstance(task.estimation, Utilities):
+        rule, options = rule_for(task), self.given_options()
+        refuse_unused(self, rule, "auto has no use for this option on this problem. Remove it.")
+        if rule is WaryTracking:
+            options = {"initial": self.initial} | options
+        return rule(**options).settled(task)
+
+
+def rule_for(task: Task) -> type[Policy]:
+    match task.aim.scoring, task.estimation:
+        case Earnings(), _:
+            return TemporalExp2
+        case SquaredError(), _:
+            return MaxMse
+        case Sieve() | TopArms(), _ if task.deltas:
+            return Challenger
+        case _ if task.deltas:
+            return TrackAndStop
+        case Sieve(), _:
+            return LeastDoubt
+        case BestArm(), Utilities():
+            return LeastRegretOfUtility
+        case BestArm(), GlmFit():
+            return LeastRegretOfGlm
+        case BestArm(), _:
+            return ManyArms if has_many_arms(task) else LeastRegret
+        case _, Utilities():
             raise InputError("under a utility, auto seeks the single best arm. Use `equal`.")
-        return WaryTracking.model_validate({"initial": self.initial} | self.given_options()).settled(task)
+    return WaryTracking
 
 
 class WaryTracking(TrackAndStop):
@@ -51,5 +63,5 @@ class WaryTracking(TrackAndStop):
 
     evenness = 0.3
 
-    def growth(self, task: Task) -> float:
+    def step_growth(self, task: Task) -> float:
         return GROWTH * has_many_arms(task)

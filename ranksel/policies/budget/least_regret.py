@@ -10,28 +10,21 @@ term. Four changes make that rule robust:
 - normal variances are shrunk towards their average, which also lets the start be short;
 - in the other families, a pair shares the variance of its pooled mean.
 
-The constants were chosen on the suite in experiments/comparison. Under a GLM, see `glm_planning`.
+The constants were chosen on the suite in experiments/comparison.
 """
 
 import math
 
 import numpy as np
 
-from ranksel.blocks.block import Block
-from ranksel.blocks.requests import Batch, Request
-from ranksel.blocks.task import Task
+from ranksel.blocks.arms import Arms
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count
 from ranksel.core.jit import kernel
 from ranksel.core.tally import at_arms
-from ranksel.estimators.glm import GlmFit
-from ranksel.estimators.utility import Utilities
 from ranksel.maths.elementary import exp, log
 from ranksel.maths.families import NORMAL, pooled_variance
 from ranksel.policies.confidence.sure import SurePolicy
-from ranksel.policies.features.glm_planning import plan_batch
-from ranksel.policies.sequential import Arms
-from ranksel.policies.utility.delta_method import as_utilities, revisit_undefined
 
 # The average variance counts as this many samples of every arm.
 SHRINKAGE = 4.0
@@ -39,10 +32,6 @@ SHRINKAGE = 4.0
 FREEDOM, SQUARED_SCALE = 0.3, 0.5
 # The bound counts the leader's error once for each rival, and so overrates its samples.
 LEADER_WEIGHT = 0.75
-# Under a utility, every arm keeps this much of an equal share.
-UTILITY_FLOOR = 0.3
-# Under a GLM a batch is at least this share of the samples so far, since each needs a fit.
-GLM_GROWTH = 0.1
 
 
 class LeastRegret(SurePolicy):
@@ -50,29 +39,9 @@ class LeastRegret(SurePolicy):
     """Samples of each arm at the start."""
 
     def scores(self, arms: Arms) -> Floats:
-        if isinstance((block := arms._block).task.estimation, Utilities):
-            utilities, variances = as_utilities(block, arms)
-            gains = _gains(NORMAL, arms.counts, utilities, variances, block.argmax(utilities))
-            # The delta method's variance can be far too small after a bad start, so no arm is left behind.
-            gains[arms.counts < UTILITY_FLOOR * arms.spent / len(gains)] = np.inf
-            return revisit_undefined(gains, utilities, arms.counts, arms.spent / len(gains))
-        return _gains(arms.family_code, arms.counts, arms.means, self._variances(arms), arms.leaders)
+        return gains(arms.family_code, arms.counts, arms.means, self.planning_variances(arms), arms.leaders)
 
-    def pilot(self, task: Task) -> tuple[int, float]:
-        return (task.budgets[-1], 1.0) if isinstance(task.estimation, GlmFit) else super().pilot(task)
-
-    def plan(self, block: Block, samples: int) -> Ints:
-        if isinstance(block.task.estimation, GlmFit):
-            return block.split(plan_batch(block, self._variances(self._view(block)), samples), samples).sizes
-        return super().plan(block, samples)
-
-    def _next(self, block: Block, arms: Arms) -> Request:
-        if isinstance(block.task.estimation, GlmFit):
-            size = max(self.batch, math.ceil(GLM_GROWTH * block.spent))
-            return Batch(self.plan(block, size), size)
-        return super()._next(block, arms)
-
-    def _variances(self, arms: Arms) -> Floats:
+    def planning_variances(self, arms: Arms) -> Floats:
         if arms.family_code == NORMAL and self.variances == "sample":
             return shrunk_variances(arms.counts, arms.variances)
         return arms.variances.copy()
@@ -93,11 +62,11 @@ def shrunk_variances(counts: Floats, variances: Floats) -> Floats:
 
 
 @kernel
-def _gains(family: int, counts: Floats, means: Floats, variances: Floats, leaders: Ints) -> Floats:
+def gains(family: int, counts: Floats, means: Floats, variances: Floats, leaders: Ints) -> Floats:
     """Outside the normal family, `variances` is overwritten."""
     arms, size = means.shape
     n, m, v = at_arms(counts, leaders), at_arms(means, leaders), at_arms(variances, leaders)
-    logs, gains, of_leader = np.empty((arms, size)), np.empty((arms, size)), np.zeros(size)
+    logs, found, of_leader = np.empty((arms, size)), np.empty((arms, size)), np.zeros(size)
     top, tails, powers, scales = np.full(size, -np.inf), np.empty(size), np.empty(size), np.empty(size)
     for arm in range(arms):
         if family != NORMAL:
@@ -123,8 +92,8 @@ def _gains(family: int, counts: Floats, means: Floats, variances: Floats, leader
             tails[r] = exp(logs[arm, r] - top[r])
         for r in range(size):
             density = tails[r]
-            gains[arm, r] = density * variances[arm, r] / (counts[arm, r] * (counts[arm, r] + 1.0))
+            found[arm, r] = density * variances[arm, r] / (counts[arm, r] * (counts[arm, r] + 1.0))
             of_leader[r] += density * leader_variances[r]
     for r, leader in enumerate(leaders):
-        gains[leader, r] = LEADER_WEIGHT * of_leader[r] / (n[r] * (n[r] + 1.0))
-    return gains
+        found[leader, r] = LEADER_WEIGHT * of_leader[r] / (n[r] * (n[r] + 1.0))
+    return found
