@@ -2,14 +2,15 @@
 
 import math
 from abc import abstractmethod
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 from pydantic import SerializationInfo, SerializerFunctionWrapHandler, model_serializer
 
+from ranksel.blocks.arms import Arms
 from ranksel.blocks.block import Block
 from ranksel.blocks.requests import Requests
 from ranksel.blocks.task import Task
-from ranksel.core.arrays import Ints
+from ranksel.core.arrays import Bools, Floats
 from ranksel.core.component import Component
 from ranksel.core.errors import InputError
 from ranksel.core.fields import BY_CONTENT, Text
@@ -18,9 +19,12 @@ from ranksel.estimators.base import Estimates, Estimator
 from ranksel.estimators.oracle import Oracle
 from ranksel.questions.base import Question
 from ranksel.questions.best import Best
+from ranksel.user_code.classes import is_own
 
 # Beyond this many arms, a pass over them all for each sample costs too much.
 MANY_ARMS = 50
+# Kinds of question, as classes or by their `type`.
+Questions: TypeAlias = tuple[type[Question] | str, ...]
 
 
 class Policy(Component):
@@ -28,7 +32,7 @@ class Policy(Component):
 
     # The keys that may say how long it samples, and the questions that it samples for.
     runs_under: ClassVar[tuple[str, ...]] = ("budgets",)
-    questions: ClassVar[tuple[type[Question], ...]] = (Best,)
+    questions: ClassVar[Questions] = (Best,)
     # It never looks at the budget or the delta, so one pass serves them all.
     anytime: ClassVar[bool] = False
     # Whether what it samples depends on what it has seen.
@@ -37,6 +41,8 @@ class Policy(Component):
     block_size: ClassVar[int] = 1024
     # Arms times replications in a block, so that memory grows with neither.
     most_block_cells: ClassVar[int] = 2**18
+    # Under deltas, finished replications may leave its block, since all its arrays are in `block.memory`.
+    drops_finished: ClassVar[bool] = True
     # Options whose defaults depend on the task, so that a resolved spec must not fix them.
     open_defaults: ClassVar[tuple[str, ...]] = ()
 
@@ -75,17 +81,25 @@ class Policy(Component):
     def requests(self, block: Block) -> Requests:
         """Ask for samples. The block is up to date whenever the generator resumes."""
 
-    def assured(self, block: Block) -> Ints:
-        """Under `deltas`, how many of the deltas each replication has met, asked after `requests` resumes."""
+    def is_sure(self, arms: Arms, deltas: Floats) -> Bools:
+        """Under `deltas`, whether each replication has met its delta. Asked after `requests` resumes."""
         raise InputError(f"{self.type} has no stopping rule, so it runs under `budgets` only.")
 
     def promise(self, task: Task) -> str:
         """Under `deltas`, what its stop guarantees, in a sentence."""
-        return f"{self.type} stops by a rule of its own, for which ranksel has no guarantee."
+        return f"{self.name_in_messages} stops by a rule of its own, for which ranksel has no guarantee."
 
-    def final_values(self, block: Block) -> Estimates:
+    def final_values(self, block: Block) -> Estimates | Floats:
         """The signed values that the answer is given by."""
         return block.estimates()
+
+    def view_of(self, block: Block) -> Arms:
+        """Unless its `variances` say otherwise, those that the problem states are known."""
+        return Arms(block, getattr(self, "variances", "known") == "known")
+
+    @property
+    def name_in_messages(self) -> str:
+        return type(self).__name__ if is_own(type(self)) else self.type
 
 
 def stepwise_pilot(task: Task, initial: int, batch: int) -> tuple[int, float]:

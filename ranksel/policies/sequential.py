@@ -1,13 +1,12 @@
 """The common shape of policies that choose a sample at a time from each arm's mean and variance."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import ClassVar, Literal
 
 import numpy as np
 
-from ranksel.blocks.block import Block
+from ranksel.blocks.arms import Arms
+from ranksel.blocks.block import Block, read_only
 from ranksel.blocks.requests import Batch, Picks, Request, Requests
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
@@ -16,37 +15,6 @@ from ranksel.core.fields import Count, Word
 from ranksel.maths.families import NORMAL
 from ranksel.policies.base import Policy, growing_pilot, has_many_arms, require_initial, stepwise_pilot
 from ranksel.policies.shortlist import Scores, plan_by_shortlists
-
-
-@dataclass
-class Arms:
-    """What is known of the arms, as read-only arrays of shape (arms, replications).
-
-    Means are signed, so that larger is better under either goal. Variances are never 0.
-    """
-
-    counts: Floats
-    means: Floats
-    variances: Floats
-    _block: Block
-
-    @property
-    def spent(self) -> int:
-        """The samples seen so far in each replication."""
-        return self._block.spent
-
-    @cached_property
-    def leaders(self) -> Ints:
-        """Each replication's arm with the highest mean, ties broken fairly."""
-        return self._block.argmax(self.means)
-
-    @property
-    def family_code(self) -> int:
-        return self._block.task.setting.family.code
-
-    def uniforms(self, rows: int) -> Floats:
-        """Fresh uniforms of shape (rows, replications). They follow from the spec's seed."""
-        return self._block.uniforms(rows)
 
 
 class SequentialPolicy(Policy):
@@ -74,14 +42,14 @@ class SequentialPolicy(Policy):
         """If an arm's score depends only on it and on the two best arms: what ranks arms for a shortlist."""
         return None
 
-    def growth(self, task: Task) -> float:
+    def step_growth(self, task: Task) -> float:
         """Unless a `batch` is given, a step takes this share of the samples so far, in whole batches."""
         return 0.0
 
-    def step(self, block: Block) -> int:
+    def samples_in_step(self, block: Block) -> int:
         if "batch" in self.model_fields_set:
             return self.batch
-        return self.batch * max(1, int(self.growth(block.task) * block.spent / self.batch))
+        return self.batch * max(1, int(self.step_growth(block.task) * block.spent / self.batch))
 
     def check(self, task: Task) -> None:
         require_initial(task, self.first_samples(task))
@@ -97,58 +65,44 @@ class SequentialPolicy(Policy):
             )
 
     def pilot(self, task: Task) -> tuple[int, float]:
-        if (growth := self.growth(task)) and "batch" not in self.model_fields_set and has_many_arms(task):
+        if (
+            (growth := self.step_growth(task))
+            and "batch" not in self.model_fields_set
+            and has_many_arms(task)
+        ):
             return growing_pilot(task, self.first_samples(task), growth)
         return stepwise_pilot(task, self.first_samples(task), self.batch)
 
     def requests(self, block: Block) -> Requests:
-        yield block.each(self.first_samples(block.task))
+        if first := self.first_samples(block.task):
+            yield block.each(first)
         while True:
-            yield self._next(block, self._view(block))
+            yield self.next_request(self.view_of(block))
 
-    def plan(self, block: Block, samples: int) -> Ints:
+    def next_request(self, arms: Arms) -> Request:
+        """It goes by the tally alone, so it can be asked at any point after the first samples."""
+        if self.batch == 1 and not self.step_growth(arms.task):
+            return Picks(self._choose(arms)[None], 1)
+        return Batch(self.plan_batch(arms, size := self.samples_in_step(arms)), size)
+
+    def plan_batch(self, arms: Arms, samples: int) -> Ints:
         """Where so many more samples should go, chosen one after another as if each left the means unchanged.
 
         A plan for more than a batch is made in at most 500 parts.
         """
-        arms = self._view(block)
-        if samples > 1 and has_many_arms(block.task) and (ranking := self.shortlisting(block.task)):
-            return plan_by_shortlists(block, arms, self.scores, ranking, samples)
-        counts, replications = arms.counts.copy(), np.arange(block.shape[1])
-        planned, parts = (
-            replace(arms, counts=_read_only(counts)),
-            samples if samples == self.batch else min(samples, 500),
-        )
+        if samples > 1 and has_many_arms(arms.task) and (ranking := self.shortlisting(arms.task)):
+            return plan_by_shortlists(arms, self.scores, ranking, samples)
+        counts, replications = arms.counts.copy(), np.arange(arms.shape[1])
+        planned = arms.assuming(counts=read_only(counts))
+        parts = samples if samples == self.batch else min(samples, 500)
         for part in range(parts):
-            counts[self._choose(block, planned), replications] += (samples + part) // parts
+            counts[self._choose(planned), replications] += (samples + part) // parts
         return np.asarray(counts - arms.counts, np.int64)
 
-    def _view(self, block: Block) -> Arms:
-        is_known = self.variances == "known" and block.task.setting.sds is not None
-        variances = block.known_dispersions if is_known else block.variances
-        return Arms(_read_only(block.tally.counts), _read_only(block.means), _read_only(variances), block)
-
-    def _next(self, block: Block, arms: Arms) -> Request:
-        if self.batch == 1 and not self.growth(block.task):
-            return Picks(self._choose(block, arms)[None], 1)
-        return Batch(self.plan(block, step := self.step(block)), step)
-
-    def _choose(self, block: Block, arms: Arms) -> Ints:
-        scores = np.ascontiguousarray(self.scores(arms), dtype=np.float64)
-        if scores.shape != block.shape:
+    def _choose(self, arms: Arms) -> Ints:
+        if np.shape(scores := self.scores(arms)) != arms.shape:
             raise InputError(
-                f"{self.type}: `scores` returned the shape {scores.shape}, and must return a score for each "
-                f"arm and replication, {block.shape}."
+                f"{self.name_in_messages}: `scores` returned the shape {np.shape(scores)}, and must return a "
+                f"score for each arm and replication, {arms.shape}."
             )
-        return block.argmax(scores)
-
-
-def next_request(policy: SequentialPolicy, block: Block) -> Request:
-    """Such a policy goes by the tally alone, so it can be asked at any point after its first samples."""
-    return policy._next(block, policy._view(block))
-
-
-def _read_only(values: Floats) -> Floats:
-    view = values.view()
-    view.setflags(write=False)
-    return view
+        return arms.argmax(scores)

@@ -1,9 +1,10 @@
 """Equal allocation."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
+from ranksel.blocks.arms import Arms
 from ranksel.blocks.block import Block
 from ranksel.blocks.requests import Requests
 from ranksel.blocks.task import Task
@@ -12,11 +13,11 @@ from ranksel.core.fields import Count, Word
 from ranksel.policies.base import Policy, has_many_arms, refuse_unused, require_estimable
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.drift.timed import RoundRobin
-from ranksel.policies.sequential import Arms
 from ranksel.questions.base import AboutMeans
 from ranksel.questions.reward import Earnings, Reward
 from ranksel.questions.sifting import Sifting
-from ranksel.stopping import Stopping
+from ranksel.stopping import STOPPING_RULES
+from ranksel.stopping.contract import StoppingRule
 
 
 class Equal(Policy):
@@ -26,8 +27,8 @@ class Equal(Policy):
     is_adaptive = False
     block_size = 16_384
 
-    stopping: Word[Stopping] | None = None
-    """Under deltas: `proven`, by default; the cheaper `asymptotic`; or `heuristic`, with no guarantee."""
+    stopping: Annotated[StoppingRule, STOPPING_RULES] | None = None
+    """Under deltas: `proven`, by default; the cheaper `asymptotic`; `heuristic`; or file.py:Class."""
     initial: Count | None = None
     """Under deltas: samples of each arm before the first test."""
     batch: Count | None = None
@@ -55,7 +56,7 @@ class InTurn(SurePolicy):
     def scores(self, arms: Arms) -> Floats:
         return -arms.counts
 
-    def plan(self, block: Block, samples: int) -> Ints:
-        if not has_many_arms(block.task):
-            return super().plan(block, samples)
-        return block.making_up(-block.tally.counts, samples).sizes
+    def plan_batch(self, arms: Arms, samples: int) -> Ints:
+        if not has_many_arms(arms.task):
+            return super().plan_batch(arms, samples)
+        return arms.making_up(-arms.counts, samples).sizes

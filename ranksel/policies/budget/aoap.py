@@ -11,11 +11,12 @@ import math
 
 import numpy as np
 
+from ranksel.blocks.arms import Arms
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import kernel
 from ranksel.core.tally import at_arms
-from ranksel.policies.sequential import Arms, SequentialPolicy
+from ranksel.policies.sequential import SequentialPolicy
 from ranksel.policies.shortlist import Scores
 
 

@@ -32,7 +32,7 @@ class EliminationPolicy(Policy):
 
     def requests(self, block: Block) -> Requests:
         (alive, size), budget = block.shape, block.task.budget
-        block.state = surviving = np.ones(block.shape, bool)
+        block.memory["surviving"] = surviving = np.ones(block.shape, bool)
         for each, kept in self.rounds(alive, budget):
             if each := min(each, (budget - block.spent) // alive):
                 yield Batch(surviving * each, alive * each)
@@ -49,4 +49,4 @@ class EliminationPolicy(Policy):
         return block.estimates().values if isinstance(block.task.estimation, Utilities) else block.means
 
     def final_values(self, block: Block) -> Estimates:
-        return block.estimates_among(block.state)
+        return block.estimates(block.memory["surviving"])

@@ -8,14 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ranksel.blocks.block import Block
+from ranksel.blocks.arms import Arms
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count
 from ranksel.policies.budget.least_regret import FREEDOM, SHRINKAGE, SQUARED_SCALE
 from ranksel.policies.confidence.outlook import OfFacts, planning_variances
 from ranksel.policies.confidence.sure import SurePolicy
-from ranksel.policies.sequential import Arms
 from ranksel.questions.aim import Aim
 from ranksel.questions.top import Duels
 from ranksel.stopping.base import Standing
@@ -31,16 +30,16 @@ class LeastDoubt(SurePolicy):
     initial: Count = 4
     """Samples of each arm at the start."""
 
-    def growth(self, task: Task) -> float:
+    def step_growth(self, task: Task) -> float:
         return GROWTH
 
     def scores(self, arms: Arms) -> Floats:
-        return self.plan(arms._block, 1).astype(np.float64)
+        return self.plan_batch(arms, 1).astype(np.float64)
 
-    def plan(self, block: Block, samples: int) -> Ints:
-        seen = self.seen(block)
-        proof = Facts(Statistics(), seen, block.task.aim, np.ones(block.shape[1])).quick_proof()
-        return Doubts(block, seen, Standing(proof.is_whole, proof=proof), self.initial).plan(samples)
+    def plan_batch(self, arms: Arms, samples: int) -> Ints:
+        seen = Seen.of(arms)
+        proof = Facts(Statistics(), seen, arms.task.aim, np.ones(arms.shape[1])).quick_proof()
+        return Doubts(arms, seen, Standing(proof.is_whole, proof=proof), self.initial).plan(samples)
 
 
 class Statistics(Gauge):

@@ -15,6 +15,7 @@ import math
 
 import numpy as np
 
+from ranksel.blocks.arms import Arms
 from ranksel.blocks.block import Block
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
@@ -27,7 +28,6 @@ from ranksel.maths.elementary import exp, log
 from ranksel.maths.families import NORMAL, pooled_variance
 from ranksel.policies.budget.least_regret import SHRINKAGE, SQUARED_SCALE, shrunk_variances
 from ranksel.policies.confidence.sure import SurePolicy
-from ranksel.policies.sequential import Arms
 from ranksel.stopping.guards import borrowed_variances, has_varied
 
 # These were chosen on flat, spread-out and one-ahead problems of 100 to 8,192 arms.
@@ -45,14 +45,14 @@ class ManyArms(SurePolicy):
     initial: Count = 1
     """Samples of each arm at the start."""
 
-    def growth(self, task: Task) -> float:
+    def step_growth(self, task: Task) -> float:
         return GROWTH
 
     def scores(self, arms: Arms) -> Floats:
-        return self._quotas(arms._block, 1)
+        return self._quotas(arms, 1)
 
-    def plan(self, block: Block, samples: int) -> Ints:
-        return block.split(self._quotas(block, samples), samples).sizes
+    def plan_batch(self, arms: Arms, samples: int) -> Ints:
+        return arms.split(self._quotas(arms, samples), samples).sizes
 
     def final_values(self, block: Block) -> Estimates:
         values, width = block.estimates()
@@ -71,7 +71,7 @@ class ManyArms(SurePolicy):
         if block.task.setting.family.code != NORMAL:
             return shrunk_variances(block.tally.counts, block.variances)
         if self.variances == "known":
-            return block.known_dispersions
+            return block.stated_variances()
         return shrunk_variances(block.tally.counts, borrowed_variances(*block.tally.arrays, 0.0))
 
 

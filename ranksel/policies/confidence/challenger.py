@@ -2,16 +2,17 @@
 
 import numpy as np
 
+from ranksel.blocks.arms import Arms
 from ranksel.blocks.block import Block
-from ranksel.blocks.requests import Batch, Requests
 from ranksel.blocks.task import Task
-from ranksel.core.arrays import Floats, Ints
+from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.fields import MOST_SAMPLES
 from ranksel.policies.base import has_many_arms
 from ranksel.policies.confidence.outlook import OfDuels, OfFacts, Outlook
 from ranksel.policies.confidence.sure import GROWTH, SurePolicy
-from ranksel.policies.sequential import Arms
-from ranksel.stopping.base import Standing
+from ranksel.stopping import RULES
+from ranksel.stopping.base import Rule, Standing
+from ranksel.stopping.seen import Seen
 
 # Beyond this many times the samples so far, there is no telling how many a stop needs.
 HORIZON = 1000
@@ -23,28 +24,28 @@ class Challenger(SurePolicy):
     anytime = False
     first_for_variance = 5
 
-    def requests(self, block: Block) -> Requests:
-        yield block.each(self.initial)
-        while True:
-            standing = self.standing(block)
-            block.memory["is_sure"] = standing.is_sure.astype(np.float64)
-            yield Batch(self.plan_for(block, standing, step := self.step(block)), step)
+    _verdicts: Bools | None = None
 
-    def growth(self, task: Task) -> float:
+    @classmethod
+    def takes_a_rule(cls) -> bool:
+        return True
+
+    def step_growth(self, task: Task) -> float:
         return GROWTH_AMONG_MANY if has_many_arms(task) else GROWTH
 
-    def plan(self, block: Block, samples: int) -> Ints:
-        return self.plan_for(block, self.standing(block), samples)
+    def plan_batch(self, arms: Arms, samples: int) -> Ints:
+        """A rule of the user's says nothing of single duels, so it is sampled for as the proven one is."""
+        rule = self.stopping if isinstance(self.stopping, Rule) else RULES["proven"]
+        standing = rule.standing(Seen.of(arms), arms.task.aim, np.full(arms.shape[1], arms.task.deltas[0]))
+        self._verdicts = standing.is_sure if rule is self.stopping else None
+        return self.plan_for(arms, standing, samples)
 
-    def assured(self, block: Block) -> Ints:
-        return block.memory["is_sure"].astype(np.int64)
-
-    def standing(self, block: Block) -> Standing:
-        deltas = np.full(block.shape[1], block.task.deltas[0])
-        return self.rule.standing(self.seen(block), block.task.aim, deltas)
+    def is_sure(self, arms: Arms, deltas: Floats) -> Bools:
+        """Planning the next step has just found that out."""
+        return super().is_sure(arms, deltas) if self._verdicts is None else self._verdicts
 
     def scores(self, arms: Arms) -> Floats:
-        return self.plan_for(arms._block, self.standing(arms._block), 1).astype(np.float64)
+        return self.plan_batch(arms, 1).astype(np.float64)
 
     def plan_for(self, block: Block, standing: Standing, samples: int) -> Ints:
         """Where so many more samples should go, as if they left the means and the variances unchanged."""
@@ -60,4 +61,6 @@ class Challenger(SurePolicy):
         return outlook.planned
 
     def _outlook(self, block: Block, standing: Standing) -> Outlook:
-        return (OfFacts if standing.proof else OfDuels)(block, self.seen(block), standing, self.initial)
+        return (OfFacts if standing.proof else OfDuels)(
+            block, Seen.of(self.view_of(block)), standing, self.initial
+        )

@@ -2,19 +2,23 @@
 
 The first stage gives S_il², the variance of each pair's differences. After r samples of each survivor, arm i
 is dropped if it trails a survivor l by more than max(0, h² S_il² / 2Δr - Δ/2), where Δ is the indifference
-and h² = (n0 - 1)((2δ / (K - 1))^(-2 / (n0 - 1)) - 1).
+and h² = (n0 - 1)((2δ / (K - 1))^(-2 / (n0 - 1)) - 1). With known variances S_il² is the sum of the two
+arms', and h² = -2 log(2δ / (K - 1)).
 """
 
 from itertools import count
+from typing import Literal
 
 import numpy as np
 from pydantic import ConfigDict
 
+from ranksel.blocks.arms import Arms
 from ranksel.blocks.block import Block
 from ranksel.blocks.requests import Requests, Round
 from ranksel.blocks.task import Task
-from ranksel.core.arrays import Bools, Floats, Ints
+from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
+from ranksel.core.fields import Word
 from ranksel.core.jit import kernel
 from ranksel.estimators.base import Estimates
 from ranksel.policies.confidence.indifference import IndifferencePolicy
@@ -28,8 +32,13 @@ class Kn(IndifferencePolicy):
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"type": "kn", "indifference": 0.1}]})
 
+    variances: Word[Literal["sample", "known"]] | None = None
+    """Estimate each pair's variance from the first stage, as by default, or take the problem's."""
+
     def check(self, task: Task) -> None:
         super().check(task)
+        if self.variances == "known" and (task.sds is None or task.aim.is_paired):
+            raise InputError("this problem does not state its pairs' variances. Use `sample`.", "variances")
         if task.setting.arms > MOST_ARMS:
             raise InputError(f"kn compares every pair, and takes at most {MOST_ARMS:,} arms. Use `rinott`.")
 
@@ -39,25 +48,39 @@ class Kn(IndifferencePolicy):
 
     def requests(self, block: Block) -> Requests:
         (arms, size), first, (delta,) = block.shape, self.initial, block.task.deltas
-        block.state, zone = np.ones(block.shape, bool), self.zone(block.task)
-        stage = (yield block.in_turn(first)).reshape(first, arms, size)
-        squared_h = (first - 1) * np.expm1(min(-2 / (first - 1) * np.log(2 * delta / (arms - 1)), 200.0))
-        block.memory["allowances"] = squared_h / (2 * zone) * _pair_variances(stage)
-        block.memory["priorities"] = block.uniforms(arms)
+        zone, memory = self.zone(block.task), block.memory
+        if self.variances == "known":
+            yield block.each(first)
+            stated, pairs = block.stated_variances(), np.tril_indices(arms, -1)
+            squared_h, variances = -2 * np.log(2 * delta / (arms - 1)), stated[pairs[0]] + stated[pairs[1]]
+        else:
+            stage = (yield block.in_turn(first)).reshape(first, arms, size)
+            squared_h, variances = squared_h_of(arms, first, delta), pair_variances(stage)
+        memory["allowances"], memory["order"] = (
+            max(squared_h, 0) / (2 * zone) * variances,
+            block.uniforms(arms),
+        )
+        memory["alive"] = np.ones(block.shape, bool)
         for rounds in count(first):
-            allowances, priorities = block.memory["allowances"], block.memory["priorities"]
-            block.state = _screen(block.state, block.means, allowances, priorities, rounds, zone)
-            yield Round(block.state, arms)
+            memory = block.memory
+            memory["alive"] = screen(
+                memory["alive"], block.means, memory["allowances"], memory["order"], rounds, zone
+            )
+            yield Round(memory["alive"], arms)
 
-    def assured(self, block: Block) -> Ints:
-        return np.asarray(block.state.sum(axis=0, dtype=np.int16) == 1, np.int64)
+    def is_sure(self, arms: Arms, deltas: Floats) -> Bools:
+        return np.asarray(arms.memory["alive"].sum(axis=0, dtype=np.int16) == 1)
 
     def final_values(self, block: Block) -> Estimates:
-        return block.estimates_among(block.state)
+        return block.estimates(block.memory.get("alive"))
+
+
+def squared_h_of(arms: int, first: int, delta: float) -> float:
+    return float((first - 1) * np.expm1(min(-2 / (first - 1) * np.log(2 * delta / (arms - 1)), 200.0)))
 
 
 @kernel
-def _pair_variances(samples: Floats) -> Floats:
+def pair_variances(samples: Floats) -> Floats:
     """For the pairs (1, 0), (2, 0), (2, 1), ..., from samples of shape (number, arms, replications)."""
     first, arms, size = samples.shape
     variances, pair, means = np.zeros((arms * (arms - 1) // 2, size)), 0, samples.sum(axis=0) / first
@@ -72,7 +95,7 @@ def _pair_variances(samples: Floats) -> Floats:
 
 
 @kernel
-def _screen(
+def screen(
     alive: Bools, means: Floats, allowances: Floats, priorities: Floats, rounds: int, zone: float
 ) -> Bools:
     """The survivors. Once a pair's allowance has run out, their priorities settle an exact tie."""

@@ -6,10 +6,11 @@ from functools import cache
 import numpy as np
 from pydantic import ConfigDict
 
+from ranksel.blocks.arms import Arms
 from ranksel.blocks.block import Block
 from ranksel.blocks.requests import Batch, Requests
 from ranksel.blocks.task import Task
-from ranksel.core.arrays import Ints
+from ranksel.core.arrays import Bools, Floats
 from ranksel.policies.confidence.indifference import IndifferencePolicy
 
 
@@ -30,8 +31,8 @@ class Rinott(IndifferencePolicy):
         yield Batch(sizes, int(sizes.sum(axis=0).max()))
         yield block.each(0)
 
-    def assured(self, block: Block) -> Ints:
-        return np.asarray((block.tally.counts >= block.memory["needed"]).all(axis=0), np.int64)
+    def is_sure(self, arms: Arms, deltas: Floats) -> Bools:
+        return np.asarray((arms.counts >= arms.memory["needed"]).all(axis=0))
 
 
 @cache

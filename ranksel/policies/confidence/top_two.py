@@ -10,6 +10,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from ranksel.blocks.arms import Arms
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.jit import kernel
@@ -17,7 +18,6 @@ from ranksel.core.tally import at_arms
 from ranksel.maths.elementary import log
 from ranksel.maths.families import NORMAL, divergence
 from ranksel.policies.confidence.sure import SurePolicy
-from ranksel.policies.sequential import Arms
 from ranksel.policies.shortlist import Scores
 
 

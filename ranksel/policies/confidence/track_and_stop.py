@@ -9,15 +9,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from ranksel.blocks.block import Block
+from ranksel.blocks.arms import Arms
 from ranksel.blocks.requests import Request
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import kernel
-from ranksel.maths.families import clipped_means
+from ranksel.maths.families import NORMAL, clipped_means
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.policies.base import has_many_arms
 from ranksel.policies.confidence.sure import SurePolicy
-from ranksel.policies.sequential import Arms
 from ranksel.questions.base import AboutMeans
 
 # For the weights alone, a mean of exactly 0 or 1 is moved this far inside its range.
@@ -31,26 +30,26 @@ class TrackAndStop(SurePolicy):
     # The share of the weights that is spread equally.
     evenness: ClassVar[float] = 0.0
 
-    def scores(self, arms: Arms) -> Floats:
-        return _shortfalls(arms._block.memory["weights"], arms.counts, self.evenness)
-
-    def _next(self, block: Block, arms: Arms) -> Request:
-        partition = block.task.aim.partition
-        if "hints" not in block.memory:
-            block.memory["hints"] = np.zeros((partition.hints, block.shape[1]))
-        means = partition.eased(block.tally.compared_means, block.task.aim.indifference)
+    def next_request(self, arms: Arms) -> Request:
+        partition = arms.task.aim.partition
+        if "hints" not in arms.memory:
+            arms.memory["hints"] = np.zeros((partition.hints, arms.shape[1]))
+        means = partition.eased(arms.tally.compared_means, arms.task.indifference)
         means = clipped_means(partition.family, means, MARGIN)
-        block.memory["weights"] = partition.weights(
-            means, self._dispersions(block), block.memory["hints"], ROUGH
-        )
-        return super()._next(block, arms)
+        is_estimated = arms.family_code == NORMAL and self.variances == "sample"
+        dispersions = arms.tally.variances if is_estimated else arms.stated_variances()
+        arms.memory["weights"] = partition.weights(means, dispersions, arms.memory["hints"], ROUGH)
+        return super().next_request(arms)
 
-    def plan(self, block: Block, samples: int) -> Ints:
-        if not has_many_arms(block.task):
-            return super().plan(block, samples)
-        arms, total = block.shape[0], block.spent + samples
-        shares = (1 - self.evenness) * block.memory["weights"] + self.evenness / arms
-        return block.towards(np.maximum(shares * total, math.sqrt(total) - arms / 2), samples).sizes
+    def scores(self, arms: Arms) -> Floats:
+        return _shortfalls(arms.memory["weights"], arms.counts, self.evenness)
+
+    def plan_batch(self, arms: Arms, samples: int) -> Ints:
+        if not has_many_arms(arms.task):
+            return super().plan_batch(arms, samples)
+        total = arms.spent + samples
+        shares = (1 - self.evenness) * arms.memory["weights"] + self.evenness / arms.task.arms
+        return arms.towards(np.maximum(shares * total, math.sqrt(total) - arms.task.arms / 2), samples).sizes
 
 
 @kernel

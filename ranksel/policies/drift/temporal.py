@@ -26,6 +26,7 @@ class TemporalExploit(TimedPolicy):
     """Plays of each arm at the start."""
 
     _processes: Processes
+    _filter: Filter
 
     def rounds_at_start(self) -> int:
         return self.initial
@@ -37,21 +38,21 @@ class TemporalExploit(TimedPolicy):
         return informed
 
     def requests(self, block: Block) -> Requests:
-        block.state = Filter(self._processes, block.shape[1])
+        self._filter = Filter(self._processes, block.shape[1])
         return super().requests(block)
 
     def observe(self, block: Block, arms: Ints, rewards: Floats) -> None:
-        block.state.observe(arms, rewards)
+        self._filter.observe(arms, rewards)
 
     def choose(self, block: Block) -> Ints:
-        return block.argmax(block.task.sign * block.state.forecasts)
+        return block.argmax(block.task.sign * self._filter.forecasts)
 
 
 class TemporalExp2(TemporalExploit):
     """Play another arm if what it would teach about the next step outweighs its lower forecast."""
 
     def choose(self, block: Block) -> Ints:
-        forecasts, (later, moves) = block.task.sign * block.state.forecasts, block.state.look_ahead()
+        forecasts, (later, moves) = block.task.sign * self._filter.forecasts, self._filter.look_ahead()
         return block.argmax(
             _two_step_values(forecasts, block.argmax(forecasts), block.task.sign * later, moves)
         )

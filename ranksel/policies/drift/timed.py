@@ -77,9 +77,9 @@ class BestMean(TimedPolicy):
         return informed
 
     def choose(self, block: Block) -> Ints:
-        if block.state is None:
-            block.state = block.argmax(np.repeat(self._is_best[:, None], block.shape[1], axis=1))
-        return np.asarray(block.state)
+        if "best" not in block.memory:
+            block.memory["best"] = block.argmax(np.repeat(self._is_best[:, None], block.shape[1], axis=1))
+        return block.memory["best"]
 
 
 class Ucb(TimedPolicy):
@@ -92,5 +92,5 @@ class Ucb(TimedPolicy):
         return self.initial
 
     def choose(self, block: Block) -> Ints:
-        bonuses = np.sqrt(2 * math.log(block.spent) * block.known_dispersions / block.tally.counts)
+        bonuses = np.sqrt(2 * math.log(block.spent) * block.stated_variances() / block.tally.counts)
         return block.argmax(block.means + bonuses)

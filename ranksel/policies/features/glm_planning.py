@@ -30,7 +30,7 @@ class PlugIn(NamedTuple):
         _, slopes = model.respond(block.task.sign * estimates.values)
         informations = floored(slopes**2 / floored(variances, FLOOR), FLOOR)
         gaps = floored(estimates.values.max(axis=0) - estimates.values - estimates.width, FLOOR)
-        return cls(model.basis, informations, gaps, block.leaders(estimates))
+        return cls(model.basis, informations, gaps, block.best_by(estimates))
 
 
 def plan_batch(block: Block, variances: Floats, size: int) -> Floats:

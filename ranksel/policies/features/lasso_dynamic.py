@@ -49,12 +49,12 @@ class LassoDynamic(Policy):
 
     def requests(self, block: Block) -> Requests:
         (arms, size), columns = block.shape, LassoFit(block.task.setting, 0.0).columns
-        block.state = np.zeros(size)
+        block.memory["penalties"] = np.zeros(size)
         yield block.each(self.initial)
         while True:
             (fitted, widths), shares = self.final_values(block), block.tally.counts / block.spent
             penalties, weights, sds = (
-                block.state.copy(),
+                block.memory["penalties"].copy(),
                 np.full(block.shape, 1 / arms),
                 np.sqrt(block.variances),
             )
@@ -65,11 +65,11 @@ class LassoDynamic(Policy):
                 plug_in = Instance(columns, means.copy(), sds[:, r].copy(), int(means.argmax()))
                 penalties[r] = self._moved(plug_in, shares[:, r], penalties[r])
                 weights[:, r] = plug_in.climb(np.full(arms, 1 / arms), penalties[r], STEPS, MOST_WORK)
-            block.state = penalties
+            block.memory["penalties"] = penalties
             yield block.at_random(weights, self.batch)
 
     def final_values(self, block: Block) -> Estimates:
-        values, width = LassoFit(block.task.setting, 0.0).estimate_at(block.tally, block.state)
+        values, width = LassoFit(block.task.setting, 0.0).estimate_at(block.tally, block.memory["penalties"])
         return Estimates(block.task.sign * values, width)
 
     def _moved(self, plug_in: Instance, shares: Floats, penalty: float) -> float:

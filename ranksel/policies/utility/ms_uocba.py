@@ -7,14 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from ranksel.blocks.block import Block
+from ranksel.blocks.arms import Arms
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count, Share, Word
 from ranksel.maths.allocation.ocba import ocba_targets
 from ranksel.maths.families import NORMAL
 from ranksel.policies.base import has_many_arms, share_of_each
-from ranksel.policies.sequential import Arms, SequentialPolicy
+from ranksel.policies.sequential import SequentialPolicy
 from ranksel.policies.utility.delta_method import as_utilities, revisit_undefined
 
 
@@ -35,14 +35,14 @@ class MsUocba(SequentialPolicy):
         return self.initial or max(least, share_of_each(task, self.initial_share))
 
     def scores(self, arms: Arms) -> Floats:
-        block, budget = arms._block, float(arms._block.task.budget)
+        budget = float(arms.task.budget)
         if self.allocate_by == "mean":
             return ocba_targets(arms.means, arms.variances, arms.leaders, budget, arms.counts)
-        utilities, variances = as_utilities(block, arms)
-        shortfalls = ocba_targets(utilities, variances, block.argmax(utilities), budget, arms.counts)
+        utilities, variances = as_utilities(arms)
+        shortfalls = ocba_targets(utilities, variances, arms.argmax(utilities), budget, arms.counts)
         return revisit_undefined(shortfalls, utilities, arms.counts, budget / len(utilities))
 
-    def plan(self, block: Block, samples: int) -> Ints:
-        if not has_many_arms(block.task):
-            return super().plan(block, samples)
-        return block.making_up(np.minimum(self.scores(self._view(block)), block.task.budget), samples).sizes
+    def plan_batch(self, arms: Arms, samples: int) -> Ints:
+        if not has_many_arms(arms.task):
+            return super().plan_batch(arms, samples)
+        return arms.making_up(np.minimum(self.scores(arms), arms.task.budget), samples).sizes
