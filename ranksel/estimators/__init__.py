@@ -2,6 +2,7 @@
 
 from ranksel.core.registry import Registry
 from ranksel.estimators.base import Estimator
+from ranksel.user_code.classes import OwnClasses
 
 ESTIMATORS = Registry(
     "estimator",
@@ -14,4 +15,5 @@ ESTIMATORS = Registry(
         "spectral": "ranksel.estimators.spectral:Spectral",
         "kriging": "ranksel.estimators.kriging:Kriging",
     },
+    own=OwnClasses("ranksel.Estimator, and give it `estimate`"),
 )

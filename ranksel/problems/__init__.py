@@ -2,6 +2,7 @@
 
 from ranksel.core.registry import Registry
 from ranksel.problems.base import Problem
+from ranksel.user_code.classes import OwnClasses
 
 PROBLEMS = Registry(
     "problem",
@@ -21,4 +22,5 @@ PROBLEMS = Registry(
         "data": "ranksel.problems.data:Data",
         "simulator": "ranksel.problems.simulator:Simulator",
     },
+    own=OwnClasses("ranksel.Problem, and give it `true_means` and `sample`"),
 )

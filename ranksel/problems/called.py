@@ -1,5 +1,6 @@
 """Populations whose every sample is a call of the user's code, with random numbers of its own."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,11 @@ import numpy as np
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import UserCodeError
 from ranksel.core.streams import Stream
+from ranksel.core.tally import Tally
 from ranksel.maths.families import Family
 from ranksel.problems.base import Sampler
+
+MOST_TOGETHER = 2**18
 
 
 class Generators:
@@ -78,6 +82,25 @@ def batches_from_samples(
         means[..., sampled] = samples[..., starts] + shifts
         squares[..., sampled] = np.add.reduceat((offsets - np.repeat(shifts, own, -1)) ** 2, starts, -1)
     return means.reshape(*outputs_shape, *sizes.shape), squares.reshape(*outputs_shape, *sizes.shape)
+
+
+def batches_in_parts(
+    sampler: Sampler, stream: Stream, sizes: Ints, numbers: Floats, outputs_shape: tuple[int, ...], most: int
+) -> tuple[Floats, Floats]:
+    """With at most so many samples of an arm at a time, so that memory does not grow with the budget."""
+    tallies = [Tally(len(sizes), sizes.shape[1], whole=False) for _ in range(math.prod(outputs_shape))]
+    for done in range(0, int(sizes.max()), most):
+        part = np.clip(sizes - done, 0, most)
+        drawn = batches_from_samples(sampler, stream, part, numbers + done, outputs_shape)
+        for tally, means, squares in zip(
+            tallies, *(each.reshape(-1, *sizes.shape) for each in drawn), strict=True
+        ):
+            tally.add_batches(part, means, squares)
+    shape = (*outputs_shape, *sizes.shape)
+    return (
+        np.reshape([each.means for each in tallies], shape),
+        np.reshape([each.variances * np.maximum(sizes - 1, 0) for each in tallies], shape),
+    )
 
 
 def _moments(samples: Floats) -> tuple[Floats, Floats]:

@@ -9,9 +9,8 @@ import numpy as np
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.streams import Stream, uniforms_at
-from ranksel.core.tally import Tally
 from ranksel.problems.base import Sampler
-from ranksel.problems.called import Called, batches_from_samples
+from ranksel.problems.called import MOST_TOGETHER, Called, batches_in_parts
 from ranksel.problems.caller import SEED_BITS, VectorCaller
 from ranksel.problems.results import read_by
 from ranksel.questions.base import Scoring
@@ -21,7 +20,7 @@ from ranksel.user_code.loading import about_to_run
 if TYPE_CHECKING:
     from ranksel.problems.simulator import Simulator
 
-MOST_SKIPS, MOST_TOGETHER = 200, 2**18
+MOST_SKIPS = 200
 NO_EXACT_RATE = "a simulator has no exact rate. Use the euclidean or the ocba criterion."
 
 
@@ -117,20 +116,8 @@ class SimulatedTogether(Simulated):
         return samples
 
     def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
-        """In parts, so that memory does not grow with the budget."""
-        tallies = [Tally(len(sizes), sizes.shape[1], whole=False) for _ in self._caller.setting.outputs]
-        most = max(1, MOST_TOGETHER // len(sizes))
-        for done in range(0, int(sizes.max()), most):
-            part = np.clip(sizes - done, 0, most)
-            drawn = batches_from_samples(self, stream, part, numbers + done, self.outputs_shape)
-            for tally, means, squares in zip(
-                tallies, *(each.reshape(-1, *sizes.shape) for each in drawn), strict=True
-            ):
-                tally.add_batches(part, means, squares)
-        shape = (*self.outputs_shape, *sizes.shape)
-        return (
-            np.reshape([each.means for each in tallies], shape),
-            np.reshape([each.variances * np.maximum(sizes - 1, 0) for each in tallies], shape),
+        return batches_in_parts(
+            self, stream, sizes, numbers, self.outputs_shape, max(1, MOST_TOGETHER // len(sizes))
         )
 
     def _together(self, stream: Stream, arms: Ints, numbers: Floats, tries: int) -> list[float | list[float]]:
