@@ -2,7 +2,8 @@
 
 from ranksel.core.registry import Registry
 from ranksel.policies.base import Policy
-from ranksel.policies.own import policy_in_file
+from ranksel.policies.unread import UnreadPolicy
+from ranksel.user_code.classes import OwnClasses
 
 POLICIES = Registry(
     "policy",
@@ -29,6 +30,14 @@ POLICIES = Registry(
         "track_and_stop": "ranksel.policies.confidence.track_and_stop:TrackAndStop",
         "kn": "ranksel.policies.confidence.kn:Kn",
         "rinott": "ranksel.policies.confidence.rinott:Rinott",
+        "lucb": "ranksel.policies.confidence.lucb:Lucb",
+        "biz": "ranksel.policies.confidence.biz:Biz",
+        "knockout": "ranksel.policies.confidence.knockout:Knockout",
+        "efg": "ranksel.policies.budget.efg:Efg",
+        "correlated_kg": "ranksel.policies.features.correlated_kg:CorrelatedKg",
+        "apt": "ranksel.policies.limits.apt:Apt",
+        "score": "ranksel.policies.limits.score:Score",
+        "ape": "ranksel.policies.limits.ape:Ape",
         "temporal_exploit": "ranksel.policies.drift.temporal:TemporalExploit",
         "temporal_exp2": "ranksel.policies.drift.temporal:TemporalExp2",
         "best_mean": "ranksel.policies.drift.timed:BestMean",
@@ -38,5 +47,7 @@ POLICIES = Registry(
         "uniform": "ranksel.policies.surface.designs:Uniform",
         "listed": "ranksel.policies.surface.designs:Listed",
     },
-    in_file=policy_in_file,
+    own=OwnClasses(
+        "ranksel.SequentialPolicy and give it `scores`, or ranksel.Policy and `requests`", UnreadPolicy
+    ),
 )
