@@ -9,23 +9,37 @@ if TYPE_CHECKING:
     from ranksel.api.selecting import select
     from ranksel.api.solving import Solution, solve
     from ranksel.api.studies import load_results, run
+    from ranksel.api.verifying import verify
+    from ranksel.blocks.arms import Arms
+    from ranksel.blocks.block import Block
+    from ranksel.blocks.task import Task
     from ranksel.decisions.advice import Advice, ArmAdvice
-    from ranksel.policies.sequential import Arms, SequentialPolicy
+    from ranksel.estimators.public import Estimator
+    from ranksel.policies.public import Policy, SequentialPolicy
+    from ranksel.problems.public import Problem
+    from ranksel.stopping.contract import StoppingRule
     from ranksel.workers.calling import Call
 
 __all__ = [
     "Advice",
     "ArmAdvice",
     "Arms",
+    "Block",
     "Call",
+    "Estimator",
+    "Policy",
+    "Problem",
     "Selection",
     "SequentialPolicy",
     "Solution",
+    "StoppingRule",
+    "Task",
     "advise",
     "load_results",
     "run",
     "select",
     "solve",
+    "verify",
 ]
 
 # Imported on first use, so that `ranksel --help` does not wait for NumPy and numba.
@@ -36,8 +50,15 @@ _HOMES = {
     "Selection": "api.own_loop",
     "advise": "api.advising",
     "select": "api.selecting",
-    "Arms": "policies.sequential",
-    "SequentialPolicy": "policies.sequential",
+    "Arms": "blocks.arms",
+    "Block": "blocks.block",
+    "Task": "blocks.task",
+    "Estimator": "estimators.public",
+    "Problem": "problems.public",
+    "StoppingRule": "stopping.contract",
+    "verify": "api.verifying",
+    "Policy": "policies.public",
+    "SequentialPolicy": "policies.public",
     "Solution": "api.solving",
     "load_results": "api.studies",
     "run": "api.studies",

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from ranksel.cli import advise, check, init, listing, report, run, schema, select, solve, sweep
+from ranksel.cli import advise, check, init, listing, report, run, schema, select, solve, sweep, verify
 from ranksel.cli.interruption import stop_on_signals
 from ranksel.cli.terminal import Notes, guarded
 
@@ -30,6 +30,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "advise": advise.advise,
     "init": init.init,
     "check": check.check,
+    "verify": verify.verify,
     "list": listing.list_components,
     "schema": schema.schema,
 }

@@ -36,9 +36,9 @@ def test_shortlists_give_the_plan_of_a_pass_for_each_pick(name, monkeypatch):
     loop = trial_of(SPREAD, {"type": name, "batch": 60}, [10**4]).start(range(200))
     loop.take(loop.block, loop.block.each(10))
     loop.take(loop.block, loop.block.at_random(np.exp(3 * loop.block.means), 1500))
-    quick = loop.policy.plan(loop.block, 60)
+    quick = loop.policy.plan_batch(loop.policy.view_of(loop.block), 60)
     monkeypatch.setattr(POLICIES.find(name), "shortlisting", lambda self, task: None)
-    plain = loop.policy.plan(loop.block, 60)
+    plain = loop.policy.plan_batch(loop.policy.view_of(loop.block), 60)
     assert set(quick.sum(axis=0)) == {60}
     if name == "top_two":  # its coins differ
         by_rank = np.argsort(-loop.block.means, axis=0)[:5]
