@@ -63,37 +63,57 @@ def shrunk_variances(counts: Floats, variances: Floats) -> Floats:
 
 @kernel
 def gains(family: int, counts: Floats, means: Floats, variances: Floats, leaders: Ints) -> Floats:
-    """Outside the normal family, `variances` is overwritten."""
-    arms, size = means.shape
-    n, m, v = at_arms(counts, leaders), at_arms(means, leaders), at_arms(variances, leaders)
-    logs, found, of_leader = np.empty((arms, size)), np.empty((arms, size)), np.zeros(size)
-    top, tails, powers, scales = np.full(size, -np.inf), np.empty(size), np.empty(size), np.empty(size)
-    for arm in range(arms):
-        if family != NORMAL:
-            for r in range(size):
-                v[r] = variances[arm, r] = pooled_variance(family, n[r], m[r], counts[arm, r], means[arm, r])
+    """g_j v_j / n_j(n_j + 1) for a rival, and Σ g_j v_b / n_b(n_b + 1) for the leader, up to a factor.
+
+    Outside the normal family, `variances` is overwritten with those of the pairs.
+    """
+    n_b, v_b = at_arms(counts, leaders), at_arms(variances, leaders)
+    found, sums = _weights(family, counts, means, variances, leaders), np.zeros(len(leaders))
+    for j in range(len(counts)):
+        g, n, v = found[j], counts[j], variances[j]
+        of_leader = v_b if family == NORMAL else v
+        for r in range(len(leaders)):
+            sums[r] += g[r] * of_leader[r]
+            g[r] = g[r] * v[r] / (n[r] * (n[r] + 1.0))
+    for r, b in enumerate(leaders):
+        found[b, r] = LEADER_WEIGHT * sums[r] / (n_b[r] * (n_b[r] + 1.0))
+    return found
+
+
+@kernel
+def _weights(family: int, counts: Floats, means: Floats, variances: Floats, leaders: Ints) -> Floats:
+    """g_j = (1 + z² / sf)^(-(f + 1)/2) / (q_j sd_j), over the largest. f is the degrees of freedom.
+
+    The loops are short, so that the processor can overlap their turns.
+    """
+    n_b, m_b, v_b = at_arms(counts, leaders), at_arms(means, leaders), at_arms(variances, leaders)
+    size, logs = len(leaders), np.empty(means.shape)
+    tails, powers, scales = np.empty(size), np.empty(size), np.empty(size)
+    for j in range(len(counts)):
+        n, m, v = counts[j], means[j], variances[j]
+        for r in range(size if family != NORMAL else 0):
+            v_b[r] = v[r] = pooled_variance(family, n_b[r], m_b[r], n[r], m[r])
         for r in range(size):
-            spread = variances[arm, r] / counts[arm, r] + v[r] / n[r]
-            freedom = FREEDOM * (counts[arm, r] - 1.0 + SHRINKAGE)
-            tails[r] = 1.0 + (m[r] - means[arm, r]) ** 2 / (spread * SQUARED_SCALE * freedom)
-            powers[r], scales[r] = freedom + 1.0, spread * variances[arm, r]
-        for r in range(size):  # short loops, whose turns the processor can overlap
+            q_squared, f = v[r] / n[r] + v_b[r] / n_b[r], FREEDOM * (n[r] - 1.0 + SHRINKAGE)
+            tails[r] = 1.0 + (m_b[r] - m[r]) ** 2 / (q_squared * SQUARED_SCALE * f)
+            powers[r], scales[r] = f + 1.0, q_squared * v[r]
+        for r in range(size):
             tails[r] = powers[r] * log(tails[r])
         for r in range(size):
-            logs[arm, r] = -0.5 * (tails[r] + log(scales[r]))
-    for r, leader in enumerate(leaders):
-        logs[leader, r] = -math.inf
-    for arm in range(arms):
-        for r in range(size):
-            top[r] = max(top[r], logs[arm, r])
-    for arm in range(arms):
-        leader_variances = v if family == NORMAL else variances[arm]
-        for r in range(size):
-            tails[r] = exp(logs[arm, r] - top[r])
-        for r in range(size):
-            density = tails[r]
-            found[arm, r] = density * variances[arm, r] / (counts[arm, r] * (counts[arm, r] + 1.0))
-            of_leader[r] += density * leader_variances[r]
-    for r, leader in enumerate(leaders):
-        found[leader, r] = LEADER_WEIGHT * of_leader[r] / (n[r] * (n[r] + 1.0))
-    return found
+            logs[j, r] = -0.5 * (tails[r] + log(scales[r]))
+    for r, b in enumerate(leaders):
+        logs[b, r] = -math.inf
+    return _over_the_largest(logs)
+
+
+@kernel
+def _over_the_largest(logs: Floats) -> Floats:
+    """The exponentials, written over the logarithms."""
+    top = np.full(logs.shape[1], -np.inf)
+    for row in logs:
+        for r in range(len(top)):
+            top[r] = max(top[r], row[r])
+    for j in range(len(logs)):
+        for r in range(len(top)):
+            logs[j, r] = exp(logs[j, r] - top[r])
+    return logs
