@@ -48,7 +48,9 @@ def variants(name):
 
 
 def seeks_the_best_on_a_budget(model):
-    return "budgets" in model.runs_under and issubclass(Best, model.questions)
+    return "budgets" in model.runs_under and any(
+        each == "best" or (isinstance(each, type) and issubclass(Best, each)) for each in model.questions
+    )
 
 
 def takes(policy, problem, budget=BUDGET):

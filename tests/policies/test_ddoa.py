@@ -6,7 +6,7 @@ from scipy import optimize, special
 
 from ranksel.maths.allocation import sketch
 from ranksel.maths.allocation.empirical_rates import pair_rates
-from ranksel.policies.budget.ddoa import _record
+from ranksel.maths.allocation.sketched_pairs import _record
 from tests.support import FIVE, outcomes_of, point_of, sampler_of, trial_of
 
 DRAWS = {

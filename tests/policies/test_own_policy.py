@@ -94,5 +94,6 @@ def test_a_policy_cannot_change_what_it_is_shown(ranksel):
         "import ranksel\nclass A(ranksel.SequentialPolicy):\n def scores(self, arms): arms.means[0] = 9"
     )
     write_spec("a.yaml", **STUDY | {"policies": ["mine.py:A"]})
+    assert "A.scores failed at line 3 of mine.py" in ranksel("run a.yaml", status=1).stderr
     with pytest.raises(ValueError, match="read-only"):
-        ranksel("run a.yaml")
+        package.run("a.yaml")
