@@ -50,7 +50,9 @@ class Knockout(IndifferencePolicy):
         places = np.minimum(places, len(entrants) - 1)
         cells = (entrants[places] * size + np.arange(size)).reshape(seats, -1)
 
-        before = (block.counts * block.means).take(cells)
+        if block.task.aim.is_paired:  # winners catch up, so that a match's fresh samples share their rounds
+            yield _marks(cells, block) * (block.counts.max(axis=0) - block.counts)
+        counts, sums = block.counts.take(cells), (block.counts * block.means).take(cells)
         stage = (yield block.pick(*np.tile(entrants, (first, 1)))).reshape(first, -1, size)[:, places]
         variances = pair_variances(np.ascontiguousarray(stage).reshape(first, seats, -1))
         allowances, order = (
@@ -58,10 +60,12 @@ class Knockout(IndifferencePolicy):
             block.priorities().take(cells),
         )
         for rounds in count(first):
-            fresh_means = ((block.counts * block.means).take(cells) - before) / rounds
-            alive = screen(alive, fresh_means, allowances, order, rounds, zone)
+            # A match that the cap on samples has cut short stays undecided, and holds up no other.
+            is_whole = (~alive | (block.counts.take(cells) == counts + rounds)).all(axis=0)
+            fresh_means = ((block.counts * block.means).take(cells) - sums) / rounds
+            alive = np.where(is_whole, screen(alive, fresh_means, allowances, order, rounds, zone), alive)
             block.memory["alive"] = _marks(cells[alive], block)
-            if not (playing := alive & (alive.sum(axis=0) > 1)).any():
+            if not (playing := alive & is_whole & (alive.sum(axis=0) > 1)).any():
                 break
             yield Round(_marks(cells[playing], block), len(entrants))
         return np.asarray(
