@@ -18,6 +18,7 @@ from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count, Word
 from ranksel.estimators.base import Estimates
+from ranksel.policies.base import Policy
 from ranksel.policies.confidence.indifference import IndifferencePolicy
 
 
@@ -25,32 +26,34 @@ class Biz(IndifferencePolicy):
     """Frazier's procedure: drop the arms that a posterior over the least favourable means rules out."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"type": "biz", "indifference": 0.1}]})
-    block_size = 1024
+    block_size, open_defaults = 1024, ("initial",)
 
     initial: Annotated[Count, Field(le=10_000)] = 10
-    """Samples of each arm at the start."""
+    """Samples of each arm at the start; by default 30 if the variances are estimated."""
     batch: Count = 1
     """Samples of each surviving arm in a round; more of an arm with a larger variance."""
     variances: Word[Literal["sample", "known"]] | None = None
     """By default known, if the problem states them."""
 
+    def settled(self, task: Task) -> Policy:
+        is_kept = self._knows_variances(task) or "initial" in self.model_fields_set
+        return self if is_kept else self.model_copy(update={"initial": 30})
+
     def check(self, task: Task) -> None:
         super().check(task)
         if self.variances == "known" and task.sds is None:
             raise InputError("this problem does not state its variances. Use `sample`.", "variances")
-        if self.initial < 2 and (self.variances == "sample" or task.sds is None):
+        if self.initial < 2 and not self._knows_variances(task):
             raise InputError("a sample variance takes 2 samples. Raise it.", "initial")
 
     def view_of(self, block: Block) -> Arms:
         return Arms(block, self.variances != "sample")
 
     def promise(self, task: Task) -> str:
-        is_proven = self.variances != "sample" and task.sds is not None and np.ptp(task.sds) == 0
-        return (
-            super().promise(task)
-            if is_proven
-            else "biz is proven only for one known variance, and approximate here."
-        )
+        is_common = self.variances != "sample" and task.sds is not None and np.ptp(task.sds) == 0
+        if is_common and not task.aim.is_paired:
+            return super().promise(task)
+        return "biz is proven only for independent arms with one known variance, and may miss its δ here."
 
     def requests(self, block: Block) -> Requests:
         block.memory["alive"] = np.ones(block.shape, bool)
@@ -66,11 +69,15 @@ class Biz(IndifferencePolicy):
             )
             yield alive * np.clip(np.ceil(wanted - 1e-9) - arms.counts, 0, arms.task.budget).astype(np.int64)
 
+    def _knows_variances(self, task: Task) -> bool:
+        return self.variances != "sample" and task.sds is not None
+
     def _eliminate(self, arms: Arms) -> None:
         """Dropping arms raises P and the largest q in the same proportion, so it never brings on the stop."""
         alive, target, task = arms.memory["alive"], arms.memory["target"], arms.task
         beta = (arms.counts * alive).sum(axis=0) / (arms.variances * alive).sum(axis=0)
-        means = np.where(alive, arms.means, -np.inf)
+        nudges = 1e-9 * self.zone(task) * arms.priorities()  # these part tied arms that never vary
+        means = np.where(alive, arms.means - arms.means.max(axis=0) + nudges, -np.inf)
         q = np.exp(self.zone(task) * beta * (means - means.max(axis=0)))
         q /= q.sum(axis=0)
         arms.memory["is_sure"] = q.max(axis=0) >= target * (1 - 1e-12)
