@@ -46,7 +46,7 @@ class Ape(Policy):
                 means[:, :, None] - means[:, None] + np.where(np.eye(block.task.arms), np.inf, 0)[..., None]
             )
             radii, slack = _radii(block), np.reshape(block.task.aim.tolerances, (-1, 1, 1, 1))
-            looks_unbeaten = (leads.max(axis=0) > 0).all(axis=1)
+            looks_unbeaten = ((leads.max(axis=0) > 0) | (leads.min(axis=0) == 0)).all(axis=1)
             lower, upper = (leads - radii).max(axis=0), (leads + radii).max(axis=0)
             is_unbeaten = ((leads - radii + slack).max(axis=0) > 0).all(axis=1)
             is_beaten = ((leads + radii - slack * looks_unbeaten).max(axis=0) < 0).any(axis=1)
