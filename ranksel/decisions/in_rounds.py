@@ -53,7 +53,8 @@ class InRounds(Pace):
     def _open(self, request: Request) -> bool:
         """Gives whether the round needs calls."""
         total = request.total if isinstance(request, Picks) else int(request[0].sum())
-        if total > (left := self.task.budget - self.samples):
+        self._is_cut = total > (left := self.task.budget - self.samples)
+        if self._is_cut:
             request, total = cut(request._replace(total=total), left, self._cuts), left
         counts = np.zeros(self._ledger.setting.arms, np.int64)
         counts[self.places] = self.counts
@@ -75,7 +76,7 @@ class InRounds(Pace):
         if not self.task.deltas and self.samples == self.task.budget:
             return None
         request = self._asker.next(drawn)
-        self.is_sure = bool(self.task.deltas and assured(self.policy, self.block)[0])
+        self.is_sure = bool(self.task.deltas and assured(self.policy, self.block, True, not self._is_cut)[0])
         if self.is_sure:
             return self.block.each(0) if self._catch_up() else None
         return request

@@ -2,15 +2,14 @@
 
 import logging
 from dataclasses import dataclass, replace
-from typing import TypeGuard
 
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Ints
 from ranksel.core.errors import InputError
 from ranksel.estimators.mean import SampleMeans
 from ranksel.maths.families import NORMAL
-from ranksel.policies import public
 from ranksel.policies.base import Policy
+from ranksel.policies.public import takes_a_rule
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.problems.base import Setting
 from ranksel.problems.caller import OnFailure
@@ -66,7 +65,7 @@ class Terms:
         if is_asynchronous and not isinstance(policy, SequentialPolicy):
             is_asynchronous = False
             log.warning(f"{label} plans whole rounds, so each still waits for its slowest call.")
-        own = policy.stopping_rule.type if _takes_a_rule(policy) and task.deltas else stopping
+        own = policy.stopping_rule.type if takes_a_rule(policy) and task.deltas else stopping
         rule: Stopping = "asymptotic" if own == "asymptotic" else "proven"
         return cls(
             point,
@@ -120,10 +119,6 @@ class Terms:
         return Task(setting, estimator.bind(setting), aim, self.task.budgets, self.task.question)
 
 
-def _takes_a_rule(policy: Policy) -> TypeGuard[public.Policy]:
-    return isinstance(policy, public.Policy) and policy.takes_a_rule()
-
-
 def _with_options(
     policy: Policy, task: Task, batch: int, is_given: bool, stopping: Stopping | None
 ) -> Policy:
@@ -134,6 +129,6 @@ def _with_options(
             policy.model_fields_set.remove("batch")
     if not (stopping and task.deltas):
         return policy
-    if not _takes_a_rule(policy):
+    if not takes_a_rule(policy):
         raise InputError(f"{policy.type} stops by a rule of its own. Leave out --stopping.")
     return policy.model_copy(update={"stopping": RULES[stopping]})

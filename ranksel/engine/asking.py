@@ -7,14 +7,16 @@ import numpy as np
 
 from ranksel.blocks.block import Block
 from ranksel.blocks.requests import Batch, Picks, Points, Request, Round, Uneven
-from ranksel.core.arrays import Floats, Ints
+from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.estimators.base import Estimates
 from ranksel.policies.base import Policy
-from ranksel.policies.public import as_verdicts
+from ranksel.policies.public import as_verdicts, takes_a_rule
 
 # A policy that asks for nothing so often in a row has finished.
 MOST_IDLE_STEPS = 100
+# The delta for replications that have finished, which a rule then dismisses quickly.
+HOPELESS = 1e-100
 
 
 class Asker:
@@ -49,12 +51,17 @@ class Asker:
         return (Batch if totals.min() == totals.max() else Uneven)(sizes, int(totals.max()))
 
 
-def assured(policy: Policy, block: Block) -> Ints:
-    """How many of the deltas each replication has met. Each is tried at the largest that it has not."""
+def assured(policy: Policy, block: Block, going: Bools | bool = True, is_whole: Bools | bool = True) -> Ints:
+    """How many of the deltas each replication has met. Each is tried at the largest that it has not.
+
+    A policy's own stop may rest on whole rounds, so it does not count after one that the cap has cut short.
+    """
     arms, deltas = policy.view_of(block), np.array(block.task.deltas)
     places = block.memory.get("deltas met", np.zeros(block.shape[1], np.int64))
     while True:
-        is_sure = as_verdicts(policy.is_sure(arms, deltas[places]), policy, block)
+        is_sure = as_verdicts(policy.is_sure(arms, np.where(going, deltas[places], HOPELESS)), policy, block)
+        if is_whole is not True and not takes_a_rule(policy):
+            is_sure = is_sure & is_whole
         if len(deltas) == 1 or not (moves := is_sure & (places < len(deltas) - 1)).any():
             return np.asarray(places + is_sure)
         block.memory["deltas met"] = places = places + moves

@@ -70,11 +70,14 @@ class Loop:
         asker, idle, drops = Asker(self.policy, block), 0, self.policy.drops_finished
         request = asker.next() or block.each(0)
         while True:
+            is_whole: Bools | bool = True
             if block.spent + request.total > cap or (met.any() and not drops):
-                request = _within(request, _room(block) * (met < deltas), block)
+                room = _room(block) * (met < deltas)
+                is_whole = room >= (request.total if isinstance(request, Picks) else request[0].sum(axis=0))
+                request = _within(request, room, block)
             idle = 0 if request.total else idle + 1
             following = asker.next(self.take(block, request))
-            sure_of = reached = assured(self.policy, block)
+            sure_of = reached = assured(self.policy, block, drops or met < deltas, is_whole)
             if following is None or idle == MOST_IDLE_STEPS:
                 reached = np.full_like(met, deltas)
             elif block.spent >= cap:

@@ -1,6 +1,6 @@
 """The two base classes that users subclass. By default they take any question about means, and any rule."""
 
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, TypeGuard
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ranksel.questions.sieve import Sieve
 from ranksel.questions.sifting import Sifting
 from ranksel.stopping import RULES, STOPPING_RULES
 from ranksel.stopping.contract import StoppingRule
+from ranksel.user_code.classes import is_own
 
 # In a block, under limits or several goals.
 MOST_FACTS = 2**18
@@ -65,6 +66,19 @@ class Policy(base.Policy):
 
 class SequentialPolicy(Policy, sequential.SequentialPolicy):
     """Subclasses score the arms, and the next sample goes to the highest score."""
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        """Scores alone keep nothing between steps, unless the class has private attributes to keep it in."""
+        super().__pydantic_init_subclass__(**options)
+        if "drops_finished" not in vars(cls) and is_own(cls):
+            cls.drops_finished = (
+                not cls.__private_attributes__ and cls.requests is sequential.SequentialPolicy.requests
+            )
+
+
+def takes_a_rule(policy: base.Policy) -> TypeGuard[Policy]:
+    return isinstance(policy, Policy) and policy.takes_a_rule()
 
 
 def as_the_rule_saw(block: Block) -> Estimates:
