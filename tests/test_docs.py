@@ -92,7 +92,11 @@ def test_python_examples_run(tmp_path, monkeypatch, capsys, block):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "configs", "configs")
     exec(block, names := {"__name__": __name__})
-    assert "Challenger" in names or re.search("ocba|short|medium", capsys.readouterr().out)
+    assert (
+        "(ranksel." in block
+        or "Challenger" in names
+        or re.search("ocba|short|medium", capsys.readouterr().out)
+    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

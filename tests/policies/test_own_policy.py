@@ -21,8 +21,10 @@ STUDY = {
 HEAD = "import ranksel\nclass A(ranksel.SequentialPolicy):\n"
 
 
-def test_the_manual_shows_the_example_in_full():
-    assert EXAMPLE.read_text("utf-8") in (ROOT / "docs/policies.md").read_text("utf-8")
+@pytest.mark.parametrize("name", ["own_policy.py", "own_parts.py", "lil.py", "lil.yaml"])
+def test_the_manual_shows_the_examples_in_full(name):
+    pages = [page.read_text("utf-8") for page in ROOT.glob("docs/**/*.md")]
+    assert any((ROOT / "configs" / name).read_text("utf-8") in page for page in pages)
 
 
 def test_the_example_runs_alike_on_several_workers_and_a_change_to_it_is_noticed(ranksel, monkeypatch):
