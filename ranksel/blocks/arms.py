@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from ranksel.blocks.block import Block, read_only
+from ranksel.blocks.block import Block
 from ranksel.core.arrays import Floats, Ints
 from ranksel.maths.families import NORMAL
 
@@ -49,5 +49,5 @@ class Arms(Block):
 
     def _variances_of(self, output: int) -> Floats:
         if self.knows_variances_of(output):
-            return read_only(self.stated_variances(output))
+            return self.shown(self.stated_variances(output))
         return super()._variances_of(output)

@@ -23,7 +23,8 @@ from ranksel.maths.sampling import multinomial
 class Block:
     """Replications that advance in lockstep. Arrays have the shape (arms, replications)."""
 
-    def __init__(self, task: Task, coins: Stream) -> None:
+    def __init__(self, task: Task, coins: Stream, is_guarded: bool = False) -> None:
+        self._is_guarded = is_guarded
         self.task, self.shape = task, (task.arms, len(coins.replications))
         others = [Tally(*self.shape, each.family.whole, task.aim.is_paired) for each in task.setting.others]
         self.tally = Tally(*self.shape, task.setting.family.whole, task.aim.is_paired, others)
@@ -38,12 +39,12 @@ class Block:
 
     @property
     def counts(self) -> Floats:
-        return read_only(self.tally.counts)
+        return self.shown(self.tally.counts)
 
     @property
     def means(self) -> Floats:
         """The sample means, signed so that larger is better."""
-        return read_only(self.tally.means if self.task.sign > 0 else -self.tally.means)
+        return self.shown(self.tally.means if self.task.sign > 0 else -self.tally.means)
 
     @property
     def variances(self) -> Floats:
@@ -58,7 +59,7 @@ class Block:
     def output(self, name: str) -> tuple[Floats, Floats]:
         """The means and the variances of an output that the question reads, in its own units and sign."""
         at = [each.output for each in self.task.setting.outputs].index(name)
-        return read_only(self.tally.outputs[at].means), self._variances_of(at)
+        return self.shown(self.tally.outputs[at].means), self._variances_of(at)
 
     def estimates(self, among: Bools | None = None) -> Estimates:
         """The estimator's values, signed. An arm without one, or not `among` those given, ranks last."""
@@ -74,9 +75,15 @@ class Block:
             self.memory[name] = np.repeat(variances[:, None], self.shape[1], 1)
         return self.memory[name]
 
+    def shown(self, values: Floats) -> Floats:
+        """Read-only for a user's class. Not for ours, whose kernels would be compiled again for that."""
+        if self._is_guarded:
+            (values := values.view()).setflags(write=False)
+        return values
+
     def _variances_of(self, output: int) -> Floats:
         tally, family = self.tally.outputs[output], self.task.setting.outputs[output].family.code
-        return read_only(
+        return self.shown(
             tally.variances if family == NORMAL else implied_variances(family, tally.means, tally.counts)
         )
 
@@ -187,9 +194,3 @@ class Block:
             self.spent = spent
             for each, own in zip(self.tally.outputs, counts, strict=True):
                 each.counts = own
-
-
-def read_only(values: Floats) -> Floats:
-    view = values.view()
-    view.setflags(write=False)
-    return view

@@ -28,7 +28,8 @@ class Pace(ABC):
         coins, self._cuts = (
             Stream.of(seed, purpose, np.zeros(1, np.int64)) for purpose in ("policy", "cuts")
         )
-        self.policy, self.task, self.block, self.places = policy, task, Block(task, coins), places
+        self.policy, self.task, self.places = policy, task, places
+        self.block = Block(task, coins, policy.runs_own_code)
         self._loop = Loop(policy, self.block, Counted(ledger, places), 0, self._cuts.key)
         self._ledger, self.is_sure = ledger, False
         # Handed out, and not yet back.

@@ -33,7 +33,7 @@ class Family:
         return math.isfinite(mean) and (low <= mean <= high if self.whole else low < mean < high)
 
     def can_give(self, sample: float) -> bool:
-        low, high = mean_range.py_func(self.code)  # type: ignore[attr-defined]
+        low, high = mean_range.__wrapped__(self.code)  # type: ignore[attr-defined]
         return abs(sample) <= 1e40 and low <= sample <= high and (not self.whole or sample.is_integer())
 
 

@@ -12,7 +12,6 @@ from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, POISSON
 from ranksel.maths.variates import binomial, gamma, poisson
 
 
-@kernel
 def draw_samples(
     family: int,
     means: Floats,
@@ -27,13 +26,30 @@ def draw_samples(
 
     Where replications have means of their own, `cells` says which of the `means` each is drawn with.
     """
-    out, at = uniforms_at(key, replications, arms, numbers), arms if cells is None else cells
-    if family == NORMAL:
-        to_normal(out)
-        for r in range(len(out)):
-            arm = np.uint64(at[r])
-            out[r] = means[arm] + sds[arm] * out[r]
-    elif family == BERNOULLI:
+    at = arms if cells is None else cells
+    if family == NORMAL:  # apart, so that a study of normal arms does not compile the others
+        return _normal_samples(means, sds, at, key, replications, arms, numbers)
+    return _other_samples(family, means, at, key, replications, arms, numbers)
+
+
+@kernel
+def _normal_samples(
+    means: Floats, sds: Floats, at: Ints, key: int, replications: Ints, arms: Ints, numbers: Floats
+) -> Floats:
+    out = uniforms_at(key, replications, arms, numbers)
+    to_normal(out)
+    for r in range(len(out)):
+        arm = np.uint64(at[r])
+        out[r] = means[arm] + sds[arm] * out[r]
+    return out
+
+
+@kernel
+def _other_samples(
+    family: int, means: Floats, at: Ints, key: int, replications: Ints, arms: Ints, numbers: Floats
+) -> Floats:
+    out = uniforms_at(key, replications, arms, numbers)
+    if family == BERNOULLI:
         for r in range(len(out)):
             out[r] = out[r] < means[at[r]]
     elif family == EXPONENTIAL:
@@ -47,42 +63,66 @@ def draw_samples(
     return out
 
 
-@kernel
 def draw_batches(
-    family: int,
+    family: int, means: Floats, sds: Floats, key: int, replications: Ints, sizes: Ints, numbers: Floats
+) -> tuple[Floats, Floats]:
+    """Each batch's mean and sum of squared deviations. A batch is addressed by its first sample number.
+
+    Outside the normal family the mean alone is sufficient, and the squares are left at 0. There `means` may
+    have a column for each replication.
+    """
+    batch_means, squares = np.zeros(sizes.shape), np.zeros(sizes.shape)
+    if family == NORMAL:
+        _normal_batches(means, sds, key, replications, sizes, numbers, batch_means, squares)
+    else:
+        _other_batches(family, means.reshape(len(sizes), -1), key, replications, sizes, numbers, batch_means)
+    return batch_means, squares
+
+
+@kernel
+def _normal_batches(
     means: Floats,
     sds: Floats,
     key: int,
     replications: Ints,
     sizes: Ints,
     numbers: Floats,
-    columns: int | None = None,
-) -> tuple[Floats, Floats]:
-    """Each batch's mean and sum of squared deviations. A batch is addressed by its first sample number.
-
-    Outside the normal family the mean alone is sufficient, and the squares are left at 0. Where replications
-    have means of their own, `means` is a flattened table with so many `columns`.
-    """
-    batch_means, squares = np.zeros(sizes.shape), np.zeros(sizes.shape)
+    batch_means: Floats,
+    squares: Floats,
+) -> None:
     for arm in range(len(sizes)):
         for r in range(len(replications)):
             size, number = float(sizes[arm, r]), int(numbers[arm, r])
-            address = (key, replications[r], arm, number)
+            if size > 0:
+                z = normal_quantile(uniform(key, replications[r], arm, number))
+                batch_means[arm, r] = means[arm] + sds[arm] * z / math.sqrt(size)
+            if size > 1:
+                address = (key, replications[r], arm, number)
+                squares[arm, r] = 2.0 * sds[arm] ** 2 * gamma(0.5 * (size - 1.0), address)
+
+
+@kernel
+def _other_batches(
+    family: int,
+    means: Floats,
+    key: int,
+    replications: Ints,
+    sizes: Ints,
+    numbers: Floats,
+    batch_means: Floats,
+) -> None:
+    for arm in range(len(sizes)):
+        for r in range(len(replications)):
+            size, mean = float(sizes[arm, r]), means[arm, min(r, means.shape[1] - 1)]
+            address = (key, replications[r], arm, int(numbers[arm, r]))
             if size == 0:
                 continue
-            mean = means[arm if columns is None else arm * columns + r]
-            if family == NORMAL:
-                z = normal_quantile(uniform(key, replications[r], arm, number))
-                batch_means[arm, r] = mean + sds[arm] * z / math.sqrt(size)
-                if size > 1:
-                    squares[arm, r] = 2.0 * sds[arm] ** 2 * gamma(0.5 * (size - 1.0), address)
-            elif family == BERNOULLI:
+            if family == BERNOULLI:
                 batch_means[arm, r] = binomial(size, mean, address) / size
             elif family == POISSON:
                 batch_means[arm, r] = poisson(size * mean, address) / size
             else:
                 batch_means[arm, r] = mean * gamma(size, address) / size
-    return batch_means, squares
 
 
 @kernel

@@ -98,6 +98,11 @@ class Policy(Component):
         return Arms(block, getattr(self, "variances", "known") == "known")
 
     @property
+    def runs_own_code(self) -> bool:
+        """Whether it or its stopping rule is the user's."""
+        return is_own(type(self)) or is_own(type(getattr(self, "stopping", None) or self))
+
+    @property
     def name_in_messages(self) -> str:
         return type(self).__name__ if is_own(type(self)) else self.type
 

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from ranksel.blocks.arms import Arms
-from ranksel.blocks.block import Block, read_only
+from ranksel.blocks.block import Block
 from ranksel.blocks.requests import Batch, Picks, Request, Requests
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
@@ -93,7 +93,7 @@ class SequentialPolicy(Policy):
         if samples > 1 and has_many_arms(arms.task) and (ranking := self.shortlisting(arms.task)):
             return plan_by_shortlists(arms, self.scores, ranking, samples)
         counts, replications = arms.counts.copy(), np.arange(arms.shape[1])
-        planned = arms.assuming(counts=read_only(counts))
+        planned = arms.assuming(counts=arms.shown(counts))
         parts = samples if samples == self.batch else min(samples, 500)
         for part in range(parts):
             counts[self._choose(planned), replications] += (samples + part) // parts

@@ -72,5 +72,5 @@ class _InFamily(Sampler):
         return draw_samples(self.family, means, means, *stream, arms, numbers, cells)
 
     def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
-        means = self.means.take(stream.replications - self.first, 1).ravel()
-        return draw_batches(self.family, means, means, *stream, sizes, numbers, sizes.shape[1])
+        means = self.means.take(stream.replications - self.first, 1)
+        return draw_batches(self.family, means, means, *stream, sizes, numbers)

@@ -53,7 +53,7 @@ class Trial:
         policy = self.policy.model_copy(deep=True)  # whatever a user's policy keeps stays in its block
         return Loop(
             policy,
-            Block(self.task, coins),
+            Block(self.task, coins, policy.runs_own_code),
             (self.mixture or self.population).in_block(scenarios),
             samples.key,
             cuts.key,
