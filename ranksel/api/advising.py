@@ -12,6 +12,7 @@ from ranksel.api.asking import as_names, checked_aim, checked_stopping, checked_
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import MOST_SAMPLES, by_output
+from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.from_table import table_advice
 from ranksel.decisions.journal import origin_of
@@ -44,6 +45,7 @@ DEFAULTS: dict[str, Any] = {
 }
 
 
+@sparing_the_compiler()
 def advise(
     data: "str | PathLike[str] | pd.DataFrame | Mapping[str, Any] | Sequence[str | PathLike[str]]",
     *,

@@ -13,6 +13,7 @@ from ranksel.api.notebook import notebook_cell
 from ranksel.api.studies import RESULTS
 from ranksel.core.errors import InputError
 from ranksel.core.files import for_system
+from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.conducting import Conducted, Watcher
 from ranksel.decisions.earlier import read_earlier, require_possible, unsaved
@@ -159,6 +160,7 @@ def terms_of(point: Point, manner: Manner) -> Terms:
         return Terms.of(point, manner.batch, stopping, manner.asynchronous)
 
 
+@sparing_the_compiler()
 def carry_out(
     terms: Terms, folder: Path, manner: Manner, watcher: Watcher | None, says_what_it_used: bool = False
 ) -> Advice:

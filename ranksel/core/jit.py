@@ -1,124 +1,77 @@
-"""Compiled kernels, cached on disk."""
+"""Kernels: functions of arrays and numbers that are compiled on first use, unless that would not pay."""
 
-import logging
-import pickle
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from functools import cache
-from hashlib import blake2b
-from pathlib import Path
-from types import CodeType, ModuleType
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import wraps
+from time import process_time
 from typing import Any, TypeVar, cast
 
-import numba
-import numpy as np
-from numba.core.caching import FunctionCache, NullCache
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
-from numba.extending import is_jitted
-
-from ranksel.core.files import write_whole
+from ranksel.core.compiling import DISPATCHERS, SOURCES, Source, dispatcher_of, is_on_disk, stamp
+from ranksel.core.interpreting import interpret
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_FETCHED: list[Any] = []
+
+# A kernel is interpreted for about as long as it would take to load, or else to compile.
+SECONDS_TO_LOAD, SECONDS_TO_COMPILE, SECONDS_FOR_AN_ENTRY = 0.05, 2.0, 5e-5
+_MAY_INTERPRET = ContextVar("may_interpret", default=False)
+# The kernels that are past interpreting.
+_COMPILED: dict[Any, Any] = {}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function of arrays and numbers on first use. Division by zero follows NumPy."""
-    return _compile(function, forceinline=False)
+    """Division by zero follows NumPy."""
+    return _as_kernel(function, fastmath={"contract"})
 
 
 def inlined(function: Function) -> Function:
     """A kernel that dissolves into its callers, so that their loops can be vectorised."""
-    return _compile(function, forceinline=True)
+    return _as_kernel(function, fastmath={"contract"}, forceinline=True)
+
+
+def unfused(function: Function) -> Function:
+    """A kernel that rounds every product, and so gives the same digits compiled or interpreted."""
+    return _as_kernel(function, fastmath=False, forceinline=True)
+
+
+@contextmanager
+def sparing_the_compiler() -> Iterator[None]:
+    """For one replication. A study never interprets, since its last digits must not depend on the cache."""
+    token = _MAY_INTERPRET.set(True)
+    try:
+        yield
+    finally:
+        _MAY_INTERPRET.reset(token)
 
 
 def kernels_fetched() -> int:
     """How often this process has had to load or compile one."""
-    return len(_FETCHED)
+    return sum(len(each.signatures) for each in DISPATCHERS.values())
 
 
-def _compile(function: Function, forceinline: bool) -> Function:
-    # Without the GIL, so that the threads which watch for signals get their turn.
-    options = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True, "nogil": True}
-    dispatcher = numba.njit(forceinline=forceinline, **options)(function)
-    _stamp(Path(function.__code__.co_filename))  # now, before the file can differ from what was imported
-    try:
-        dispatcher._cache = _Cache(function)
-    except RuntimeError:  # no folder is writable
-        dispatcher._cache = _NoCache()
-    return cast(Function, dispatcher)
+def _as_kernel(function: Function, **options: Any) -> Function:
+    interpreted_seconds = 0.0
+
+    @wraps(function)
+    def call(*arguments: Any, **named: Any) -> Any:
+        nonlocal interpreted_seconds
+        if (compiled := _COMPILED.get(call)) is None:
+            if _MAY_INTERPRET.get() and not named and _is_short(call, interpreted_seconds, arguments):
+                started = process_time()
+                with suppress(
+                    ArithmeticError, ValueError, TypeError, IndexError
+                ):  # where only Python objects
+                    result = interpret(call, arguments)
+                    interpreted_seconds += process_time() - started
+                    return result
+            compiled = _COMPILED[call] = dispatcher_of(call)
+        return compiled(*arguments, **named)
+
+    stamp(function.__code__.co_filename)  # now, before the file can differ from what was imported
+    SOURCES[call] = Source(function, options)
+    return cast(Function, call)
 
 
-class _Cache(FunctionCache):  # type: ignore[misc]
-    """A file for each signature, which is stale once any kernel or constant that it uses has changed.
-
-    numba's own cache watches one source file, and numbers its entries in an index that two processes
-    compiling at once can mix up.
-    """
-
-    def load_overload(self, signature: Any, target_context: Any) -> Any:
-        _FETCHED.append(signature)
-        # All that loading needs. numba refreshes its whole context, which imports the compiler and scipy.
-        rtsys.initialize(target_context)
-        with suppress(Exception):  # missing, or damaged in any way
-            stamps, compiled = pickle.loads(self._file(signature, target_context.codegen()).read_bytes())
-            if stamps == self._stamps():
-                return self._impl.rebuild(target_context, compiled)
-        _announce("Compiling kernels. They are kept, so later runs start at once.")
-        return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        if self._impl.check_cachable(compiled):
-            with suppress(OSError):  # a full disk only costs the next run time
-                content = dumps((self._stamps(), self._impl.reduce(compiled)))
-                write_whole(self._file(signature, compiled.codegen), content, durable=False)
-
-    def _file(self, signature: Any, codegen: Any) -> Path:
-        key = repr((signature, codegen.magic_tuple(), numba.__version__)).encode()
-        return Path(
-            self.cache_path, f"{self._impl.filename_base}.{blake2b(key, digest_size=8).hexdigest()}.nbc"
-        )
-
-    def _stamps(self) -> list[str]:
-        return sorted(_stamps_of(self._py_func))
-
-
-class _NoCache(NullCache):  # type: ignore[misc]
-    def load_overload(self, signature: Any, target_context: Any) -> None:
-        _FETCHED.append(signature)
-        _announce("Compiling kernels, with no folder to keep them in. Set NUMBA_CACHE_DIR to a writable one.")
-
-
-@cache
-def _stamp(path: Path) -> tuple[str, int, int]:
-    return path.name, path.stat().st_mtime_ns, path.stat().st_size
-
-
-def _stamps_of(function: Callable[..., Any]) -> set[str]:
-    """The files of a kernel and of every kernel that it names, however indirectly, and their constants."""
-    stamps, found, waiting = set(), {function}, [function]
-    while waiting:
-        caller = waiting.pop()
-        stamps.add(repr(_stamp(Path(caller.__code__.co_filename))))
-        for name, value in _named(caller.__code__, caller.__globals__):
-            if is_jitted(value) and value.py_func not in found:
-                found.add(value.py_func)
-                waiting.append(value.py_func)
-            elif isinstance(value, int | float | tuple | np.ndarray):
-                stamps.add(f"{name} = {np.asarray(value).tolist()}")
-    return stamps
-
-
-def _named(code: CodeType, scope: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    """The globals that the code may use, directly or as `module.name`."""
-    modules = [vars(scope[name]) for name in code.co_names if isinstance(scope.get(name), ModuleType)]
-    yield from ((name, each[name]) for each in (scope, *modules) for name in code.co_names if name in each)
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            yield from _named(inner, scope)
-
-
-@cache
-def _announce(message: str) -> None:
-    logging.getLogger("ranksel").info(message)
+def _is_short(kernel: Any, seconds: float, arguments: tuple[Any, ...]) -> bool:
+    seconds += SECONDS_FOR_AN_ENTRY * max((getattr(each, "size", 1) for each in arguments), default=1)
+    return seconds < SECONDS_TO_LOAD or (seconds < SECONDS_TO_COMPILE and not is_on_disk(kernel))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
-from ranksel.core.jit import kernel
+from ranksel.core.jit import unfused
 
 MOST_CELLS = 2**28
 
@@ -75,7 +75,7 @@ class Rounds:
         self._values = values
 
 
-@kernel
+@unfused
 def _differences(values: Floats, ends: Ints, firsts: Ints, seconds: Ints) -> Floats:
     found = np.zeros((4, len(firsts), len(values)))
     for r in range(len(values)):

@@ -6,7 +6,7 @@ from copy import deepcopy
 import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
-from ranksel.core.jit import inlined, kernel
+from ranksel.core.jit import kernel, unfused
 from ranksel.core.rounds import Rounds
 
 # Variances stop here rather than at 0, so that no policy has to guard its divisions.
@@ -115,7 +115,7 @@ def marked(marks: Bools, values: Floats) -> tuple[Ints, Ints, Floats]:
     return arms[:size], places[:size], found[:size]
 
 
-@inlined
+@unfused
 def _merged(
     count: float, mean: float, variance: float, size: float, batch_mean: float, squares: float, whole: bool
 ) -> tuple[float, float, float]:

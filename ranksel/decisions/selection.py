@@ -9,6 +9,7 @@ import numpy as np
 
 from ranksel.core.arrays import Ints
 from ranksel.core.errors import InputError, UserCodeError
+from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice, ArmAdvice, Verdict
 from ranksel.decisions.adviser import Adviser, block_of
 from ranksel.decisions.call_log import Failed, Saved
@@ -64,6 +65,7 @@ class LiveSelection:
         """The calls that have been handed out, and have not come back."""
         return self._calls(self._pace.pending)
 
+    @sparing_the_compiler()
     def ask(self, limit: int | None = None) -> list[Call]:
         """Calls to make: those of this round that have not been handed out, or at most `limit` of them.
 
@@ -108,6 +110,7 @@ class LiveSelection:
             self._proceed()
 
     @blaming_classes()
+    @sparing_the_compiler()
     def _proceed(self) -> None:
         places = self._pace.places
         if hopeless := [
@@ -137,6 +140,7 @@ class LiveSelection:
         aim = replace(self._pace.task.aim, deltas=self._terms.aim.deltas)
         return Adviser(self._pace.block, aim, RULES[self._terms.stopping])
 
+    @sparing_the_compiler()
     def _advice(self, is_abrupt: bool) -> Advice:
         """If it `is_abrupt`, the loop may have been cut off anywhere, and the ledger alone is read."""
         pace, terms, ledger = self._pace, self._terms, self._ledger

@@ -42,7 +42,7 @@ class Sifting(Question):
         sieve = Sieve(self.outputs, tuple(limits_in(self.subject_to)), self.aims(sign), sign, self.room)
         for at, limit in sieve.limited:
             family = subject.outputs[at].family
-            low, high = mean_range.py_func(family.code)  # type: ignore[attr-defined]
+            low, high = mean_range.__wrapped__(family.code)  # type: ignore[attr-defined]
             if not low <= limit.level <= high:
                 raise InputError(
                     f"{limit} says nothing, since a {family.name} mean is {family.valid_means}.", "subject_to"

@@ -3,7 +3,11 @@ import subprocess
 import sys
 from subprocess import PIPE
 
+import numpy as np
 import pytest
+
+import ranksel
+from ranksel.core import jit
 
 CALLER = """
 import callee
@@ -57,3 +61,66 @@ def test_processes_that_compile_at_once_a_damaged_cache_and_none_at_all(tmp_path
     assert calls(1, 1.5, 1j, **kept).count("Compiling") == 3
     next(tmp_path.glob("kept/*/*.nbc")).write_bytes(b"\x80")
     assert calls(1, 1.5, 1j, **kept).count("Compiling") == 1
+
+
+@pytest.mark.parametrize(
+    "breakage",
+    ["import sys; sys.modules['ranksel.core.kernel_cache'] = None", "caching.FunctionCache = object"],
+)
+def test_kernels_still_compile_if_numbas_private_names_move(tmp_path, breakage):
+    (tmp_path / "caller.py").write_text(CALLER.format("inner()"))
+    (tmp_path / "callee.py").write_text(CALLEE.format(1))
+    script = f"from numba.core import caching; {breakage}; {SCRIPT}"
+    done = subprocess.run([sys.executable, "-B", "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.stdout, "cannot be kept" in done.stderr) == ("1\n", True)
+
+
+def test_small_advice_needs_no_compiler(tmp_path):
+    script = (
+        "import ranksel, sys; ranksel.advise({'a': [1, 2, 4], 'b': [2, 5, 6]}); print('numba' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+
+
+def cases():
+    rng = np.random.default_rng(0)
+    for arms, size in ((2, 3), (4, 40), (35, 12)):
+        means = np.linspace(0.05, 0.9, arms)[:, None] + np.zeros(size)
+        draws = {
+            "normal": rng.normal(3 * means),
+            "bernoulli": rng.binomial(1, means),
+            "poisson": rng.poisson(4 * means),
+            "exponential": rng.exponential(means),
+        }
+        for family, values in [*draws.items(), ("normal", np.round(means)), ("bernoulli", 0 * means)]:
+            table = {
+                "arm": np.repeat([f"a{arm}" for arm in range(arms)], size),
+                "seed": np.tile(range(size), arms),
+                "value": values.ravel(),
+            }
+            for options in (
+                {},
+                {"goal": "min", "indifference": 0.2},
+                {"pair_by": "seed"},
+                {"stopping": "asymptotic"},
+                {"subject_to": "value <= 0.7"},
+            ):
+                if arms < 9 or not options:
+                    yield table, {"arm": "arm", "value": "value", "family": family} | options
+
+
+def test_interpreted_advice_is_the_compiled_one(monkeypatch):
+    def select():
+        selection = ranksel.Selection(list("abc"), delta=0.1, indifference=0.3)
+        while calls := selection.ask():
+            for call in calls:
+                selection.tell(call, np.random.default_rng(call.seed).normal(call.arm == "b"))
+        return selection.result()
+
+    found = []
+    for is_interpreted in (True, False):
+        monkeypatch.setattr(jit, "_is_short", lambda *_, answer=is_interpreted: answer)
+        monkeypatch.setattr(jit, "_COMPILED", {})
+        found.append([select(), *(ranksel.advise(table, **options) for table, options in cases())])
+        assert bool(jit._COMPILED) != is_interpreted
+    assert found[0] == found[1]

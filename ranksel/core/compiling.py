@@ -1,0 +1,121 @@
+"""Compiling kernels with numba, which is imported only here and only when one is needed."""
+
+import logging
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+# Without the GIL, so that the threads which watch for signals get their turn.
+OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
+KEPT = "Compiling kernels. They are kept, so later runs start at once."
+NO_FOLDER = "Compiling kernels, with no folder to keep them in. Set NUMBA_CACHE_DIR to a writable one."
+NO_CACHE = "Compiling kernels, which cannot be kept with this version of numba."
+
+
+class Source(NamedTuple):
+    function: Callable[..., Any]
+    options: dict[str, Any]
+
+
+# By what a module calls it.
+SOURCES: dict[Any, Source] = {}
+DISPATCHERS: dict[Any, Any] = {}
+_NOTICES: dict[Any, str] = {}
+
+
+def dispatcher_of(kernel: Any) -> Any:
+    if kernel in DISPATCHERS:
+        return DISPATCHERS[kernel]
+    import numba
+
+    function, options = SOURCES[kernel]
+    dispatcher = numba.njit(**OPTIONS, **options)(function)
+    _NOTICES[dispatcher] = _give_cache(dispatcher, kernel)
+    _listen()
+    return DISPATCHERS.setdefault(kernel, dispatcher)
+
+
+def is_on_disk(kernel: Any) -> bool:
+    return bool(getattr(getattr(dispatcher_of(kernel), "_cache", None), "holds_any", False))
+
+
+def _give_cache(dispatcher: Any, kernel: Any) -> str:
+    """Gives what to say if it has to compile."""
+    try:
+        from ranksel.core.kernel_cache import Cache
+
+        dispatcher._cache = Cache(SOURCES[kernel].function, sorted(_stamps_of(kernel)))
+    except Exception as error:
+        return NO_FOLDER if isinstance(error, RuntimeError) else NO_CACHE
+    return KEPT
+
+
+@cache
+def _listen() -> None:
+    from numba.core import event
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
+            if notice := _NOTICES.get(started.data["dispatcher"]):
+                _announce(notice)
+                for kernel in list(SOURCES):
+                    _make_callable_from_kernels(kernel)
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    event.register("numba:compile", Listener())
+
+
+@cache
+def _make_callable_from_kernels(kernel: Any) -> None:
+    """There it needs no wrapper for Python, and no file of its own."""
+    from numba.extending import overload
+
+    function, options = SOURCES[kernel]
+    overload(kernel, jit_options=OPTIONS | options | {"no_cpython_wrapper": True}, strict=False)(
+        lambda *_, **__: function
+    )
+
+
+@cache
+def stamp(path: str) -> tuple[str, int, int]:
+    status = Path(path).stat()
+    return Path(path).name, status.st_mtime_ns, status.st_size
+
+
+def _stamps_of(kernel: Any) -> set[str]:
+    """The files of a kernel and of every kernel that it names, however indirectly, and their constants."""
+    stamps, found, waiting = set(), {kernel}, [kernel]
+    while waiting:
+        caller = SOURCES[waiting.pop()].function
+        stamps.add(repr(stamp(caller.__code__.co_filename)))
+        for name, value in _named(caller.__code__, caller.__globals__):
+            if is_kernel(value) and value not in found:
+                found.add(value)
+                waiting.append(value)
+            elif isinstance(value, int | float | tuple | np.ndarray):
+                stamps.add(f"{name} = {np.asarray(value).tolist()}")
+    return stamps
+
+
+def is_kernel(value: Any) -> bool:
+    return isinstance(value, FunctionType) and value in SOURCES
+
+
+def _named(code: CodeType, scope: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    """The globals that the code may use, directly or as `module.name`."""
+    modules = [vars(scope[name]) for name in code.co_names if isinstance(scope.get(name), ModuleType)]
+    yield from ((name, each[name]) for each in (scope, *modules) for name in code.co_names if name in each)
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _named(inner, scope)
+
+
+@cache
+def _announce(message: str) -> None:
+    logging.getLogger("ranksel").warning(message)
