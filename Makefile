@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-BENCHMARKS ?= against_peers against_solvers step_cost whole_runs glm_table1 structure drift_and_kriging decisions busy_jobs many_arms
+BENCHMARKS ?= against_peers against_solvers step_cost whole_runs glm_table1 structure drift_and_kriging decisions busy_jobs many_arms first_commands
 
 # Installs leave bytecode to be written on first use. Without it, every process compiles each library anew.
 unexport PYTHONDONTWRITEBYTECODE
