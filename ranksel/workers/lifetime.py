@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ranksel.store.scratch import remove_abandoned
 from ranksel.user_code.programs import OWN_SAFE_PATH, end_programs
 
 
@@ -20,7 +21,11 @@ def end_with(parent: int) -> None:
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.2)
-        leave()
+        try:
+            end_programs()
+            remove_abandoned()
+        finally:
+            leave()
 
     for number in stop_signals():
         signal.signal(number, leave)

@@ -4,9 +4,8 @@ import atexit
 import io
 import os
 import pickle
-import shutil
-import tempfile
 import threading
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +13,7 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from ranksel.problems.simulator import Simulator
+from ranksel.store.scratch import scratch_folder
 from ranksel.user_code.source import Source
 
 _UNPACKING = threading.Lock()
@@ -91,8 +91,8 @@ def _home_of(files: tuple[File, ...]) -> Path | None:
     """A temporary folder that holds the files in their own layout, unless this disk has them as they are."""
     if all(file.is_here for file in files):
         return None
-    home = Path(tempfile.mkdtemp(prefix="ranksel-")).resolve()
-    atexit.register(shutil.rmtree, home, ignore_errors=True)
+    home = (until_exit := ExitStack()).enter_context(scratch_folder())
+    atexit.register(until_exit.close)
     for file in files:
         (copy := _moved(file.path, home)).parent.mkdir(parents=True, exist_ok=True)
         if file.content is None:

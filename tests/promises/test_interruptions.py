@@ -16,6 +16,7 @@ import pytest
 import ranksel
 from ranksel.store.parquet import read_table
 from ranksel.store.results import encode_rows
+from ranksel.store.scratch import scratch_folder
 from tests.support import FIVE, files, parts_in, wait_until, write_spec
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -71,6 +72,26 @@ def test_signals_at_seeded_moments(start, tmp_path, unbroken, jobs, moments):
             assert "Traceback" not in message
     assert start(line).wait() == 0
     assert files(out) == unbroken
+
+
+@pytest.mark.parametrize("is_whole_group", [False, True])
+def test_a_killed_run_leaves_no_temporary_folder(start, tmp_path, monkeypatch, is_whole_group):
+    write_spec(tmp_path / "study.yaml", **LONG)
+    (temporary := tmp_path / "temporary").mkdir()
+    monkeypatch.setenv("TMPDIR", str(temporary))
+    monkeypatch.setattr("tempfile.tempdir", str(temporary))
+    process = start("ranksel run study.yaml --out out --jobs 2", EAGER)
+    wait_until(lambda: parts_in(tmp_path / "out") >= 2)
+    process.suspend()
+    with scratch_folder():  # that of a live run is left alone
+        assert len(list(temporary.glob("ranksel-*"))) == 2
+    children = process.children(recursive=True)
+    (os.killpg if is_whole_group else os.kill)(process.pid, signal.SIGKILL)
+    wait_until(lambda: all(map(is_gone, [process, *children])))
+    if is_whole_group:  # no one is left to tidy, until the next run
+        with scratch_folder():
+            pass
+    assert not list(temporary.glob("ranksel-*"))
 
 
 def test_ctrl_c_ends_even_code_that_ignores_it(start, tmp_path):
