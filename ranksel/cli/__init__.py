@@ -67,7 +67,9 @@ def main() -> None:
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)
     if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # A file or a pipe would get the locale's code page, which on Windows cannot spell most names.
+        is_chosen = sys.stdout.isatty() or os.environ.get("PYTHONIOENCODING")
+        sys.stdout.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
     logger = logging.getLogger("ranksel")
     logger.addHandler(Notes())
     logger.setLevel(logging.INFO)

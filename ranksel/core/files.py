@@ -6,6 +6,8 @@ from pathlib import Path
 
 # Under results/: the baselines, and the runs that are checked against them.
 RESERVED_NAMES = ("reference", "regress")
+# No one function tells these in both Python 3.11 and 3.15.
+WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[1-9¹²³]) *(\.|$)", re.IGNORECASE)
 # What a killed writer leaves, around the name that it was writing.
 PARTIAL = re.compile(r"\.(.+)\.\d+\.partial")
 
@@ -27,6 +29,11 @@ def write_whole(path: Path, content: bytes, durable: bool = True, via: Path | No
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         partial.unlink(missing_ok=True)
+
+
+def is_a_file(path: Path) -> bool:
+    """For whatever was typed as a name. `Path.is_file` raises an error for one that is too long."""
+    return os.path.isfile(path)  # noqa: PTH113
 
 
 def for_system(text: str) -> str:

@@ -1,8 +1,7 @@
 """The keys of a spec."""
 
-import os
 import re
-from pathlib import PureWindowsPath
+import sys
 from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import (
@@ -19,7 +18,7 @@ from pydantic import (
 from ranksel.core.component import Options, fold_keys
 from ranksel.core.errors import InputError
 from ranksel.core.fields import WHOLE, ByOutput, Count, Many, Text, Word
-from ranksel.core.files import RESERVED_NAMES
+from ranksel.core.files import RESERVED_NAMES, WINDOWS_DEVICE
 from ranksel.core.registry import Registry
 from ranksel.estimators import ESTIMATORS
 from ranksel.estimators.base import Estimator
@@ -70,7 +69,7 @@ def _expand_range(given: Any) -> Any:
 
 
 def _folder_name(name: str) -> str:
-    is_device = os.name == "nt" and PureWindowsPath(name).is_reserved()
+    is_device = sys.platform == "win32" and WINDOWS_DEVICE.match(name)
     is_unsafe = re.search(r'[/\\:*?"<>|\x00-\x1f]', name) or not name.strip(". ")
     if is_device or is_unsafe or len(name.encode()) > 200:
         raise InputError(f"{name!r} cannot name a results folder. Use letters, digits, spaces, - and _.")

@@ -1,9 +1,11 @@
-"""Keeping track of the user's programs, so that none outlives the run."""
+"""Finding the user's programs, and keeping track of them so that none outlives the run."""
 
 import os
+import shutil
 import signal
 import subprocess
 from contextlib import suppress
+from pathlib import Path
 
 # Marks a PYTHONSAFEPATH that is ranksel's own, and not for the user's programs.
 OWN_SAFE_PATH = "ranksel"
@@ -17,8 +19,24 @@ def end_programs() -> None:
 
 
 def end_program(process: "subprocess.Popen[bytes]") -> None:
-    """With whatever it started, where the system has process groups."""
-    with suppress(OSError):
-        if hasattr(os, "killpg"):
+    """With whatever it started. Its group has the orphans, and its tree has those that left the group."""
+    import psutil
+
+    descendants = []
+    if process.returncode is None:  # else its id may be another's by now
+        with suppress(psutil.Error):
+            descendants = psutil.Process(process.pid).children(recursive=True)
+    if hasattr(os, "killpg"):
+        with suppress(OSError):
             os.killpg(process.pid, signal.SIGKILL)
-        process.kill()
+    for each in [process, *descendants]:
+        with suppress(OSError, psutil.Error):
+            each.kill()
+
+
+def located(program: str, folder: Path) -> str:
+    """A bare name is the PATH's if it has one. Windows never looks in the folder that a program starts in."""
+    for beside in (folder / program, folder / f"{program}.exe")[: 1 + (os.name == "nt")]:
+        if beside.is_file() and (Path(program).name != program or not shutil.which(program)):
+            return str(beside.absolute())
+    return program

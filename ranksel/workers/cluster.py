@@ -9,20 +9,19 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
+from itertools import islice
 from typing import Any, ClassVar
-
-from joblib import Parallel, ParallelBackendBase, delayed
 
 from ranksel.core.errors import InputError, UserCodeError
 from ranksel.problems.simulator import Simulator
 from ranksel.user_code.simulators import Runner
 from ranksel.workers.base import Computed, Piece
 from ranksel.workers.parcel import Parcel
-from ranksel.workers.processes import allowing_early_exit
+from ranksel.workers.scheduler import client_of
 
 # A worker with another version of one of these could give other digits, or fail to read its task.
 MATCHED = ("ranksel", "numpy", "scipy", "numba", "pyarrow", "pydantic", "joblib", "distributed")
-SECONDS_TO_CONNECT = 10
+CARRY_ON = "Finished work is kept: repeat the command to carry on"
 # Tasks wait at the scheduler for workers that join later, as far as these allow.
 SPARE_TASKS, SPARE_BYTES = 512, 2**28
 # On a worker: each selection's simulator, with the timeout of its function.
@@ -32,20 +31,7 @@ _LOADING = threading.Lock()
 
 @contextmanager
 def connected(address: str) -> Iterator["Cluster"]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'ranksel[cluster]'.") from None
-    if not address.strip():  # Dask would start a cluster of its own
-        raise InputError("--scheduler is empty. Give the address of a Dask scheduler.")
-    try:
-        client = Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"cannot reach a Dask scheduler at '{address}': {error}. Give the address that "
-            "`dask scheduler` prints, such as tcp://node1:8786."
-        ) from None
-    with client:
+    with client_of(address) as client:
         yield Cluster(client)
 
 
@@ -64,17 +50,33 @@ class Cluster:
         return max(1, min(pieces, self._threads()))
 
     def compute(self, pieces: Sequence[Piece], cores: int) -> Generator[Computed, None, None]:
+        from distributed import KilledWorker, as_completed
+
         trials = {id(piece.trial): piece.trial for piece in pieces}
         parcels = {key: Parcel.of(trial) for key, trial in trials.items()}
+        # Pickled, or Dask would look inside them for its own keys and tasks.
+        packed = (pickle.dumps(piece.of_trial(parcels[id(piece.trial)])) for piece in pieces)
         tasks = (
-            delayed(_compute)(place, piece.of_trial(parcels[id(piece.trial)]), _own_versions())
-            for place, piece in enumerate(pieces)
+            self._client.submit(_compute, *each, _own_versions(), pure=False) for each in enumerate(packed)
         )
         self._say_if_empty()
         waiting = 2 * cores + min(SPARE_TASKS, SPARE_BYTES // max(each.size for each in parcels.values()))
-        pool = Parallel(-1, _Backend(self._client), "generator_unordered", pre_dispatch=waiting, batch_size=1)
-        with allowing_early_exit():
-            yield from pool(tasks)
+        running = set(islice(tasks, waiting))
+        finishing = as_completed(running, loop=self._client.loop)
+        try:
+            with _while_scheduled():
+                for future in finishing:
+                    result = future.result()
+                    running.remove(future)
+                    for task in islice(tasks, 1):
+                        running.add(task)
+                        finishing.add(task)
+                    yield result
+        except KilledWorker:
+            raise ConnectionError(f"workers keep dying on one task. {CARRY_ON}") from None
+        finally:
+            for future in running:
+                future.release()
 
     def wait_for_threads(self) -> int:
         self._say_if_empty()
@@ -94,13 +96,10 @@ class Cluster:
             # Pickled, or Dask would look inside them for its own keys and tasks.
             arguments = parcel, token, _own_versions(), cloudpickle.dumps(parameters), seed
             try:
-                return self._client.submit(_call, *arguments, pure=False).result()
+                with _while_scheduled():
+                    return self._client.submit(_call, *arguments, pure=False).result()
             except KilledWorker:
                 raise UserCodeError("the workers that it ran on kept dying") from None
-            except CancelledError:
-                raise ConnectionError(
-                    "the scheduler is gone. Finished work is kept: repeat the command to carry on"
-                ) from None
 
         return run
 
@@ -114,45 +113,17 @@ class Cluster:
         return int(sum(self._client.nthreads().values()))
 
 
-class _Backend(ParallelBackendBase):  # type: ignore[misc]
-    """joblib's own Dask backend waits for ever on a task that the scheduler gives up, and cancels none."""
-
-    supports_retrieve_callback = True
-
-    def __init__(self, client: Any) -> None:
-        super().__init__(nesting_level=0)
-        self._client = client
-        self._running: set[Any] = set()
-
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        return 2  # with 1, joblib would compute here
-
-    def submit(self, func: Callable[[], Any], callback: Callable[[Any], None]) -> Any:
-        self._running.add(future := self._client.submit(func, pure=False))
-        future.add_done_callback(callback)
-        return future
-
-    def retrieve_result_callback(self, future: Any) -> Any:
-        from distributed import KilledWorker
-
-        self._running.discard(future)
-        try:
-            return future.result()
-        except (KilledWorker, CancelledError) as error:
-            cause = (
-                "workers keep dying on one task"
-                if isinstance(error, KilledWorker)
-                else "the scheduler is gone"
-            )
-            raise ConnectionError(f"{cause}. Finished work is kept: repeat the command to carry on") from None
-
-    def abort_everything(self, ensure_ready: bool = True) -> None:
-        for future in list(self._running):
-            future.release()
+@contextmanager
+def _while_scheduled() -> Iterator[None]:
+    try:
+        yield
+    except CancelledError:
+        raise ConnectionError(f"the scheduler is gone. {CARRY_ON}") from None
 
 
-def _compute(place: int, packed: Piece, versions: dict[str, str]) -> Computed:
+def _compute(place: int, pickled: bytes, versions: dict[str, str]) -> Computed:
     _require(versions, _own_versions(), "a worker that joined later")
+    packed: Piece = pickle.loads(pickled)
     return place, packed.of_trial(packed.trial.unpack()).compute()
 
 

@@ -4,6 +4,7 @@ import gc
 import logging
 import os
 import pickle
+import sys
 import warnings
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
@@ -11,14 +12,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import ClassVar
 
+from ranksel.store.scratch import scratch_folder
 from ranksel.workers.base import Computed, Piece
 from ranksel.workers.lifetime import end_with, holding_interrupts, safe_worker_path
 
 # How often workers may die with no piece finished in between.
 MOST_DEATHS = 3
+# Windows waits on at most 63 handles at once, and loky needs some for itself.
+MOST_ON_WINDOWS = 60
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Processes:
         from joblib import cpu_count
 
         cores = min(self.jobs or cpu_count(), pieces)
+        if sys.platform == "win32":
+            cores = min(cores, MOST_ON_WINDOWS)
         return cores if seconds / cores + self.start_up_seconds < seconds else 1
 
     def compute(self, pieces: Sequence[Piece], cores: int) -> Generator[Computed, None, None]:
@@ -58,7 +63,7 @@ class Processes:
 
 
 @contextmanager
-def allowing_early_exit() -> Iterator[None]:
+def _allowing_early_exit() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=r".*tasks .*(cancelled|not used)")
         yield
@@ -70,14 +75,14 @@ def _fan_out(pieces: dict[int, Piece], cores: int) -> Iterator[Computed]:
     start = os.getpid(), (Path.cwd(), dict(os.environ))
     with (
         parallel_config("loky", inner_max_num_threads=1, initializer=_start_worker, initargs=start),
-        allowing_early_exit(),
+        _allowing_early_exit(),
         safe_worker_path(),
-        TemporaryDirectory(prefix="ranksel-", ignore_cleanup_errors=True) as folder,
+        scratch_folder() as folder,
         # Memory-mapped arrays would arrive read-only, and every kernel would be compiled again for them.
         Parallel(cores, return_as="generator_unordered", max_nbytes=None) as pool,
     ):
         with holding_interrupts():  # the first tasks start the workers
-            computed = pool(delayed(_compute_in_worker)(*each, Path(folder)) for each in pieces.items())
+            computed = pool(delayed(_compute_in_worker)(*each, folder) for each in pieces.items())
         for path in computed:
             result: Computed = pickle.loads(path.read_bytes())
             path.unlink()
