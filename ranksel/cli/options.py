@@ -29,7 +29,8 @@ SetOption = Annotated[
 ]
 JobsOption = Annotated[int | None, Option(min=1, help="The most worker processes.", show_default="all cores")]
 SchedulerOption = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Compute on the Dask cluster that has this scheduler.")
+    str | None,
+    Option(metavar="ADDRESS", help="Compute on a Dask cluster: its scheduler's address, or scheduler file."),
 ]
 ReplicationsOption = Annotated[str | None, Option(metavar="N", help="In place of the spec's replications.")]
 SeedOption = Annotated[str | None, Option(metavar="N", help="In place of the spec's seed.")]

@@ -1,17 +1,22 @@
 """A real scheduler and worker processes, on this machine alone."""
 
 import json
+import os
+import re
 import shutil
 import socket
+import ssl
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 
-from ranksel.workers import cluster as module
+from ranksel.workers import scheduler as module
 from ranksel.workers.parcel import Parcel
-from tests.support import FIVE, files, parts_in, wait_until, write_spec
+from tests.support import FIVE, ROOT, files, parts_in, wait_until, write_spec
 
 QUIET = {"stderr": subprocess.DEVNULL}
 LOCAL = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
@@ -118,10 +123,72 @@ def test_a_worker_of_another_version_and_a_scheduler_that_goes(ranksel, start, c
 
 
 def test_an_unreachable_scheduler(ranksel, monkeypatch):
-    monkeypatch.setattr(module, "SECONDS_TO_CONNECT", 0.3)
+    monkeypatch.setattr(module, "SECONDS_TO_CONNECT", 0.2)
+    monkeypatch.setattr(module, "SECONDS_TO_WAIT", 0.3)
+    Path("other.json").write_text("[]")
     write_spec("study.yaml", problem=FIVE, policies="equal", budgets=100)
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
-        for address in [f"127.0.0.1:{unheard.getsockname()[1]}", "nonsense://127.0.0.1", "''"]:
+        at = f"127.0.0.1:{unheard.getsockname()[1]}"
+        for address in [at, f"tls://{at}", "nonsense://127.0.0.1", "''", "absent.json", "other.json"]:
             assert "Dask scheduler" in ranksel(f"run study.yaml --scheduler {address}", status=2).stderr
     assert not Path("results").exists()
+
+
+def test_a_scheduler_file_that_comes_late(ranksel, start, cluster):
+    write_spec("study.yaml", problem=FIVE, policies="equal", budgets=100)
+    hasty = "from ranksel.workers import scheduler; scheduler.SECONDS_TO_CONNECT = 1"
+    run = start("ranksel run study.yaml --scheduler late.json", hasty)
+    cluster.add_worker()
+    assert any("No scheduler answers" in message for message in run.stderr)
+    shutil.copy(cluster.folder / "at.json", "late.json")
+    assert run.wait(240) == 0
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("openssl"), reason="runs a SLURM script")
+def test_the_slurm_script_admits_only_those_with_its_key(ranksel, tmp_path):
+    page = next(ROOT.glob("docs/**/cluster.md")).read_text("utf-8")
+    script = re.search(r"#!/bin/bash\n.*?(?=```)", page, re.DOTALL)[0]
+    # The run is held back until the job has been looked at.
+    stand_ins = 'srun() { exec "$@"; }; hostname() { echo 127.0.0.1; }; export -f hostname\n'
+    stand_ins += 'ranksel() { read -r; command ranksel "$@"; }\n'
+    Path("experiments").mkdir()
+    write_spec("experiments/a.yaml", problem=FIVE, policies="equal", budgets=100)
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    job = psutil.Popen(["bash", "-c", stand_ins + script], env=os.environ | path, stdin=subprocess.PIPE)
+
+    def listening():
+        sockets = [each for child in job.children(recursive=True) for each in _sockets(child)]
+        return [each.laddr for each in sockets if each.status == psutil.CONN_LISTEN]
+
+    try:
+        # The scheduler's two ports, the nanny's, and the worker's two.
+        wait_until(lambda: job.poll() is not None or len(listening()) >= 5)
+        assert {each.ip for each in listening()} == {"127.0.0.1"}
+        (file,) = tmp_path.glob(".dask-*/at.json")
+        assert not file.parent.stat().st_mode & 0o077
+        assert "TLS" in ranksel(f"run experiments/a.yaml --scheduler {file}", status=2).stderr
+        address = json.loads(file.read_text())["address"].removeprefix("tls://").split(":")
+        keyless = ssl.create_default_context(cafile=file.with_name("cert"))
+        keyless.check_hostname = False
+        with (
+            keyless.wrap_socket(socket.create_connection(address, 60)) as line,
+            suppress(ssl.SSLError, ConnectionError),
+        ):
+            assert not line.recv(1)  # a peer that is let in is greeted
+    finally:
+        children = job.children(recursive=True)
+        job.communicate(b"\n", timeout=240)
+        left = psutil.wait_procs(children, 0)[1]
+        for each in left:
+            with suppress(psutil.NoSuchProcess):
+                each.kill()
+    assert job.returncode == 0
+    assert Path("results/a/summary.parquet").exists()
+    assert not list(tmp_path.glob(".dask-*"))
+
+
+def _sockets(process):
+    with suppress(psutil.Error):
+        return process.net_connections()
+    return []
