@@ -1,7 +1,7 @@
 """Components: frozen models whose options are their keys in a spec."""
 
 import sys
-from typing import Any, Self, SupportsIndex
+from typing import Any, Self, SupportsIndex, get_args
 
 from pydantic import (
     BaseModel,
@@ -10,6 +10,8 @@ from pydantic import (
     ValidationError,
     model_validator,
 )
+from pydantic_core import PydanticCustomError
+from pydantic_core.core_schema import ErrorType
 
 from ranksel.core.errors import InputError, suggest
 
@@ -37,6 +39,8 @@ class Options(BaseModel):
     @classmethod
     def _with_hint(cls, details: Any) -> Any:
         """Only the model itself knows which keys an unknown one may have meant."""
+        if details["type"] not in get_args(ErrorType):  # pydantic makes no other again from its name
+            return details | {"type": PydanticCustomError(details["type"], details["msg"])}
         if details["type"] != "extra_forbidden" or len(details["loc"]) != 1:
             return details
         cause = InputError(f"unknown key. {suggest(details['loc'][0], cls.model_fields)}")

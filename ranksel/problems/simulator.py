@@ -35,6 +35,7 @@ from ranksel.core.fields import (
     by_output,
     digest_of,
 )
+from ranksel.core.files import is_a_file
 from ranksel.maths.families import FAMILIES
 from ranksel.problems.base import Families, Mean, Population, Problem, Setting
 from ranksel.problems.caller import Caller, OnFailure, VectorCaller
@@ -131,7 +132,7 @@ class Simulator(Problem):
     def _check(self) -> Self:
         self._check_runner()
         for place, path in enumerate(self.files or []):
-            if not path.is_file():
+            if not is_a_file(path):
                 raise InputError(f"there is no file {path}. Paths are relative to the spec.", "files", place)
         if (self.arms is None) == (self.grid is None):
             raise InputError("give a simulator either `arms` or a `grid`.")
@@ -166,7 +167,7 @@ class Simulator(Problem):
             self.command
             and len(self.command) == 1
             and " " in self.command[0]
-            and not (self.folder / self.command[0]).exists()
+            and not is_a_file(self.folder / self.command[0])
         ):
             raise InputError(
                 "no shell splits the command, so list its parts, as in [python3, model.py, '{seed}'].",

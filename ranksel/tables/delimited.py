@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
@@ -9,12 +10,14 @@ from itertools import islice
 import numpy as np
 
 from ranksel.core.errors import InputError
+from ranksel.tables.numerals import NUMBER
 from ranksel.tables.quotes import check_quotes
 from ranksel.tables.sheets import Sheet
 
 MOST_BYTES = 200 * 2**20
 # A comma comes late, as it may be a decimal mark.
 DELIMITERS = "\t;|,"
+WORD = re.compile(r'"[^"]*"|[^ ]+')
 
 
 def split_text(name: str, text: str, notes: Sequence[str] = ()) -> Sheet:
@@ -61,4 +64,19 @@ def _delimiter_of(text: str) -> str:
         return sum(len(row) > 1 for row in rows) / max(len(rows), 1)
 
     best = max(DELIMITERS, key=share)
+    if best == "," and _has_decimal_commas_between_spaces(text[:100_000].split("\n", 200)[:200]):
+        return " "
     return best if share(best) > 0.5 else " " if share(" ") > 0.5 else best if share(best) else ";"
+
+
+def _has_decimal_commas_between_spaces(lines: list[str]) -> bool:
+    """Every comma is inside a number. As "plan 1,5" may be CSV, words need a header that has no comma."""
+    rows = [WORD.findall(line) for line in lines if not line.startswith("# ")]
+    marked = [row for row in rows if any("," in word for word in row)]
+    words, widths = [word for row in marked for word in row], set(map(len, marked))
+    if len(widths) != 1 or (width := widths.pop()) < 2:
+        return False
+    if not all(NUMBER.fullmatch(word) and "," not in (word[0], word[-1]) for word in words if "," in word):
+        return False
+    has_header = any(len(row) in (width, width - 1) for row in rows[: rows.index(marked[0])] if row[1:])
+    return has_header or all(map(NUMBER.fullmatch, words))

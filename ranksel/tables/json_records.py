@@ -1,6 +1,7 @@
 """JSON and JSON Lines as a table, with the exports of hyperfine and Google Benchmark as they come."""
 
 import json
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from ranksel.tables.numerals import NUMBER
 from ranksel.tables.sheets import Sheet, check_size, headed
 
 NANOSECONDS = {"ns": 1.0, "us": 1e3, "ms": 1e6, "s": 1e9}
+SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 
 
 def json_sheet(name: str, text: str, notes: list[str], values: Sequence[str]) -> Sheet:
@@ -39,6 +41,11 @@ def _parsed(text: str) -> Any:
         else:
             value, at = decoder.raw_decode(text, at)
             values.append(value)
+    if SURROGATE.search(text):  # half of a pair is no character, and could be neither printed nor saved
+        try:
+            json.dumps(values, ensure_ascii=False).encode()
+        except UnicodeEncodeError as error:
+            raise ValueError(f"{error.object[error.start]!a} is only half of a character") from None
     return values[0] if len(values) == 1 else values
 
 

@@ -12,7 +12,8 @@ from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, tidy
 
-NUMBER = re.compile(r"[+\-\u2212]?(\d+[.,]?\d*|[.,]\d+)([eE][+\-\u2212]?\d+)?", re.ASCII)
+# Possessive, or a long run of digits that ends in a letter would be tried at every split.
+NUMBER = re.compile(r"[+\-\u2212]?(\d++[.,]?\d*+|[.,]\d+)([eE][+\-\u2212]?\d+)?", re.ASCII)
 # 1,234 is just over one or just over a thousand, by the writer's country.
 MAYBE_GROUPED = re.compile(r"[+\-\u2212]?[1-9]\d{0,2}[.,]\d{3}")
 HUNDREDS = re.compile(r" *[1-9]\d\d *")
@@ -28,7 +29,7 @@ def read_numerals(cells: Sequence[str], delimiter: str, where: Callable[[int], s
     """NaN for a cell that is empty or says that it is missing. `where` names a cell's place, by its index."""
     text = "\n".join(cells)
     mark = _decimal_mark(cells, delimiter, where) if "," in text or "." in text else "."
-    if not text.encode().translate(None, f"0123456789eE+-{mark}\n".encode()):
+    if not text.encode(errors="replace").translate(None, f"0123456789eE+-{mark}\n".encode()):
         with suppress(ValueError):
             plain = cells if mark == "." else text.replace(",", ".").split("\n")
             numbers = np.fromiter(

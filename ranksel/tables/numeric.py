@@ -12,11 +12,13 @@ import numpy as np
 from ranksel.core.errors import InputError
 from ranksel.tables.layout import UNIT
 from ranksel.tables.numerals import NUMBER, read_numerals
-from ranksel.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, Sheet, tidy
+from ranksel.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, Sheet, check_size, tidy
 from ranksel.tables.sources import open_sheet
 
 # Not a spreadsheet's error, such as #DIV/0! or #N/A, whose row would be lost in silence.
 COMMENT = re.compile(r"sep=|#(?!([A-Z/0]+[!?]|N/A)$)")
+# Taken for a name, such a first value would be lost, and every other would move up an arm.
+NO_NAME = re.compile(r"(?i:[+-]?(nan|inf|infinity)|n/a|null)|NA|<NA>|#N/A|#[A-Z/0]+[!?]|[-－]?[０-９．]+")
 LOG = logging.getLogger("ranksel")
 
 
@@ -45,13 +47,12 @@ def read_numbers(path: Path, labels: Sequence[str] = (), note: Callable[[str], N
     _refuse_decimal_commas(sheet, rows)
     if uncomputed := next((row for row in rows if UNCOMPUTED in row.cells), None):
         raise InputError(f"{sheet.at(uncomputed.place)}: {NEVER_COMPUTED}")
-    numeric = (
-        at for at, row in enumerate(rows) if at >= sheet.is_headed and any(map(NUMBER.fullmatch, row.cells))
-    )
+    numeric = (at for at, row in enumerate(rows) if at >= sheet.is_headed and _is_data(row.cells))
     if (first := next(numeric, None)) is None:
         raise InputError(f"{path} holds no numbers.")
     above, body = rows[:first], rows[first:]
     used = sorted({column for row in body for column, cell in enumerate(row.cells) if cell})
+    check_size(path, len(body) * len(used))
     by_label = {_pick(row.cells, used)[0]: row for row in body}
     if labels and len(used) > 1 and len(by_label) == len(body) and by_label.keys() >= set(labels):
         body, used = [by_label[label] for label in labels], used[1:]
@@ -62,6 +63,8 @@ def read_numbers(path: Path, labels: Sequence[str] = (), note: Callable[[str], N
         raise InputError(
             f"{sheet.at(above[-1].place)}: the first column has no name, like a saved index. Remove it."
         )
+    if names and len(names) == 1 and len(above) > 1 and re.search(r"\d", names[0]):
+        note(f"{sheet.at(above[-1].place)}: {names[0][:60]!r} was read as the column's name, not as a value.")
 
     def where(index: int) -> str:
         return sheet.at(body[index // len(used)].place, used[index % len(used)] + 1)
@@ -72,6 +75,10 @@ def read_numbers(path: Path, labels: Sequence[str] = (), note: Callable[[str], N
             f"{where(int(missing.argmax()))}: the cell is empty. Every row needs a number in every column."
         )
     return Table(names if names and all(names) else None, numbers.reshape(len(body), -1).tolist())
+
+
+def _is_data(cells: list[str]) -> bool:
+    return any(map(NUMBER.fullmatch, cells)) or all(map(NO_NAME.fullmatch, cells))
 
 
 def _pick(cells: list[str], columns: list[int]) -> list[str]:

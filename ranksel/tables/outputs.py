@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ranksel.core.errors import InputError, suggest
+from ranksel.core.files import is_a_file
 from ranksel.tables.layout import Layout
 from ranksel.tables.observations import Observations
 from ranksel.tables.reader import read_observations
@@ -85,7 +86,7 @@ def sheets_by_output(data: Any) -> dict[str, Sheet]:
 
 def _named_file(text: str) -> tuple[str, Path]:
     name, equals, file = text.partition("=")
-    if equals and not Path(text).is_file():
+    if equals and not is_a_file(Path(text)):
         return name, Path(file).expanduser()
     return Path(text).stem, Path(text)
 

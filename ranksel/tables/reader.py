@@ -34,7 +34,8 @@ def read_observations(sheet: Sheet, layout: Layout) -> Observations:
         not_data.units(table)
     not_data.unwanted(table, layout.where)
     not_data.marked_summaries(table, range(min(len(table.header), signs.MOST_COLUMNS)))
-    found = _of_named_arms(table, layout) if layout.arm else _of_unnamed_arms(table, layout)
+    with np.errstate(over="ignore", invalid="ignore"):  # numbers that large are refused below
+        found = _of_named_arms(table, layout) if layout.arm else _of_unnamed_arms(table, layout)
     if any(UNCOMPUTED in name for name in found.names):
         raise InputError(f"{sheet.name} names an arm by a formula, and {NEVER_COMPUTED}")
     return checked(sheet.name, found)

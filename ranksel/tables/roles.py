@@ -50,7 +50,8 @@ def free_columns(table: Table, layout: Layout) -> list[int]:
 
 def value_columns(table: Table, layout: Layout, free: list[int]) -> list[int]:
     """Where rows name their arms: the only column of results, or several that are repeats."""
-    named = [at for at in free if table.header[at]]
+    if not (named := [at for at in free if table.header[at]]):
+        raise InputError(f"{table.sheet.name} has no named column of results beside those of the arms.")
     columns = named if len(named) == 1 else sort_columns(table, layout, named)[0]
     measured = [at for at in columns if not is_statistic(table.header[at])]
     is_repeats = 1 < len(measured) == len(repeats_among([table.header[at] for at in measured]))

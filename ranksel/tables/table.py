@@ -10,7 +10,7 @@ import numpy as np
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError, suggest
 from ranksel.tables.numerals import MISSING, NUMBER, WORDS, read_numerals
-from ranksel.tables.sheets import Sheet, tidy, unguarded
+from ranksel.tables.sheets import Sheet, check_size, tidy, unguarded
 
 # Of a long column, so many cells say what kind it is.
 GLANCE = 2000
@@ -101,6 +101,7 @@ def _columns(sheet: Sheet, start: int, width: int) -> list[list[str]]:
                     f"{sheet.at(place)}: there are {len(row)} cells under {width} names. "
                     f"Put quotes round any cell that holds a {sheet.delimiter!r}."
                 )
+            check_size(sheet.name, len(cells))  # one long row can widen very many short ones
             row = [*row[:width], *[""] * (width - len(row))]
         cells += row
     return [cells[at::width] for at in range(width)]

@@ -145,12 +145,16 @@ def parse(text: str) -> ast.expr:
         )
     try:
         with warnings.catch_warnings(action="ignore"):
-            return ast.parse(_one_line(text), mode="eval").body
+            tree = ast.parse(_one_line(text), mode="eval").body
     except (SyntaxError, ValueError) as error:
         reason = getattr(error, "msg", str(error)).split(". ")[0]
         raise InputError(f"the formula cannot be read: {reason}. Write products with *, as in 2*x.") from None
     except (RecursionError, MemoryError):
         raise InputError("the formula is nested too deeply. Use a function in a file.") from None
+    # One in hexadecimal can have more digits than Python will print in a message.
+    if any(type(value := getattr(node, "value", None)) is int and value >= 1e308 for node in ast.walk(tree)):
+        raise InputError("the formula has a number that is too large.")
+    return tree
 
 
 def _call(name: str, arguments: list[ast.expr]) -> list[ast.expr | Operation]:

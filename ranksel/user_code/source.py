@@ -6,6 +6,7 @@ from hashlib import blake2b
 from pathlib import Path
 
 from ranksel.core.errors import InputError
+from ranksel.core.files import is_a_file
 
 PACKAGE = Path(__file__).resolve().parent.parent
 
@@ -38,7 +39,7 @@ class Source:
                 fresh = [
                     file
                     for file in [place.with_suffix(".py"), *package]
-                    if file.is_file() and file not in seen
+                    if is_a_file(file) and file not in seen
                 ]
                 seen += fresh
                 codes += [file.read_bytes() for file in fresh]

@@ -31,6 +31,24 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, content):
     assert read(tmp_path, content) == (["base", "dosé"], ROWS)
 
 
+@pytest.mark.parametrize(
+    ("content", "table"),
+    [
+        ("base dose\n1 0,5\n1   -1,25\n1 2\n", (["base", "dose"], ROWS)),
+        ("1 0,5\n1 -1,25\n1 2,0\n", (None, ROWS)),
+        ("the base,dose\n1, 0.5\n1, -1.25\n1, 2\n", (["the base", "dose"], ROWS)),
+    ],
+)
+def test_commas_and_spaces_are_told_apart(tmp_path, content, table):
+    assert read(tmp_path, content) == table
+
+
+def test_a_first_value_that_may_be_a_name_is_noted(tmp_path):
+    (path := tmp_path / "means.csv").write_text("mean\nabout 0.5\n1\n2\n")
+    read_numbers(path, note=(notes := []).append)
+    assert "line 2: 'about 0.5' was read as the column's name" in notes[0]
+
+
 def test_a_header_is_optional(tmp_path):
     assert read(tmp_path, "1,0.5\n1,-1.25\n1,2\n") == (None, ROWS)
 
@@ -48,6 +66,10 @@ def test_a_header_is_optional(tmp_path):
         ("dose\n0,5\n1,5\n", "one column with decimal commas"),
         (",a\n0,1\n1,2\n", "saved index"),
         ("a,b\n", "holds no numbers"),
+        ("mean\nNaN\n1\n2\n", "line 2, column 1"),
+        ("mean\n#DIV/0!\n1\n2\n", "line 2, column 1"),
+        ("a,b\nNA,inf\n1,2\n", "line 2, column 2"),
+        ("mean\n０．５\n1\n2\n", "line 2, column 1"),
         ("a,b\n1,1e999\n", "not a number"),
     ],
 )

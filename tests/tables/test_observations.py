@@ -37,6 +37,7 @@ PLAIN = "sort,yield\nGrün,1.5\nNA,2.25\nGrün,2.5\n007,1\n007,0\n"
         'note,yield,sort,\n"a, b\nc",1.5,Grün,\n,2.25,NA\n,n/a,NA\nnote,yield,sort\n'
         ",2.5,Grün\n,1e0,007\n,0,007\n,4,\n",
         PLAIN + "Total,7.25\n\n",
+        PLAIN.replace(",", " ").replace(".", ","),
         PLAIN.encode().replace("ü".encode(), b"\xfc", 1),
     ],
 )
