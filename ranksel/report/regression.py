@@ -10,6 +10,7 @@ from ranksel.core.rows import Row, point_title
 from ranksel.figures import FIGURES
 from ranksel.store.parts import key_of
 from ranksel.store.results import Results
+from ranksel.studies.importance import DEFENSIVE_SHARE
 
 FALSE_ALARMS = 1e-3
 SHARES, MEANS = ("pfs", "yes"), ("samples", "reward", "imse")
@@ -25,6 +26,13 @@ CURVE_TOLERANCE, BORDER_SHARE = 1e-4, 1e-3
 class Verdict(NamedTuple):
     compared: int
     faults: list[str]
+
+
+class Comparison(NamedTuple):
+    what: str
+    before: float
+    after: float
+    p_value: float
 
 
 def check(found: list[Results], baselines: list[Results], is_whole: bool) -> Verdict:
@@ -53,14 +61,14 @@ def check(found: list[Results], baselines: list[Results], is_whole: bool) -> Ver
     faults += [
         f"{cell}: {column} is missing."
         for cell, old, new in pairs
-        for column in (*SHARES, *MEANS)
+        for column in (*SHARES, *MEANS, "allocation")
         if old.get(column) is not None and new.get(column) is None
     ]
-    tests = [(cell, old, new, *test) for cell, old, new in pairs for test in _p_values(old, new)]
+    tests = [(cell, test) for cell, old, new in pairs for test in _tests(old, new)]
     faults += [
-        f"{cell}: {column} moved from {old[column]:.4g} to {new[column]:.4g}."
-        for cell, old, new, column, p_value in tests
-        if p_value < FALSE_ALARMS / len(tests)
+        f"{cell}: {test.what} moved from {test.before:.4g} to {test.after:.4g}."
+        for cell, test in tests
+        if test.p_value < FALSE_ALARMS / len(tests)
     ]
     return Verdict(len(pairs), faults)
 
@@ -97,11 +105,38 @@ def _cell(row: Row, axes: list[str]) -> str:
     return ", ".join(filter(None, [row["experiment"], point_title(row, axes), row["policy"], at]))
 
 
-def _p_values(old: Row, new: Row) -> Iterator[tuple[str, float]]:
+def _tests(old: Row, new: Row) -> Iterator[Comparison]:
     for column in (*SHARES, *MEANS):
         if old.get(column) is not None and new.get(column) is not None:
             is_count = column in SHARES and not any("effective_samples" in row for row in (old, new))
-            yield column, _fisher(old, new, column) if is_count else MEAN_CAUTION * _welch(old, new, column)
+            p_value = _fisher(old, new, column) if is_count else MEAN_CAUTION * _welch(old, new, column)
+            yield Comparison(column, old[column], new[column], p_value)
+    if old.get("allocation") and new.get("allocation"):
+        yield _allocations(old, new)
+
+
+def _allocations(old: Row, new: Row) -> Comparison:
+    """The arm whose share moved the most surely. A share varies no more than a coin with the same mean."""
+    from scipy.special import rel_entr
+
+    before, after = np.array(old["allocation"], float), np.array(new["allocation"], float)
+    if len(before) != len(after):
+        return Comparison("the number of arms", len(before), len(after), 0.0)
+    sides = [(before, _even_replications(old)), (after, _even_replications(new))]
+    pooled = np.average([before, after], axis=0, weights=[size for _, size in sides]).clip(1e-12, 1 - 1e-12)
+    evidence = sum(size * (rel_entr(own, pooled) + rel_entr(1 - own, 1 - pooled)) for own, size in sides)
+    arm = int(np.argmax(evidence))
+    p_value = 2 * len(before) * math.exp(-np.max(evidence))
+    return Comparison(f"the allocation of arm {arm + 1:,}", before[arm], after[arm], p_value)
+
+
+def _even_replications(row: Row) -> float:
+    """An allocation weighs replications by their samples or their importance, so they count for fewer."""
+    count: float = row["replications"]
+    if "effective_samples" in row:
+        return count * DEFENSIVE_SHARE
+    spread = (row.get("samples_se") or 0.0) / (row.get("samples") or 1.0)
+    return count / (1 + count * spread**2)
 
 
 def _fisher(old: Row, new: Row, column: str) -> float:

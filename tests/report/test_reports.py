@@ -24,7 +24,8 @@ from ranksel.workers.processes import Processes
 from tests.support import FIVE, write_spec
 
 LABEL = r"<script>document.title='ran'</script> 5% & $x_1$ | [b] \end{table}"
-BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+# Chrome first, since Ubuntu 24.04 lets it have a sandbox, and not a Chromium that was only unpacked.
+BROWSER = shutil.which("google-chrome") or shutil.which("chromium") or shutil.which("chromium-browser")
 
 
 @pytest.fixture
@@ -165,6 +166,16 @@ def test_the_check_passes_another_seed_and_catches_a_broken_policy(ranksel, monk
     printed = ranksel("report broken --check base --no-figures", 1).stdout
     assert "a, ocba, budget 600: pfs moved" in printed
     assert "equal" not in printed
+
+
+def test_the_check_sees_an_allocation_move_where_no_selection_does(ranksel):
+    for out, sds in {"base": [1, 1], "new": [1, 2]}.items():
+        problem = {"type": "normal", "means": [100, 0], "sds": sds}
+        write_spec("a.yaml", problem=problem, policies="ocba", budgets=300, replications=1000)
+        ranksel(f"run a.yaml --out {out}/a --jobs 1")
+    printed = ranksel("report new --check base --no-figures", 1).stdout
+    assert re.search(r"the allocation of arm \d moved", printed)
+    assert "pfs moved" not in printed
 
 
 def test_the_check_fails_on_what_is_missing(ranksel):
