@@ -10,6 +10,8 @@ from ranksel.studies.grid import jobs_of
 ARMS, STEPS, POINTS = (5, 100, 1000), 2000, 20
 DRIFTING = ("temporal_exploit", "temporal_exp2", "best_mean", "ucb")
 DESIGNS = ("kdsk", "max_mse", "uniform", "listed")
+# Plain NumPy baselines, which need other problems or take minutes at a thousand arms.
+UNTIMED = ("lucb", "biz", "knockout", "efg", "correlated_kg", "apt", "score", "ape")
 OPTIONS = {
     "static": {"criterion": "exact"},
     "ms_uocba": {"initial": 10},
@@ -31,7 +33,7 @@ def study(name: str, arms: int) -> Spec:
         return spec | {"problem": {"type": "arma", "arms": paths}, "budgets": [arms + STEPS // 4]}
     if name in ("glm_dynamic", "lasso_dynamic"):
         features = np.c_[means, np.random.default_rng(0).normal(size=(arms, 2))].tolist()
-        if name == "lasso_dynamic":  # a batch takes seconds at 1,000 arms
+        if name == "lasso_dynamic":
             spec |= {"estimator": {"type": "lasso", "penalty": 0}, "budgets": [10 * arms + 100]}
         return spec | {
             "problem": {"type": "glm", "family": "normal", "theta": [1, 0, 0], "features": features}
@@ -67,7 +69,7 @@ def row(name: str) -> list[str]:
 if __name__ == "__main__":
     table(
         ["Policy", *(f"{arms:,} arms" for arms in ARMS)],
-        (row(name) for name in POLICIES.built_in if name not in DESIGNS),
+        (row(name) for name in POLICIES.built_in if name not in (*DESIGNS, *UNTIMED)),
     )
     table(["Design", f"Each of {POINTS} points"], map(row, DESIGNS))
     print(f"\nA draw takes {1e9 * draw_seconds():.1f} ns.")
