@@ -1,4 +1,4 @@
-"""Writes reference.md from the models that read a spec: `make docs`."""
+"""Writes reference/options.md from the models that read a spec: `make docs`."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,12 +10,12 @@ from ranksel.core.component import Component, Options
 from ranksel.spec.describing import explained, options_of, purpose
 from ranksel.spec.model import REGISTRIES, Spec
 
-PAGE = Path(__file__).with_name("reference.md")
+PAGE = Path(__file__).parent / "reference/options.md"
 
 
 def page() -> str:
     lines = [
-        "# Reference",
+        "# Options",
         "",
         "Every key and option of [a spec](spec.md). `make docs` writes this page from the code.",
         "",

@@ -1,4 +1,4 @@
-"""The table of docs/stopping.md, from the results of `ranksel sweep experiments/stopping`."""
+"""The table of docs/methods/stopping.md, from the results of `ranksel sweep experiments/stopping`."""
 
 import sys
 

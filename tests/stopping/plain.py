@@ -1,4 +1,4 @@
-"""The mixtures of docs/stopping.md in full, from scipy's densities, with every level of a fine grid tried."""
+"""The mixtures of docs/methods/stopping.md in full, from scipy's densities, on a fine grid of levels."""
 
 import numpy as np
 from scipy import integrate, stats
