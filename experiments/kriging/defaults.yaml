@@ -14,7 +14,7 @@ policies:
   - {type: kdsk, label: "PI, no noise", criterion: pi, error_model: {noise: 0}}
 budgets: [23, 30, 40]
 replications: 8
-figures: [imse]
+figures: [imse, ratio]
 sweep:
   problem:
     wave: {type: surface, formula: sin(12*x) + x, bounds: {x: [0, 1]}}

@@ -34,6 +34,6 @@ policies:
     estimator: {type: spectral, penalty: 0.3, graph: {type: gaussian, rate: 1}}
 budgets: [50, 100, 250, 500, 1000, 2000, 3000]
 replications: 30000
-figures: [pfs]
+figures: [pfs, ratio]
 sweep:
   goal: [min, max]

@@ -20,3 +20,4 @@ policies:
   - {type: auto}
 budgets: [100, 500, 1000, 2000, 4000, 7000, 10000]
 replications: 1000
+figures: [{type: pfs, intervals: bars}]

@@ -15,5 +15,6 @@ policies:
   - {type: auto, variances: known}
 budgets: [100, 500, 1000, 2000, 4000, 7000, 10000]
 replications: 1000
+figures: [{type: pfs, intervals: bars}]
 sweep:
   utility: {U1: exp(10*mean - 10), U2: -exp(-4*mean) - mean}

@@ -18,6 +18,7 @@ FIGURES = Registry(
         "surface_fit": "ranksel.figures.surface_fit:SurfaceFit",
         "surface_error": "ranksel.figures.surface_fit:SurfaceError",
         "mean_pfs": "ranksel.figures.mean_pfs:MeanPfs",
+        "ratio": "ranksel.figures.ratio:Ratio",
         "truth": "ranksel.figures.truth:Truth",
         "similarity": "ranksel.figures.similarity:Similarity",
         "improvement": "ranksel.figures.improvement:Improvement",

@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ranksel.core.rows import Row
-from ranksel.figures.base import Figure, Panel
+from ranksel.figures.base import Panel
+from ranksel.figures.intervals import Curves
 from ranksel.maths.intervals import Z_95
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Imse(Figure):
-    """The integrated squared error against the number of points, on a log scale, with 95% bands."""
+class Imse(Curves):
+    """The integrated squared error against the number of points, on a log scale, with 95% intervals."""
 
     def suits(self, row: Row) -> bool:
         return row.get("imse") is not None
@@ -23,13 +24,9 @@ class Imse(Figure):
 
         legend: dict[str, Any] = {}
         for policy in panel.series:
-            (points, imse, errors), (colour, marker) = (
-                panel.columns(policy, "budget", "imse", "imse_se"),
-                panel.looks[policy],
-            )
-            (legend[policy],) = axes.plot(points, imse, color=colour, marker=marker)
+            points, imse, errors = panel.columns(policy, "budget", "imse", "imse_se")
             low = np.maximum(imse - Z_95 * errors, imse / 5)  # a log scale has no place for 0
-            axes.fill_between(points, low, imse + Z_95 * errors, color=colour, alpha=0.18, linewidth=0)
+            legend[policy] = self.draw_curve(axes, panel, policy, (points, imse, low, imse + Z_95 * errors))
         is_positive = all(row["imse"] > 0 for row in panel.rows)
         axes.set(
             xlabel="Points", ylabel="Integrated squared error", yscale="log" if is_positive else "linear"

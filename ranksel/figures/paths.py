@@ -50,6 +50,9 @@ class Paths(SpecialFigure):
             (legend[f"arm {arm['name']}, dotted where played"],) = axes.plot(
                 steps[played], rewards[played, place], ".", color=colour, markersize=4
             )
+            legend[f"stationary mean of arm {arm['name']}"] = axes.axhline(
+                arm["mean"], color=colour, linestyle="--", linewidth=1.2, zorder=3
+            )
         earned = rewards[steps - 1, plays].mean()
-        axes.set(xlabel=f"Step (mean reward {earned:.3g})", ylabel="Reward")
+        axes.set(xlabel=f"Step (mean reward {earned:.3g} in this one replication)", ylabel="Reward")
         return legend

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ranksel.core.rows import Row
-from ranksel.figures.base import Figure, Panel
+from ranksel.figures.base import Panel
+from ranksel.figures.intervals import Curves, stand_aside
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -13,31 +14,26 @@ if TYPE_CHECKING:
 UNSEEN = "no errors seen: upper bound"
 
 
-class Pfs(Figure):
-    """PFS against the budget on a log scale, with 95% bands."""
+class Pfs(Curves):
+    """PFS against the budget on a log scale, with 95% intervals."""
 
     def suits(self, row: Row) -> bool:
         return row["budget"] is not None and row["pfs"] is not None
 
     def draw(self, axes: "Axes", panel: Panel) -> dict[str, Any]:
         legend: dict[str, Any] = {}
-        any_unseen = False
-        for policy, rows in panel.series.items():
+        flawless = [policy for policy, rows in panel.series.items() if not all(row["pfs"] for row in rows)]
+        for policy in panel.series:
             budgets, pfs, low, high = panel.columns(policy, "budget", "pfs", "pfs_low", "pfs_high")
-            (colour, marker), seen = panel.looks[policy], pfs > 0
-            (legend[policy],) = axes.plot(
-                budgets[seen], pfs[seen], color=colour, marker=marker, markevery=max(1, len(rows) // 12)
+            seen = pfs > 0
+            legend[policy] = self.draw_curve(
+                axes, panel, policy, (budgets[seen], pfs[seen], low[seen], high[seen])
             )
-            if seen.sum() > 1:
-                axes.fill_between(budgets[seen], low[seen], high[seen], color=colour, alpha=0.18, linewidth=0)
-            else:
-                axes.vlines(budgets[seen], low[seen], high[seen], color=colour, alpha=0.5, linewidth=3)
-            if not seen.all():  # a log scale has no place for 0
-                axes.plot(
-                    budgets[~seen], high[~seen], color=colour, marker="v", fillstyle="none", linestyle=""
-                )
-                any_unseen = True
-        if any_unseen:
+            if policy in flawless:  # a log scale has no place for 0, and all share one upper bound
+                colour = panel.looks[policy].colour
+                marks = axes.plot(budgets[~seen], high[~seen], "v", color=colour, fillstyle="none")
+                stand_aside(axes, marks, flawless.index(policy), len(flawless), apart=4)
+        if flawless:
             legend[UNSEEN] = unseen_marker()
         axes.set(xlabel="Budget (samples)", ylabel="Probability of false selection", yscale="log")
         cells = panel.rows

@@ -43,6 +43,8 @@ class SelectionZone(SpecialFigure):
             "false": 1.0 * (fitted[instance.best] <= fitted[1 - instance.best] + 1e-12 * axis[-1]),
             "nearest": fit.columns @ error.noise / 2,
             "unpenalised": fit.columns @ unpenalised.noise / 2,
+            # Least squares ties the arms wherever their noises move together from its z*.
+            "boundary": fit.columns @ np.ones(2),
             "rate": np.array([error.rate]),
         }
 
@@ -57,5 +59,11 @@ class SelectionZone(SpecialFigure):
         axes.text(0.97, 0.03, f"γ = {panel.data['rate'][0]:.4f}", transform=axes.transAxes, ha="right")
         axes.set(xlabel="z₁", ylabel="z₂", aspect="equal")
         axes.locator_params(nbins=5)
-        zone_key = Patch(color=COLOURS[5], alpha=0.5)
-        return {"false selection": zone_key, "its likeliest point z*": nearest, "z* with no penalty": plain}
+        legend = {"false selection": Patch(color=COLOURS[5], alpha=0.5), "its likeliest point z*": nearest}
+        if "boundary" in panel.data:  # results that were stored without it are still drawn
+            start = panel.data["unpenalised"]
+            legend["the boundary under least squares"] = axes.axline(
+                tuple(start), tuple(start + panel.data["boundary"]), color=COLOURS[0], linestyle="--"
+            )
+        axes.set(xlim=axis[[0, -1]], ylim=axis[[0, -1]])
+        return legend | {"z* under least squares": plain}

@@ -2,7 +2,9 @@ import json
 import math
 
 import matplotlib.figure
+import numpy as np
 import pytest
+from matplotlib.collections import LineCollection
 
 import ranksel
 from ranksel.figures import FIGURES
@@ -29,7 +31,8 @@ def results_of(tmp_path):
 
 def drawn(kind, results):
     axes = matplotlib.figure.Figure().add_subplot()
-    FIGURES.build(kind).draw(axes, panels_of(results, looks_of([["equal"]]))[0])
+    figure, looks = FIGURES.build(kind), looks_of([[row["policy"] for row in results.summary]])
+    figure.draw(axes, figure.arrange(panels_of(results, looks, figure.type))[0])
     return axes
 
 
@@ -76,3 +79,68 @@ def test_panels_are_titled_by_the_shortest_names_that_differ():
     assert (
         title_of({"problem.means.0": 1, "problem.means.1": 2}) == "problem.means.0 = 1, problem.means.1 = 2"
     )
+
+
+def twins(count):
+    return [{"type": "equal", "label": f"twin {place}"} for place in range(count)]
+
+
+def test_many_curves_get_bars_in_place_of_bands(results_of):
+    results = results_of(policies=twins(7), budgets=[100, 200])
+    axes = drawn("pfs", results)
+    assert all(isinstance(each, LineCollection) for each in axes.collections)
+    assert all(line.get_transform() is axes.transData for line in axes.lines)
+    banded = drawn({"type": "pfs", "intervals": "bands"}, results)
+    assert not any(isinstance(each, LineCollection) for each in banded.collections)
+
+
+def test_a_ratio_is_to_the_first_policy_where_that_has_errors(results_of):
+    results = results_of(policies=["equal", "random"])
+    pfs = {(row["policy"], row["budget"]): row["pfs"] for row in results.summary}
+    first, second = (list(line.get_ydata()) for line in drawn("ratio", results).lines)
+    assert first == [1, 1]
+    assert second == pytest.approx([pfs["random", at] / pfs["equal", at] for at in (100, 1000)])
+
+
+def test_no_errors_are_never_drawn_above_the_promise(results_of):
+    problem = {"type": "normal", "means": [3, 0]}
+    axes = drawn("error_rate", results_of(problem=problem, budgets=None, deltas=[0.1, 1e-8], replications=50))
+    tested, untested, promise = axes.lines
+    assert (list(tested.get_xdata()), list(untested.get_xydata()[0])) == ([0.1], [1e-8, 0])
+    assert max(bar[1, 1] for bar in axes.collections[0].get_segments()) < promise.get_ydata()[0] == 1
+
+
+@pytest.mark.parametrize("goal", ["max", "min"])
+def test_many_arms_are_ranked_from_the_best(results_of, goal):
+    means = np.random.default_rng(0).permutation(40)
+    problem = {"type": "normal", "means": means.tolist(), "sds": 5}
+    results = results_of(problem=problem, goal=goal, policies="sequential_halving", budgets=2000)
+    shares = drawn("allocation", results).lines[0].get_ydata()
+    assert shares[0] == results.summary[0]["allocation"][getattr(means, f"arg{goal}")()]
+
+
+def test_many_arms_that_are_drawn_afresh_get_no_allocation(results_of):
+    results = results_of(
+        problem={"type": "normal", "means": {"arms": 40, "distribution": "norm"}}, budgets=200
+    )
+    assert [path.stem for path in draw_all([results], ["png"])[results.folder]] == ["pfs"]
+
+
+def test_paths_show_the_stationary_means(results_of):
+    problem = {"type": "arma", "arms": [{"mean": 0, "ar": [0.9]}, {"mean": 1, "ar": [0.9]}]}
+    results = results_of(problem=problem, budgets=20, figures=[{"type": "paths", "steps": 20}])
+    lines = drawn({"type": "paths", "steps": 20}, results).lines
+    assert [line.get_ydata()[0] for line in lines if line.get_linestyle() == "--"] == [0, 1]
+
+
+def test_the_least_squares_boundary_is_that_of_the_zone_with_no_penalty(results_of):
+    problem = {"type": "glm", "family": "normal", "theta": [1, 0], "features": [[1, 0.3], [0.5, -2]]}
+    results = results_of(
+        problem=problem, estimator={"type": "lasso", "penalty": 0}, budgets=10, figures="selection_zone"
+    )
+    data = panels_of(results, {}, "selection_zone")[0].data
+    (x, y), (along, up) = data["unpenalised"], data["boundary"]
+    across, heights = np.meshgrid(data["axis"], data["axis"])
+    sides = ((across - x) * up > (heights - y) * along).ravel()
+    assert abs(np.corrcoef(sides, data["false"])[0, 1]) > 0.999
+    assert drawn("selection_zone", results).lines[-1].get_linestyle() == "--"
