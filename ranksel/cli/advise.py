@@ -1,15 +1,29 @@
 """`ranksel advise`."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ranksel.cli.options import Format, FormatOption, IndifferenceOption, StoppingOption, by_name
+from ranksel.cli.options import IndifferenceOption, StoppingOption, by_name
 from ranksel.cli.terminal import note, show
 
 if TYPE_CHECKING:
     from ranksel.decisions.advice import Advice
+
+
+class AdviceFormat(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+    CSV = "csv"
+    HTML = "html"
+
+
+AdviceFormatOption = Annotated[
+    AdviceFormat,
+    Option("--format", case_sensitive=False, help="How to print the result. html is a page with the plot."),
+]
 
 
 def advise(
@@ -79,7 +93,7 @@ def advise(
         Option("--next", metavar="N", help="Samples to place.", show_default="up to a tenth of those so far"),
     ] = None,
     plot: Annotated[Path | None, Option(help="Draw the intervals into this PNG, SVG or PDF file.")] = None,
-    format: FormatOption = Format.TABLE,
+    format: AdviceFormatOption = AdviceFormat.TABLE,
 ) -> None:
     """From observations so far: which arm leads, whether to stop, and what to sample next.
 
@@ -107,22 +121,27 @@ def advise(
 
         draw_advice(advice, plot)
         note(f"Drew {plot}")
-    print_advice(advice, format)
+    print_advice(advice, format, ", ".join(Path(file).name for file in files))
 
 
-def print_advice(advice: "Advice", format: Format) -> None:
+def print_advice(advice: "Advice", format: AdviceFormat, title: str) -> None:
     from ranksel.decisions.advice import rows_of
     from ranksel.report.advice import as_verdict
     from ranksel.report.tables import as_csv, as_json
 
-    if format is Format.TABLE:
+    if format is AdviceFormat.TABLE:
         show(as_verdict(advice))
+        return
+    if format is AdviceFormat.HTML:
+        from ranksel.report.advice_page import as_advice_page
+
+        print(as_advice_page(advice, title), end="")
         return
     for line in filter(None, [advice.reading, *advice.notes]):
         note(line)
     print(
         as_json(vars(advice) | {"arms": list(map(vars, advice.arms))})
-        if format is Format.JSON
+        if format is AdviceFormat.JSON
         else as_csv(rows_of(advice)),
         end="",
     )

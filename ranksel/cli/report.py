@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from ranksel.cli.advise import print_advice
+from ranksel.cli.advise import AdviceFormat, print_advice
 from ranksel.cli.options import Format
 from ranksel.cli.terminal import FAILED, note, show
 from ranksel.core.errors import InputError
@@ -90,28 +90,24 @@ def report(
 def _report_race(folder: Path, format: ReportFormat, has_figures: bool, is_alone: bool) -> None:
     from ranksel.api.races import report_on
     from ranksel.report.advice import as_blocks
+    from ranksel.report.advice_page import as_advice_page
     from ranksel.report.blocks import as_latex, as_markdown
-    from ranksel.report.chapters import Chapter
-    from ranksel.report.page import as_page
     from ranksel.report.tables import plain
 
     if not is_alone and format in ("json", "csv", "html"):
         raise InputError(f"--format {format} holds one selection. Name its folder, such as {folder}.")
     advice, drawn = report_on(folder, has_figures)
+    title = folder.resolve().name
     if format is ReportFormat.TABLE:
         show(plain(folder, "bold"))
     if format in ("table", "json", "csv"):
-        print_advice(advice, Format(format))
+        print_advice(advice, AdviceFormat(format), title)
     elif format is ReportFormat.HTML:
-        heading, table, *lines = as_blocks(advice, folder.resolve().name)
-        print(as_page([Chapter([heading], lines, drawn, [table], [])]), end="")
+        races = [path for path in drawn if path.stem == "race"]
+        print(as_advice_page(advice, title, has_figures, races), end="")
     else:
-        print(
-            (as_latex if format is ReportFormat.LATEX else as_markdown)(
-                as_blocks(advice, folder.resolve().name)
-            ),
-            end="",
-        )
+        write = as_latex if format is ReportFormat.LATEX else as_markdown
+        print(write(as_blocks(advice, title)), end="")
     for path in drawn:
         note(f"Drew {path}")
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from ranksel.cli import options
-from ranksel.cli.advise import print_advice
+from ranksel.cli.advise import AdviceFormat, AdviceFormatOption, print_advice
 from ranksel.cli.interruption import allow_last_words
 from ranksel.cli.terminal import SECONDS_BETWEEN_LINES, note
 from ranksel.report.progress import as_line
@@ -57,7 +57,7 @@ def select(
     force: Annotated[
         bool, Option("--force", help="Set the saved observations aside, and start afresh.")
     ] = False,
-    format: options.FormatOption = options.Format.TABLE,
+    format: AdviceFormatOption = AdviceFormat.TABLE,
 ) -> None:
     """Find the best arm of your own simulator. Run it again to carry on.
 
@@ -70,20 +70,21 @@ def select(
     tolerances = options.by_name("--indifference", indifference, float)
     point = selection_point(spec, options.changes_from(sets, seed=seed), budget, delta, tolerances)
     folder = folder_of(point.spec.name, out)
-    with closing(_Terminal(format)) as terminal:
+    title = point.spec.description or point.spec.name or spec.stem
+    with closing(_Terminal(format, title)) as terminal:
         advice = carry_out(terms_of(point, manner), folder, manner, terminal)
-    print_advice(advice, format)
+    print_advice(advice, format, title)
     note(f"The observations are in {folder / OBSERVATIONS}")
 
 
 class _Terminal:
     """One line that is written over on a terminal, and a line now and then elsewhere."""
 
-    def __init__(self, format: options.Format) -> None:
+    def __init__(self, format: AdviceFormat, title: str) -> None:
         from rich.console import Console
         from rich.live import Live
 
-        self._format, self._is_live = format, sys.stderr.isatty()
+        self._format, self._title, self._is_live = format, title, sys.stderr.isatty()
         self.seconds_between = 0.25 if self._is_live else SECONDS_BETWEEN_LINES
         self._live = Live(
             console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
@@ -102,7 +103,7 @@ class _Terminal:
     def interrupted(self, advise: Callable[[], "Advice"]) -> None:
         allow_last_words()
         self.close()
-        print_advice(advise(), self._format)
+        print_advice(advise(), self._format, self._title)
         sys.stdout.flush()
 
     def close(self) -> None:

@@ -18,11 +18,24 @@ class Told(NamedTuple):
 
     arms: list[ArmAdvice]
     columns: dict[str, list[str]]
-    lines: list[str]
+    # The arms left out of the table, the verdict, what to do next, and how to read the numbers.
+    rest: list[str]
+    standing: list[str]
+    outlook: list[str]
+    key: str
+
+    def lines(self, advice: Advice) -> list[str]:
+        small_print = filter(None, [advice.reading, self.key + advice.promise, *advice.notes])
+        return [*self.rest, "", *self.standing, *self.outlook, "", *small_print]
+
+    def grid(self, advice: Advice) -> Grid:
+        rows = list(map(list, zip(*self.columns.values(), strict=True)))
+        return Grid(f"{advice.samples:,} samples", list(self.columns), [rows])
 
 
 def as_verdict(advice: Advice) -> RenderableType:
-    arms, columns, lines = told(advice)
+    words = told(advice)
+    arms, columns, lines = words.arms, words.columns, words.lines(advice)
     table = new_table(["arm"], [name for name in columns if name not in ("arm", "verdict")])
     if "verdict" in columns:
         table.add_column("verdict", overflow="fold")
@@ -32,13 +45,13 @@ def as_verdict(advice: Advice) -> RenderableType:
 
 
 def as_blocks(advice: Advice, title: str) -> list[Block]:
-    _, columns, lines = told(advice)
-    rows = list(map(list, zip(*columns.values(), strict=True)))
-    return [Heading(title), Grid(f"{advice.samples:,} samples", list(columns), [rows]), *filter(None, lines)]
+    words = told(advice)
+    return [Heading(title), words.grid(advice), *filter(None, words.lines(advice))]
 
 
 def as_html(advice: Advice) -> str:
-    _, columns, lines = told(advice)
+    words = told(advice)
+    columns, lines = words.columns, words.lines(advice)
     head = "".join(f"<th>{escape(plain(name).plain)}</th>" for name in columns)
     rows = (
         "".join(f"<td>{escape(plain(cell).plain)}</td>" for cell in row)
@@ -67,16 +80,9 @@ def told(advice: Advice) -> Told:
     if not is_plain:
         columns["verdict"] = [": ".join(filter(None, [arm.verdict, arm.reason])) for arm in shown]
     standing = _of_leader(advice, ranked, labels) if is_plain else _of_answer(advice, ranked, labels)
-    lines = [
-        *_rest(ranked[len(shown) :]),
-        "",
-        *standing,
-        *_outlook(advice, ranked, labels, plans, is_plain),
-        "",
-    ]
+    outlook = _outlook(advice, ranked, labels, plans, is_plain)
     intervals = "Each ± is a 95% interval for a single look. " * bool(outputs[is_plain:])
-    lines += filter(None, [advice.reading, f"{intervals}{_goals(advice)}{advice.promise}", *advice.notes])
-    return Told(shown, columns, lines)
+    return Told(shown, columns, _rest(ranked[len(shown) :]), standing, outlook, intervals + _goals(advice))
 
 
 def _of_one_output(arms: list[ArmAdvice], has_gaps: bool) -> dict[str, list[str]]:

@@ -1,34 +1,39 @@
 """What a study is run to learn: which policy is best, what budget a PFS takes, and how fast it falls."""
 
 import math
-from collections.abc import Iterator
-from itertools import groupby
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ranksel.core.rows import Row
-from ranksel.report.blocks import Block, Grid
+from ranksel.report.blocks import Grid
 from ranksel.report.pairing import Difference, fill
 from ranksel.report.summary import by_effort, by_point
+from ranksel.report.verdicts import MEASURES, Contest, Standing, effort_of, further, headline, measure_of
 from ranksel.store.parts import Key, key_of
 from ranksel.store.results import Results
 
-# The column that policies are compared by, lower being better: the first of these that a row has.
-MEASURES = {"samples": "mean samples", "imse": "IMSE", "pfs": "PFS", "regret": "regret"}
 MOST_POINTS = 20
 
 
-def findings(group: list[Results], target: float | None) -> list[Block]:
+class Findings(NamedTuple):
+    headline: str
+    sentences: Sequence[str] = ()
+    tables: Sequence[Grid] = ()
+
+
+def findings(group: list[Results], target: float | None) -> Findings:
     points = by_point(group)
     if len(points) > MOST_POINTS:
-        return [
+        return Findings(
             f"Policies are compared for sweeps of up to {MOST_POINTS} points, and this has {len(points)}."
-        ]
+        )
     axes = group[0].record.axes
     pairs = {
         (key_of(rival, axes), key_of(leader, axes)): Difference(
-            unit=abs(rival[_measure(rows)]) or 1.0,
-            is_counted=_measure(rows) == "pfs" and rival.get("trusted") is None,
+            unit=abs(rival[measure_of(rows[0])]) or 1.0,
+            is_counted=measure_of(rows[0]) == "pfs" and rival.get("trusted") is None,
         )
         for rows in points.values()
         for leader, *rivals in _rankings(rows)
@@ -36,20 +41,20 @@ def findings(group: list[Results], target: float | None) -> list[Block]:
     }
     fill(pairs, group)
     gaps = {rival: difference for (rival, _), difference in pairs.items() if difference.size}
-    blocks: list[Block] = []
+    contests: dict[str, Contest] = {}
+    tables: list[Grid] = []
     for title, rows in points.items():
-        blocks += _broken_promises(title, rows) + _comparisons(title, rows, axes, gaps)
-        blocks += _budgets(title, rows, target) + _decays(title, rows)
-    return blocks
-
-
-def _measure(rows: list[Row]) -> str:
-    return next((name for name in MEASURES if rows[0].get(name) is not None), "")
+        standings, grids = _comparisons(title, rows, axes, gaps)
+        contests[title] = Contest(standings, list(filter(_breaks_delta, rows)))
+        tables += grids + _budgets(title, rows, target) + _decays(title, rows)
+    # The headline says all that there is to say of a single comparison.
+    is_single = [(len(each.standings), each.broken) for each in contests.values()] == [(1, [])]
+    return Findings(headline(contests), [] if is_single else further(contests), tables)
 
 
 def _rankings(rows: list[Row]) -> list[list[Row]]:
     """The policies at each budget or delta, the best first."""
-    measure = _measure(rows)
+    measure = measure_of(rows[0])
     sections = by_effort([row for row in rows if not _breaks_delta(row)])
     return [sorted(section, key=lambda row: row[measure]) for section in sections if measure]
 
@@ -58,56 +63,35 @@ def _breaks_delta(row: Row) -> bool:
     return bool(row["delta"] and (row.get("pfs_low") or 0) > row["delta"])
 
 
-def _broken_promises(title: str, rows: list[Row]) -> list[Block]:
-    """Stopping early is no merit in a policy that errs too often."""
-    return [
-        f"At δ = {row['delta']:g}{title and f' ({title})'}: {row['policy']} is not ranked, since its PFS of "
-        f"{row['pfs']:.2g} is above δ."
-        for row in filter(_breaks_delta, rows)
-    ]
-
-
-def _caveat(leader: Row) -> str:
-    doubts = {
-        "in a single replication": leader["replications"] == 1,
-        "some of its replications reached max_samples": leader.get("capped"),
-        "its estimate is not trusted": leader.get("trusted") is False,
-    }
-    return "".join(f" ({doubt})" for doubt, holds in doubts.items() if holds)
-
-
-def _comparisons(title: str, rows: list[Row], axes: list[str], gaps: dict[Key, Difference]) -> list[Block]:
-    measure = MEASURES.get(_measure(rows))
-    verdicts, sections = [], []
+def _comparisons(
+    title: str, rows: list[Row], axes: list[str], gaps: dict[Key, Difference]
+) -> tuple[list[Standing], list[Grid]]:
+    standings, sections = [], []
     for leader, *others in _rankings(rows):
-        if not (rivals := {row["policy"]: gaps[key] for row in others if (key := key_of(row, axes)) in gaps}):
+        paired = [row for row in others if key_of(row, axes) in gaps]
+        if others and not paired:
             continue
-        at = f"{leader['budget']:,}" if leader["budget"] else f"δ = {leader['delta']:g}"
+        rivals = {row["policy"]: gaps[key_of(row, axes)] for row in paired}
         intervals = {policy: gap.interval(len(rivals)) for policy, gap in rivals.items()}
-        level = [policy for policy, (low, _) in intervals.items() if low <= 0]
-        verdict = (
-            f"has the least {measure}, but cannot be told apart from {_listed(level)}" if level else "is best"
+        standings.append(
+            Standing([leader, *paired], [name for name, (low, _) in intervals.items() if low <= 0])
         )
-        verdicts.append((at, f"{leader['policy']} {verdict}{_caveat(leader)}"))
-        sections.append(
-            [
-                [policy, at, leader["policy"], f"{rivals[policy].mean:.3g}", f"{low:.3g} to {high:.3g}"]
-                for policy, (low, high) in intervals.items()
-            ]
-        )
+        lines = [
+            [policy, effort_of(leader), leader["policy"], *_excess(rivals[policy].mean, *interval)]
+            for policy, interval in intervals.items()
+        ]
+        sections += [lines] if lines else []
     if not sections:
-        return []
-    headings = ["policy", "at", "leader", f"excess {measure}", "95% interval"]
-    grid = Grid(_captioned(title, "Paired differences from the leader"), headings, sections)
-    return [*_sentences(title, verdicts), grid]
+        return standings, []
+    headings = ["policy", "at", "leader", f"excess {MEASURES[measure_of(rows[0])]}", "95% interval"]
+    return standings, [Grid(_captioned(title, "Paired differences from the leader"), headings, sections)]
 
 
-def _sentences(title: str, verdicts: list[tuple[str, str]]) -> Iterator[str]:
-    """A verdict that many budgets in a row share is given once."""
-    for verdict, group in groupby(verdicts, lambda each: each[1]):
-        places = [at for at, _ in group]
-        for at in [f"each from {places[0]} to {places[-1]}"] if len(places) > 3 else places:
-            yield f"At {at}{title and f' ({title})'}: {verdict}."
+def _excess(mean: float, low: float, high: float) -> list[str]:
+    """To two digits of the interval's width."""
+    is_plain = 1e-4 < high - low < 1e12
+    form = f"z,.{max(0, 1 - math.floor(math.log10(high - low)))}f" if is_plain else ".3g"
+    return [f"{mean:{form}}" if mean else "0", f"{low:{form}} to {high:{form}}"]
 
 
 def _curves(rows: list[Row]) -> dict[str, list[Row]]:
@@ -138,7 +122,7 @@ def budget_for(curve: list[Row], target: float) -> tuple[float | None, str]:
     return budget, f"{float(f'{budget:.3g}'):,.0f}"
 
 
-def _budgets(title: str, rows: list[Row], target: float | None) -> list[Block]:
+def _budgets(title: str, rows: list[Row], target: float | None) -> list[Grid]:
     if target is None or not (curves := _curves(rows)):
         return []
     needs = {policy: budget_for(curve, target) for policy, curve in curves.items()}
@@ -168,7 +152,7 @@ def fitted_decay(curve: list[Row]) -> float | None:
     return float(-np.polyfit(budgets, np.log(pfs * np.sqrt(budgets)), 1, w=pfs / errors)[0])
 
 
-def _decays(title: str, rows: list[Row]) -> list[Block]:
+def _decays(title: str, rows: list[Row]) -> list[Grid]:
     lines = [
         [policy, f"{fitted:.3g}", "" if curve[-1].get("rate") is None else f"{curve[-1]['rate']:.3g}"]
         for policy, curve in _curves(rows).items()
@@ -176,12 +160,6 @@ def _decays(title: str, rows: list[Row]) -> list[Block]:
     ]
     headings = ["policy", "fitted", "in theory, at its mean allocation"]
     return [Grid(_captioned(title, "The rate at which PFS decays"), headings, [lines])] if lines else []
-
-
-def _listed(labels: list[str]) -> str:
-    """Labels can hold commas themselves."""
-    *others, last = labels
-    return f"{('; ' if ',' in ''.join(labels) else ', ').join(others)} or {last}" if others else last
 
 
 def _captioned(title: str, caption: str) -> str:

@@ -11,7 +11,7 @@ from ranksel.decisions.call_log import Saved
 from ranksel.figures.base import COLOURS
 from ranksel.maths.intervals import Z_95
 from ranksel.questions.limits import limits_in
-from ranksel.report.advice_plot import save_figure
+from ranksel.report.advice_plot import LOOKS, draw_limit, goal_words, save_figure
 from ranksel.report.advice_words import in_order, short_labels
 from ranksel.report.tables import plain
 
@@ -38,12 +38,13 @@ def _race(sheet: "Figure", advice: Advice, calls: Sequence[Saved], outputs: Sequ
         own, is_named = np.array(places[arm.name]), rank < MOST_COLOURED
         style = {
             "color": COLOURS[rank] if is_named else "#bbbbbb",
-            "zorder": 3 + is_named,
+            "zorder": 3 + is_named + (arm.name in advice.answer),
+            "linewidth": 2.4 if is_named and arm.name in advice.answer else 1.2,
             "drawstyle": "steps-post",
         }
         kept = np.unique(np.geomspace(1, len(own), MOST_POINTS).round().astype(int)) - 1
         times = np.r_[own[kept] + 1, len(calls)]
-        name = f"{plain(labels[arm.name]).plain} ({arm.verdict})" if is_named else "other arms"
+        name = f"{plain(labels[arm.name]).plain} ({LOOKS[arm.verdict][0]})" if is_named else "other arms"
         (legend[name],) = effort.plot(times, np.r_[kept + 1, len(own)], **style)
         for axes, output in zip(panels, outputs, strict=True):
             means, reaches = (
@@ -63,13 +64,14 @@ def _race(sheet: "Figure", advice: Advice, calls: Sequence[Saved], outputs: Sequ
                 )
     for axes, output in zip(panels, outputs, strict=True):
         levels = [limit for limit in limits_in(list(advice.constraints)) if limit.output == output]
-        for limit in levels:
-            legend[plain(limit).plain] = axes.axhline(limit.level, color="black", linestyle="--", linewidth=1)
         # The first few means are wild, and would leave no room for the finish.
         ends = np.array([*late[output], *(limit.level for limit in levels)])
         if spread := np.ptp(ends):
-            axes.set_ylim(ends.min() - 0.2 * spread, ends.max() + 0.2 * spread)
-        axes.set_ylabel(f"Mean {plain(output).plain} so far")
+            floor = -0.04 * spread if ends.min() >= 0 else -np.inf
+            axes.set_ylim(max(ends.min() - 0.2 * spread, floor), ends.max() + 0.2 * spread)
+        for limit in levels:
+            legend |= draw_limit(axes, limit, is_across=False)
+        axes.set_ylabel(f"Mean {plain(output).plain} so far\n{goal_words(advice, output)}".strip())
     panels[0].set_title("Bands are rough 95% intervals for a single look")
     effort.set(xlabel="Calls made", ylabel="Samples of the arm", xlim=(0, len(calls)), ylim=(0, None))
     return legend

@@ -37,7 +37,8 @@ def study(ranksel):
 
 def test_the_report_names_the_best_and_its_saving(ranksel, study):
     printed = ranksel("report --no-figures --target 0.05").stdout
-    assert "At 2,000: static is best." in printed
+    assert "At 1,000 to 3,000: static is best." in printed
+    assert "At a budget of 3,000, static is best, with" in printed
     assert re.search(r"static +1,\d\d0 +[2-4]\d%", printed)
     ranksel("run a.yaml --set policies=[equal,random] --set budgets=2000 --set replications=50 --out few")
     assert "cannot be told apart from" in ranksel("report few --no-figures").stdout
