@@ -31,22 +31,25 @@ def race(folder: Path, seed: int, **options: object) -> tuple[int, float]:
 
 
 def calls_until_sure(seed: int, jobs: int) -> int:
-    """On a simulated clock, so that there can be many runs. Calls still running at the end count."""
+    """On a simulated clock, with the same samples for any jobs. Calls still running at the end count."""
     rng, now, made, running = np.random.default_rng(seed), 0.0, 0, {}
     means = {str(mean): mean for mean in MEANS}
+    samples = {
+        arm: np.random.default_rng([seed, at]).normal(means[arm], 1, 40_000) for at, arm in enumerate(means)
+    }
     selection = ranksel.Selection(list(means), delta=0.05, indifference=0.05, asynchronous=jobs > 1)
     while not selection.done:
         for call in selection.ask(jobs - len(running)):
             running[call], made = now + rng.lognormal(), made + 1
         now = running.pop(call := min(running, key=running.get))
-        selection.tell(call, rng.normal(means[call.arm]))
+        selection.tell(call, samples[call.arm][call.number])
     return made
 
 
 def main() -> None:
-    for jobs in (1, JOBS):
-        calls = [calls_until_sure(seed, jobs) for seed in range(200)]
-        print(f"{jobs} job(s): {np.mean(calls):,.0f} ± {np.std(calls) / 200**0.5:,.0f} calls until sure.")
+    serial, free = (np.array([calls_until_sure(seed, jobs) for seed in range(50)]) for jobs in (1, JOBS))
+    more = f"{(free - serial).mean():,.0f} ± {(free - serial).std() / 50**0.5:,.0f}"
+    print(f"Calls until sure: {serial.mean():,.0f} with one job, and {more} more with {JOBS}.")
     with tempfile.TemporaryDirectory() as name:
         for seed in range(3):
             calls, share = race(Path(name), seed, asynchronous=True)
