@@ -63,3 +63,13 @@ def test_a_run_on_budgets_can_be_extended_and_one_under_an_older_stopping_rule_c
     ranksel("run results/budgets/resolved.yaml --replications 50")
     assert set(library.load_results("results/budgets").replications) == {50}
     assert "made by ranksel 0.2.0" in ranksel("run results/deltas/resolved.yaml --replications 50", 2).stderr
+
+
+def test_a_saved_loop_of_ones_own_carries_on():
+    selection = library.Selection.load(STORED.with_name("own_loop1") / "saved.json")
+    assert (len(selection.pending), selection.samples) == (3, 15)
+    assert [arm.failures for arm in selection.result().arms] == [1, 0, 0]
+    while calls := selection.pending or selection.ask():
+        for call in calls:
+            selection.tell(call, "abc".index(call.arm) + call.seed % 7 / 10)
+    assert (selection.result().best, selection.result().stop) == ("c", True)
