@@ -53,10 +53,12 @@ def ranksel(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """Compare sampling policies for ranking and selection by their probability of false selection.
+    """Find the best of several noisy alternatives with few samples, and compare methods that do.
 
-    To start: `ranksel init`, then `ranksel run experiment.yaml`, then `ranksel report`.
-    For a real decision: `ranksel advise` on your data, or `ranksel select` on your simulator.
+    \b
+    If you have results:      ranksel advise results.csv
+    If you have a simulator:  ranksel select spec.yaml --delta 0.05
+    To compare methods:       ranksel init; ranksel run experiment.yaml; ranksel report
     """
 
 

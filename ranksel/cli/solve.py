@@ -24,7 +24,7 @@ def solve(
     ] = None,
     budget: Annotated[float | None, Option(metavar="N", help="The budget, for finite_budget.")] = None,
     at: Annotated[
-        str | None, Option(help="Evaluate `equal`, or weights such as 0.5,0.3,0.2, instead.")
+        str | None, Option(help="Do not optimise, but evaluate `equal` or weights such as 0.5,0.3,0.2.")
     ] = None,
     tune_penalty: Annotated[
         bool, Option("--tune-penalty", help="Also find the LASSO's best penalty.")

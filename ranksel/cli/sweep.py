@@ -13,7 +13,7 @@ def sweep(
     specs: options.SpecsArgument = None,
     grids: Annotated[
         list[str] | None,
-        Option("--grid", metavar="PATH=A,B,C", help="Add an axis to every spec. Repeatable."),
+        Option("--grid", metavar="PATH=A,B,C", help="Run every spec at each of these values. Repeatable."),
     ] = None,
     out: Annotated[Path, Option(help="Where each spec gets a folder of its name.")] = Path("results"),
     jobs: options.JobsOption = None,

@@ -37,7 +37,7 @@ class Policy(Component):
     anytime: ClassVar[bool] = False
     # Whether what it samples depends on what it has seen.
     is_adaptive: ClassVar[bool] = True
-    # Replications in a block: enough to spread Python's cost a step, and few enough to stay in the cache.
+    # Replications in a block: enough to spread Python's cost per step, and few enough to stay in the cache.
     block_size: ClassVar[int] = 1024
     # Arms times replications in a block, so that memory grows with neither.
     most_block_cells: ClassVar[int] = 2**18

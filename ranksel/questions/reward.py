@@ -4,7 +4,7 @@ from ranksel.questions.base import Answers, Ending, Question, Scoring, Subject
 
 
 class Reward(Question):
-    """For an arma problem: the mean reward a step, and its shortfall from the best arm at each step."""
+    """For an arma problem: the mean reward per step, and its shortfall from the best arm at each step."""
 
     def scoring(self, subject: Subject, sign: int) -> Scoring:
         return Earnings(sign)

@@ -1,4 +1,4 @@
-"""Timing a scrap of each policy's work. That also compiles its kernels once, before any worker starts."""
+"""Timing a little of each policy's work. That also compiles its kernels once, before any worker starts."""
 
 import sys
 from dataclasses import replace
@@ -34,7 +34,7 @@ def seconds_a_replication(trial: Trial, blocks: list[range], oracle: Oracle, is_
         seconds = _timed(short, size)
         spent += seconds
         a_block = seconds + max(0.0, seconds - quicker) * (block_size - size) / (size - smaller)
-        # A small block is mostly Python's cost a step, so wait until the replications' own cost shows.
+        # A small block is mostly Python's cost per step, so wait until the replications' own cost shows.
         if seconds > TOO_LONG or seconds > max(LONG_ENOUGH, 2 * quicker):
             break
         if spent + seconds > MOST_SHARE * a_block * scale * len(blocks):
