@@ -24,6 +24,8 @@ MATCHED = ("ranksel", "numpy", "scipy", "numba", "pyarrow", "pydantic", "joblib"
 CARRY_ON = "Finished work is kept: repeat the command to carry on"
 # Tasks wait at the scheduler for workers that join later, as far as these allow.
 SPARE_TASKS, SPARE_BYTES = 512, 2**28
+# Results that are ready come in one exchange, as each exchange waits on a busy worker.
+MOST_GATHERED = 16
 # On a worker: each selection's simulator, with the timeout of its function.
 _RUNNERS: dict[str, tuple[Runner, float | None]] = {}
 _LOADING = threading.Lock()
@@ -65,13 +67,15 @@ class Cluster:
         finishing = as_completed(running, loop=self._client.loop)
         try:
             with _while_scheduled():
-                for future in finishing:
-                    result = future.result()
-                    running.remove(future)
-                    for task in islice(tasks, 1):
-                        running.add(task)
-                        finishing.add(task)
-                    yield result
+                for first in finishing:
+                    done = [first]
+                    while finishing.has_ready() and len(done) < MOST_GATHERED:
+                        done.append(next(finishing))
+                    results = self._client.gather(done)
+                    running.difference_update(done)
+                    running.update(more := list(islice(tasks, len(done))))
+                    finishing.update(more)
+                    yield from results
         except KilledWorker:
             raise ConnectionError(f"workers keep dying on one task. {CARRY_ON}") from None
         finally:
