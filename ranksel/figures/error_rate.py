@@ -11,7 +11,7 @@ from ranksel.figures.intervals import stand_aside
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-UNTESTED = "no errors seen, in too few replications to test δ"
+UNTESTED = "no errors, but δ is untested"
 
 
 class ErrorRate(Figure):

@@ -29,5 +29,8 @@ class Samples(Figure):
         if np.isfinite(bounds).any():
             (legend["lower bound"],) = axes.plot(-np.log(delta), bounds, "k--", marker="_", linewidth=1)
         axes.set(xlabel="log(1/δ)", ylabel="Mean samples", ylim=(0, None))
+        if len(deltas := {row["delta"] for row in panel.rows}) == 1:
+            axes.set_xticks([-np.log(only := deltas.pop())], [f"{only:g}"])
+            axes.set_xlabel("δ")
         axes.yaxis.set_major_formatter("{x:,g}")
         return legend

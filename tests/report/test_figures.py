@@ -110,6 +110,11 @@ def test_no_errors_are_never_drawn_above_the_promise(results_of):
     assert max(bar[1, 1] for bar in axes.collections[0].get_segments()) < promise.get_ydata()[0] == 1
 
 
+def test_a_single_delta_is_named_on_its_axis(results_of):
+    results = results_of(problem={"type": "normal", "means": [3, 0]}, budgets=None, deltas=0.05)
+    assert [tick.get_text() for tick in drawn("samples", results).get_xticklabels()] == ["0.05"]
+
+
 @pytest.mark.parametrize("goal", ["max", "min"])
 def test_many_arms_are_ranked_from_the_best(results_of, goal):
     means = np.random.default_rng(0).permutation(40)
