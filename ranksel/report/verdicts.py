@@ -58,14 +58,16 @@ def _of_one(standing: Standing) -> str:
     (leader, *rivals), measure = standing.ranking, measure_of(standing.leader)
     at = f"At {'a budget of ' * bool(leader['budget'])}{effort_of(leader)}, {_name(leader['policy'])}"
     value, name = _number(leader[measure]), MEASURES[measure]
+    scores = {"samples": "{} samples on average", "imse": "an IMSE of {}"}
+    score = scores.get(measure, f"a {name} of {{}}").format(value)
     if not rivals:
-        return f"{at} has {value} as its {name}{_caveat(leader)}."
+        return f"{at} has {score}{_caveat(leader)}."
     if standing.level:
         level = _names(standing.level, "or")
         return f"{at} has the least {name}, {value}, but cannot be told apart from {level}{_caveat(leader)}."
     shown = [row for row in rivals if row is rivals[0] or row["policy"] == "equal"]
     against = " and ".join(f"{_number(row[measure])} for {_name(row['policy'])}" for row in shown)
-    return f"{at} is best, with {value} as its {name}, against {against}{_caveat(leader)}."
+    return f"{at} is best, with {score}, against {against}{_caveat(leader)}."
 
 
 def _of_many(contests: list[Contest]) -> str:

@@ -26,7 +26,7 @@ def test_budgets_in_a_row_and_points_of_a_sweep_share_a_finding():
         "At 10 and 20 (every setting): a and b take turns to lead, but never clearly; c is clearly behind.",
         "At 30 to 50 (every setting): a is best.",
     ]
-    assert headline({"": contest}) == "At a budget of 50, a is best, with 0.1 as its PFS, against 0.2 for b."
+    assert headline({"": contest}) == "At a budget of 50, a is best, with a PFS of 0.1, against 0.2 for b."
 
 
 def test_a_sweeps_headline_counts_only_clear_wins():
