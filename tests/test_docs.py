@@ -15,12 +15,14 @@ from ranksel.cli import COMMANDS
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
+TUTORIALS = sorted(ROOT.glob("docs/tutorials/*.md"))
 
 
 def blocks(language):
     found = [
         pytest.param(block, id=f"{page.relative_to(ROOT).as_posix()}-{number}")
         for page in PAGES
+        if page not in TUTORIALS
         for number, block in enumerate(
             re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
         )
@@ -35,21 +37,24 @@ def test_specs_run(ranksel, tmp_path, block):
 
 
 def follow(ranksel, lines):
-    """Type these in a copy of the repository, with few replications."""
+    """Type these in a copy of the repository, with few replications, and return what ranksel prints."""
     for folder in ("configs", "experiments"):
-        shutil.copytree(ROOT / folder, folder)
+        shutil.copytree(ROOT / folder, folder, dirs_exist_ok=True)
+    printed = ""
     for line in lines:
         program, *words = shlex.split(line.partition(" > ")[0], comments=True)
         if program == "ranksel":
             few = ["--replications", "4"] if words[0] in ("run", "sweep") else []
             few += ["--set", "budgets=17"] if "experiments/kriging" in line else []
-            assert ranksel(shlex.join(words + few)).output
+            printed = ranksel(shlex.join(words + few)).output
+            assert printed
         elif program == "python":
             assert subprocess.check_output([sys.executable, *words])
         elif program == "make":
             assert f"\n{words[0]}:" in (ROOT / "Makefile").read_text("utf-8")
         else:
             assert program == "pip" or (ROOT / program).is_file()
+    return printed
 
 
 def after_the_demo(lines):
@@ -59,6 +64,21 @@ def after_the_demo(lines):
 @blocks("sh")
 def test_commands_run(ranksel, block):
     follow(ranksel, after_the_demo(block.splitlines()))
+
+
+@pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.name)
+def test_a_tutorial_can_be_followed_and_its_decisions_print_what_it_shows(ranksel, page):
+    steps = re.findall(r"(?s)(?:Save this as `(\S+)`:\n\n)?```(\w+)\n(.*?)```", page.read_text("utf-8"))
+    printed = None
+    for name, language, block in steps:
+        if language in ("python", "yaml"):
+            Path(name).write_text(block, encoding="utf-8")
+        elif language == "sh":
+            output = follow(ranksel, block.splitlines())
+            # A study's figures would need all its replications.
+            printed = output if block.split()[1] in ("advise", "select") else None
+        elif language == "text" and printed:
+            assert {*map(str.strip, block.splitlines())} <= {*map(str.strip, printed.splitlines())}
 
 
 @pytest.mark.parametrize("command", COMMANDS)

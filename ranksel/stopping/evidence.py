@@ -3,7 +3,7 @@
 Take the likelihood ratio of "the mean is τ standard deviations beyond the level" against "it is the level",
 and average it over a prior on τ. At the true mean that average M is a martingale, and it falls as the level
 moves towards the data. The sum here has only the terms that matter, so it is a lower bound on M.
-docs/methods/stopping.md derives each ratio.
+docs/methods/proofs.md derives each ratio.
 """
 
 import math

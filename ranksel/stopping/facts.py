@@ -1,4 +1,4 @@
-"""What an answer about limits and trade-offs rests on. docs/methods/stopping.md has the proof.
+"""What an answer about limits and trade-offs rests on. docs/methods/proofs.md has the proof.
 
 There are three kinds of fact: an arm meets a limit, an arm breaks one, and one arm is as good as another on
 an output. Each allows the output's tolerance, and has a share of δ of its own, since the outputs of a sample

@@ -2,7 +2,7 @@
 
 Average an arm's likelihood over a prior, and divide by its likelihood at the true mean. That is a
 martingale M under any sampling rule, and so is the product over arms. By Ville's inequality it ever
-reaches 1/δ with a chance of at most δ. In each family, as docs/methods/stopping.md derives,
+reaches 1/δ with a chance of at most δ. In each family, as docs/methods/proofs.md derives,
 
     log M ≥ n · KL(sample mean, true mean) - penalty.
 """

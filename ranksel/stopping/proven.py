@@ -1,4 +1,4 @@
-"""The default rule, whose promise is a theorem for any way of sampling. See docs/methods/stopping.md."""
+"""The default rule, whose promise is a theorem for any way of sampling. See docs/methods/proofs.md."""
 
 import math
 from collections.abc import Sequence

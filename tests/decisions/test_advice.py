@@ -95,7 +95,7 @@ def test_features_pool_by_a_glm(tmp_path):
 def test_the_command_prints_the_manuals_verdict_and_draws(ranksel, tmp_path):
     command = f"advise {ROOT}/configs/pages.csv --arm PAGE --value signups --trials visits"
     printed = ranksel(f"{command} --plot a.png").stdout
-    shown = (ROOT / "docs/guides/advice.md").read_text("utf-8").split("```text\n")[1].split("```")[0]
+    shown = (ROOT / "docs/tutorials/results.md").read_text("utf-8").split("```text\n")[1].split("```")[0]
     assert [line.strip() for line in shown.splitlines()] == [line.strip() for line in printed.splitlines()][
         : len(shown.splitlines())
     ]

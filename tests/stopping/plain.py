@@ -1,4 +1,4 @@
-"""The mixtures of docs/methods/stopping.md in full, from scipy's densities, on a fine grid of levels."""
+"""The mixtures of docs/methods/proofs.md in full, from scipy's densities, on a fine grid of levels."""
 
 import numpy as np
 from scipy import integrate, stats

@@ -56,7 +56,7 @@ def least_log_delta(question, cost, wait, kind):
     ],
 )
 def test_one_arm_near_a_limit(question, side, share, kind):
-    """All else is plain. The shares are those of docs/methods/stopping.md."""
+    """All else is plain. The shares are those of docs/methods/proofs.md."""
     found = least_log_delta(question, APART, np.r_[side * GAP, -APART[1:]], kind)
     assert_no_bolder(found, -math.log(share) - plain.log_mixture(kind, N, GAP, 1, 0, 1))
 
