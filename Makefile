@@ -7,7 +7,7 @@ unexport PYTHONDONTWRITEBYTECODE
 # The matrices are small and the cores are for workers, so BLAS's own threads would only spin.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test wheel installs regress reference gallery docs lint format bench clean
+.PHONY: demo test wheel installs regress reference gallery docs site lint format bench clean
 
 demo: .venv/.ranksel
 	$(BIN)/ranksel run configs/glm_bernoulli.yaml --out results/glm_bernoulli --force
@@ -49,6 +49,9 @@ gallery: .venv/.test
 docs: .venv/.ranksel
 	$(BIN)/python docs/write_reference.py
 
+site: .venv/.docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+
 .PHONY: results/regress
 results/regress: .venv/.test
 	rm -rf $@
@@ -58,7 +61,7 @@ bench: .venv/.test
 	for name in $(BENCHMARKS); do $(BIN)/python experiments/benchmarks/$$name.py || exit 1; done
 
 clean:
-	rm -rf .venv .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
+	rm -rf site .venv .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ranksel needs Python 3.11 or later: make PYTHON=python3.11")'
@@ -68,10 +71,10 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --no-compile --editable .
 	touch $@
 
-.venv/.test .venv/.lint: .venv/.%: pyproject.toml | $(BIN)/python
+.venv/.test .venv/.lint .venv/.docs: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile --editable '.[$*]'
 	touch $@ .venv/.ranksel
 
 .venv/.both: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[test,lint]'
-	touch $@ .venv/.test .venv/.lint .venv/.ranksel
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[test,lint,docs]'
+	touch $@ .venv/.test .venv/.lint .venv/.docs .venv/.ranksel

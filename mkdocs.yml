@@ -1,0 +1,96 @@
+site_name: ranksel
+site_description: Ranking and selection, from your results, your simulator or a known truth
+use_directory_urls: false
+strict: true
+exclude_docs: |
+  *.py
+  __pycache__/
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+hooks: [docs/site_hooks.py]
+
+theme:
+  name: material
+  font: false  # so that the site loads nothing from elsewhere
+  features: [content.code.copy, navigation.footer, navigation.sections, navigation.tabs, search.highlight]
+  palette:
+    - {media: "(prefers-color-scheme: light)", scheme: default}
+    - {media: "(prefers-color-scheme: dark)", scheme: slate}
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_source: false
+            show_bases: false
+            show_labels: false
+            members_order: source
+            filters: ["!^_", "!^model_"]
+
+markdown_extensions:
+  - pymdownx.arithmatex: {generic: true}
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - tables
+  - toc:
+      permalink: true
+      slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}  # as GitHub does
+
+nav:
+  - Home: index.md
+  - Tutorials:
+      - tutorials/results.md
+      - tutorials/simulator.md
+      - tutorials/compare.md
+      - tutorials/new_method.md
+  - Guides:
+      - Making a decision:
+          - guides/choosing.md
+          - guides/advice.md
+          - guides/files.md
+          - guides/simulators.md
+          - guides/questions.md
+      - Comparing methods:
+          - guides/studies.md
+          - guides/policies.md
+          - guides/reports.md
+          - guides/extending.md
+      - Large problems:
+          - guides/scale.md
+          - guides/cluster.md
+  - Reference:
+      - reference/glossary.md
+      - reference/commands.md
+      - reference/spec.md
+      - reference/options.md
+      - reference/python.md
+      - reference/results.md
+      - reference/promises.md
+      - reference/performance.md
+      - reference/architecture.md
+  - Methods:
+      - methods/stopping.md
+      - methods/proofs.md
+      - methods/confidence.md
+      - methods/policies.md
+      - methods/glm.md
+      - methods/ddoa.md
+      - methods/lasso.md
+      - methods/spectral.md
+      - methods/utility.md
+      - methods/temporal.md
+      - methods/kriging.md
+  - Gallery:
+      - gallery/README.md
+      - gallery/glm.md
+      - gallery/ddoa.md
+      - gallery/partition.md
+      - gallery/lasso.md
+      - gallery/dissertation.md
