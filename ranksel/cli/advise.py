@@ -37,19 +37,27 @@ def advise(
     ],
     arm: Annotated[
         list[str] | None,
-        Option(metavar="COLUMN", help="Names a row's arm. Repeatable.", show_default="a column an arm"),
+        Option(
+            metavar="COLUMN",
+            help="The column that names each row's arm. Repeatable.",
+            show_default="one column per arm",
+        ),
     ] = None,
     value: Annotated[
-        list[str] | None, Option(metavar="COLUMN", help="Holds values, totals or means. Repeatable.")
+        list[str] | None, Option(metavar="COLUMN", help="The column of values, totals or means. Repeatable.")
     ] = None,
     trials: Annotated[
-        str | None, Option(metavar="COLUMN", help="Says how many trials a total is of.")
+        str | None, Option(metavar="COLUMN", help="The column of trials, if values are totals.")
     ] = None,
     sd: Annotated[
-        str | None, Option(metavar="COLUMN", help="Holds the sd of the values behind a mean.")
+        str | None, Option(metavar="COLUMN", help="The column of standard deviations, if values are means.")
     ] = None,
-    se: Annotated[str | None, Option(metavar="COLUMN", help="Holds a mean's standard error.")] = None,
-    count: Annotated[str | None, Option(metavar="COLUMN|N", help="How many values a mean is of.")] = None,
+    se: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column of standard errors, if values are means.")
+    ] = None,
+    count: Annotated[
+        str | None, Option(metavar="COLUMN|N", help="The number of samples behind each mean.")
+    ] = None,
     ignore: Annotated[
         list[str] | None, Option(metavar="COLUMN", help="Leave a column out. Repeatable.")
     ] = None,
@@ -57,7 +65,9 @@ def advise(
         list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only these rows. Repeatable.")
     ] = None,
     header: Annotated[bool, Option(help="Whether the first row names the columns.")] = True,
-    goal: Annotated[str | None, Option(help="max or min.", show_default="max")] = None,
+    goal: Annotated[
+        str | None, Option(help="Whether the best mean is the max or the min.", show_default="max")
+    ] = None,
     family: Annotated[
         list[str] | None,
         Option(
@@ -73,7 +83,7 @@ def advise(
     feasible: Annotated[bool, Option("--feasible", help="Find all the arms that meet the limits.")] = False,
     pareto: Annotated[
         list[str] | None,
-        Option(metavar="COLUMN:GOAL", help="Find the trade-offs, as of cost:min and wait:min. Repeatable."),
+        Option(metavar="COLUMN:GOAL", help="An output to trade off, such as cost:min. Repeatable."),
     ] = None,
     paired: Annotated[
         bool | None, Option(help="Compare runs that share a row, or a seed.", show_default=False)
@@ -84,13 +94,20 @@ def advise(
     once: Annotated[
         bool, Option("--once", help="The experiment is over, and this is the only look.")
     ] = False,
-    delta: Annotated[float | None, Option(help="The chance of a wrong stop.", show_default="0.05")] = None,
+    delta: Annotated[
+        float | None, Option(help="The allowed chance of stopping on a wrong answer.", show_default="0.05")
+    ] = None,
     indifference: IndifferenceOption = None,
     stopping: StoppingOption = None,
     features: Annotated[Path | None, Option(help="Pool the arms by a GLM of this file's columns.")] = None,
     samples: Annotated[
         int | None,
-        Option("--next", metavar="N", help="Samples to place.", show_default="up to a tenth of those so far"),
+        Option(
+            "--next",
+            metavar="N",
+            help="How many further samples to plan.",
+            show_default="up to a tenth of those so far",
+        ),
     ] = None,
     plot: Annotated[Path | None, Option(help="Draw the intervals into this PNG, SVG or PDF file.")] = None,
     format: AdviceFormatOption = AdviceFormat.TABLE,

@@ -35,12 +35,13 @@ SchedulerOption = Annotated[
 ReplicationsOption = Annotated[str | None, Option(metavar="N", help="In place of the spec's replications.")]
 SeedOption = Annotated[str | None, Option(metavar="N", help="In place of the spec's seed.")]
 DryRunOption = Annotated[
-    bool, Option("--dry-run", help="Show the grid and a time estimate, and write nothing.")
+    bool, Option("--dry-run", help="Show what would run and for about how long, and write nothing.")
 ]
 IndifferenceOption = Annotated[
     list[str] | None,
     Option(
-        metavar="[OUTPUT=]D", help="Stop on any answer that is surely within this. Repeatable, by output."
+        metavar="[OUTPUT=]D",
+        help="A difference too small to matter, which lets a near tie end. Repeatable, by output.",
     ),
 ]
 StoppingOption = Annotated[

@@ -14,7 +14,7 @@ REFERENCES = {"oracle": ("oracle, who sees every reward", "-"), "ceiling": ("cei
 
 
 class Reward(Figure):
-    """Mean reward a step against the horizon, or at a single horizon against a swept number."""
+    """Mean reward per step against the horizon, or at a single horizon against a swept number."""
 
     x_label: str | None = None
     """What to call the swept number."""
@@ -49,5 +49,5 @@ class Reward(Figure):
                 places, values, color="black", linestyle=style, marker="_", linewidth=1
             )
         names = short_names(list(panel.labels)) | {"budget": "Horizon (steps)"}
-        axes.set(xlabel=self.x_label or names[panel.across], ylabel="Mean reward a step")
+        axes.set(xlabel=self.x_label or names[panel.across], ylabel="Mean reward per step")
         return legend
