@@ -27,9 +27,9 @@ from ranksel.core.errors import InputError
 from ranksel.problems.features import load_numbers
 from ranksel.questions.limits import limits_in
 from ranksel.spec.experiment import Experiment
+from ranksel.tables.formats.sources import open_sheet
 from ranksel.tables.layout import Layout
 from ranksel.tables.outputs import read_columns
-from ranksel.tables.sources import open_sheet
 from ranksel.user_code.condition import holds
 from ranksel.user_code.formula import Formula
 from ranksel.user_code.loading import CodeWithheldError, withheld

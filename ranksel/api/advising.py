@@ -15,8 +15,8 @@ from ranksel.core.fields import MOST_SAMPLES, by_output
 from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.from_table import table_advice
-from ranksel.decisions.journal import origin_of
-from ranksel.decisions.own_file import own_settings, read_own_file, with_own_failures
+from ranksel.decisions.saved.journal import origin_of
+from ranksel.decisions.saved.own_file import own_settings, read_own_file, with_own_failures
 from ranksel.problems.base import Setting
 from ranksel.problems.observed import family_of
 from ranksel.questions.base import ONLY_OUTPUT, Question
@@ -24,12 +24,12 @@ from ranksel.questions.best import Best
 from ranksel.questions.limits import limits_in
 from ranksel.stopping import RULES
 from ranksel.stopping.once import Once
+from ranksel.tables.formats.sources import frame_sheet, open_sheet
 from ranksel.tables.layout import Layout
 from ranksel.tables.numeric import read_numbers
 from ranksel.tables.observations import Observations
 from ranksel.tables.outputs import read_columns, read_tables, sheets_by_output
 from ranksel.tables.sheets import as_text
-from ranksel.tables.sources import frame_sheet, open_sheet
 
 if TYPE_CHECKING:
     import pandas as pd

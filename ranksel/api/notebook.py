@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from ranksel.report.progress import as_line, duration
+from ranksel.report.decisions.progress import as_line, duration
 
 if TYPE_CHECKING:
     from ranksel.decisions.advice import Advice
-    from ranksel.decisions.progress import Progress
+    from ranksel.decisions.live.progress import Progress
 
 
 class Cell:

@@ -13,12 +13,12 @@ from ranksel.api.asking import checked_stopping, until
 from ranksel.core.errors import InputError
 from ranksel.core.files import write_whole
 from ranksel.decisions.advice import Advice
-from ranksel.decisions.call_log import Failed, Saved
-from ranksel.decisions.earlier import read_earlier
-from ranksel.decisions.selection import LiveSelection
-from ranksel.decisions.terms import Terms
-from ranksel.problems.results import Result
-from ranksel.problems.simulator import Simulator
+from ranksel.decisions.live.selection import LiveSelection
+from ranksel.decisions.live.terms import Terms
+from ranksel.decisions.saved.call_log import Failed, Saved
+from ranksel.decisions.saved.earlier import read_earlier
+from ranksel.problems.simulators.results import Result
+from ranksel.problems.simulators.simulator import Simulator
 from ranksel.spec.document import Document
 from ranksel.spec.point import Point
 from ranksel.workers.calling import Call

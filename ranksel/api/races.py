@@ -6,10 +6,10 @@ from pathlib import Path
 from ranksel.api.advising import advise
 from ranksel.api.asking import question_of
 from ranksel.decisions.advice import Advice
-from ranksel.decisions.journal import OBSERVATIONS, origin_of
-from ranksel.decisions.own_file import as_counted, own_settings
-from ranksel.report.advice_plot import draw_advice
-from ranksel.report.race import draw_race
+from ranksel.decisions.saved.journal import OBSERVATIONS, origin_of
+from ranksel.decisions.saved.own_file import as_counted, own_settings
+from ranksel.report.decisions.advice_plot import draw_advice
+from ranksel.report.decisions.race import draw_race
 
 
 def report_on(folder: Path, has_figures: bool) -> tuple[Advice, Sequence[Path]]:

@@ -15,12 +15,12 @@ from ranksel.core.errors import InputError
 from ranksel.core.files import for_system
 from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
-from ranksel.decisions.conducting import Conducted, Watcher
-from ranksel.decisions.earlier import read_earlier, require_possible, unsaved
-from ranksel.decisions.journal import IfChanged, Journal
-from ranksel.decisions.terms import Terms
+from ranksel.decisions.live.conducting import Conducted, Watcher
+from ranksel.decisions.live.terms import Terms
+from ranksel.decisions.saved.earlier import read_earlier, require_possible, unsaved
+from ranksel.decisions.saved.journal import IfChanged, Journal
 from ranksel.policies.base import has_many_arms
-from ranksel.problems.grid import label_of
+from ranksel.problems.simulators.grid import label_of
 from ranksel.spec.document import Document, SpecSource
 from ranksel.spec.experiment import Change, Experiment
 from ranksel.spec.point import Point

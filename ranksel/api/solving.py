@@ -13,7 +13,7 @@ from ranksel.estimators.criteria import Criterion, CriterionName, Exact, as_weig
 from ranksel.estimators.mean import SampleMeans
 from ranksel.maths.allocation.rates import Optimum
 from ranksel.maths.lasso.rates import LassoRates
-from ranksel.problems.simulated import NO_EXACT_RATE, Simulated
+from ranksel.problems.simulators.simulated import NO_EXACT_RATE, Simulated
 from ranksel.questions.best import Best
 from ranksel.questions.sifting import Sifting
 from ranksel.spec.document import SpecSource

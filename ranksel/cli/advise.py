@@ -134,7 +134,7 @@ def advise(
     aim |= {"top": top, "subject_to": subject_to, "feasible": feasible, "pareto": pareto}
     advice = advise(files if files[1:] else files[0], **layout, **aim, features=features, next=samples)
     if plot:
-        from ranksel.report.advice_plot import draw_advice
+        from ranksel.report.decisions.advice_plot import draw_advice
 
         draw_advice(advice, plot)
         note(f"Drew {plot}")
@@ -143,14 +143,14 @@ def advise(
 
 def print_advice(advice: "Advice", format: AdviceFormat, title: str) -> None:
     from ranksel.decisions.advice import rows_of
-    from ranksel.report.advice import as_verdict
+    from ranksel.report.decisions.advice import as_verdict
     from ranksel.report.tables import as_csv, as_json
 
     if format is AdviceFormat.TABLE:
         show(as_verdict(advice))
         return
     if format is AdviceFormat.HTML:
-        from ranksel.report.advice_page import as_advice_page
+        from ranksel.report.decisions.advice_page import as_advice_page
 
         print(as_advice_page(advice, title), end="")
         return

@@ -89,9 +89,9 @@ def report(
 
 def _report_race(folder: Path, format: ReportFormat, has_figures: bool, is_alone: bool) -> None:
     from ranksel.api.races import report_on
-    from ranksel.report.advice import as_blocks
-    from ranksel.report.advice_page import as_advice_page
     from ranksel.report.blocks import as_latex, as_markdown
+    from ranksel.report.decisions.advice import as_blocks
+    from ranksel.report.decisions.advice_page import as_advice_page
     from ranksel.report.tables import plain
 
     if not is_alone and format in ("json", "csv", "html"):

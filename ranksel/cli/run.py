@@ -10,7 +10,7 @@ from typer import Option
 from ranksel.cli import options
 from ranksel.cli.report import print_results
 from ranksel.cli.terminal import note, progress, show
-from ranksel.report.progress import duration
+from ranksel.report.decisions.progress import duration
 
 if TYPE_CHECKING:
     from ranksel.studies.pool import Pool

@@ -12,11 +12,11 @@ from ranksel.cli import options
 from ranksel.cli.advise import AdviceFormat, AdviceFormatOption, print_advice
 from ranksel.cli.interruption import allow_last_words
 from ranksel.cli.terminal import SECONDS_BETWEEN_LINES, note
-from ranksel.report.progress import as_line
+from ranksel.report.decisions.progress import as_line
 
 if TYPE_CHECKING:
     from ranksel.decisions.advice import Advice
-    from ranksel.decisions.progress import Progress
+    from ranksel.decisions.live.progress import Progress
 
 MOST_SECONDS_BETWEEN_LINES = 60
 
@@ -64,7 +64,7 @@ def select(
     Example: `ranksel select configs/program.yaml --delta 0.05 --jobs 2`
     """
     from ranksel.api.selecting import Manner, carry_out, folder_of, selection_point, terms_of
-    from ranksel.decisions.journal import OBSERVATIONS
+    from ranksel.decisions.saved.journal import OBSERVATIONS
 
     manner = Manner(jobs, batch, stopping, force, keep, asynchronous, time_limit, scheduler, earlier)
     tolerances = options.by_name("--indifference", indifference, float)

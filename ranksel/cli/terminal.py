@@ -13,7 +13,7 @@ import typer
 
 from ranksel.cli.interruption import INTERRUPTED, say_interrupted, was_interrupted
 from ranksel.core.errors import InputError, UserCodeError
-from ranksel.report.progress import duration
+from ranksel.report.decisions.progress import duration
 
 FAILED, BAD_INPUT = 1, 2
 SECONDS_BETWEEN_LINES = 5

@@ -70,7 +70,7 @@ class Advice:
 
     def _repr_html_(self) -> str:
         """For a notebook. Reports are a layer above, so they are found by name."""
-        return str(import_module("ranksel.report.advice").as_html(self))
+        return str(import_module("ranksel.report.decisions.advice").as_html(self))
 
 
 def rows_of(advice: Advice) -> list[dict[str, Any]]:

@@ -14,7 +14,7 @@ from ranksel.maths.allocation.rates import Optimum
 from ranksel.maths.fairness import tied_for_top
 from ranksel.maths.families import FAMILIES, clipped_means, rate_functions, unit_variances
 from ranksel.problems.base import Population
-from ranksel.problems.joint import CorrelatedOutputs, Joint
+from ranksel.problems.truths.joint import CorrelatedOutputs, Joint
 from ranksel.questions.sieve import Sieve
 
 

@@ -20,7 +20,7 @@ PROBLEMS = Registry(
         "arma": "ranksel.problems.arma:Arma",
         "surface": "ranksel.problems.surface:Surface",
         "data": "ranksel.problems.data:Data",
-        "simulator": "ranksel.problems.simulator:Simulator",
+        "simulator": "ranksel.problems.simulators.simulator:Simulator",
     },
     own=OwnClasses("ranksel.Problem, and give it `true_means` and `sample`"),
 )

@@ -12,13 +12,13 @@ from ranksel.core.jit import inlined, kernel
 from ranksel.core.streams import Stream, uniform
 from ranksel.maths.families import BERNOULLI
 from ranksel.problems.base import Families, FamilyPopulation, Population, Problem, Sampler, Setting
-from ranksel.problems.joint import Joint
 from ranksel.problems.observed import family_of, tally_of
+from ranksel.problems.truths.joint import Joint
 from ranksel.questions.base import ONLY_OUTPUT
+from ranksel.tables.formats.sources import open_sheet
 from ranksel.tables.layout import Layout
 from ranksel.tables.observations import Observations
 from ranksel.tables.outputs import read_columns
-from ranksel.tables.sources import open_sheet
 
 
 class Data(Problem):

@@ -9,8 +9,8 @@ from ranksel.core.errors import InputError
 from ranksel.core.fields import Many
 from ranksel.maths.families import FAMILIES
 from ranksel.problems.base import LARGEST, Population, Problem, Setting
-from ranksel.problems.mixed import Mixed, scipy_family
-from ranksel.problems.scipy_law import ScipyLaw
+from ranksel.problems.truths.mixed import Mixed, scipy_family
+from ranksel.problems.truths.scipy_law import ScipyLaw
 
 
 class Arm(ScipyLaw):

@@ -17,9 +17,9 @@ from ranksel.problems.base import (
     Problem,
     Setting,
 )
-from ranksel.problems.correlated import Correlated
-from ranksel.problems.drawn import RandomInstances
-from ranksel.problems.per_arm import PerArm, Prior
+from ranksel.problems.truths.correlated import Correlated
+from ranksel.problems.truths.drawn import RandomInstances
+from ranksel.problems.truths.per_arm import PerArm, Prior
 
 
 class Independent(Problem):

@@ -12,7 +12,7 @@ from ranksel.core.streams import Stream
 from ranksel.problems import PROBLEMS
 from ranksel.problems.base import Population, Problem, Setting
 from ranksel.problems.independent import Normal
-from ranksel.problems.joint import CorrelatedOutputs, Joint, RandomJoint
+from ranksel.problems.truths.joint import CorrelatedOutputs, Joint, RandomJoint
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.questions.limits import MOST_OUTPUTS
 

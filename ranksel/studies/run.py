@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ranksel.core.errors import all_of
 from ranksel.core.rows import Row
 from ranksel.policies.base import has_many_arms
-from ranksel.problems.simulated import Simulated
+from ranksel.problems.simulators.simulated import Simulated
 from ranksel.spec.experiment import Experiment
 from ranksel.store.folder import Folder
 from ranksel.store.outcomes import read_part

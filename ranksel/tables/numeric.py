@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ranksel.core.errors import InputError
+from ranksel.tables.formats.sources import open_sheet
 from ranksel.tables.layout import UNIT
 from ranksel.tables.numerals import NUMBER, read_numerals
 from ranksel.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, Sheet, check_size, tidy
-from ranksel.tables.sources import open_sheet
 
 # Not a spreadsheet's error, such as #DIV/0! or #N/A, whose row would be lost in silence.
 COMMENT = re.compile(r"sep=|#(?!([A-Z/0]+[!?]|N/A)$)")

@@ -10,11 +10,11 @@ from typing import Any
 
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.files import is_a_file
+from ranksel.tables.formats.sources import frame_sheet, open_sheet
 from ranksel.tables.layout import Layout
 from ranksel.tables.observations import Observations
 from ranksel.tables.reader import read_observations
 from ranksel.tables.sheets import Sheet, tidy
-from ranksel.tables.sources import frame_sheet, open_sheet
 from ranksel.tables.words import COUNTERS, is_one_of
 
 # Outputs that the question does not read are shown too, up to so many.

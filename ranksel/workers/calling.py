@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ranksel.core.errors import KilledError, UserCodeError
-from ranksel.problems.caller import Caller, Run, VectorCaller
-from ranksel.problems.results import Result
-from ranksel.problems.simulator import Simulator
+from ranksel.problems.simulators.caller import Caller, Run, VectorCaller
+from ranksel.problems.simulators.results import Result
+from ranksel.problems.simulators.simulator import Simulator
 from ranksel.user_code.programs import end_programs
 from ranksel.workers.lifetime import safe_worker_path
 from ranksel.workers.own_process import OwnProcess, pickled

@@ -13,7 +13,7 @@ from itertools import islice
 from typing import Any, ClassVar
 
 from ranksel.core.errors import InputError, UserCodeError
-from ranksel.problems.simulator import Simulator
+from ranksel.problems.simulators.simulator import Simulator
 from ranksel.user_code.simulators import Runner
 from ranksel.workers.base import Computed, Piece
 from ranksel.workers.parcel import Parcel

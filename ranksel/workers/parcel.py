@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from ranksel.problems.simulator import Simulator
+from ranksel.problems.simulators.simulator import Simulator
 from ranksel.store.scratch import scratch_folder
 from ranksel.user_code.source import Source
 

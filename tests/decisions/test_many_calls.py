@@ -8,8 +8,8 @@ import pytest
 
 import ranksel
 from experiments.throughput import exact, line
-from ranksel.decisions import call_log
-from ranksel.decisions.seeds import Seeds
+from ranksel.decisions.live.seeds import Seeds
+from ranksel.decisions.saved import call_log
 from tests.support import assert_same_mean, outcomes_of
 
 GRID = {"x": range(40), "y": range(30)}

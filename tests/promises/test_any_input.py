@@ -9,10 +9,10 @@ import pytest
 from ranksel.core.errors import InputError
 from ranksel.spec.experiment import Experiment
 from ranksel.tables import sheets
+from ranksel.tables.formats.sources import open_sheet
 from ranksel.tables.layout import Layout
 from ranksel.tables.numeric import read_numbers
 from ranksel.tables.reader import read_observations
-from ranksel.tables.sources import open_sheet
 from ranksel.user_code.condition import holds
 from tests.support import ROOT, write_spec
 

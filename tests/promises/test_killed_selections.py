@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from ranksel.decisions.call_log import read_log
+from ranksel.decisions.saved.call_log import read_log
 from tests.promises.test_cluster import Cluster
 from tests.support import wait_until, write_spec
 

@@ -5,9 +5,9 @@ import pytest
 import xlsxwriter
 
 from ranksel.core.errors import InputError
+from ranksel.tables.formats.sources import frame_sheet, open_sheet
 from ranksel.tables.layout import Layout
 from ranksel.tables.reader import read_observations
-from ranksel.tables.sources import frame_sheet, open_sheet
 
 CLEAN, BY_ROWS = {"Grün": [1.5, 2.5], "NA": [2.25], "007": [1.0, 0.0]}, Layout(["sort"], ["yield"])
 FRAME = pd.DataFrame({"sort": ["Grün", "NA", "Grün", "007", "007"], "yield": [1.5, 2.25, 2.5, 1, 0]})

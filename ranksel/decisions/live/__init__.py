@@ -1,0 +1,1 @@
+"""A selection in progress: which calls to make next, and what has come back."""

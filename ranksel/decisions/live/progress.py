@@ -1,0 +1,39 @@
+"""Where a running selection stands, in words."""
+
+from typing import NamedTuple
+
+from ranksel.decisions.adviser import Adviser
+from ranksel.decisions.live.terms import Terms
+
+# A tie is pointed out if the stop seems this many times the samples so far away, after so many for each arm.
+FAR, ENOUGH_EACH = 10, 20
+
+
+class Progress(NamedTuple):
+    calls: int
+    failures: int
+    # The answer so far, from its first arm down, and the other arms that are not ruled out.
+    answer: list[str]
+    rivals: list[str]
+    # Roughly, where there is any telling.
+    calls_left: int | None
+    seconds_left: float | None
+
+
+def tie_hint(adviser: Adviser, terms: Terms, samples: int) -> str | None:
+    """With no indifference a near tie can take for ever, so say which one would end it."""
+    if not terms.task.deltas or terms.has_own_rule or any(terms.aim.tolerances) or adviser.is_sure:
+        return None
+    if (
+        samples < max(100, ENOUGH_EACH * len(adviser.members))
+        or (adviser.needed or FAR * samples) < FAR * samples
+    ):
+        return None
+    if not (found := adviser.ending_tolerances()):
+        return None
+    is_named = bool(terms.task.setting.others)
+    flags = " ".join(f"--indifference {f'{name}=' * is_named}{each:g}" for name, each in found.items())
+    return (
+        f"After {samples:,} samples this looks like a near tie, which could take very long to settle. "
+        f"If so small a difference does not matter, {flags} would end it within about as many again."
+    )

@@ -1,0 +1,1 @@
+"""A selection's folder, and results from before it began."""

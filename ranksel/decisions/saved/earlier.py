@@ -1,0 +1,110 @@
+"""Results from before a selection began, as saved calls that have no number and no seed."""
+
+from collections import Counter
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ranksel.core.errors import InputError
+from ranksel.decisions.saved.call_log import Saved, read_log
+from ranksel.decisions.saved.journal import origin_of
+from ranksel.problems.base import Setting
+from ranksel.problems.simulators.grid import Grid, label_of
+from ranksel.problems.simulators.simulator import Simulator
+from ranksel.questions.base import ONLY_OUTPUT
+from ranksel.tables.formats.sources import frame_sheet, open_sheet
+from ranksel.tables.layout import Layout
+from ranksel.tables.outputs import read_columns
+from ranksel.tables.sheets import Sheet, tidy
+
+
+def read_earlier(data: Any, problem: Simulator, setting: Setting) -> tuple[list[Saved], list[str]]:
+    """From a table whose arms are named by a column `arm`, by a grid's parameters, or by its columns."""
+    outputs = [each.output for each in setting.outputs]
+    if isinstance(data, str | PathLike) and origin_of(Path(data)) is not None:
+        calls, notes = read_log(Path(data), outputs)
+    else:
+        calls, notes = _of_table(
+            open_sheet(Path(data)) if isinstance(data, str | PathLike) else frame_sheet(data),
+            problem,
+            outputs,
+        )
+    names = set(map(tidy, setting.names))
+    known = [call for call in calls if call.arm in names]
+    if not known:
+        example = f" It has {calls[0].arm!r}, and this selection has {setting.names[0]!r}." if calls else ""
+        raise InputError(f"the earlier results have none of these arms.{example}")
+    if len(known) < len(calls):
+        stranger = next(call.arm for call in calls if call.arm not in names)
+        notes.append(
+            f"Left out {len(calls) - len(known):,} earlier result(s) of other arms, such as {stranger!r}."
+        )
+    require_possible(known, setting, "the earlier results hold")
+    return known, notes
+
+
+def require_possible(calls: Sequence[Saved], setting: Setting, holder: str) -> None:
+    for each in setting.outputs:
+        if lacking := [call for call in calls if each.output not in call.result]:
+            raise InputError(
+                f"{holder} {len(lacking):,} call(s) with no {each.output}, such as one of "
+                f"{lacking[0].arm!r}. Going by the others alone could mislead."
+            )
+        for value in (call.result[each.output] for call in calls):
+            if not each.family.can_give(value):
+                raise InputError(f"{holder} {value:g}, which is not a possible {each.family.name} value.")
+
+
+def unsaved(earlier: Sequence[Saved], saved: Sequence[Saved], outputs: Sequence[str]) -> list[Saved]:
+    """So that giving the same file again adds nothing, and giving a longer one adds its new rows."""
+
+    def key(call: Saved) -> tuple[object, ...]:
+        return call.arm, call.seed, *map(call.result.get, outputs)
+
+    there, fresh = Counter(map(key, saved)), []
+    for call in earlier:
+        there[key(call)] -= 1
+        if there[key(call)] < 0:
+            fresh.append(call)
+    return fresh
+
+
+def _of_table(sheet: Sheet, problem: Simulator, outputs: list[str]) -> tuple[list[Saved], list[str]]:
+    heads = [{tidy(cell).casefold() for cell in row} for row, _ in zip(sheet.rows(), range(50), strict=False)]
+    keys = [key for key in problem.grid or () if any(key.casefold() in head for head in heads)]
+    has_arms = any("arm" in head for head in heads)
+    layout = Layout(arm=["arm"] if has_arms else keys)
+    found = read_columns(sheet, layout, outputs, ONLY_OUTPUT)
+    names = found[outputs[0]].names
+    if keys and not has_arms:
+        names = _by_parameters(names, keys, problem)
+    rows: dict[object, Saved] = {}
+    for output in outputs:
+        seen = found[output]
+        places = seen.rows.tolist() if outputs[1:] and seen.rows is not None else range(len(seen.arms))
+        for place, arm, value in zip(places, seen.arms.tolist(), seen.values.tolist(), strict=True):
+            rows.setdefault(place, Saved(names[arm], None, None, {})).result[output] = value
+    whole = [call for call in rows.values() if len(call.result) == len(outputs)]
+    lacking = [f"Left out {len(rows) - len(whole):,} earlier row(s) that lack an output."] * (
+        len(whole) < len(rows)
+    )
+    return whole, [found[outputs[0]].reading, *found[outputs[0]].notes, *lacking]
+
+
+def _by_parameters(labels: list[str], keys: list[str], problem: Simulator) -> list[str]:
+    """A table's "4 / 0.50" is the arm "servers=4, rate=0.5"."""
+    assert isinstance(problem.parameters, Grid)
+    varying = [key for key, values in (problem.grid or {}).items() if key in keys or len(values) > 1]
+    if lacking := [key for key in varying if key not in keys]:
+        raise InputError(f"the earlier results have no column for the parameter '{lacking[0]}'.")
+    points = zip(problem.parameters, problem.setting().names, strict=True)
+    names = {tuple(_plain(label_of(point[key])) for key in keys): tidy(name) for point, name in points}
+    return [names.get(tuple(map(_plain, label.split(" / "))), label) for label in labels]
+
+
+def _plain(text: str) -> object:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return tidy(text).casefold()

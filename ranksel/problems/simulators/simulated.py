@@ -1,0 +1,136 @@
+"""A simulator as the population of a study."""
+
+import logging
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ranksel.core.arrays import Floats, Ints
+from ranksel.core.errors import InputError, UserCodeError
+from ranksel.core.streams import Stream, uniforms_at
+from ranksel.problems.base import Sampler
+from ranksel.problems.called import MOST_TOGETHER, Called, batches_in_parts
+from ranksel.problems.simulators.caller import SEED_BITS, VectorCaller
+from ranksel.problems.simulators.results import read_by
+from ranksel.questions.base import Scoring
+from ranksel.questions.sieve import Sieve
+from ranksel.user_code.loading import about_to_run
+
+if TYPE_CHECKING:
+    from ranksel.problems.simulators.simulator import Simulator
+
+MOST_SKIPS = 200
+NO_EXACT_RATE = "a simulator has no exact rate. Use the euclidean or the ocba criterion."
+
+
+class Simulated(Called):
+    is_quick = False
+
+    def __init__(self, problem: "Simulator") -> None:
+        super().__init__()
+        self.problem, self._caller, self._given_means = problem, problem.caller(), problem.true_means
+        self.outputs_shape, self._on_failure = self._caller.setting.outputs_shape, problem.failure_policy
+
+    def sample(self, key: int, replication: int, arm: int, number: int) -> float | list[float]:
+        rng = self._generators.at(key, replication, 0 if self.problem.is_paired else arm, number)
+        setting, tries = self._caller.setting, 0
+        while True:  # a call that is skipped is made up for with another seed
+            seed, tries = int(rng.integers(2**SEED_BITS)), tries + 1
+            try:
+                return read_by(setting, self._caller(arm, seed))
+            except UserCodeError as error:
+                if isinstance(self._on_failure, dict):
+                    return read_by(setting, self._on_failure)
+                if self._on_failure == "stop" or tries == MOST_SKIPS:
+                    streak = f"\nSo did the {tries - 1} calls before it." * (tries > 1)
+                    raise UserCodeError(self._caller.failure(arm, seed, error) + streak) from None
+
+    def in_block(self, stream: Stream) -> Sampler:
+        return self
+
+    @property
+    def means(self) -> Floats:  # type: ignore[override]
+        return self._reference[0] if self._given_means is None else self._given_means
+
+    @property
+    def variances(self) -> Floats:
+        if self.problem.means:
+            raise InputError(
+                "this needs the arms' variances. Remove `means`, and a reference run estimates both."
+            )
+        return self._reference[1]
+
+    def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
+        raise InputError(NO_EXACT_RATE)
+
+    @cached_property
+    def _reference(self) -> tuple[Floats, Floats]:
+        """With random numbers of its own, the same for every seed of the spec."""
+        about_to_run()
+        size, shape = self.problem.reference, (self._caller.setting.arms, 1)
+        logging.getLogger("ranksel").info(f"Estimating the true means from {size:,} calls of each arm.")
+        stream = Stream.of(0, "reference", np.zeros(1, np.int64))
+        means, squares = self.draw_batches(stream, np.full(shape, size), np.zeros(shape))
+        return means[..., 0], squares[..., 0] / (size - 1)
+
+    def doubts(self, scoring: Scoring, sign: int) -> str | None:
+        """A warning if the reference run leaves the true answer in doubt."""
+        if self.problem.means:
+            return None
+        (means, variances), names = self._reference, self._caller.setting.names
+        if not variances.any():
+            return "no arm varied in the reference run, so the simulator seems not to use its seed."
+        errors, mend = np.sqrt(variances / self.problem.reference), "Raise `reference`, or give `means`."
+        if isinstance(scoring, Sieve):
+            noise = np.random.default_rng(0).standard_normal((*np.atleast_2d(means).shape, 200))
+            members = scoring.answer(means[..., None] + errors[..., None] * noise, np.zeros(noise.shape[1:]))
+            unsure = np.flatnonzero(members.any(axis=1) & ~members.all(axis=1))
+            doubt = "the reference run cannot tell whether arm {} is in the answer. {}"
+            return doubt.format(names[unsure[0]], mend) if len(unsure) else None
+        best = int((sign * means).argmax())
+        close = np.abs(means[best] - means) < 3 * np.hypot(errors, errors[best])
+        close[best] = False
+        if not close.any():
+            return None
+        return (
+            f"the reference run cannot separate arms {names[best]} and {names[close.argmax()]}, so the PFS "
+            f"may be counted against the wrong one. {mend}"
+        )
+
+
+class SimulatedTogether(Simulated):
+    """A replication's calls share a generator with each other, and with no other replication's."""
+
+    _caller: VectorCaller
+
+    def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
+        samples, order = (
+            np.empty((*self.outputs_shape, len(arms))),
+            np.argsort(stream.replications, kind="stable"),
+        )
+        for own in np.split(order, np.flatnonzero(np.diff(stream.replications[order])) + 1):
+            for at in np.split(own, range(size := self._caller.most_at_once, len(own), size)):
+                part = Stream(stream.key, stream.replications[at])
+                samples[..., at] = self._stacked(self._together(part, arms[at], numbers[at], 1))
+        return samples
+
+    def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
+        return batches_in_parts(
+            self, stream, sizes, numbers, self.outputs_shape, max(1, MOST_TOGETHER // len(sizes))
+        )
+
+    def _together(self, stream: Stream, arms: Ints, numbers: Floats, tries: int) -> list[float | list[float]]:
+        seeds = uniforms_at(
+            stream.key ^ tries, stream.replications, arms * (not self.problem.is_paired), numbers
+        )
+        results = self._caller.many(arms, seeds := (seeds * 2**SEED_BITS).astype(np.int64))
+        failed = [at for at, each in enumerate(results) if isinstance(each, str)]
+        if failed and (self._on_failure == "stop" or tries == MOST_SKIPS):
+            raise UserCodeError(self._caller.failure(arms[failed[0]], seeds[failed[0]], results[failed[0]]))
+        setting = self._caller.setting
+        if isinstance(self._on_failure, dict) or not failed:
+            return [read_by(setting, self._on_failure if isinstance(each, str) else each) for each in results]  # type: ignore[arg-type]
+        again = Stream(stream.key, stream.replications[failed]), arms[failed], numbers[failed]
+        others = iter(self._together(*again, tries + 1))
+        return [next(others) if isinstance(each, str) else read_by(setting, each) for each in results]

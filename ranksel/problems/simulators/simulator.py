@@ -1,0 +1,316 @@
+"""The user's own simulator: a Python function or any program, with an arm for each set of parameters."""
+
+import re
+import shutil
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, TypeAlias
+
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SerializationInfo,
+    SerializerFunctionWrapHandler,
+    field_serializer,
+    model_serializer,
+    model_validator,
+)
+from pydantic_core import to_jsonable_python
+
+from ranksel.core.arrays import Floats
+from ranksel.core.errors import InputError, suggest
+from ranksel.core.fields import (
+    BY_CONTENT,
+    ByOutput,
+    Count,
+    CountOrZero,
+    Many,
+    Place,
+    Text,
+    Word,
+    by_output,
+    digest_of,
+)
+from ranksel.core.files import is_a_file
+from ranksel.maths.families import FAMILIES
+from ranksel.problems.base import Families, Mean, Population, Problem, Setting
+from ranksel.problems.simulators.caller import Caller, OnFailure, VectorCaller
+from ranksel.problems.simulators.grid import Grid, Table
+from ranksel.problems.simulators.simulated import Simulated, SimulatedTogether
+from ranksel.user_code.fingerprint import fingerprint
+from ranksel.user_code.function import AnyFunction
+from ranksel.user_code.loading import IS_WITHHELD
+from ranksel.user_code.parameters import Unquoted, as_parameter, map_texts, seems_false, stays_text, texts_in
+from ranksel.user_code.simulators import (
+    PLACEHOLDER,
+    FunctionRunner,
+    ProgramRunner,
+    Runner,
+    TimedRunner,
+    VectorRunner,
+)
+from ranksel.user_code.source import Source
+
+SCRIPTS = (".py", ".r", ".jl", ".sh", ".js")
+
+
+def _checked_pattern(pattern: str) -> str:
+    try:
+        compiled = re.compile(pattern)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise InputError(f"this is not a regular expression: {error}.") from None
+    if compiled.groups > 1 and not compiled.groupindex:
+        raise InputError("put brackets round the number alone, or name each output as in (?P<cost>\\S+).")
+    return pattern
+
+
+def _word_or_number(given: Any) -> str | float:
+    if isinstance(given, str) and given.strip().lower() in ("stop", "skip"):
+        return given.strip().lower()
+    with suppress(TypeError, ValueError):
+        return float(given)
+    raise InputError(f"{given!r:.60} is not allowed. Choose stop, skip or a number.")
+
+
+WordOrNumber: TypeAlias = Annotated[str | float, BeforeValidator(_word_or_number)]
+
+
+class Simulator(Problem):
+    """Your own simulator, for `select`, or for a study whose true means are given or estimated."""
+
+    is_dear = True
+
+    function: AnyFunction | None = None
+    """file.py:name or package.module:name. name(rng, **parameters) gives a number, or a dict of outputs."""
+    command: Many[Text] | None = None
+    """In place of a function: a program and its arguments, with {parameter} and {seed} filled in."""
+    folder: Place = Field(".", validate_default=True)
+    """Where the program runs; by default beside the spec."""
+    files: Many[Place] | None = None
+    """Other files that it reads. A change to one makes results stale, and a cluster's workers get them."""
+    arms: dict[Text, dict[str, Any] | None] | None = None
+    """Each arm's name, and its parameters."""
+    grid: dict[str, Many[Any]] | None = None
+    """In place of arms: each parameter's values, of which every combination is an arm."""
+    where: Many[Text] | None = None
+    """A condition that a point of the grid must meet to be an arm, such as "s < S"."""
+    pattern: Annotated[Text, AfterValidator(_checked_pattern)] | None = None
+    """A regular expression whose group is the number in a program's output. Named groups are outputs."""
+    measure: Word[Literal["time"]] | None = None
+    """With `time`, a call's value is the seconds that it takes, and the goal is by default the least."""
+    vectorized: bool | None = None
+    """Whether the function takes many calls at once: each parameter is an array, and it returns one."""
+    retries: Annotated[CountOrZero, Field(le=100)] | None = None
+    """Further tries of a call that fails, with the same seed; by default none."""
+    on_failure: Annotated[str | float | dict[str, str | float], ByOutput(WordOrNumber)] | None = None
+    """After those: `stop`, by default; `skip`; or a number that stands for the result, or for each output."""
+    family: Families = "normal"
+    """The distribution of a result, or of each named output. Normal arms have unknown variances."""
+    timeout: Annotated[float, Field(gt=0, le=1e6)] | None = None
+    """The seconds that a call may take."""
+    common_random_numbers: bool = False
+    """Give every arm's nth call the same seed, and compare arms in pairs."""
+    means: Annotated[list[float] | dict[str, list[float]], ByOutput(Many[Mean])] | None = None
+    """For `run`: the true means if they are known, or a mapping of outputs to them."""
+    reference: Annotated[Count, Field(ge=2)] = 2000
+    """For `run` without `means`: the calls of each arm that estimate them."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _unquote_old_dumps(cls, given: Any) -> Any:
+        """A resolved.yaml of 0.2.0, known by its defaults and its absolute folder, quotes every number."""
+        is_dump = isinstance(given, dict) and given.keys() >= {"family", "common_random_numbers", "reference"}
+        if is_dump and Path(str(given.get("folder"))).is_absolute():
+            return map_texts(lambda text: Unquoted(text) if stays_text(text) else text, given)
+        return given
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._check_runner()
+        for place, path in enumerate(self.files or []):
+            if not is_a_file(path):
+                raise InputError(f"there is no file {path}. Paths are relative to the spec.", "files", place)
+        if (self.arms is None) == (self.grid is None):
+            raise InputError("give a simulator either `arms` or a `grid`.")
+        for key, needed in (("where", "grid"), ("pattern", "command"), ("vectorized", "function")):
+            if getattr(self, key) and not getattr(self, needed):
+                raise InputError(f"this is for a simulator with a `{needed}`. Remove it.", key)
+        if self.vectorized and self.measure:
+            raise InputError("calls that are made together cannot be timed singly. Remove it.", "vectorized")
+        if self.vectorized and len({frozenset(each or ()) for each in (self.arms or {}).values()}) > 1:
+            raise InputError("for arrays, every arm needs the same parameters.", "arms")
+        arms = len(self.parameters)
+        for means in self.means.values() if isinstance(self.means, dict) else [self.means]:
+            if means and len(means) != arms:
+                raise InputError(f"there are {len(means)} means for {arms} arms.", "means")
+        # A grid's arms all have the same parameters.
+        for name, parameters in (
+            zip(self._own_names(), self.parameters[: 1 if self.grid else None], strict=False)
+            if self.command
+            else []
+        ):
+            if lacking := sorted(self._placeholders - {"seed", *parameters}):
+                hint = suggest(lacking[0], ["seed", *parameters])
+                raise InputError(
+                    f"arm {name} has no parameter '{lacking[0]}'. {hint} For a brace, write two.", "command"
+                )
+        return self
+
+    def _check_runner(self) -> None:
+        if (self.function is None) == (self.command is None):
+            raise InputError("give a simulator either a `function` or a `command`.")
+        if (
+            self.command
+            and len(self.command) == 1
+            and " " in self.command[0]
+            and not is_a_file(self.folder / self.command[0])
+        ):
+            raise InputError(
+                "no shell splits the command, so list its parts, as in [python3, model.py, '{seed}'].",
+                "command",
+            )
+        if IS_WITHHELD.get():  # a run finds out by starting it
+            self._check_program_exists()
+
+    def _check_program_exists(self) -> None:
+        for place, word in enumerate(self.command or []):
+            is_file = (place == 0 or word.lower().endswith(SCRIPTS)) and not PLACEHOLDER.search(word)
+            if is_file and not digest_of(self.folder / word) and not shutil.which(word):
+                raise InputError(f"there is no {word} in {self.folder} or on the PATH.", "command", place)
+
+    @model_serializer(mode="wrap")
+    def _by_content(self, handler: SerializerFunctionWrapHandler, info: SerializationInfo) -> dict[str, Any]:
+        """A program's meaning includes the files that its command names."""
+        options: dict[str, Any] = handler(self)
+        if info.context == BY_CONTENT:
+            options.pop("timeout", None)
+            options.pop("retries", None)
+            options["folder"] = [_content_of(self.folder / each) for each in self.command or []]
+            texts = list(map(stays_text, texts_in(self.grid or self.arms)))
+            if self.function and any(texts):
+                options["texts"] = texts
+        return options
+
+    @field_serializer("arms", "grid", when_used="json")
+    def _as_plain(self, given: Any) -> Any:
+        """From Python, a parameter can be any object."""
+        return to_jsonable_python(given, fallback=fingerprint)
+
+    def cautions(self) -> list[str]:
+        word = next(filter(seems_false, texts_in(self.grid or self.arms)), None)
+        caution = (
+            f"`{word}` reaches {self.function} as text, which Python takes for true. "
+            f"Write `false` for a boolean, or '{word}' in quotes for the text."
+        )
+        unread = (
+            [name for name in self.family if name not in self._asked] if isinstance(self.family, dict) else []
+        )
+        return [caution] * bool(word and self.function) + [
+            f"`family` names '{name}', which the question does not read." for name in unread
+        ]
+
+    @property
+    def output_names(self) -> None:
+        return None
+
+    @property
+    def true_means(self) -> Floats | None:
+        """Of the outputs that are asked about, if the spec gives them."""
+        if not self.means:
+            return None
+        given = self.means if isinstance(self.means, dict) else {self._asked[0]: self.means}
+        if lacking := [name for name in self._asked if name not in given]:
+            raise InputError(
+                f"give those of each output, as in `means: {{{lacking[0]}: [...], ...}}`.", "means"
+            )
+        return np.array([given[name] for name in self._asked] if self._asked[1:] else given[self._asked[0]])
+
+    def travelling_files(self) -> list[Path]:
+        """Besides a function's own. A command's absolute paths are for the workers to have themselves."""
+        words = [word for word in self.command or [] if not Path(word).is_absolute()]
+        named = [self.folder / word for word in words if digest_of(self.folder / word)]
+        helpers = [each for path in named if path.suffix == ".py" for each in Source.read(path).helpers]
+        return [*named, *helpers, *(self.files or [])]
+
+    @cached_property
+    def parameters(self) -> Sequence[dict[str, Any]]:
+        """Each arm's."""
+        if self.grid is None:
+            return [parameters or {} for parameters in (self.arms or {}).values()]
+        typed = self.function.typed(self.grid) if self.function else map_texts(as_parameter, self.grid)
+        return Grid(self.grid, typed, self.where or ())
+
+    def _own_names(self) -> Iterable[str]:
+        return self.parameters.names() if isinstance(self.parameters, Grid) else self.arms or {}
+
+    @property
+    def default_goal(self) -> Literal["max", "min"]:
+        return "min" if self.measure else "max"
+
+    @property
+    def failure_policy(self) -> OnFailure:
+        given = "stop" if self.on_failure is None else self.on_failure
+        if given in ("stop", "skip"):
+            return "stop" if given == "stop" else "skip"
+        numbers = given if isinstance(given, dict) else {self._asked[0]: given}
+        for name, family in by_output(self.family, self._asked, "normal").items():
+            if not isinstance(number := numbers.get(name), float):
+                raise InputError(f"give a number for each output, as in {{{name}: 0, ...}}.", "on_failure")
+            if not FAMILIES[family].can_give(number):
+                raise InputError(f"{number:g} is not a possible {family} value.", "on_failure")
+        return {name: float(numbers[name]) for name in self._asked}
+
+    @property
+    def is_paired(self) -> bool:
+        return self.common_random_numbers
+
+    @property
+    def ignores_parameters(self) -> bool:
+        """Whether arms have parameters and yet all run the same command."""
+        is_fixed = bool(self.command) and self._placeholders <= {"seed"}
+        return is_fixed and any(self.parameters)
+
+    @property
+    def _placeholders(self) -> set[str]:
+        return {found[1] for each in self.command or [] for found in PLACEHOLDER.finditer(each) if found[1]}
+
+    def setting(self) -> Setting:
+        names = list(self._own_names())
+        key, families = "grid" if self.grid else "arms", by_output(self.family, self._asked, "normal")
+        return Setting.joining(
+            {name: self._describe(names, key, FAMILIES[each]) for name, each in families.items()}
+        )
+
+    @property
+    def function_timeout(self) -> float | None:
+        """A program keeps its own. A timed call may follow its warm-up."""
+        return self.timeout * (2 if self.measure else 1) if self.function and self.timeout else None
+
+    def runner(self) -> Runner:
+        if self.function and self.vectorized:
+            return VectorRunner(self.function, self.is_paired)
+        program = ProgramRunner(
+            self.command or [], self.folder.absolute(), self.timeout, self.pattern, not self.measure
+        )
+        runner = FunctionRunner(self.function) if self.function else program
+        return TimedRunner(runner) if self.measure else runner
+
+    def caller(self) -> Caller:
+        parts = self.runner(), self.setting(), self.parameters, self.retries or 0
+        if not (self.function and self.vectorized):
+            return Caller(*parts)
+        if isinstance(self.parameters, Grid):
+            return VectorCaller(*parts, columns=self.parameters.columns)
+        return VectorCaller(*parts, columns=Table(self.function.typed(list(self.parameters))).columns)
+
+    def population(self) -> Population:
+        return (SimulatedTogether if self.vectorized else Simulated)(self)
+
+
+def _content_of(path: Path) -> str | None:
+    digest = digest_of(path)
+    return Source.read(path).digest if digest and path.suffix == ".py" else digest

@@ -1,0 +1,1 @@
+"""Where arms' true means and laws come from, beyond a list of numbers."""

@@ -1,0 +1,1 @@
+"""Advice and races, as people read them."""

@@ -1,0 +1,84 @@
+"""A selection as a race: each arm's mean as its calls came in."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ranksel.decisions.advice import Advice
+from ranksel.decisions.saved.call_log import Saved
+from ranksel.figures.base import COLOURS
+from ranksel.maths.intervals import Z_95
+from ranksel.questions.limits import limits_in
+from ranksel.report.decisions.advice_plot import LOOKS, draw_limit, goal_words, save_figure
+from ranksel.report.decisions.advice_words import in_order, short_labels
+from ranksel.report.tables import plain
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_COLOURED, MOST_DRAWN, MOST_POINTS, MOST_OUTPUTS = 6, 40, 400, 3
+
+
+def draw_race(advice: Advice, calls: Sequence[Saved], outputs: Sequence[str], path: Path) -> None:
+    save_figure(path, lambda sheet: _race(sheet, advice, calls, outputs[:MOST_OUTPUTS]))
+
+
+def _race(sheet: "Figure", advice: Advice, calls: Sequence[Saved], outputs: Sequence[str]) -> dict[str, Any]:
+    shown = [arm for arm in in_order(advice) if arm.n][:MOST_DRAWN]
+    places: dict[str, list[int]] = {arm.name: [] for arm in shown}
+    for place, call in enumerate(calls):
+        places.get(call.arm, []).append(place)
+    labels, legend = short_labels([arm.name for arm in shown]), {}
+    sheet.set_size_inches(8.5, 2.8 + 2.2 * len(outputs))
+    *panels, effort = sheet.subplots(len(outputs) + 1, sharex=True, height_ratios=[2] * len(outputs) + [1.2])
+    late: dict[str, list[float]] = {output: [] for output in outputs}
+    for rank, arm in enumerate(shown):
+        own, is_named = np.array(places[arm.name]), rank < MOST_COLOURED
+        style = {
+            "color": COLOURS[rank] if is_named else "#bbbbbb",
+            "zorder": 3 + is_named + (arm.name in advice.answer),
+            "linewidth": 2.4 if is_named and arm.name in advice.answer else 1.2,
+            "drawstyle": "steps-post",
+        }
+        kept = np.unique(np.geomspace(1, len(own), MOST_POINTS).round().astype(int)) - 1
+        times = np.r_[own[kept] + 1, len(calls)]
+        name = f"{plain(labels[arm.name]).plain} ({LOOKS[arm.verdict][0]})" if is_named else "other arms"
+        (legend[name],) = effort.plot(times, np.r_[kept + 1, len(own)], **style)
+        for axes, output in zip(panels, outputs, strict=True):
+            means, reaches = (
+                each[np.r_[kept, -1]] for each in _running([calls[at].result[output] for at in own])
+            )
+            axes.plot(times, means, **style)
+            late[output] += means[times >= len(calls) / 5].tolist()
+            if is_named:
+                axes.fill_between(
+                    times,
+                    means - reaches,
+                    means + reaches,
+                    step="post",
+                    color=style["color"],
+                    alpha=0.12,
+                    linewidth=0,
+                )
+    for axes, output in zip(panels, outputs, strict=True):
+        levels = [limit for limit in limits_in(list(advice.constraints)) if limit.output == output]
+        # The first few means are wild, and would leave no room for the finish.
+        ends = np.array([*late[output], *(limit.level for limit in levels)])
+        if spread := np.ptp(ends):
+            floor = -0.04 * spread if ends.min() >= 0 else -np.inf
+            axes.set_ylim(max(ends.min() - 0.2 * spread, floor), ends.max() + 0.2 * spread)
+        for limit in levels:
+            legend |= draw_limit(axes, limit, is_across=False)
+        axes.set_ylabel(f"Mean {plain(output).plain} so far\n{goal_words(advice, output)}".strip())
+    panels[0].set_title("Bands are rough 95% intervals for a single look")
+    effort.set(xlabel="Calls made", ylabel="Samples of the arm", xlim=(0, len(calls)), ylim=(0, None))
+    return legend
+
+
+def _running(values: list[float]) -> tuple[Any, Any]:
+    offsets, counts = np.array(values) - values[0], np.arange(1, len(values) + 1)
+    means = offsets.cumsum() / counts
+    variances = np.maximum((offsets**2).cumsum() - counts * means**2, 0) / np.maximum(counts - 1, 1)
+    return values[0] + means, np.where(counts > 2, Z_95 * np.sqrt(variances / counts), np.nan)

@@ -1,0 +1,1 @@
+"""Any format of file, as rows of text."""

@@ -1,0 +1,91 @@
+"""Opening a table: delimited text, JSON, a workbook or Parquet, or an object in Python."""
+
+import re
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from ranksel.core.errors import InputError
+from ranksel.core.text import read_text
+from ranksel.tables.formats.delimited import MOST_BYTES, split_text
+from ranksel.tables.formats.json_records import json_sheet
+from ranksel.tables.formats.workbook import read_workbook
+from ranksel.tables.sheets import Sheet, check_size, headed
+
+# With any comment or fence before it, so that the refusal can say what is wrong.
+JSON_START = re.compile(r"(?:\s*(?://|#|```).*\n){0,9}\s*[\[{]")
+
+
+def open_sheet(path: Path, values: Sequence[str] = ()) -> Sheet:
+    """By its content, whatever its suffix. In JSON, the lists that are named as `values` give the rows."""
+    try:
+        with path.open("rb") as file:
+            start = file.read(4)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {(error.strerror or str(error)).lower()}.") from None
+    if start in (b"\xd0\xcf\x11\xe0", b"\x1f\x8b\x08\x00", b"\x1f\x8b\x08\x08"):
+        raise InputError(f"{path} is an old workbook or a compressed file. Save it as xlsx or CSV.")
+    if start not in (b"PAR1", b"PK\x03\x04"):
+        return _text(path, values)
+    try:
+        return _parquet(path) if start == b"PAR1" else read_workbook(path)
+    except InputError:
+        raise
+    except Exception as error:  # each library has its own for a damaged file
+        raise InputError(f"{path} is damaged, or not a table that ranksel reads: {error}") from None
+
+
+def frame_sheet(data: Any) -> Sheet:
+    """From a pandas or polars DataFrame, or a mapping of names to lists."""
+    if hasattr(data, "iloc"):
+        return _pandas(data.to_frame() if data.ndim == 1 else data)
+    if hasattr(data, "get_columns"):  # polars
+        return headed("the DataFrame", [(column.name, column.to_list()) for column in data.get_columns()])
+    if not isinstance(data, Mapping):
+        raise InputError(
+            f"the data must be a path, a DataFrame or a dict of lists, not {type(data).__name__}."
+        )
+    columns = [(name, [each] if isinstance(each, str | Real) else list(each)) for name, each in data.items()]
+    return headed("the dict", columns)
+
+
+def _pandas(frame: Any) -> Sheet:
+    """An index is kept as labels, unless it is only nameless numbers."""
+    levels = map(frame.index.get_level_values, range(frame.index.nlevels))
+    index = [
+        (level.name, level) for level in levels if level.name is not None or level.dtype.kind not in "iu"
+    ]
+    named = [*index, *((name, frame.iloc[:, at]) for at, name in enumerate(map(str, frame.columns)))]
+    columns = [
+        (name, [None if gone else value for value, gone in zip(each, each.isna(), strict=True)])
+        for name, each in named
+    ]
+    return headed("the DataFrame", columns, index_columns=len(index))
+
+
+def _text(path: Path, values: Sequence[str]) -> Sheet:
+    notes: list[str] = []
+    text = read_text(path, MOST_BYTES, notes)
+    if start := JSON_START.match(text):
+        try:
+            return json_sheet(str(path), text, notes, values)
+        except InputError:
+            raise
+        except (ValueError, TypeError, RecursionError) as error:
+            if re.match(
+                r"[\s\[]*\{", text[start.end() - 1 :][:1000]
+            ):  # else it may be a header such as "[ms],[s]"
+                raise InputError(f"{path} is not valid JSON, or not a table: {error}.") from None
+    return split_text(str(path), text, notes)
+
+
+def _parquet(path: Path) -> Sheet:
+    import pyarrow.parquet as pq
+
+    with path.open("rb") as file:
+        stored = pq.ParquetFile(file)
+        check_size(path, stored.metadata.num_rows * stored.metadata.num_columns)
+        table = stored.read()
+    names = [name for name in table.column_names if not name.startswith("__index_level_")]
+    return headed(str(path), [(name, table[name].to_pylist()) for name in names])
