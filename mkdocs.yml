@@ -31,6 +31,9 @@ plugins:
             show_source: false
             show_bases: false
             show_labels: false
+            show_if_no_docstring: true
+            show_attribute_values: false
+            separate_signature: true
             members_order: source
             filters: ["!^_", "!^model_"]
 
@@ -41,6 +44,7 @@ markdown_extensions:
   - tables
   - toc:
       permalink: true
+      toc_depth: 3
       slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}  # as GitHub does
 
 nav:

@@ -14,6 +14,20 @@ import ranksel
 ROOT = Path(__file__).parents[1]
 # Every page that links out of docs/ is one folder deep.
 OUTSIDE = re.compile(r"\]\(\.\./\.\./([^)#]+)\)")
+# These classes also have members that only ranksel may use, which the site must not offer.
+MEMBERS = {
+    "Arms": "",
+    "Block": "",
+    "Task": "",
+    "Estimator": "estimate",
+    "Policy": "requests, check, is_sure, final_values",
+    "Problem": "true_means, sample",
+    "Selection": "ask, tell, fail, pending, done, result, save, load",
+    "SequentialPolicy": "scores",
+    "StoppingRule": "is_sure, promise",
+}
+# Browsers leave no space around a function's name.
+FUNCTION = re.compile(r"\\(?:log|arcsin|tanh)\b(?!\(|\\left)")
 FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
 
 
@@ -30,7 +44,12 @@ def on_files(files: Files, config: MkDocsConfig) -> None:
 
 def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
     if page.file.src_uri == "reference/python.md":
-        markdown += "\n## Signatures\n" + "".join(f"\n::: ranksel.{name}\n" for name in ranksel.__all__)
+        markdown += "\n## Signatures\n"
+        for name in sorted(ranksel.__all__, key=lambda name: name[0].isupper()):
+            markdown += f"\n::: ranksel.{name}\n"
+            if name in MEMBERS:
+                shown = f"[{MEMBERS[name]}]"
+                markdown += f"    options: {{members: {shown}, inherited_members: {shown}}}\n"
     return OUTSIDE.sub(r"](../files/\1.md)", markdown)
 
 
@@ -38,6 +57,7 @@ def on_page_content(content: str, **_: object) -> str:
     """Turn TeX into MathML, which browsers draw with no script."""
 
     def render(found: re.Match[str]) -> str:
-        return convert(html.unescape(found[2]), display="block" if found[1] == "div" else "inline")
+        tex = FUNCTION.sub(r"\\,\g<0>\\,", html.unescape(found[2]))
+        return convert(tex, display="block" if found[1] == "div" else "inline")
 
     return FORMULA.sub(render, content)
