@@ -134,7 +134,7 @@ def test_a_file_for_each_output_reads_as_the_columns_of_one(ranksel):
     options = "--value cost --goal min --paired --subject-to 'wait <= 4.1' --format csv"
     wide = ranksel(f"advise cost=costs.csv wait=waits.csv {options} --plot a.svg").stdout
     assert wide == ranksel(f"advise runs.csv --arm design {options}").stdout
-    assert all(text in Path("a.svg").read_text() for text in ("wait ≤ 4.1", "Mean cost, lower is better"))
+    assert all(text in Path("a.svg").read_text() for text in ("wait ≤ 4.1", "Mean cost", "(lower is better)"))
     assert "the front" in (
         ranksel("advise costs.csv waits.csv --pareto costs:min --pareto waits:min --plot b.svg")
         and Path("b.svg").read_text()

@@ -88,6 +88,7 @@ def test_a_killed_run_leaves_no_temporary_folder(start, tmp_path, monkeypatch, i
     children = process.children(recursive=True)
     (os.killpg if is_whole_group else os.kill)(process.pid, signal.SIGKILL)
     wait_until(lambda: all(map(is_gone, [process, *children])))
+    process.wait()  # its last thread holds the lock a little longer than its first lives
     if is_whole_group:  # no one is left to tidy, until the next run
         with scratch_folder():
             pass
