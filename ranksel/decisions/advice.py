@@ -12,14 +12,17 @@ Verdict: TypeAlias = Literal["in", "out", "open"]
 
 @dataclass(frozen=True)
 class ArmAdvice:
+    """What is known of one arm."""
+
     name: str
     n: int
+    """Its samples so far."""
     mean: float | None
     low: float | None
     """With `high`, a 95% interval for the mean at this one look; None until the arm has varied."""
     high: float | None
     p_best: float | None
-    """The chance that it is in the answer, under flat priors; None if each arm has only one number."""
+    """The chance that it is in the answer, under Jeffreys's priors; None if each arm has only one number."""
     next: int
     """Its share of the next samples."""
     verdict: Verdict = "open"
@@ -37,16 +40,21 @@ class ArmAdvice:
 
 @dataclass(frozen=True)
 class Advice:
+    """Which arms lead, whether that is sure, and what to sample next."""
+
     best: str | None
     """The first arm of the answer by its first goal, or None if no arm looks feasible."""
     stop: bool
     """Whether the answer is sure. This stays valid however often it is looked at."""
     samples: int
+    """The samples that the advice rests on."""
     contenders: tuple[str, ...]
     """The arms not yet ruled out."""
     arms: tuple[ArmAdvice, ...]
     family: str
+    """The distribution that the samples are taken to have."""
     notes: tuple[str, ...]
+    """What was left out, and signs that the assumptions fail."""
     promise: str = ""
     """What `stop` guarantees, and on what assumptions."""
     goal: str = "max"

@@ -20,6 +20,7 @@ ONE_NUMBER = (
     "Each arm has one number, which says nothing of its noise. If these are means, give --sd or --se, with "
     "--count. If they are totals, give --trials. Else take more samples."
 )
+NO_SECOND_LOOK = " If you go on sampling, leave out --once from now on."
 ONE_LOOK = "If the experiment is over and this is your only look at it, --once settles it"
 
 
@@ -48,7 +49,8 @@ def table_advice(
         if at in limited or not aim.is_paired:  # else it is the differences that must fit
             notes += misfit_notes(read[each.output], each.family, leading)
     if is_last_look:
-        advice = replace(advice, needed=0 if advice.stop else None)
+        promise = advice.promise + NO_SECOND_LOOK * (not advice.stop)
+        advice = replace(advice, needed=0 if advice.stop else None, promise=promise)
     elif not advice.stop and not notes[len(advice.notes) :] and Adviser(block, aim, Once()).is_sure:
         notes.append(ONE_LOOK + (": the leader wins." if advice.question == "best" and advice.best else "."))
     if seen.trials is None and block.tally.counts.max() < 2:

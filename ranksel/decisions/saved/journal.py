@@ -56,9 +56,9 @@ class Journal:
         self.has_gaps = not self._starts_afresh and bool((origin or {}).get("asynchronous"))
         if self.calls and if_changed == "refuse" and has_changed:
             raise InputError(
-                f"{self.path} holds {len(self.calls):,} observations, but the simulator, its arms or the "
-                "seed has changed. Use --keep if they still hold, as after mending a crash; --force to set "
-                "them aside and start afresh; or another --out."
+                f"{self.path} holds {len(self.calls):,} observations, but the simulator, its options, its "
+                "arms or the seed has changed. Use --keep if they still hold, as after mending a crash; "
+                "--force to set them aside and start afresh; or another --out."
             )
 
     @property

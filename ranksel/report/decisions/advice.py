@@ -176,5 +176,9 @@ def _outlook(
     if plans:
         wanted = sorted((arm for arm in ranked if arm.next), key=lambda arm: -arm.next)
         shares = some([f'{arm.next:,} of "{labels[arm.name]}"' for arm in wanted])
-        lines.append(f"Take the next {sum(arm.next for arm in wanted):,} samples as {shares}.")
+        lines.append(
+            f"Take the next {sum(arm.next for arm in wanted):,} samples as {shares}."
+            if wanted[1:]
+            else f'Take the next {wanted[0].next:,} samples of "{labels[wanted[0].name]}".'
+        )
     return lines
