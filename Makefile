@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS ?= against_peers against_solvers step_cost whole_runs glm_table1 structure drift_and_kriging decisions busy_jobs many_arms first_commands
+GALLERY ?= ddoa glm kriging lasso partition rates spectral temporal utility
 
 # Installs leave bytecode to be written on first use. Without it, every process compiles each library anew.
 unexport PYTHONDONTWRITEBYTECODE
@@ -42,7 +43,7 @@ reference: results/regress
 	$(BIN)/python experiments/keep_reference.py results/regress results/reference
 
 gallery: .venv/.test
-	$(BIN)/ranksel sweep --format csv > /dev/null
+	$(BIN)/ranksel sweep $(addprefix experiments/,$(GALLERY)) --format csv > /dev/null
 	$(BIN)/ranksel report --format csv > /dev/null
 	$(BIN)/python experiments/keep_gallery.py results docs/gallery
 
