@@ -18,6 +18,8 @@ from ranksel.report.tables import plain
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# In characters.
+LEGEND_WIDTH = 108
 MOST_PLOTTED, MOST_LABELLED, MOST_BARRED = 30, 14, 60
 # Each verdict's name in a legend, colour and marker.
 LOOKS = {
@@ -55,9 +57,7 @@ def _rendered(suffix: str, draw: Callable[["Figure"], dict[str, Any]]) -> bytes:
                 list(legend.values()),
                 list(legend),
                 loc="outside lower center",
-                ncols=min(
-                    len(legend), 4 if (longest := max(map(len, legend))) < 22 else 3 if longest < 28 else 2
-                ),
+                ncols=min(len(legend), 4, max(1, LEGEND_WIDTH // (max(map(len, legend)) + 6))),
             )
         sheet.savefig(content := io.BytesIO(), format=suffix, dpi=150)
     return content.getvalue()
