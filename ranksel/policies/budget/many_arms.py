@@ -59,7 +59,7 @@ class ManyArms(SurePolicy):
         if not isinstance(block.task.estimation, SampleMeans):
             return Estimates(values, width)
         is_noisy = has_varied(block.tally.means, block.variances).any(axis=0)
-        errors = np.sqrt(self._variances(block) / block.tally.counts)
+        errors = np.sqrt(self._variances(block) / np.maximum(block.counts, 1))
         return Estimates(values - CAUTION * errors * is_noisy, width)
 
     def _quotas(self, block: Block, total: int) -> Floats:
