@@ -159,6 +159,7 @@ def _make_importable(source: Source) -> None:
     """Its helpers as they are now, and not an earlier version's or another folder's of the same name."""
     folder = source.path.parent
     for name in {path.relative_to(folder).parts[0].removesuffix(".py") for path in source.helpers}:
+        _unshadow(folder, name)
         earlier, _IMPORTERS[name] = _IMPORTERS.get(name), source
         if earlier is None:
             continue
@@ -170,3 +171,12 @@ def _make_importable(source: Source) -> None:
         _FOLDERS[:] = dict.fromkeys([str(folder), *_FOLDERS])
         sys.path[:] = [each for each in sys.path if each not in _FOLDERS] + _FOLDERS
     invalidate_caches()
+
+
+def _unshadow(folder: Path, name: str) -> None:
+    """A package with no __init__.py loses to a module of its name anywhere on the path."""
+    if (folder / name).is_dir() and not (folder / name / "__init__.py").exists():
+        for other in [each for each in _FOLDERS if each != str(folder) and each in sys.path]:
+            if Path(other, f"{name}.py").exists() or Path(other, name, "__init__.py").exists():
+                _FOLDERS.remove(other)
+                sys.path.remove(other)

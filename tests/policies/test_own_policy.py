@@ -99,3 +99,17 @@ def test_a_policy_cannot_change_what_it_is_shown(ranksel):
     assert "A.scores failed at line 3 of mine.py" in ranksel("run a.yaml", status=1).stderr
     with pytest.raises(ValueError, match="read-only"):
         package.run("a.yaml")
+
+
+def test_another_studys_file_does_not_hide_a_package_of_the_same_name(tmp_path):
+    scores = " def scores(self, arms): return SIGN * arms.counts"
+    files = {
+        "one/shadow.py": "SIGN = 1\n" + HEAD + scores,
+        "two/shadow/inner.py": "SIGN = -1",
+        "two/mine.py": "from shadow.inner import SIGN\n" + HEAD + scores,
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert outcomes_of(FIVE, f"{tmp_path}/one/shadow.py:A", 100, 1).counts.max() == 60
+    assert outcomes_of(FIVE, f"{tmp_path}/two/mine.py:A", 100, 1).counts.max() == 20
