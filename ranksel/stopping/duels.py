@@ -12,13 +12,15 @@ import numpy as np
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import inlined, kernel
 from ranksel.maths.families import BERNOULLI, NORMAL, divergence, variance_function
-from ranksel.stopping.evidence import STUDENT, Summary, log_evidence
+from ranksel.stopping.evidence import STUDENT, Summary, least_log_evidence, log_evidence
 from ranksel.stopping.thresholds import Floor
 
 # About what a mixture gives up against the likelihood ratio, and less than it ever does in a duel.
 USUAL_PENALTY, LEAST_PENALTY = 1.4, 0.5
 # The search gives up on a stretch of levels that is narrower than this share of them all.
 FINEST = 1 / 1024
+# More than the loser's floor can take from its evidence.
+ROOM = 0.11
 # In a product the corner is rounded, and the weakest level is where the evidence is about this much short.
 SOFTNESS = 1.2
 # Those of the arm with the higher mean, and of the other.
@@ -70,6 +72,10 @@ def hold_duels(
                     level = min(level, corner) if is_high_credited else max(level, corner - margin)
                     first, last = _levels(kind, high, low, margin)
                     level = min(max(level, first), last)
+                    loser, at, side = (low, level + margin, -1.0) if is_high_credited else (high, level, 1.0)
+                    if least_log_evidence(kind, chances, loser, at, side) + credit > threshold + ROOM:
+                        progress[pair, r] = 1.0
+                        continue
                 evidence = _floored(kind, chances, low, level + margin, -1.0, floors[1])
                 if evidence + floors[0].least < threshold:  # else the other arm can only add to it
                     evidence += _floored(kind, chances, high, level, 1.0, floors[0])

@@ -58,6 +58,16 @@ def log_evidence(kind: int, chances: Floats, arm: Summary, level: float, side: f
 
 
 @inlined
+def least_log_evidence(kind: int, chances: Floats, arm: Summary, level: float, side: float) -> float:
+    """One term of that sum, which is quicker and often enough."""
+    effect = _effect(kind, arm, level, side)
+    if not effect > EFFECTS[-1]:
+        return -math.inf
+    k = min(int(max(math.log(LARGEST_EFFECT / effect) / math.log(STEP) + 1.0, 0.0)), len(EFFECTS) - 1)
+    return _log_ratio(kind, arm, level, side * EFFECTS[k]) + math.log(chances[k])
+
+
+@inlined
 def _effect(kind: int, arm: Summary, level: float, side: float) -> float:
     """About the τ that fits best, or 0 if there are too few samples for any evidence."""
     count, mean, variance = arm

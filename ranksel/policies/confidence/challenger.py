@@ -16,7 +16,8 @@ from ranksel.stopping.seen import Seen
 
 # Beyond this many times the samples so far, there is no telling how many a stop needs.
 HORIZON = 1000
-GROWTH_AMONG_MANY = 0.02
+# Among very many, each arm gets so few samples that the looks would else be most of the cost.
+GROWTH_AMONG_MANY, GROWTH_AMONG_VERY_MANY, VERY_MANY_ARMS = 0.02, 0.03, 5000
 
 
 class Challenger(SurePolicy):
@@ -31,6 +32,8 @@ class Challenger(SurePolicy):
         return True
 
     def step_growth(self, task: Task) -> float:
+        if task.arms > VERY_MANY_ARMS:
+            return GROWTH_AMONG_VERY_MANY
         return GROWTH_AMONG_MANY if has_many_arms(task) else GROWTH
 
     def plan_batch(self, arms: Arms, samples: int) -> Ints:
