@@ -17,7 +17,7 @@ from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import CountOrZero, Many
-from ranksel.core.jit import kernel
+from ranksel.core.jit import inlined, kernel
 from ranksel.estimators.base import Estimates
 from ranksel.maths.normal_loss import log_expected_excess
 from ranksel.policies.base import Policy
@@ -25,7 +25,7 @@ from ranksel.policies.sequential import SequentialPolicy
 from ranksel.problems.base import Mean
 from ranksel.problems.features import Numbers, as_matrix
 
-# Each step solves for the posterior.
+# Each step works the posterior out anew.
 MOST_ARMS = 500
 Positive = Annotated[float, Field(gt=0, le=1e20)]
 
@@ -79,9 +79,7 @@ class CorrelatedKg(SequentialPolicy):
         return max(1, min(1024, 2**18 // task.arms**2))
 
     def scores(self, arms: Arms) -> Floats:
-        means, covariances = self._posterior(arms)
-        spreads = np.sqrt(arms.variances.T + np.maximum(covariances.diagonal(axis1=1, axis2=2), 0))
-        return _log_gradients(means, covariances / spreads[:, :, None]).T
+        return _log_gradients(*self._posterior(arms), arms.variances)
 
     def final_values(self, block: Block) -> Estimates:
         means = self._posterior(self.view_of(block))[0].T
@@ -96,44 +94,83 @@ class CorrelatedKg(SequentialPolicy):
         return np.asarray(self.prior_sd**2 * np.exp(-0.5 * ((scaled[:, None] - scaled) ** 2).sum(axis=2)))
 
     def _posterior(self, arms: Arms) -> tuple[Floats, Floats]:
-        """By replication first. With W² the precisions of the sample means, the gain is ΣW (I + WΣW)⁻¹."""
-        prior, centres = self._prior_covariance(arms.task), arms.task.sign * np.array(self.prior_mean)
-        roots = np.sqrt(np.minimum(arms.counts / arms.variances, 1e10 / (prior.max() or 1))).T[:, :, None]
-        loads = roots * prior
-        gains = np.linalg.solve(np.eye(len(prior)) + loads * roots.transpose(0, 2, 1), loads).transpose(
-            0, 2, 1
-        )
-        return centres + (gains @ (roots * (arms.means.T - centres)[:, :, None]))[
-            ..., 0
-        ], prior - gains @ loads
+        """Its means and covariances, by replication first."""
+        prior, size = self._prior_covariance(arms.task), arms.shape[1]
+        means = np.full((size, len(prior)), arms.task.sign * np.array(self.prior_mean), np.float64)
+        covariances = np.tile(prior, (size, 1, 1))
+        precisions = np.minimum(arms.counts / arms.variances, 1e10 / (prior.max() or 1))
+        _condition(means, covariances, arms.means, precisions)
+        return means, covariances
 
 
 @kernel
-def _log_gradients(means: Floats, moves: Floats) -> Floats:
-    """Their Algorithms 1 and 2: log Σ (b_next - b) f(-|c|) over the corners c, but for a constant."""
+def _condition(means: Floats, covariances: Floats, observed: Floats, precisions: Floats) -> None:
+    """Update the belief in place by each arm's sample mean in turn, as if that were one precise sample."""
     size, arms = means.shape
-    found, lines, corners = np.full((size, arms), -np.inf), np.empty(arms, np.int64), np.empty(arms)
+    column = np.empty(arms)
     for r in range(size):
-        a = means[r]
         for x in range(arms):
-            b, top = moves[r, x], -1
-            for i in np.argsort(b):
-                corner = -math.inf
-                while top >= 0:
-                    last = lines[top]
-                    is_parallel = b[i] == b[last]
-                    corner = (
-                        (math.inf if a[i] <= a[last] else -math.inf)
-                        if is_parallel
-                        else (a[last] - a[i]) / (b[i] - b[last])
-                    )
-                    if corner > corners[top]:
-                        break
-                    top -= 1
-                if corner < math.inf:
-                    top += 1
-                    lines[top], corners[top] = i, corner if top else -math.inf
-            for k in range(1, top + 1):
-                rise = b[lines[k]] - b[lines[k - 1]]
-                found[r, x] = np.logaddexp(found[r, x], log_expected_excess(abs(corners[k]) * rise, rise))
+            precision = precisions[x, r]
+            root = math.sqrt(precision / (1.0 + precision * max(covariances[r, x, x], 0.0)))
+            surprise = root * (observed[x, r] - means[r, x])
+            for i in range(arms):
+                column[i] = root * covariances[r, x, i]
+            for i in range(arms):
+                load = column[i]
+                if load != 0.0:
+                    means[r, i] += load * surprise
+                    for j in range(arms):
+                        covariances[r, i, j] -= load * column[j]
+
+
+@kernel
+def _log_gradients(means: Floats, covariances: Floats, variances: Floats) -> Floats:
+    """Their Algorithm 2: log Σ (b_next - b) f(-|c|) over the corners c, but for a constant."""
+    size, arms = means.shape
+    found, a, b, corners = np.empty((arms, size)), np.empty(arms), np.empty(arms), np.empty(arms)
+    for r in range(size):
+        for x in range(arms):
+            spread = math.sqrt(variances[x, r] + max(covariances[r, x, x], 0.0))
+            for i in range(arms):
+                a[i], b[i] = means[r, i], covariances[r, x, i] / spread
+            largest, total = -math.inf, 0.0
+            for k in range(1, _keep_envelope(a, b, corners)):
+                term = log_expected_excess(a[k] - a[k - 1], b[k] - b[k - 1])
+                scale = math.exp(-abs(term - largest)) if term > -math.inf else 0.0
+                largest, total = (term, total * scale + 1.0) if term > largest else (largest, total + scale)
+            found[x, r] = largest + math.log(total)
     return found
+
+
+@kernel
+def _keep_envelope(a: Floats, b: Floats, corners: Floats) -> int:
+    """Their Algorithm 1. Puts the lines a + bz that are ever on top first, by slope, and counts them."""
+    _sort_by(b, a)
+    top = -1
+    for i in range(len(a)):
+        corner = -math.inf
+        while top >= 0:
+            if b[i] == b[top]:
+                corner = math.inf if a[i] <= a[top] else -math.inf
+            else:
+                corner = (a[top] - a[i]) / (b[i] - b[top])
+            if corner > corners[top]:
+                break
+            top -= 1
+        if corner < math.inf:
+            top += 1
+            a[top], b[top], corners[top] = a[i], b[i], corner if top else -math.inf
+    return top + 1
+
+
+@inlined
+def _sort_by(keys: Floats, values: Floats) -> None:
+    """Shell's sort, in place. On a few arms `argsort` would spend most of its time allocating."""
+    gap = len(keys)
+    while gap > 1:
+        gap = gap // 3 if gap > 8 else 1
+        for i in range(gap, len(keys)):
+            key, value, j = keys[i], values[i], i
+            while j >= gap and keys[j - gap] > key:
+                keys[j], values[j], j = keys[j - gap], values[j - gap], j - gap
+            keys[j], values[j] = key, value
