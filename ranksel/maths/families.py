@@ -142,6 +142,8 @@ def clipped_means(family: int, means: Floats, margin: float) -> Floats:
 
 def unit_variances(family: int, means: Floats) -> Floats:
     """Each mean's variance at unit dispersion."""
+    if family == NORMAL:
+        return np.ones(means.shape)
     return _unit_variances(family, np.ravel(means)).reshape(means.shape)
 
 

@@ -50,17 +50,26 @@ class FamilyLaws:
         return self.dispersions * unit_variances(self.family.code, self.means)
 
     def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
-        shift = origin if self.family.code == NORMAL else 0.0  # keeps the digits of means far from 0
-        rates, slopes = rate_functions(self.family.code, origin - shift + offsets, self.means[arms] - shift)
+        if self.family.code == NORMAL:
+            slopes = offsets - (self.means[arms] - origin)  # keeps the digits of means far from 0
+            rates = 0.5 * slopes**2
+        else:
+            rates, slopes = rate_functions(self.family.code, origin + offsets, self.means[arms])
         return rates / self.dispersions[arms], slopes / self.dispersions[arms]
 
     def meeting(self, best: int, rivals: Ints, weights: Floats, level: float) -> Floats:
         """What `IndependentRates._meeting` finds, without its 48 rounds of Python."""
-        origin = self.means[best]
-        shift = origin if self.family.code == NORMAL else 0.0
-        arms = np.concatenate([rivals, np.full_like(rivals, best)])
-        means, gaps = self.means[arms] - shift, self.means[rivals] - origin
-        return _bisect_family(self.family.code, means, self.dispersions[arms], gaps, weights[arms], level)
+        gaps = self.means[rivals] - self.means[best]
+        if self.family.code != NORMAL:
+            arms = np.concatenate([rivals, np.full_like(rivals, best)])
+            means, dispersions = self.means[arms], self.dispersions[arms]
+            return _bisect_family(self.family.code, means, dispersions, gaps, weights[arms], level)
+        if math.isnan(level):  # each arm moves in proportion to the variance of its mean
+            pull, push = weights[best] / self.dispersions[best], weights[rivals] / self.dispersions[rivals]
+            shares = push / (pull + push)
+        else:
+            shares = 2 * level * self.dispersions[best] / gaps**2
+        return np.clip(np.nan_to_num(shares), 0.0, 1 - 0.5**HALVINGS)
 
 
 @kernel
