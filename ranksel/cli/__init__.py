@@ -66,7 +66,7 @@ def main() -> None:
     # The matrices are small and the cores are for workers, so BLAS's own threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects that last, which the collector would go through again and again, and at exit.
-    gc.set_threshold(20_000)
+    gc.set_threshold(20_000, 100)
     atexit.register(gc.freeze)
     if hasattr(sys.stdout, "reconfigure"):
         # A file or a pipe would get the locale's code page, which on Windows cannot spell most names.

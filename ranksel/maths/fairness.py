@@ -22,12 +22,19 @@ def tied_for_top(values: Floats) -> Bools:
     return values >= top - ROUNDING * abs(top)
 
 
-@kernel
 def fair_argmax(scores: Floats, key: int, replications: Ints, number: int) -> Ints:
     """The arm with the highest score in each replication, drawn fairly among equals. NaN never wins."""
+    highest, winners = np.empty(scores.shape[1]), np.empty(scores.shape[1], np.int64)
+    if _find_winners(scores, highest, winners):
+        _draw_among_equals(scores, highest, winners, key, replications, number)
+    return winners
+
+
+@kernel
+def _find_winners(scores: Floats, highest: Floats, winners: Ints) -> bool:
+    """Gives whether any replication lacks a single winner."""
     arms, size = scores.shape
     # One sum holds both how many arms reach the top and, if that is one, which.
-    highest, winners = np.empty(size), np.empty(size, np.int64)
     for first in range(0, arms, GROUP):
         for r in range(size):
             top = before = highest[r] if first else -np.inf
@@ -43,7 +50,15 @@ def fair_argmax(scores: Floats, key: int, replications: Ints, number: int) -> In
     for r in range(size):
         winners[r] -= ONE_WINNER
         tied |= winners[r] & -ONE_WINNER
-    for r in range(size if tied else 0):
+    return tied != 0
+
+
+@kernel
+def _draw_among_equals(
+    scores: Floats, highest: Floats, winners: Ints, key: int, replications: Ints, number: int
+) -> None:
+    arms, size = scores.shape
+    for r in range(size):
         if not 0 <= winners[r] < ONE_WINNER:
             equals = winners[r] // ONE_WINNER + 1
             skip = int(uniform(key, replications[r], 0, number) * (equals or arms))
@@ -52,7 +67,6 @@ def fair_argmax(scores: Floats, key: int, replications: Ints, number: int) -> In
                 if skip < 0:
                     winners[r] = arm
                     break
-    return winners
 
 
 @kernel

@@ -6,10 +6,10 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import kernel
-from ranksel.core.streams import uniform, uniforms_at
-from ranksel.maths.elementary import log, normal_quantile, to_normal
+from ranksel.core.streams import uniforms_at
+from ranksel.maths.elementary import log, to_normal
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, POISSON
-from ranksel.maths.variates import binomial, gamma, poisson
+from ranksel.maths.variates import binomial, gamma, normal_and_uniform, poisson
 
 
 def draw_samples(
@@ -92,12 +92,11 @@ def _normal_batches(
 ) -> None:
     for arm in range(len(sizes)):
         for r in range(len(replications)):
-            size, number = float(sizes[arm, r]), int(numbers[arm, r])
+            size, address = float(sizes[arm, r]), (key, replications[r], arm, int(numbers[arm, r]))
             if size > 0:
-                z = normal_quantile(uniform(key, replications[r], arm, number))
+                z = normal_and_uniform(address, 0)[0]
                 batch_means[arm, r] = means[arm] + sds[arm] * z / math.sqrt(size)
             if size > 1:
-                address = (key, replications[r], arm, number)
                 squares[arm, r] = 2.0 * sds[arm] ** 2 * gamma(0.5 * (size - 1.0), address)
 
 

@@ -22,6 +22,12 @@ def _uniforms(address: Address, attempt: int) -> tuple[float, float]:
 
 
 @kernel
+def normal_and_uniform(address: Address, attempt: int) -> tuple[float, float]:
+    u, v = uniform_pair(address[0], address[1], address[2], address[3], attempt)
+    return normal_quantile(u), v
+
+
+@kernel
 def _log_poisson(k: float, mean: float) -> float:
     """The log of a Poisson probability. Stirling's series avoids subtracting huge log-factorials."""
     if k < 16.0:
@@ -103,14 +109,13 @@ def poisson(mean: float, address: Address) -> float:
 def gamma(shape: float, address: Address) -> float:
     """Marsaglia and Tsang (2000), for a shape of 1/2, or of 1 and above. Attempt 0 is left to the caller."""
     if shape == 0.5:
-        return 0.5 * normal_quantile(_uniforms(address, 1)[0]) ** 2
+        return 0.5 * normal_and_uniform(address, 1)[0] ** 2
     d = shape - 1 / 3
     c = 1.0 / math.sqrt(9.0 * d)
     attempt = 0
     while True:
         attempt += 1
-        u, v = _uniforms(address, attempt)
-        z = normal_quantile(u)
+        z, v = normal_and_uniform(address, attempt)
         if c * z <= -1.0:
             continue
         excess = c * z * (3.0 + c * z * (3.0 + c * z))  # (1 + cz)³ - 1

@@ -6,7 +6,6 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import kernel
-from ranksel.core.tally import at_arms
 
 
 @kernel
@@ -18,8 +17,11 @@ def ocba_targets(
     Less the counts so far, these are the shortfalls, without another pass over the arrays.
     """
     arms, size = means.shape
-    targets, sums, squares = np.empty((arms, size)), np.zeros(size), np.zeros(size)
-    best_means, best_variances = at_arms(means, leaders), at_arms(variances, leaders)
+    targets, sums, squares = np.empty((arms, size)), np.empty(size), np.empty(size)
+    best_means, best_variances = np.empty(size), np.empty(size)
+    for r in range(size):
+        leader = np.uint64(leaders[r]), r
+        best_means[r], best_variances[r], sums[r], squares[r] = means[leader], variances[leader], 0.0, 0.0
     for arm in range(arms):
         for r in range(size):
             variance = variances[arm, r]

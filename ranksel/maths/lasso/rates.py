@@ -48,9 +48,8 @@ class Instance:
         walls = len(self.columns) if self._masks.shape[1] == 1 else 30
         arms, directions = len(shares), self._directions(shares)
         cells = int(most_work / (4 * walls * arms * directions.shape[1])) + 1
-        low, high, *where = nearest_error(
-            self.columns, self._masks, shares, self.means, self.sds, directions, self.best, penalty, cells
-        )
+        arrays = self.columns, self._masks, shares, self.means, self.sds, directions
+        low, high, *where = nearest_error(*arrays, self.best, float(penalty), cells)
         return Error(low, low == high, *where)
 
     def climb(self, start: Floats, penalty: float, steps: int, most_work: float = MOST_WORK) -> Floats:

@@ -47,7 +47,9 @@ class Equal(Policy):
 
     def requests(self, block: Block) -> Requests:
         arms, budget = block.task.setting.arms, block.task.budget
-        yield block.split(np.full(arms, budget / arms), budget)
+        yield (
+            block.split(np.full(arms, budget / arms), budget) if budget % arms else block.each(budget // arms)
+        )
 
 
 class InTurn(SurePolicy):
