@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -77,9 +78,17 @@ def _make_callable_from_kernels(kernel: Any) -> None:
     from numba.extending import overload
 
     function, options = SOURCES[kernel]
-    overload(kernel, jit_options=OPTIONS | options | {"no_cpython_wrapper": True}, strict=False)(
-        lambda *_, **__: function
-    )
+    overload(kernel, jit_options=_options_for_linking() | options, strict=False)(lambda *_, **__: function)
+
+
+@cache
+def _options_for_linking() -> dict[str, Any]:
+    options: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True}
+    with suppress(Exception):
+        from ranksel.core.linking import ForLinking
+
+        options["pipeline_class"] = ForLinking
+    return options
 
 
 @cache

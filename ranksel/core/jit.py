@@ -21,7 +21,8 @@ _COMPILED: dict[Any, Any] = {}
 
 def kernel(function: Function) -> Function:
     """Division by zero follows NumPy."""
-    return _as_kernel(function, fastmath={"contract"})
+    # An option left unset would be taken from whichever caller was compiled first.
+    return _as_kernel(function, fastmath={"contract"}, forceinline=False)
 
 
 def inlined(function: Function) -> Function:

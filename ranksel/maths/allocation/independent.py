@@ -69,7 +69,7 @@ class FamilyLaws:
             shares = push / (pull + push)
         else:
             shares = 2 * level * self.dispersions[best] / gaps**2
-        return np.clip(np.nan_to_num(shares), 0.0, 1 - 0.5**HALVINGS)
+        return np.asarray(np.nan_to_num(shares).clip(0.0, 1 - 0.5**HALVINGS))
 
 
 @kernel
