@@ -1,7 +1,7 @@
 """What any policy, stopping rule, estimator or problem should do, as small seeded studies."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,8 @@ from ranksel.studies.trial import Trial
 
 # The budget is a prime, which no number of arms or batch divides.
 BUDGET, DELTA, CAP, REPLICATIONS = 211, 0.1, 20_000, 400
+# Where two runs are only compared, the few slowest replications would take most of the time and add little.
+CAP_TO_COMPARE = 2_000
 # A difference of so many standard errors is no chance.
 ERRORS = 4.5
 FEATURES = [[1.0, 0.0], [1.0, 0.5], [1.0, 1.0], [1.0, 1.5]]
@@ -43,6 +45,10 @@ class Study:
         problem: dict[str, Any] = {"type": self.family, "means": means[order], "features": FEATURES[order]}
         problem |= {"sds": sd} if self.family == "normal" else {}
         return jobs_of(point_of({"problem": problem, **self.keys, **keys}))[0].trial()
+
+    @property
+    def shortened(self) -> "Study":
+        return replace(self, keys=self.keys | {"max_samples": CAP_TO_COMPARE}) if self.is_until_sure else self
 
     def run(self, means: list[float], order: slice = slice(None), sd: float = 0.5, **keys: Any) -> Outcomes:
         return _outcomes(self.trial(means, order, sd, **keys), range(REPLICATIONS))
@@ -77,7 +83,7 @@ ON_A_BUDGET, UNTIL_SURE = {"budgets": [BUDGET]}, {"deltas": [DELTA], "indifferen
 
 
 def gives_the_same_alone_as_in_a_block(study: Study) -> None:
-    trial = study.trial(SPREAD)
+    trial = study.shortened.trial(SPREAD)
     together = _profile(_outcomes(trial, range(100, 132)))
     for place in (0, 17, 31):
         if not np.array_equal(
@@ -90,6 +96,7 @@ def gives_the_same_alone_as_in_a_block(study: Study) -> None:
 
 
 def favours_no_arm_for_its_place(study: Study) -> None:
+    study = study.shortened
     for means in (SPREAD, TIED):
         forwards, backwards = study.run(means, seed=1), study.run(means, slice(None, None, -1), seed=2)
         mirrored = _profile(backwards).reshape(REPLICATIONS, 2, -1)[..., ::-1].reshape(REPLICATIONS, -1)
@@ -101,6 +108,7 @@ def favours_no_arm_for_its_place(study: Study) -> None:
 
 
 def treats_both_goals_alike(study: Study) -> None:
+    study = study.shortened
     if study.keys["question"] != QUESTIONS[-1] and study.family == "normal":
         highest, lowest = study.run(SPREAD, seed=1), study.run([-mean for mean in SPREAD], goal="min", seed=2)
         _require_alike(
