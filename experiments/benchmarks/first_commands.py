@@ -6,10 +6,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 from timing import FIVE, saved, table
 
+PAIRS = 7
 CONFIGS = Path(__file__).parents[2] / "configs"
 COMMANDS = {
     "`advise` on `configs/pages.csv`": [
@@ -30,6 +34,7 @@ COMMANDS = {
         "--force",
     ],
     "`run` on the starter spec": ["run", "experiment.yaml", "--force"],
+    "`run configs/glm_bernoulli.yaml`": ["run", CONFIGS / "glm_bernoulli.yaml", "--force"],
 }
 
 
@@ -42,18 +47,30 @@ def seconds_of(arguments: list[object], folder: str, **environment: str) -> tupl
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, time.perf_counter() - started
 
 
-def row(title: str) -> list[str]:
+def first_and_second(arguments: list[object]) -> list[float]:
     with tempfile.TemporaryDirectory() as folder:
         seconds_of(["init"], folder)
-        first, second = (
-            seconds_of(COMMANDS[title], folder, NUMBA_CACHE_DIR=f"{folder}/kernels")[0] for _ in range(2)
-        )
-    return [title, f"{first:.1f}", f"{second:.1f}", f"{first / second:.1f}"]
+        return [seconds_of(arguments, folder, NUMBA_CACHE_DIR=f"{folder}/kernels")[0] for _ in range(2)]
+
+
+def one_worker_and_two(path: Path) -> list[float]:
+    return [seconds_of(["run", path, "--force", "--jobs", jobs], str(path.parent))[1] for jobs in (1, 2)]
+
+
+def row(title: str, pair: Callable[[], list[float]]) -> list[str]:
+    """Medians. The two of a pair are timed in turn, since a shared machine's speed drifts."""
+    pairs = np.array([pair() for _ in range(PAIRS)])
+    least, ratio, most = np.quantile(pairs[:, 0] / pairs[:, 1], [0, 0.5, 1])
+    return [
+        title,
+        *(f"{each:.1f}" for each in np.median(pairs, 0)),
+        f"{ratio:.2f} ({least:.2f} to {most:.2f})",
+    ]
 
 
 if __name__ == "__main__":
-    table(["Command", "First", "Second", "Ratio"], map(row, COMMANDS))
+    rows = (row(title, partial(first_and_second, arguments)) for title, arguments in COMMANDS.items())
+    table(["Command", "First", "Second", "Ratio"], rows)
     with saved({"problem": FIVE, "policies": ["ocba"], "budgets": [2000], "replications": 10**6}) as path:
-        one, two = (seconds_of(["run", path, "--force", "--jobs", jobs], str(path.parent)) for jobs in (1, 2))
-    print(f"\nOne worker: {one[1]:.1f} s, of which {one[0]:.1f} s is CPU.")
-    print(f"Two: {two[1]:.1f} s, {one[1] / two[1]:.2f} times as fast, with {two[0]:.1f} s of CPU.")
+        seconds_of(["run", path, "--dry-run"], str(path.parent))  # compiles
+        table(["Run", "One worker", "Two", "Ratio"], [row("`ocba`", partial(one_worker_and_two, path))])
