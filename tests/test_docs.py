@@ -16,6 +16,11 @@ from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 TUTORIALS = sorted(ROOT.glob("docs/tutorials/*.md"))
+# `make regress` runs these studies with all their policies.
+SMALLER = {
+    "experiments/kriging": ["budgets=17", "policies=[uniform, kdsk]"],
+    "experiments/random": ["policies=[auto, equal]"],
+}
 
 
 def blocks(language):
@@ -45,7 +50,7 @@ def follow(ranksel, lines):
         program, *words = shlex.split(line.partition(" > ")[0], comments=True)
         if program == "ranksel":
             few = ["--replications", "4"] if words[0] in ("run", "sweep") else []
-            few += ["--set", "budgets=17"] if "experiments/kriging" in line else []
+            few += [f"--set={change}" for place in SMALLER if place in line for change in SMALLER[place]]
             printed = ranksel(shlex.join(words + few)).output
             assert printed
         elif program == "python":

@@ -121,22 +121,21 @@ def test_a_budgets_outcomes_do_not_depend_on_the_other_budgets(policy, problem):
 
 @pairings(PROBLEMS)
 def test_neither_the_order_of_the_arms_nor_the_goal_matters(policy, problem):
-    backwards = {
+    """Both are turned round at once, wherever the family has a mirror."""
+    turned = {
         key: value[::-1] if key in ("means", "sds", "features") else value for key, value in problem.items()
     }
-    # The lasso plans each replication in Python. Its own test holds its plans to exact symmetry.
-    size = 500 if policy["type"] == "lasso_dynamic" else 3000
-    first = profile(outcomes_of(problem, policy, BUDGET, size, seed=1))
-    for one, other in zip(first, profile(outcomes_of(backwards, policy, BUDGET, size, seed=2)), strict=True):
-        assert_same_mean(one, other[:, ::-1])
+    is_lasso, family, goal = policy["type"] == "lasso_dynamic", problem.get("family", problem["type"]), "max"
     # With no intercept, the lasso's fit to 1 - p is no mirror of its fit to p.
-    family = problem.get("family", problem["type"])
-    if family == "normal" or (family == "bernoulli" and policy["type"] != "lasso_dynamic"):
-        key = "theta" if "theta" in problem else "means"
-        mirror = problem | {key: [(problem["type"] == "bernoulli") - value for value in problem[key]]}
-        second = profile(outcomes_of(mirror, policy, BUDGET, size, seed=2, goal="min"))
-        for one, other in zip(first, second, strict=True):
-            assert_same_mean(one, other)
+    if family == "normal" or (family == "bernoulli" and not is_lasso):
+        key, goal = "theta" if "theta" in problem else "means", "min"
+        turned[key] = [(problem["type"] == "bernoulli") - value for value in turned[key]]
+    # The lasso plans each replication in Python. Its own test holds its plans to exact symmetry.
+    size = 500 if is_lasso else 3000
+    first = profile(outcomes_of(problem, policy, BUDGET, size, seed=1))
+    second = profile(outcomes_of(turned, policy, BUDGET, size, seed=2, goal=goal))
+    for one, other in zip(first, second, strict=True):
+        assert_same_mean(one, other[:, ::-1])
 
 
 @pairings({kind: PROBLEMS[kind] for kind in ("poisson", "exponential")})

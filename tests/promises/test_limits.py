@@ -1,15 +1,21 @@
 """Past a limit comes a refusal, and below it a run, both within a gigabyte."""
 
 import json
+import re
 import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from tests.support import FIVE, write_spec
+from tests.support import FIVE, outcomes_of, write_spec
 
 CAPPED = "from resource import *; setrlimit(RLIMIT_DATA, (2**30, 2**30)); setrlimit(RLIMIT_CPU, (200, 200))"
+WATCHED = """
+import atexit, sys, ranksel.report.pairing
+ranksel.report.pairing.MOST_LOSSES = 200_000
+atexit.register(lambda: print(open("/proc/self/status").read(), file=sys.stderr))
+"""
 needs_cap = pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the cap")
 
 PAIR = "problem: {type: normal, means: [1, 0]}\n"
@@ -64,21 +70,33 @@ def test_refusals(start, tmp_path):
         assert any(line.startswith(f"{name}.yaml") and limit in line for line in lines), (name, lines)
 
 
+def peaks_of_a_run_and_its_report(start, folder, **keys):
+    """In megabytes. The report holds fewer losses at once than usual, so that it too works in stretches."""
+    write_spec(folder / "study.yaml", problem=FIVE, **keys)
+    for line in ["run study.yaml --jobs 1 --force --format csv", "report --no-figures --format markdown"]:
+        process = start(f"ranksel {line}", f"{CAPPED}\n{WATCHED}")
+        message = process.communicate()[1]
+        assert message.count("Error") == process.returncode == 0
+        yield int(re.search(r"VmHWM:\s*(\d+) kB", message)[1]) / 1024
+
+
 @needs_cap
-@pytest.mark.parametrize(
-    ("keys", "rows"),
-    [
-        ({"policies": ["equal", "random"], "budgets": 10, "replications": 10**7}, 2),
-        ({"policies": "ocba", "budgets": {"start": 51, "stop": 5050, "step": 1}, "replications": 2048}, 5000),
-    ],
-    ids=["replications", "budgets"],
-)
-def test_large_runs_and_their_reports(start, tmp_path, keys, rows):
-    write_spec(tmp_path / "study.yaml", problem=FIVE, **keys)
-    for line in ["run study.yaml --jobs 1 --format csv", "report --no-figures --format markdown"]:
-        process = start(f"ranksel {line}", CAPPED)
-        assert process.communicate()[1].count("Error") == process.returncode == 0
-    assert len(json.loads((tmp_path / "results/study/run.json").read_bytes())["cells"]) == rows
+def test_memory_does_not_grow_with_the_replications(start, tmp_path):
+    """A float kept for each outcome would add 27 MB."""
+    keys = {"policies": ["equal", "random"], "budgets": 10}
+    outcomes_of(FIVE, "random", 10, 1)  # compiling would raise the first peak
+    few, many = (
+        [*peaks_of_a_run_and_its_report(start, tmp_path, replications=size, **keys)]
+        for size in (200_000, 2_000_000)
+    )
+    assert np.subtract(many, few).max() < 20
+
+
+@needs_cap
+def test_thousands_of_budgets_and_their_report(start, tmp_path):
+    keys = {"policies": "ocba", "budgets": {"start": 51, "stop": 5050, "step": 1}, "replications": 2048}
+    assert max(peaks_of_a_run_and_its_report(start, tmp_path, **keys)) < 1024
+    assert len(json.loads((tmp_path / "results/study/run.json").read_bytes())["cells"]) == 5000
 
 
 @pytest.mark.parametrize("name", ["..", "../up", "/tmp/top", "a\\..\\b", "C:x", ". .", "a\0b", "x" * 300])

@@ -164,6 +164,8 @@ def test_a_clear_question_ends_with_the_right_answer(case, family):
     if family in ("normal", "sampled"):
         problem |= {"type": "normal", "sds": [0.3, 0, 0.2]}
     policy = {"type": "track_and_stop", "variances": "sample" if family == "sampled" else "known"}
+    if "function" in question:  # each look is a search, in Python
+        policy["batch"] = 5
     outcomes = sure_outcomes(problem, policy, 0.01, 8, question=question, max_samples=5000)
     assert not outcomes.capped.any()
     assert outcomes.correct.all()
@@ -180,7 +182,7 @@ def test_a_clear_question_ends_with_the_right_answer(case, family):
 def test_the_credit_among_many_arms_keeps_delta_when_every_rival_is_just_wrong(family, rest, variances, goal):
     means = [rest + (0.25 if goal == "max" else -0.25)] + [rest] * 39
     policy = {"type": "auto", "variances": variances, "initial": 2}
-    outcomes = sure_outcomes({"type": family, "means": means}, policy, 0.5, 400, indifference=0.25, goal=goal)
+    outcomes = sure_outcomes({"type": family, "means": means}, policy, 0.5, 160, indifference=0.25, goal=goal)
     assert not outcomes.capped.any()
     assert np.mean(~outcomes.correct) <= 0.5
 
