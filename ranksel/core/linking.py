@@ -24,11 +24,20 @@ class WithoutMachineCode(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
+class OnlySimplified(WithoutMachineCode):
+    """For a kernel that takes no array. One that does runs faster if it is also optimised on its own."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+
 class ForLinking(Compiler):  # type: ignore[misc]
     _done: ClassVar[dict[Any, Any]] = {}
 
     def compile_extra(self, function: Any) -> Any:
         if (key := (function, tuple(self.state.args))) not in self._done:
-            self.state.library = WithoutMachineCode(self.state.targetctx.codegen(), function.__qualname__)
+            has_arrays = any(isinstance(each, numba.types.Array) for each in self.state.args)
+            library = WithoutMachineCode if has_arrays else OnlySimplified
+            self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)
             self._done[key] = super().compile_extra(function)
         return self._done[key]._replace(metadata={})  # each dispatcher notes its own timings there

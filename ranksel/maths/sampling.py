@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
+from ranksel.core.casts import to_int
 from ranksel.core.jit import kernel
 from ranksel.core.streams import uniforms_at
 from ranksel.maths.elementary import log, to_normal
@@ -92,12 +93,12 @@ def _normal_batches(
 ) -> None:
     for arm in range(len(sizes)):
         for r in range(len(replications)):
-            size, address = float(sizes[arm, r]), (key, replications[r], arm, int(numbers[arm, r]))
+            size, address = float(sizes[arm, r]), (key, replications[r], arm, to_int(numbers[arm, r]))
             if size > 0:
                 z = normal_and_uniform(address, 0)[0]
                 batch_means[arm, r] = means[arm] + sds[arm] * z / math.sqrt(size)
             if size > 1:
-                squares[arm, r] = 2.0 * sds[arm] ** 2 * gamma(0.5 * (size - 1.0), address)
+                squares[arm, r] = 2.0 * sds[arm] * sds[arm] * gamma(0.5 * (size - 1.0), address)
 
 
 @kernel

@@ -109,7 +109,8 @@ def poisson(mean: float, address: Address) -> float:
 def gamma(shape: float, address: Address) -> float:
     """Marsaglia and Tsang (2000), for a shape of 1/2, or of 1 and above. Attempt 0 is left to the caller."""
     if shape == 0.5:
-        return 0.5 * normal_and_uniform(address, 1)[0] ** 2
+        z = normal_and_uniform(address, 1)[0]
+        return 0.5 * z * z
     d = shape - 1 / 3
     c = 1.0 / math.sqrt(9.0 * d)
     attempt = 0
@@ -119,5 +120,7 @@ def gamma(shape: float, address: Address) -> float:
         if c * z <= -1.0:
             continue
         excess = c * z * (3.0 + c * z * (3.0 + c * z))  # (1 + cz)³ - 1
-        if v < 1.0 - 0.0331 * z**4 or math.log(v) < 0.5 * z * z + d * (math.log1p(excess) - excess):
+        if v < 1.0 - 0.0331 * (z * z) * (z * z) or math.log(v) < 0.5 * z * z + d * (
+            math.log1p(excess) - excess
+        ):
             return d * (1.0 + excess)

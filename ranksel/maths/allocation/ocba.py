@@ -24,9 +24,9 @@ def ocba_targets(
         best_means[r], best_variances[r], sums[r], squares[r] = means[leader], variances[leader], 0.0, 0.0
     for arm in range(arms):
         for r in range(size):
-            variance = variances[arm, r]
+            gap, variance = best_means[r] - means[arm, r], variances[arm, r]
             # A tie gets a gap far below the noise, which leaves the tied arms to share the samples.
-            closeness = 1.0 / ((best_means[r] - means[arm, r]) ** 2 + 1e-24 * (variance + best_variances[r]))
+            closeness = 1.0 / (gap * gap + 1e-24 * (variance + best_variances[r]))
             targets[arm, r] = ratio = 0.0 if arm == leaders[r] else variance * closeness
             sums[r] += ratio
             squares[r] += ratio * closeness

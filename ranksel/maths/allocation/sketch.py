@@ -20,7 +20,7 @@ import math
 import numpy as np
 
 from ranksel.core.arrays import Floats
-from ranksel.core.jit import inlined, kernel
+from ranksel.core.jit import inlined
 from ranksel.maths.elementary import exp
 
 CLUSTERS, TERMS, WHOLE_TERMS = 128, 16, 24
@@ -92,7 +92,7 @@ def _add_powers(sketches: Floats, row: int, start: int, terms: int, x: float) ->
         even, odd = even * square, odd * square
 
 
-@kernel
+@inlined
 def _free_a_cluster(sketches: Floats, row: int) -> int:
     """Move one cluster's series to another's centre, and return the place that it leaves."""
     sketch, least, giver, taker = sketches[row], math.inf, 0, 1
