@@ -4,6 +4,7 @@ import logging
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -66,6 +67,9 @@ def read_numbers(path: Path, labels: Sequence[str] = (), note: Callable[[str], N
     if names and len(names) == 1 and len(above) > 1 and re.search(r"\d", names[0]):
         note(f"{sheet.at(above[-1].place)}: {names[0][:60]!r} was read as the column's name, not as a value.")
 
+    if len(used) == 1:
+        _mind_gaps(sheet, [row.place for row in body], note)
+
     def where(index: int) -> str:
         return sheet.at(body[index // len(used)].place, used[index % len(used)] + 1)
 
@@ -75,6 +79,19 @@ def read_numbers(path: Path, labels: Sequence[str] = (), note: Callable[[str], N
             f"{where(int(missing.argmax()))}: the cell is empty. Every row needs a number in every column."
         )
     return Table(names if names and all(names) else None, numbers.reshape(len(body), -1).tolist())
+
+
+def _mind_gaps(sheet: Sheet, places: list[int], note: Callable[[str], None]) -> None:
+    """In a single column a missing value looks like a blank line, and would move every later one up."""
+    if len(set(np.diff(places))) == 1 and (len(places) > 2 or places[1] == places[0] + 1):
+        return  # there is none, or one after every line
+    taken = set(places)
+    for place, cells in enumerate(islice(sheet.rows(), places[-1])):
+        if place > places[0] and place not in taken and not any(map(tidy, cells)):
+            if list(cells) == [""]:  # as pandas writes a NaN
+                raise InputError(f"{sheet.at(place)}: the cell is empty. Give it a number, or remove it.")
+            note(f"{sheet.at(place)} is blank, and was skipped. If a value is missing there, later ones moved up.")
+            return
 
 
 def _is_data(cells: list[str]) -> bool:

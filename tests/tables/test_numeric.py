@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from ranksel.core.errors import InputError
@@ -47,6 +48,27 @@ def test_a_first_value_that_may_be_a_name_is_noted(tmp_path):
     (path := tmp_path / "means.csv").write_text("mean\nabout 0.5\n1\n2\n")
     read_numbers(path, note=(notes := []).append)
     assert "line 2: 'about 0.5' was read as the column's name" in notes[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "noted"),
+    [
+        ("mean\n1\n\n2\n3\n", "line 3 is blank"),
+        ("1\n2\n \n3\n", "line 3 is blank"),
+        ("mean\n\n1\n2\n# the last\n3\n\n", ""),
+        ("mean\n\n1\n\n2\n\n3\n", ""),
+    ],
+)
+def test_a_gap_in_a_single_column_is_noted(tmp_path, content, noted):
+    (path := tmp_path / "means.csv").write_text(content)
+    assert read_numbers(path, note=(notes := []).append).rows == [[1], [2], [3]]
+    assert [noted in note for note in notes] == [True] * bool(noted)
+
+
+def test_a_value_that_pandas_saved_as_missing_is_refused(tmp_path):
+    pd.Series([1, None, 2, 3], name="mean").to_csv(path := tmp_path / "means.csv", index=False)
+    with pytest.raises(InputError, match="line 3: the cell is empty"):
+        read_numbers(path)
 
 
 def test_a_header_is_optional(tmp_path):
