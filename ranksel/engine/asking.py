@@ -13,7 +13,7 @@ from ranksel.estimators.base import Estimates
 from ranksel.policies.base import Policy
 from ranksel.policies.public import as_verdicts, takes_a_rule
 
-# A policy that asks for nothing so often in a row has finished.
+# A policy that is given no sample so often in a row has finished.
 MOST_IDLE_STEPS = 100
 # The delta for replications that have finished, which a rule then dismisses quickly.
 HOPELESS = 1e-100
@@ -21,19 +21,20 @@ HOPELESS = 1e-100
 
 class Asker:
     def __init__(self, policy: Policy, block: Block) -> None:
-        self._policy, self._block, self._idle = policy, block, 0
+        self._policy, self._block, self._spent, self._idle = policy, block, block.spent, 0
         self._requests = policy.requests(block)
         if not isgenerator(self._requests):
             raise InputError(f"{policy.name_in_messages}: `requests` must `yield` what it asks for.")
 
     def next(self, drawn: Floats | None = None) -> Request | None:
         """None once the policy has finished."""
+        self._idle = self._idle + 1 if self._block.spent == self._spent else 0
+        self._spent = self._block.spent
         try:
             asked = self._requests.send(drawn)  # type: ignore[arg-type]
         except StopIteration:
             return None
         request = asked if isinstance(asked, Batch | Picks | Round | Points) else self._as_batch(asked)
-        self._idle = 0 if request.total else self._idle + 1
         return request if self._idle < MOST_IDLE_STEPS else None
 
     def _as_batch(self, asked: Any) -> Batch:

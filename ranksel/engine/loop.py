@@ -11,7 +11,7 @@ from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.streams import Stream
 from ranksel.core.tally import at_arms, marked
-from ranksel.engine.asking import MOST_IDLE_STEPS, Asker, assured
+from ranksel.engine.asking import Asker, assured
 from ranksel.maths.fairness import apportion
 from ranksel.policies.base import Policy
 from ranksel.problems.base import Sampler
@@ -20,6 +20,34 @@ from ranksel.tables.observations import turns
 NO_SAMPLES = np.empty((0, 0))
 # Finished replications leave a block once they are this share of it, since leaving copies the rest.
 IDLE_SHARE = 1 / 16
+
+
+class Ends:
+    """For each delta, every replication as it stood on meeting it, and whether it ended before that."""
+
+    def __init__(self, block: Block) -> None:
+        size = block.shape[1]
+        self.by_delta = [(block.fork(), np.zeros(size, bool)) for _ in block.task.deltas]
+        # For those still in the block: their places at the start, and how many deltas they are done with.
+        self._places, self.met = np.arange(size), np.zeros(size, np.int64)
+
+    @property
+    def going(self) -> Bools:
+        return self.met < len(self.by_delta)
+
+    def record(self, block: Block, reached: Ints, sure_of: Ints) -> bool:
+        """Gives whether any replication is done with more deltas than before."""
+        if not len(moved := np.flatnonzero(reached > self.met)):
+            return False
+        for delta, (end, capped) in enumerate(self.by_delta):
+            at = moved[(self.met[moved] <= delta) & (delta < reached[moved])]
+            end.receive(self._places[at], block, at)
+            capped[self._places[at]] = sure_of[at] <= delta
+        self.met[moved] = reached[moved]
+        return True
+
+    def keep(self, going: Bools) -> None:
+        self._places, self.met = self._places[going], self.met[going]
 
 
 @dataclass(frozen=True)
@@ -51,49 +79,38 @@ class Loop:
                 request = asker.next(drawn) if budget < budgets[-1] else None
 
     def _spend_unevenly(self, asker: Asker, request: Request | None) -> None:
-        block, idle = self.block, 0
+        block = self.block
         if request and len(block.task.budgets) > 1:
             raise InputError(
                 f"{self.policy.name_in_messages}: its replications ask for different numbers of samples, "
                 "so it cannot be `anytime`."
             )
-        while request and idle < MOST_IDLE_STEPS and (room := _room(block)).any():
-            request = _within(request, room, block)
-            idle = 0 if request.total else idle + 1
-            request = asker.next(self.take(block, request))
+        while request and (room := _room(block)).any():
+            request = asker.next(self.take(block, _within(request, room, block)))
 
     def until_sure(self, samples_are_cheap: bool) -> list[tuple[Block, Bools]]:
-        """For each delta, every replication as it stood on meeting it, and whether it ended before that."""
-        block, cap, deltas = self.block, self.block.task.budget, len(self.block.task.deltas)
-        ends = [(block.fork(), np.zeros(block.shape[1], bool)) for _ in range(deltas)]
-        places, met = np.arange(block.shape[1]), np.zeros(block.shape[1], np.int64)
-        asker, idle, drops = Asker(self.policy, block), 0, self.policy.drops_finished
+        block, cap, every_delta = self.block, self.block.task.budget, len(self.block.task.deltas)
+        ends, asker, drops = Ends(block), Asker(self.policy, block), self.policy.drops_finished
         request = asker.next() or block.each(0)
         while True:
             is_whole: Bools | bool = True
-            if block.spent + request.total > cap or (met.any() and not drops):
-                room = _room(block) * (met < deltas)
+            if block.spent + request.total > cap or (not drops and ends.met.any()):
+                room = _room(block) * ends.going
                 is_whole = room >= (request.total if isinstance(request, Picks) else request[0].sum(axis=0))
                 request = _within(request, room, block)
-            idle = 0 if request.total else idle + 1
             following = asker.next(self.take(block, request))
-            sure_of = reached = assured(self.policy, block, drops or met < deltas, is_whole)
-            if following is None or idle == MOST_IDLE_STEPS:
-                reached = np.full_like(met, deltas)
+            sure_of = reached = assured(self.policy, block, drops or ends.going, is_whole)
+            if following is None:
+                reached = np.full_like(sure_of, every_delta)
             elif block.spent >= cap:
-                reached = np.where(_room(block) <= 0, deltas, sure_of)
+                reached = np.where(_room(block) <= 0, every_delta, sure_of)
             request = following or request
-            if len(moved := np.flatnonzero(reached > met)):
-                for place, (end, capped) in enumerate(ends):
-                    at = moved[(met[moved] <= place) & (place < reached[moved])]
-                    end.receive(places[at], block, at)
-                    capped[places[at]] = sure_of[at] <= place
-                met[moved] = reached[moved]
-                if not (going := met < deltas).any():
-                    return ends
+            if ends.record(block, reached, sure_of):
+                if not (going := ends.going).any():
+                    return ends.by_delta
                 if drops and going.mean() <= 1 - IDLE_SHARE * samples_are_cheap:
                     block.keep(going)
-                    places, met = places[going], met[going]
+                    ends.keep(going)
                     request = type(request)(request[0].compress(going, 1), request.total)
 
     def take(self, block: Block, request: Request) -> Floats:
