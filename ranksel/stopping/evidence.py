@@ -46,8 +46,7 @@ def log_evidence(kind: int, chances: Floats, arm: Summary, level: float, side: f
     effect = _effect(kind, arm, level, side)
     if not effect > EFFECTS[-1]:
         return -math.inf
-    nearest = int(max(math.log(LARGEST_EFFECT / effect) / math.log(STEP) + 1.0, 0.0))
-    top, total = -math.inf, 0.0
+    nearest, top, total = _place_below(effect), -math.inf, 0.0
     for k in range(max(nearest - ABOVE, 0), min(nearest + BELOW, len(EFFECTS))):
         ratio = _log_ratio(kind, arm, level, side * EFFECTS[k])
         if ratio > top:
@@ -63,8 +62,14 @@ def least_log_evidence(kind: int, chances: Floats, arm: Summary, level: float, s
     effect = _effect(kind, arm, level, side)
     if not effect > EFFECTS[-1]:
         return -math.inf
-    k = min(int(max(math.log(LARGEST_EFFECT / effect) / math.log(STEP) + 1.0, 0.0)), len(EFFECTS) - 1)
+    k = min(_place_below(effect), len(EFFECTS) - 1)
     return _log_ratio(kind, arm, level, side * EFFECTS[k]) + math.log(chances[k])
+
+
+@inlined
+def _place_below(effect: float) -> int:
+    """That of the first of the EFFECTS to be smaller."""
+    return int(max(math.log(LARGEST_EFFECT / effect) / math.log(STEP) + 1.0, 0.0))
 
 
 @inlined
