@@ -33,7 +33,7 @@ class Table(NamedTuple):
     rows: list[list[float]]
 
 
-def read_numbers(path: Path, labels: Sequence[str] = (), note: Callable[[str], None] = LOG.info) -> Table:
+def read_numbers(path: Path, labels: Sequence[str] = (), note: Callable[[str], None] = LOG.warning) -> Table:
     """The numbers, and the header if there is one. Titles, comments and empty rows or columns are skipped.
 
     If the first column holds all these `labels`, it picks the rows and their order, and is left out.
@@ -64,7 +64,7 @@ def read_numbers(path: Path, labels: Sequence[str] = (), note: Callable[[str], N
         raise InputError(
             f"{sheet.at(above[-1].place)}: the first column has no name, like a saved index. Remove it."
         )
-    if names and len(names) == 1 and len(above) > 1 and re.search(r"\d", names[0]):
+    if names and len(names) == 1 and (re.search if above[1:] else re.match)(r"[-+.]*\d", names[0]):
         note(f"{sheet.at(above[-1].place)}: {names[0][:60]!r} was read as the column's name, not as a value.")
 
     if len(used) == 1:
@@ -85,11 +85,8 @@ def _mind_gaps(sheet: Sheet, places: list[int], note: Callable[[str], None]) -> 
     """In a single column a missing value looks like a blank line, and would move every later one up."""
     if len(set(np.diff(places))) == 1 and (len(places) > 2 or places[1] == places[0] + 1):
         return  # there is none, or one after every line
-    taken = set(places)
-    for place, cells in enumerate(islice(sheet.rows(), places[-1])):
-        if place > places[0] and place not in taken and not any(map(tidy, cells)):
-            if list(cells) == [""]:  # as pandas writes a NaN
-                raise InputError(f"{sheet.at(place)}: the cell is empty. Give it a number, or remove it.")
+    for place, cells in enumerate(islice(sheet.rows(), places[0], places[-1]), places[0]):
+        if not any(map(tidy, cells)):
             note(f"{sheet.at(place)} is blank, and was skipped. If a value is missing there, later ones moved up.")
             return
 

@@ -1,4 +1,3 @@
-import pandas as pd
 import pytest
 
 from ranksel.core.errors import InputError
@@ -55,6 +54,8 @@ def test_a_first_value_that_may_be_a_name_is_noted(tmp_path):
     [
         ("mean\n1\n\n2\n3\n", "line 3 is blank"),
         ("1\n2\n \n3\n", "line 3 is blank"),
+        ('mean\n1\n""\n2\n3\n', "line 3 is blank"),  # as pandas writes a NaN
+        ("0.o\n1\n2\n3\n", "'0.o' was read as the column's name"),
         ("mean\n\n1\n2\n# the last\n3\n\n", ""),
         ("mean\n\n1\n\n2\n\n3\n", ""),
     ],
@@ -63,12 +64,6 @@ def test_a_gap_in_a_single_column_is_noted(tmp_path, content, noted):
     (path := tmp_path / "means.csv").write_text(content)
     assert read_numbers(path, note=(notes := []).append).rows == [[1], [2], [3]]
     assert [noted in note for note in notes] == [True] * bool(noted)
-
-
-def test_a_value_that_pandas_saved_as_missing_is_refused(tmp_path):
-    pd.Series([1, None, 2, 3], name="mean").to_csv(path := tmp_path / "means.csv", index=False)
-    with pytest.raises(InputError, match="line 3: the cell is empty"):
-        read_numbers(path)
 
 
 def test_a_header_is_optional(tmp_path):
