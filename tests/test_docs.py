@@ -116,7 +116,7 @@ def test_the_reference_is_current_and_explains_every_option():
 def test_python_examples_run(tmp_path, monkeypatch, capsys, block):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "configs", "configs")
-    exec(block, names := {"__name__": __name__})
+    exec(block, names := {"__name__": "example"})
     assert (
         "(ranksel." in block
         or "Challenger" in names

@@ -1,21 +1,26 @@
 """A fingerprint of an object whose class has no file to go by, such as one defined in a notebook."""
 
+import dis
 import pickle
 import sys
 import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
 from hashlib import blake2b
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from ranksel.core.fields import digest_of
-from ranksel.user_code.source import PACKAGE
+from ranksel.user_code.source import PACKAGE, Source
 
 LIBRARIES = [PACKAGE, *(Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib"))]
 # Where a class was defined, and what pydantic and abc derive from its definition.
 INCIDENTAL = ("__pydantic", "_abc_", "__module__", "__firstlineno__", "__signature__", "__slotnames__")
+# From Python 3.14, these lead back to all of the above.
+INCIDENTAL_TOO = ("__annotate", "__annotations_cache__", "__classdictcell__")
 
 
 def fingerprint(instance: object) -> str:
@@ -40,7 +45,8 @@ def _contents(value: Any) -> list[Any]:
     if isinstance(value, CodeType):
         return [value.co_code, value.co_names, value.co_consts]
     if isinstance(value, ModuleType):
-        return [value.__name__, _is_own(value.__name__) and digest_of(Path(value.__file__ or ""))]
+        file = Path(getattr(value, "__file__", None) or "")
+        return [value.__name__, _is_own(value.__name__) and digest_of(file) and Source.read(file).digest]
     if isinstance(value, type | FunctionType):
         return [value.__qualname__, *(_definition(value) if _is_own(value.__module__) else _wrapped(value))]
     if _is_own(type(value).__module__):
@@ -54,11 +60,31 @@ def _contents(value: Any) -> list[Any]:
 
 def _definition(value: type | FunctionType) -> list[Any]:
     if isinstance(value, type):
-        members = {name: each for name, each in vars(value).items() if not name.startswith(INCIDENTAL)}
+        members = {name: each for name, each in vars(value).items() if not name.startswith(INCIDENTAL + INCIDENTAL_TOO)}
         return [value.__bases__, members]
-    named = [value.__globals__[name] for name in _names(value.__code__) if name in value.__globals__]
-    enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
-    return [value.__code__, value.__defaults__, value.__kwdefaults__, named, enclosed]
+    names = _names(value.__code__)
+    used = [value.__globals__[name] for name in names if name in value.__globals__]
+    for cell in value.__closure__ or ():
+        with suppress(ValueError):  # not yet assigned
+            used.append(cell.cell_contents)
+    used += _imported_by(value.__code__)
+    for module in used:  # which grows, for `package.module.name`
+        if isinstance(module, ModuleType) and _is_own(module.__name__):
+            named = (vars(module)[name] for name in names if name in vars(module))
+            used += [each for each in named if not any(each is other for other in used)]
+    return [value.__code__, value.__defaults__, value.__kwdefaults__, used]
+
+
+def _imported_by(code: CodeType) -> Iterator[ModuleType]:
+    """The user's modules that a function imports as it runs. They are imported now, to be the same later."""
+    for name in (each.argval for each in dis.get_instructions(code) if each.opname == "IMPORT_NAME"):
+        with suppress(Exception):
+            found = find_spec(name.partition(".")[0])
+            if found and found.has_location and _is_own_file(found.origin):
+                yield import_module(name)
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _imported_by(inner)
 
 
 def _wrapped(value: Any) -> list[Any]:
@@ -76,5 +102,8 @@ def _is_own(module: str | None) -> bool:
     """Whether it is the user's work, and no installed library."""
     if module == "__main__" or module not in sys.modules:
         return True
-    file = getattr(sys.modules[module], "__file__", None)
+    return _is_own_file(getattr(sys.modules[module], "__file__", None))
+
+
+def _is_own_file(file: str | None) -> bool:
     return file is not None and not any(map(Path(file).is_relative_to, LIBRARIES))

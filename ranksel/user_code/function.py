@@ -2,11 +2,11 @@
 
 import inspect
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator, SerializationInfo, ValidationInfo
@@ -33,6 +33,9 @@ class UserFunction:
     @property
     def files(self) -> tuple[Path, ...]:
         return self.source.files
+
+    def reading(self, files: Sequence[Path]) -> Self:
+        return replace(self, source=replace(self.source, reads=tuple(files)))
 
     def typed(self, parameters: Any) -> Any:
         """A spec's values are text, and reach the function as what they look like."""
@@ -88,6 +91,9 @@ class GivenFunction:
 
     def __str__(self) -> str:
         return self.name
+
+    def reading(self, files: Sequence[Path]) -> Self:
+        return self
 
     def typed(self, parameters: Any) -> Any:
         return parameters

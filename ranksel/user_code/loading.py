@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from hashlib import blake2b
 from importlib import invalidate_caches
-from importlib.machinery import PathFinder
-from importlib.util import find_spec
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.util import find_spec, module_from_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -136,9 +136,8 @@ def _load(source: Source) -> ModuleType:
         raise InputError(f"a file that {source.path} imports has changed during the run. Change it back.")
     _make_importable(source)
     # A name of its own: a file called queue.py must not shadow Python's.
-    module = ModuleType(
-        f"ranksel_user_{blake2b(bytes(source.path), digest_size=4).hexdigest()}{source.digest}"
-    )
+    name = f"ranksel_user_{blake2b(bytes(source.path), digest_size=4).hexdigest()}{source.digest}"
+    module = module_from_spec(ModuleSpec(name, SourceFileLoader(name, str(source.path))))
     vars(module).update(__file__=str(source.path), __source__=source, __blank__=partial(_blank, source))
     sys.modules[module.__name__] = module
     # Python takes bytecode for current if its source has the same size and second.
@@ -157,20 +156,29 @@ def _load(source: Source) -> ModuleType:
 
 def _make_importable(source: Source) -> None:
     """Its helpers as they are now, and not an earlier version's or another folder's of the same name."""
-    folder = source.path.parent
+    folder, is_edited = source.path.parent, cache(partial(_is_newer_than_this_process, source))
     for name in {path.relative_to(folder).parts[0].removesuffix(".py") for path in source.helpers}:
         _unshadow(folder, name)
         earlier, _IMPORTERS[name] = _IMPORTERS.get(name), source
-        if earlier is None:
-            continue
         for key in [key for key in sys.modules if key.partition(".")[0] == name]:
-            if Path(getattr(sys.modules[key], "__file__", None) or "") in earlier.helpers:
+            file = Path(getattr(sys.modules[key], "__file__", None) or "").resolve()
+            if (earlier and file in earlier.helpers) or (file in source.helpers and is_edited()):
                 del sys.modules[key]
     # After Python's own folders, and before those of other users' files.
     if str(folder) in _FOLDERS or str(folder) not in sys.path:
         _FOLDERS[:] = dict.fromkeys([str(folder), *_FOLDERS])
         sys.path[:] = [each for each in sys.path if each not in _FOLDERS] + _FOLDERS
     invalidate_caches()
+
+
+def _is_newer_than_this_process(source: Source) -> bool:
+    """If not, a helper that the user has imported is current, and stays the one whose objects they hold."""
+    import psutil
+
+    statuses = [path.stat() for path in (*source.helpers, *source.reads) if path.exists()]
+    # A process's start is known only to about a second.
+    started: float = psutil.Process().create_time() - 2
+    return any(max(each.st_mtime, each.st_ctime) > started for each in statuses)
 
 
 def _unshadow(folder: Path, name: str) -> None:

@@ -20,6 +20,8 @@ class Source:
     helpers: tuple[Path, ...] = field(compare=False)
     # Tells one run from the next, since what the code reads as it loads may have changed in between.
     occasion: str = ""
+    # The data that the code is known to read.
+    reads: tuple[Path, ...] = field(default=(), compare=False)
 
     @classmethod
     def read(cls, path: Path) -> "Source":

@@ -1,5 +1,6 @@
 """A changed file never gets old results, and only `run` and its like execute a user's code."""
 
+import importlib
 import json
 import subprocess
 import sys
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import ranksel as library
+from ranksel.user_code import loading
 from ranksel.workers.processes import Processes
 from tests.support import FIVE, files, write_spec
 
@@ -188,3 +190,52 @@ def test_an_unchanged_policy_object_is_the_same_in_another_process(study):
     study({})
     exec(NOTEBOOK, {"__name__": "__main__"})
     subprocess.run([sys.executable, "-c", NOTEBOOK], check=True)
+
+
+@pytest.fixture
+def notebook(tmp_path, monkeypatch):
+    """Runs cells in one namespace, in a folder that they can import from."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr(loading, "_IMPORTERS", {})
+    names = {"__name__": "__main__"}
+    yield lambda cell: exec(cell, names) or names
+    for name in ("outer", "inner"):
+        sys.modules.pop(name, None)
+
+
+@pytest.mark.parametrize("edited", ["inner.py", "best.txt"])
+def test_a_helper_that_the_user_has_imported_is_loaded_afresh_after_an_edit(notebook, edited):
+    Path("best.txt").write_text("'a'")
+    Path("inner.py").write_text("import pathlib\nBEST = eval(pathlib.Path('best.txt').read_text())")
+    Path("model.py").write_text("import inner\ndef gain(rng, x): return rng.normal(9 * (x == inner.BEST))")
+    notebook("import inner")
+    Path(edited).write_text("BEST = 'b'" if edited == "inner.py" else "'b'")
+    problem = {
+        "type": "simulator",
+        "function": "model.py:gain",
+        "grid": {"x": ["a", "b"]},
+        "files": "best.txt",
+    }
+    assert library.select({"problem": problem}, budget=20).best == "x=b"
+
+
+@pytest.mark.parametrize(
+    ("body", "change"),
+    [
+        ("best = inner.BEST", "inner.BEST = 'b'"),
+        ("best = outer.best()", "inner.BEST = 'b'"),
+        ("best = outer.inner.BEST", "Path('inner.py').write_text('BEST = \"b\"'); reload(inner)"),
+        ("from inner import BEST as best", "Path('inner.py').write_text('BEST = \"b\"'); reload(inner)"),
+    ],
+)
+def test_a_change_to_what_a_notebooks_function_takes_from_its_helpers_is_noticed(notebook, body, change):
+    Path("inner.py").write_text("BEST = 'a'")
+    Path("outer.py").write_text("import inner\ndef best(): return inner.BEST")
+    start = "" if "import" in body else "import inner, outer"
+    gain = notebook(f"{start}\ndef gain(rng, x):\n {body}\n return rng.normal(9 * (x == best))")["gain"]
+    assert [library.select(gain, arms=["a", "b"], budget=20).best for _ in range(2)] == ["a", "a"]
+    assert len(list(Path("results").iterdir())) == 1
+    exec(f"import inner; {change}", {"Path": Path, "reload": importlib.reload})
+    assert library.select(gain, arms=["a", "b"], budget=20).best == "b"

@@ -291,12 +291,13 @@ class Simulator(Problem):
         return self.timeout * (2 if self.measure else 1) if self.function and self.timeout else None
 
     def runner(self) -> Runner:
-        if self.function and self.vectorized:
-            return VectorRunner(self.function, self.is_paired)
+        function = self.function.reading(self.files or []) if self.function else None
+        if function and self.vectorized:
+            return VectorRunner(function, self.is_paired)
         program = ProgramRunner(
             self.command or [], self.folder.absolute(), self.timeout, self.pattern, not self.measure
         )
-        runner = FunctionRunner(self.function) if self.function else program
+        runner = FunctionRunner(function) if function else program
         return TimedRunner(runner) if self.measure else runner
 
     def caller(self) -> Caller:
