@@ -1,7 +1,7 @@
 """Notes for when the data cast doubt on what a stop assumes."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -19,13 +19,17 @@ MOST_RIVALS = 50
 MOST_JUDGED = 1000
 
 
-def repeats_notes(outputs: Mapping[str, Observations]) -> list[str]:
-    """A simulator that seeds itself gives the same values again and again, in every output."""
-    notes = [_repeats_notes(each) for each in outputs.values()]
+def repeats_notes(read: Iterable[Observations], unread: Iterable[Observations]) -> list[str]:
+    """A simulator that seeds itself gives the same values again and again, in all that the question reads.
+
+    Another output that varies is an excuse only for round values, since it may be a clock's.
+    """
+    is_excused = not all(_repeats_notes(each, False) for each in unread)
+    notes = [_repeats_notes(each, is_excused) for each in read]
     return notes[0] if notes and all(notes) else []
 
 
-def _repeats_notes(seen: Observations) -> list[str]:
+def _repeats_notes(seen: Observations, may_be_constant: bool) -> list[str]:
     counts = np.bincount(seen.arms, minlength=len(seen.names))
     arms = np.sort(np.argsort(-counts, kind="stable")[:MOST_JUDGED])
     values, ends = seen.values[np.argsort(seen.arms, kind="stable")], counts.cumsum()
@@ -33,7 +37,7 @@ def _repeats_notes(seen: Observations) -> list[str]:
         (seen.names[arm], Counter(values[ends[arm] - counts[arm] : ends[arm]].tolist()))
         for arm in arms[counts[arms] >= LEAST_VALUES]
     ]
-    none_varies = all(len(times) == 1 for _, times in judged)
+    none_varies = not may_be_constant and all(len(times) == 1 for _, times in judged)
     for name, times in judged:
         if none_varies or _repeats_by_no_chance(times):
             return [

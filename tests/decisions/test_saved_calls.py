@@ -156,6 +156,8 @@ def test_an_indifference_zone_procedure_promises_and_rules_out_no_more_than_it_c
         ("random.Random(42).gauss(x, 1)", True),
         ("round(x)", True),
         ("random.Random(next(CALLS) % 7).gauss(x, 1)", True),
+        ("{'value': random.Random(42).gauss(x, 1), 'seconds': next(CALLS)}", True),
+        ("{'value': round(x), 'seconds': rng.random()}", False),
         ("rng.poisson(1) / 3", False),
         ("max(rng.normal(), 0)", False),
     ],

@@ -149,7 +149,7 @@ class LiveSelection:
         if is_abrupt:
             aim = replace(pace.task.aim, deltas=terms.aim.deltas)
             adviser = Adviser(block_of(read, pace.task.setting, aim), aim, RULES[terms.stopping])
-        notes = repeats_notes({str(at): each for at, each in enumerate(read)} | outputs)
+        notes = repeats_notes(read, outputs.values())
         advice = (adviser or self._adviser()).advice(0, notes, unread=outputs)
         if terms.has_own_rule:
             promise, needed = terms.policy.promise(terms.task), 0 if pace.is_sure else None

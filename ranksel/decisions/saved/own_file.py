@@ -138,7 +138,10 @@ def _of_calls(
             raise InputError(f"no call in {file} has a value of {name}.")
         if lacking := len(calls) - len(found[name].values):
             notes.append(f"{lacking:,} call(s) have no {name}, so its means are of the others alone.")
-    first.notes = [*notes, *repeats_notes(found)]
+    read, unread = (
+        [found[name] for name in found if (name in outputs) == is_read] for is_read in (True, False)
+    )
+    first.notes = [*notes, *repeats_notes(read, unread)]
     first.reading = f"Read {len(names):,} arms from a selection's {len(calls):,} saved calls."
     checked(file, first)
     return found
