@@ -18,8 +18,8 @@ from ranksel.studies.trial import Trial
 
 # The budget is a prime, which no number of arms or batch divides.
 BUDGET, DELTA, CAP, REPLICATIONS = 211, 0.1, 20_000, 400
-# Where two runs are only compared, the few slowest replications would take most of the time and add little.
-CAP_TO_COMPARE = 2_000
+# For checks to which the few slowest replications would add most of the time, and little else.
+SHORT_CAP = 2_000
 # A difference of so many standard errors is no chance.
 ERRORS = 4.5
 FEATURES = [[1.0, 0.0], [1.0, 0.5], [1.0, 1.0], [1.0, 1.5]]
@@ -48,7 +48,7 @@ class Study:
 
     @property
     def shortened(self) -> "Study":
-        return replace(self, keys=self.keys | {"max_samples": CAP_TO_COMPARE}) if self.is_until_sure else self
+        return replace(self, keys=self.keys | {"max_samples": SHORT_CAP}) if self.is_until_sure else self
 
     def run(self, means: list[float], order: slice = slice(None), sd: float = 0.5, **keys: Any) -> Outcomes:
         return _outcomes(self.trial(means, order, sd, **keys), range(REPLICATIONS))
@@ -79,6 +79,8 @@ def studies_of(keys: dict[str, Any], untils: list[dict[str, Any]]) -> Iterator[S
 
 
 SPREAD, CLEAR, TIED = [0.3, 0.4, 0.5, 0.6], [0.02, 0.1, 0.8, 0.98], [0.5] * 4
+# The worst arms are closer than the best, so that mistaking one end for the other shows.
+UNEVEN = [0.3, 0.32, 0.42, 0.6]
 ON_A_BUDGET, UNTIL_SURE = {"budgets": [BUDGET]}, {"deltas": [DELTA], "indifference": 0.15, "max_samples": CAP}
 
 
@@ -110,7 +112,8 @@ def favours_no_arm_for_its_place(study: Study) -> None:
 def treats_both_goals_alike(study: Study) -> None:
     study = study.shortened
     if study.keys["question"] != QUESTIONS[-1] and study.family == "normal":
-        highest, lowest = study.run(SPREAD, seed=1), study.run([-mean for mean in SPREAD], goal="min", seed=2)
+        highest = study.run(UNEVEN, sd=0.3, seed=1)
+        lowest = study.run([-mean for mean in UNEVEN], sd=0.3, goal="min", seed=2)
         _require_alike(
             _profile(highest), _profile(lowest), "minimising the negated means gives other results."
         )
@@ -131,11 +134,14 @@ def copes_with_arms_that_never_vary(study: Study) -> None:
 
 
 def keeps_its_delta(study: Study) -> None:
-    """Where every rival is just too far behind to be forgiven."""
-    if study.is_until_sure:
-        outcomes = study.run(
-            [0.45, 0.45, 0.45, 0.6] if study.keys["question"] == "best" else [0.3, 0.3, 0.6, 0.6]
-        )
+    """Where every rival is just too far behind to be forgiven, and where one is, in much noise."""
+    if not study.is_until_sure:
+        return
+    is_best = study.keys["question"] == "best"
+    runs = [study.run([0.45, 0.45, 0.45, 0.6] if is_best else [0.3, 0.3, 0.6, 0.6])]
+    if is_best and study.family == "normal":  # a rule that peeks errs early
+        runs.append(study.shortened.run([-9, -9, 0.45, 0.6], sd=3))
+    for outcomes in runs:
         assert outcomes.correct is not None
         assert outcomes.capped is not None
         wrong = (~outcomes.correct & ~outcomes.capped).mean()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.special import ndtri
 
 import ranksel as package
 from ranksel.workers.processes import Processes
@@ -174,6 +175,18 @@ def test_verify_finds_what_is_broken():
         def is_sure(self, arms, deltas):
             return deltas > 0
 
+    class Peeking(package.StoppingRule):
+        def is_sure(self, arms, deltas):
+            second, first = np.sort(arms.means, axis=0)[-2:]
+            return first - second > ndtri(1 - deltas) * np.sqrt(
+                2 * (arms.variances / arms.counts).max(axis=0)
+            )
+
+    class SignedTwice(package.StoppingRule):
+        def is_sure(self, arms, deltas):
+            second, first = np.sort(arms.task.sign * arms.means, axis=0)[-2:]
+            return (first - second) ** 2 * arms.counts.min(axis=0) > 40 * arms.variances.max(axis=0)
+
     class Biased(package.Problem):
         def true_means(self, rng):
             return [0, 1]
@@ -184,6 +197,8 @@ def test_verify_finds_what_is_broken():
     for kind, words in (
         (Careless, "(?s)alone as in a block.*favours no arm"),
         (Hasty, "keeps its delta"),
+        (Peeking, "keeps its delta"),
+        (SignedTwice, "treats both goals alike"),
         (Biased, "do not average"),
     ):
         with pytest.raises(AssertionError, match=words):
