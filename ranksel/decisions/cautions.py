@@ -50,11 +50,11 @@ def _repeats_notes(seen: Observations, may_be_constant: bool) -> list[str]:
 
 def _repeats_by_no_chance(times: Counter[float]) -> bool:
     """Counts, ratios and rounded values repeat by chance. Numbers with sixteen free digits do not."""
-    repeats = sum(count - 1 for value, count in times.most_common(1000) if count > 1 and _is_irregular(value))
+    repeats = sum(count - 1 for value, count in times.most_common(1000) if count > 1 and is_irregular(value))
     return repeats > min(times.total() / 5, 200)
 
 
-def _is_irregular(value: float) -> bool:
+def is_irregular(value: float) -> bool:
     return abs(value - Fraction(value).limit_denominator(10**5)) > 1e-14 * abs(value)
 
 

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, partial
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,9 +16,11 @@ import numpy as np
 
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.text import read_text
+from ranksel.decisions.saved.repeats import are_repeats
 from ranksel.problems.simulators.results import Result
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.formats.delimited import MOST_BYTES, split_text
+from ranksel.tables.formats.sources import open_sheet
 from ranksel.tables.numerals import MISSING, NUMBER, WORDS, read_numerals
 from ranksel.tables.observations import Observations
 from ranksel.tables.sheets import Sheet, tidy, unguarded
@@ -60,18 +63,26 @@ def is_blank(text: str) -> bool:
     return start.startswith(text[: len(start)]) and "\n" not in text.strip() and "\r" not in text.strip()
 
 
+def has_log_header(sheet: Sheet) -> bool:
+    """Whether it looks like a copy of a selection's file."""
+    return {tidy(cell).casefold() for cell in next(iter(sheet.rows()), ())} > set(COLUMNS)
+
+
 def read_log(path: Path, outputs: Sequence[str]) -> CallLog:
     """The file must have these outputs, though a row may lack them. Any column of numbers is an output."""
     if (calls_as_written := _as_written(path, outputs)) is not None:
         return CallLog(calls_as_written, [])
     notes: list[str] = []
-    text = read_text(path, MOST_BYTES, notes)
-    if is_blank(text):
-        return CallLog([], [])
-    ended, _, unended = text.rpartition("\n")
-    if "\0" in unended or unended.count('"') % 2:
-        text = ended + "\n?"  # keeps the row's place, and cannot be read
-    sheet = split_text(str(path), text, notes)
+    if path.suffix.lower() in (".xlsx", ".parquet"):
+        sheet, unended = open_sheet(path), ""
+    else:
+        text = read_text(path, MOST_BYTES, notes)
+        if is_blank(text):
+            return CallLog([], [])
+        ended, _, unended = text.rpartition("\n")
+        if "\0" in unended or unended.count('"') % 2:
+            text = ended + "\n?"  # keeps the row's place, and cannot be read
+        sheet = split_text(str(path), text, notes)
     start, names, table = _columns(sheet, outputs)
     is_filled = np.array([any(row) for row in table], bool)
     columns = [
@@ -99,14 +110,15 @@ def read_log(path: Path, outputs: Sequence[str]) -> CallLog:
         for result, value in zip(results, values.tolist(), strict=True):
             if not math.isnan(value):
                 result[name] = value
-    calls: dict[object, Saved] = {}
-    faults["repeat an earlier call"] = np.zeros(len(table), bool)
-    for at, result in zip(places, results, strict=True):
-        call = Saved(unguarded(table[at][0]), _whole(table[at][1]), _whole(table[at][2]), result)
-        key = at if call.seed is None else (call.arm, call.seed, *map(result.get, outputs))
-        faults["repeat an earlier call"][at] = calls.setdefault(key, call) is not call
+    calls = [
+        Saved(unguarded(table[at][0]), _whole(table[at][1]), _whole(table[at][2]), result)
+        for at, result in zip(places, results, strict=True)
+    ]
+    repeats = are_repeats(calls, outputs)
+    faults["repeat an earlier call"] = np.isin(range(len(table)), list(compress(places, repeats)))
     skipped = [sheet.skipped(start, rows, reason) for reason, rows in faults.items() if rows.any()]
-    return CallLog(list(calls.values()), [*sheet.notes, *skipped, *blanks])
+    kept = [call for call, is_repeat in zip(calls, repeats, strict=True) if not is_repeat]
+    return CallLog(kept, [*sheet.notes, *skipped, *blanks])
 
 
 def _as_written(path: Path, outputs: Sequence[str]) -> list[Saved] | None:

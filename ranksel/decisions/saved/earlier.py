@@ -1,14 +1,16 @@
 """Results from before a selection began, as saved calls that have no number and no seed."""
 
-from collections import Counter
+import math
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from ranksel.core.errors import InputError
-from ranksel.decisions.saved.call_log import Saved, read_log
+from ranksel.decisions.cautions import is_irregular
+from ranksel.decisions.saved.call_log import Saved, has_log_header, read_log
 from ranksel.decisions.saved.journal import origin_of
+from ranksel.decisions.saved.repeats import are_alike, are_repeats
 from ranksel.problems.base import Setting
 from ranksel.problems.simulators.grid import Grid, label_of
 from ranksel.problems.simulators.simulator import Simulator
@@ -18,18 +20,19 @@ from ranksel.tables.layout import Layout
 from ranksel.tables.outputs import read_columns
 from ranksel.tables.sheets import Sheet, tidy
 
+# A spreadsheet keeps at least six digits.
+ROUNDING = 1e-5
+
 
 def read_earlier(data: Any, problem: Simulator, setting: Setting) -> tuple[list[Saved], list[str]]:
     """From a table whose arms are named by a column `arm`, by a grid's parameters, or by its columns."""
     outputs = [each.output for each in setting.outputs]
-    if isinstance(data, str | PathLike) and origin_of(Path(data)) is not None:
-        calls, notes = read_log(Path(data), outputs)
+    if not isinstance(data, str | PathLike):
+        calls, notes = _of_table(frame_sheet(data), problem, outputs)
+    elif origin_of(path := Path(data)) is not None or has_log_header(sheet := open_sheet(path)):
+        calls, notes = read_log(path, outputs)
     else:
-        calls, notes = _of_table(
-            open_sheet(Path(data)) if isinstance(data, str | PathLike) else frame_sheet(data),
-            problem,
-            outputs,
-        )
+        calls, notes = _of_table(sheet, problem, outputs)
     names = set(map(tidy, setting.names))
     known = [call for call in calls if call.arm in names]
     if not known:
@@ -57,17 +60,31 @@ def require_possible(calls: Sequence[Saved], setting: Setting, holder: str) -> N
 
 
 def unsaved(earlier: Sequence[Saved], saved: Sequence[Saved], outputs: Sequence[str]) -> list[Saved]:
-    """So that giving the same file again adds nothing, and giving a longer one adds its new rows."""
+    """So that giving the same file again adds nothing, and giving a longer one adds its new rows.
 
-    def key(call: Saved) -> tuple[object, ...]:
-        return call.arm, call.seed, *map(call.result.get, outputs)
+    A row with no seed is known by its arm and its values, which may since have been rounded.
+    """
+    if not earlier:
+        return []
+    repeats = are_repeats([*saved, *earlier], outputs)[len(saved) :]
+    earlier = [call for call, is_repeat in zip(earlier, repeats, strict=True) if not is_repeat]
 
-    there, fresh = Counter(map(key, saved)), []
-    for call in earlier:
-        there[key(call)] -= 1
-        if there[key(call)] < 0:
-            fresh.append(call)
-    return fresh
+    def key(call: Saved) -> tuple[Any, ...]:
+        return call.arm, *(call.result.get(name, math.inf) for name in outputs)
+
+    # A copy may have lost its seeds. It is known by values that could not be the same by chance.
+    shared = set(map(key, earlier)) & {key(call) for call in saved if call.seed is not None}
+    is_copy = 2 * sum(any(map(is_irregular, values)) for _, *values in shared) > len(earlier)
+    there, known = sorted((call for call in saved if call.seed is None or is_copy), key=key), set()
+    # Rounding keeps the order, so both are gone through from their largest down.
+    for at, call in sorted(enumerate(earlier), key=lambda each: key(each[1]), reverse=True):
+        while there and call.seed is None and at not in known:
+            if there[-1].arm == call.arm and are_alike(there[-1].result, call.result, outputs, ROUNDING):
+                known.add(at)
+            elif key(there[-1]) < key(call):
+                break
+            there.pop()
+    return [call for at, call in enumerate(earlier) if at not in known]
 
 
 def _of_table(sheet: Sheet, problem: Simulator, outputs: list[str]) -> tuple[list[Saved], list[str]]:

@@ -6,6 +6,7 @@ import json
 import os
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
@@ -18,11 +19,13 @@ from ranksel.decisions.saved.call_log import (
     Failed,
     Saved,
     column_of,
+    has_log_header,
     is_blank,
     read_failures,
     read_log,
 )
 from ranksel.questions.base import ONLY_OUTPUT
+from ranksel.tables.formats.sources import open_sheet
 from ranksel.tables.sheets import guarded
 
 OBSERVATIONS, FAILURES, ORIGIN = "observations.csv", "failures.csv", "selection.json"
@@ -54,6 +57,7 @@ class Journal:
         self.failures = [] if self._starts_afresh else read_failures(folder / FAILURES, self.calls)
         # Calls may then have finished out of turn, and those after a gap must wait for it to be filled.
         self.has_gaps = not self._starts_afresh and bool((origin or {}).get("asynchronous"))
+        self.has_changed = has_changed
         if self.calls and if_changed == "refuse" and has_changed:
             raise InputError(
                 f"{self.path} holds {len(self.calls):,} observations, but the simulator, its options, its "
@@ -64,6 +68,15 @@ class Journal:
     @property
     def calls(self) -> list[Saved]:
         return self._log.calls
+
+    def rename(self, calls: list[Saved]) -> None:
+        """Take these for the saved calls, some of whose arms they spell differently."""
+        if changed := [new for old, new in zip(self.calls, calls, strict=True) if old.arm != new.arm]:
+            note = (
+                f"Some arms' names had been saved as numbers. {len(changed):,} call(s) were given back to "
+                f"their arms, such as {changed[0].arm!r}, by their seeds."
+            )
+            self._log = CallLog(calls, [*self._log.notes, note])
 
     def begin(self, settings: dict[str, Any], is_asynchronous: bool) -> list[str]:
         """Make the file ready for more rows, and say what that took. `settings` are kept for `advise`."""
@@ -140,6 +153,15 @@ def origin_of(path: Path) -> dict[str, Any] | None:
     except (ValueError, LookupError, TypeError):
         return {}
     raise InputError(f"{origin} is in a newer format. Upgrade ranksel.")
+
+
+def origin_of_any(path: Path) -> dict[str, Any] | None:
+    """The same for a link to that file, or for a copy beside it under any name."""
+    path = path.resolve()
+    if (origin := origin_of(path)) is None and path.is_file() and path.with_name(ORIGIN).is_file():
+        with suppress(InputError):
+            return origin_of(path.with_name(OBSERVATIONS)) if has_log_header(open_sheet(path)) else None
+    return origin
 
 
 def as_csv(rows: Iterable[Iterable[object]]) -> bytes:
