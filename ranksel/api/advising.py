@@ -15,7 +15,8 @@ from ranksel.core.fields import MOST_SAMPLES, by_output
 from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.from_table import table_advice
-from ranksel.decisions.saved.journal import origin_of
+from ranksel.decisions.saved.call_log import has_log_header
+from ranksel.decisions.saved.journal import origin_of_any
 from ranksel.decisions.saved.own_file import own_settings, read_own_file, with_own_failures
 from ranksel.problems.base import Setting
 from ranksel.problems.observed import family_of
@@ -132,7 +133,7 @@ def advise(
     advice = table_advice(
         outputs, setting, aim, rule, next, _features(Path(features), seen) if features else None
     )
-    if isinstance(data, str | PathLike) and (origin := origin_of(Path(data))):
+    if isinstance(data, str | PathLike) and (origin := origin_of_any(Path(data))):
         return with_own_failures(advice, Path(data), origin, question.outputs)
     return advice
 
@@ -174,7 +175,7 @@ def _read(data: Any, layout: Layout, given: dict[str, Any]) -> tuple[dict[str, O
         return read_tables(sheets, replace(layout, values=[]), question_of(given).outputs), {}
     if (
         isinstance(data, str | PathLike)
-        and (origin := origin_of(path := Path(data))) is not None
+        and (origin := origin_of_any(path := Path(data))) is not None
         and path.is_file()
     ):
         outputs = question_of(own_settings(origin, given.keys()) | given).outputs
@@ -182,6 +183,12 @@ def _read(data: Any, layout: Layout, given: dict[str, Any]) -> tuple[dict[str, O
     sheet = open_sheet(Path(data), layout.values) if isinstance(data, str | PathLike) else frame_sheet(data)
     outputs = question_of(given).outputs
     found = read_columns(sheet, layout, outputs, ONLY_OUTPUT)
+    if has_log_header(sheet) and not {"goal", "pareto", "feasible"} & given.keys():
+        found[outputs[0]].notes.insert(
+            0,
+            "Warning: these look like a selection's calls, but its settings are not beside them, so higher "
+            "is taken to be better. If it was not, give --goal min. If it was paired, give --pair-by seed.",
+        )
     # With no --value, the table has shown which column is the one to optimise.
     column = found[outputs[0]].column if outputs[0] == ONLY_OUTPUT and outputs[1:] else None
     if column and ONLY_OUTPUT not in question_of(given | {"value": column}).outputs:

@@ -16,9 +16,11 @@ from ranksel.core.files import for_system
 from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.live.conducting import Conducted, Watcher
+from ranksel.decisions.live.seeds import Seeds
 from ranksel.decisions.live.terms import Terms
 from ranksel.decisions.saved.earlier import read_earlier, require_possible, unsaved
 from ranksel.decisions.saved.journal import IfChanged, Journal
+from ranksel.decisions.saved.respelling import with_arms_restored
 from ranksel.policies.base import has_many_arms
 from ranksel.problems.simulators.grid import label_of
 from ranksel.spec.document import Document, SpecSource
@@ -172,6 +174,9 @@ def carry_out(
         journal = Journal(folder, _meaning(terms), manner.if_changed, outputs)
         names = set(map(tidy, setting.names)) if journal.calls else set()
         try:
+            if journal.calls and not journal.has_changed:
+                seeds = Seeds(setting.arms, terms.seed, terms.aim.is_paired)
+                journal.rename(with_arms_restored(journal.calls, setting.names, seeds))
             require_possible(
                 [call for call in journal.calls if call.arm in names], setting, f"{journal.path} holds"
             )
@@ -179,7 +184,8 @@ def carry_out(
             raise InputError(
                 f"{error} Mend the file or the question, or use --force to set it aside."
             ) from None
-        notes += journal.begin(_settings(terms), terms.is_asynchronous)
+        dropped = sorted({call.arm for call in journal.calls} - names)
+        notes += journal.begin(_settings(terms, dropped), terms.is_asynchronous)
         if fresh := unsaved(earlier, journal.calls, outputs):
             journal.add(fresh)
             journal.calls.extend(fresh)
@@ -227,8 +233,8 @@ def _use_of_saved(saved: int, usable: int, used: int, made: int) -> str:
     return f"Used {used:,} of the {saved:,} saved calls, and made {made:,} new.{rest}"
 
 
-def _settings(terms: Terms) -> dict[str, Any]:
-    """As `advise` names them."""
+def _settings(terms: Terms, dropped: list[str]) -> dict[str, Any]:
+    """As `advise` names them, with the saved arms that are no longer among the selection's."""
     aim, outputs = terms.aim, terms.point.question.outputs
     tolerances = {name: each for name, each in zip(outputs, aim.tolerances, strict=True) if each}
     return {
@@ -239,5 +245,7 @@ def _settings(terms: Terms) -> dict[str, Any]:
         "indifference": tolerances if outputs[1:] else aim.indifference,
         "stopping": terms.stopping,
         **({} if terms.on_failure == "stop" else {"on_failure": terms.on_failure}),
+        **({"dropped": dropped} if dropped else {}),
+        **({"own_rule": terms.policy.name_in_messages} if terms.has_own_rule else {}),
         **settings_of(terms.point.spec.question),
     }

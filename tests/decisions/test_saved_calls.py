@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -175,3 +176,72 @@ def test_a_model_that_changes_folder_loses_no_call(select, tmp_path):
     )
     select(budget=20)
     assert len(pd.read_csv(tmp_path / LOG)) == 20
+
+
+@pytest.mark.parametrize("backup", ["backup.csv", "backup.xlsx", "a DataFrame"])
+def test_a_backup_given_as_earlier_results_adds_nothing(select, backup):
+    before = select(budget=40)
+    rows = pd.read_csv(LOG, converters={"value": float})
+    rows.to_csv("backup.csv", index=False, float_format="%.9g")
+    rows.to_excel("backup.xlsx", index=False)
+    after = select(budget=80, earlier=rows[["arm", "value"]] if backup == "a DataFrame" else backup)
+    assert (before.samples, after.samples, calls(), len(pd.read_csv(LOG))) == (40, 80, 80, 80)
+
+
+def test_earlier_results_are_known_again_after_rounding_and_new_ones_are_not_taken_for_them(select):
+    rng = np.random.default_rng(0)
+    first, more = (
+        pd.DataFrame({"arm": ["x=0", "x=0.1"] * 20, "value": rng.normal(size=40)}) for _ in range(2)
+    )
+    select(budget=50, earlier=first)
+    pd.read_csv(LOG).to_csv(LOG, index=False, float_format="%.9g")
+    select(budget=50, earlier=pd.concat([first, more]))
+    assert pd.read_csv(LOG).seed.isna().sum() == 80
+
+
+def test_a_rounded_copy_of_a_row_counts_once_and_another_value_with_its_seed_counts(select):
+    select(budget=30)
+    rows = pd.read_csv(LOG)
+    LOG.write_text(LOG.read_text() + rows.to_csv(index=False, header=False, float_format="%.4g"))
+    assert ranksel.advise(LOG).samples == 30
+    LOG.write_text(LOG.read_text() + rows.assign(value=rows.value + 1e-3).to_csv(index=False, header=False))
+    assert ranksel.advise(LOG).samples == 60
+
+
+@pytest.mark.parametrize(
+    "copy", ["out/observations copy.csv", "out/observations.xlsx", "link.csv", "moved.csv"]
+)
+def test_a_copy_of_the_file_keeps_its_goal_or_says_that_it_cannot(select, copy):
+    select(xs=(0, 5), spec={"goal": "min"}, budget=30)
+    if copy == "link.csv":
+        Path(copy).symlink_to(LOG)
+    else:
+        getattr(pd.read_csv(LOG), "to_excel" if copy.endswith("xlsx") else "to_csv")(copy, index=False)
+    advice = ranksel.advise(copy)
+    assert "give --goal min" in advice.notes[0] if copy == "moved.csv" else advice.best == "x=0"
+
+
+def test_advice_leaves_out_an_arm_that_the_selection_has_dropped(select):
+    select(xs=(0, 5, 10), budget=30)
+    assert select(xs=(0, 5), budget=30, keep=True).best == (advice := ranksel.advise(LOG)).best == "x=5"
+    assert "has dropped, such as 'x=10'" in str(advice.notes)
+    assert select(xs=(0, 5, 10), budget=90, keep=True).best == ranksel.advise(LOG).best == "x=10"
+
+
+@pytest.mark.parametrize("paired", [False, True])
+@pytest.mark.parametrize("names", [("3.1", "3.10", "3.11"), ("007", "1.50", "2")])
+def test_arms_whose_names_were_saved_again_as_numbers_keep_their_calls(select, names, paired):
+    arms = {name: {"x": x} for name, x in zip(names, (0, 10, 7), strict=True)}
+    problem = {
+        "type": "simulator",
+        "function": "model.py:gain",
+        "arms": arms,
+        "common_random_numbers": paired,
+    }
+    before = ranksel.select({"problem": problem}, out="out", budget=60)
+    pd.read_csv(LOG, converters={"value": float}).to_csv(LOG, index=False)
+    if paired and "3.10" in names:
+        with pytest.raises(ValueError, match=r"'3\.1' and '3\.10' have all been saved as"):
+            ranksel.select({"problem": problem}, out="out", budget=60)
+    else:
+        assert (ranksel.select({"problem": problem}, out="out", budget=60).arms, calls()) == (before.arms, 60)

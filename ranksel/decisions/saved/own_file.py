@@ -1,5 +1,6 @@
 """A selection's own file as `advise` reads it: the rows that `select` would use, and its settings."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -37,7 +38,7 @@ ASKING = ("value", "subject_to", *KINDS)
 
 def own_settings(origin: dict[str, Any], overruled: Collection[str]) -> dict[str, Any]:
     """Those that the user has not given. To give one kind of question is to drop another."""
-    stored, dropped = origin.get("settings") or {}, set(overruled)
+    stored, dropped = _stored(origin), set(overruled)
     dropped |= set(KINDS) if dropped & set(KINDS) else {"feasible", "pareto"} if "value" in dropped else set()
     dropped |= {"subject_to"} if "pareto" in overruled else set()
     dropped |= {"value"} if {"feasible", "pareto"} & set(overruled) else set()
@@ -68,6 +69,10 @@ def read_own_file(
     notes = found[outputs[0]].notes
     if shown := [_worded(name, each) for name, each in taken.items() if each]:
         notes.insert(0, f"Took the selection's own settings: {', '.join(shown)}.")
+    if own_rule := _stored(origin).get("own_rule"):
+        notes.append(
+            f"The selection stopped by the rule of {own_rule}. This verdict is by another, and may differ."
+        )
     if "goal" not in taken and "goal" not in overruled:
         notes.insert(
             0,
@@ -79,14 +84,22 @@ def read_own_file(
 
 def failures_of(path: Path, origin: dict[str, Any], calls: Sequence[Saved]) -> tuple[list[Failed], OnFailure]:
     """Those beside a selection's file that it carried on from, and what it made of them."""
-    on_failure = (origin.get("settings") or {}).get("on_failure", "stop")
-    file = path.with_name(path.name.replace("observations", "failures"))
-    return [] if on_failure == "stop" else read_failures(file, calls), on_failure
+    on_failure = _stored(origin).get("on_failure", "stop")
+    set_aside = re.fullmatch(r"observations(-\d+)\.csv", path.name)
+    file = path.resolve().with_name(f"failures{set_aside[1] if set_aside else ''}.csv")
+    dropped = set(_stored(origin).get("dropped", ()))
+    failures = [] if on_failure == "stop" else read_failures(file, calls)
+    return [each for each in failures if each.arm not in dropped], on_failure
 
 
 def as_counted(path: Path, origin: dict[str, Any], outputs: Sequence[str]) -> tuple[list[Saved], list[str]]:
     """The calls as the selection counts them: failures stood in for, and none that has jumped its turn."""
     calls, notes = read_log(path, outputs)
+    if dropped := set(_stored(origin).get("dropped", ())) & {call.arm for call in calls}:
+        calls = [call for call in calls if call.arm not in dropped]
+        notes.append(
+            f"Left out {len(dropped):,} arm(s) that the selection has dropped, such as {min(dropped)!r}."
+        )
     failures, on_failure = failures_of(path, origin, calls)
     if isinstance(on_failure, dict) and on_failure.keys() >= set(outputs):
         working = {call.arm for call in calls}
@@ -112,13 +125,17 @@ def as_counted(path: Path, origin: dict[str, Any], outputs: Sequence[str]) -> tu
 
 
 def with_own_failures(advice: Advice, path: Path, origin: dict[str, Any], outputs: Sequence[str]) -> Advice:
-    if (origin.get("settings") or {}).get("on_failure", "stop") == "stop":
+    if _stored(origin).get("on_failure", "stop") == "stop":
         return advice
     failures, on_failure = failures_of(path, origin, read_log(path, outputs).calls)
     times = Counter(each.arm for each in failures)
     return with_failures(
         advice, list(dict.fromkeys([*(arm.name for arm in advice.arms), *times])), times, on_failure
     )
+
+
+def _stored(origin: dict[str, Any]) -> dict[str, Any]:
+    return origin.get("settings") or {}
 
 
 def _worded(name: str, setting: Any) -> str:
