@@ -10,6 +10,7 @@ from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL
 
 # Gives this many draws of the arms' means, a row for each.
 Draws: TypeAlias = Callable[[np.random.Generator, int], Floats]
+BATCHES = 16
 
 
 def intervals(family: int, counts: Floats, means: Floats, variances: Floats) -> tuple[Floats, Floats]:
@@ -80,8 +81,9 @@ def paired_draws(table: Floats, means: Floats, variances: Floats) -> Draws:
 def chances_of_best(draws: Draws, arms: int, sign: int) -> Floats:
     """By seeded simulation: to about 0.002 for a few arms, and 0.01 for thousands. Ties share a draw."""
     rng, wins, size = np.random.default_rng(0), np.zeros(arms), int(np.clip(500_000 // arms, 125, 5000))
-    for _ in range(16):
-        values = sign * draws(rng, size)
+    for _ in range(BATCHES):
+        # By columns, since NumPy is slow to reduce a short last axis.
+        values = np.asfortranarray(sign * draws(rng, size))
         top = values.max(axis=1, keepdims=True)
         is_top = values >= top - 1e-13 * np.abs(top)
         wins += (is_top / is_top.sum(axis=1, keepdims=True)).sum(axis=0)
