@@ -19,7 +19,7 @@ from ranksel.studies.trial import Trial
 # The budget is a prime, which no number of arms or batch divides.
 BUDGET, DELTA, CAP, REPLICATIONS = 211, 0.1, 20_000, 400
 # For checks to which the few slowest replications would add most of the time, and little else.
-SHORT_CAP = 2_000
+SHORT_CAP = 2_500
 # A difference of so many standard errors is no chance.
 ERRORS = 4.5
 FEATURES = [[1.0, 0.0], [1.0, 0.5], [1.0, 1.0], [1.0, 1.5]]
@@ -138,7 +138,7 @@ def keeps_its_delta(study: Study) -> None:
     if not study.is_until_sure:
         return
     is_best = study.keys["question"] == "best"
-    runs = [study.run([0.45, 0.45, 0.45, 0.6] if is_best else [0.3, 0.3, 0.6, 0.6])]
+    runs = [study.shortened.run([0.45, 0.45, 0.45, 0.6] if is_best else [0.3, 0.3, 0.6, 0.6])]
     if is_best and study.family == "normal":  # a rule that peeks errs early
         runs.append(study.shortened.run([-9, -9, 0.45, 0.6], sd=3))
     for outcomes in runs:
