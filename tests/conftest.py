@@ -14,6 +14,12 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture
+def rough_chances(monkeypatch):
+    """For tests that ask for much advice, and at most compare its chances of being best with each other."""
+    monkeypatch.setattr("ranksel.maths.posterior.BATCHES", 1)
+
+
+@pytest.fixture
 def ranksel(tmp_path, monkeypatch):
     """Runs a command line in an empty folder, and checks its exit status."""
     monkeypatch.chdir(tmp_path)

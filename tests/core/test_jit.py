@@ -22,19 +22,20 @@ CALLEE = "from ranksel.core.jit import inlined\n\n@inlined\ndef inner():\n    re
 SCRIPT = "import logging, caller; logging.basicConfig(level=logging.INFO); print(caller.outer())"
 
 
-@pytest.mark.parametrize("use", ["inner()", "callee.inner()", "NUMBER"])
-def test_a_kernel_is_compiled_once_and_again_when_what_it_uses_changes(tmp_path, use):
+def test_a_kernel_is_compiled_once_and_again_when_what_it_uses_changes(tmp_path):
     def call():
         done = subprocess.run(
-            [sys.executable, "-B", "-c", SCRIPT], cwd=tmp_path, capture_output=True, text=True
+            [sys.executable, "-B", "-c", script], cwd=tmp_path, capture_output=True, text=True
         )
         return done.stdout.strip(), "Compiling" in done.stderr
 
-    (tmp_path / "caller.py").write_text(CALLER.format(use))
+    for name, use in zip("abc", ["inner()", "callee.inner()", "NUMBER"], strict=True):
+        (tmp_path / f"{name}.py").write_text(CALLER.format(use))
+    script = "import logging, a, b, c; logging.basicConfig(); print(a.outer(), b.outer(), c.outer())"
     (tmp_path / "callee.py").write_text(CALLEE.format(1))
-    assert [call(), call()] == [("1", True), ("1", False)]
+    assert [call(), call()] == [("1 1 1", True), ("1 1 1", False)]
     (tmp_path / "callee.py").write_text(CALLEE.format(2))
-    assert call() == ("2", True)
+    assert call() == ("2 2 2", True)
 
 
 def test_processes_that_compile_at_once_a_damaged_cache_and_none_at_all(tmp_path):

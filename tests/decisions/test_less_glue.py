@@ -13,6 +13,7 @@ import pytest
 import ranksel as rs
 from tests.support import point_of, write_spec
 
+pytestmark = pytest.mark.usefixtures("rough_chances")
 GRID = {"s": ["1", "2", "3"], "S": ["2", "3"], "rule": ["fifo", "edd"], "fast": ["true"]}
 
 

@@ -12,6 +12,7 @@ from ranksel.decisions.live.seeds import Seeds
 from ranksel.decisions.saved import call_log
 from tests.support import assert_same_mean, outcomes_of
 
+pytestmark = pytest.mark.usefixtures("rough_chances")
 GRID = {"x": range(40), "y": range(30)}
 
 

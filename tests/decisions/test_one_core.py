@@ -7,6 +7,7 @@ import pytest
 import ranksel
 from tests.support import jobs_of, point_of
 
+pytestmark = pytest.mark.usefixtures("rough_chances")
 MEANS = {"a": 0.3, "b": 0.6, "c": 0.58, "d": 0.1}
 
 

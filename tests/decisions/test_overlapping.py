@@ -9,6 +9,7 @@ import pytest
 
 import ranksel
 
+pytestmark = pytest.mark.usefixtures("rough_chances")
 MEANS = {"a": 0.6, "b": 0.3, "c": 0.0, "d": -0.5}
 
 

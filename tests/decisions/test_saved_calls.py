@@ -10,6 +10,7 @@ import pytest
 import ranksel
 from tests.support import write_spec
 
+pytestmark = pytest.mark.usefixtures("rough_chances")
 MODEL = """
 def gain(rng, x):
     with open("calls.log", "a") as log:

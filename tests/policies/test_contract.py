@@ -14,6 +14,8 @@ from ranksel.questions.best import Best
 from tests.support import FIVE, XI1, XI4, assert_same_mean, outcomes_of, point_of, trial_of
 
 BUDGET = 211  # a prime, which no number of arms or batch divides
+# For tests of fairness, which need many replications. A bias shows most in the first steps.
+SHORT = 127
 PROBLEMS = {
     "normal": FIVE,
     "bernoulli": {"type": "bernoulli", "means": [0.5, 0.4, 0.3, 0.05]},
@@ -132,8 +134,8 @@ def test_neither_the_order_of_the_arms_nor_the_goal_matters(policy, problem):
         turned[key] = [(problem["type"] == "bernoulli") - value for value in turned[key]]
     # The lasso plans each replication in Python. Its own test holds its plans to exact symmetry.
     size = 500 if is_lasso else 3000
-    first = profile(outcomes_of(problem, policy, BUDGET, size, seed=1))
-    second = profile(outcomes_of(turned, policy, BUDGET, size, seed=2, goal=goal))
+    first = profile(outcomes_of(problem, policy, SHORT, size, seed=1))
+    second = profile(outcomes_of(turned, policy, SHORT, size, seed=2, goal=goal))
     for one, other in zip(first, second, strict=True):
         assert_same_mean(one, other[:, ::-1])
 
@@ -147,13 +149,13 @@ def test_finds_the_smallest_mean_in_a_family_without_a_mirror(policy, problem):
 def test_ties_and_zero_variances_are_harmless(policy, problem):
     point, refusal = point_of(problem), None
     try:
-        outcomes = outcomes_of(problem, policy, BUDGET, 900)
+        outcomes = outcomes_of(problem, policy, SHORT, 900)
     except InputError as error:
         refusal = str(error)
     if refusal is not None:  # only one that consults the truth can find no optimum
         assert "tie for the best" in refusal
         return
-    assert np.all(outcomes.counts.sum(axis=1) == BUDGET)
+    assert np.all(outcomes.counts.sum(axis=1) == SHORT)
     assert np.isfinite(outcomes.regret).all()
     laws = np.c_[point.population.means, point.population.variances]
     if not laws[:, 1].any():

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import optimize, special
+from scipy import optimize
 
 from ranksel.maths.allocation import sketch
 from ranksel.maths.allocation.empirical_rates import pair_rates
@@ -29,7 +29,9 @@ def sketches_of(*arms):
 
 def tilted(values, tilt):
     """Equations (14) and (15)."""
-    return special.logsumexp(tilt * values) - np.log(len(values)), special.softmax(tilt * values) @ values
+    top = (tilt * values).max()
+    weights = np.exp(tilt * values - top)
+    return top + np.log(weights.mean()), weights @ values / weights.sum()
 
 
 def plain_rates(leader, rival):

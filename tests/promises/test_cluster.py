@@ -20,6 +20,7 @@ from tests.support import FIVE, ROOT, files, parts_in, wait_until, write_spec
 
 QUIET = {"stderr": subprocess.DEVNULL}
 LOCAL = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+HASTY = "from ranksel.workers import scheduler; scheduler.SECONDS_TO_CONNECT = 1"
 ARMS = {"type": "simulator", "arms": {"a": {"x": 1}, "b": {"x": 2}}, "means": [1, 2]}
 FILES = {
     "parts/noise.py": "def noise(rng): return 4 * rng.normal()\n",
@@ -115,7 +116,7 @@ def test_a_worker_of_another_version_and_a_scheduler_that_goes(ranksel, start, c
     assert "has ranksel 0.0.1" in ranksel(line.partition(" ")[2], status=2).stderr
     older.terminate()
     older.wait()
-    run = start(line, "import dask; dask.config.set({'distributed.comm.timeouts.connect': 1})")
+    run = start(line, f"{HASTY}; import dask; dask.config.set({{'distributed.comm.timeouts.connect': 1}})")
     assert any("no workers yet" in message for message in run.stderr)
     cluster.scheduler.kill()
     assert "the scheduler is gone" in run.communicate(timeout=240)[1]
@@ -137,8 +138,7 @@ def test_an_unreachable_scheduler(ranksel, monkeypatch):
 
 def test_a_scheduler_file_that_comes_late(ranksel, start, cluster):
     write_spec("study.yaml", problem=FIVE, policies="equal", budgets=100)
-    hasty = "from ranksel.workers import scheduler; scheduler.SECONDS_TO_CONNECT = 1"
-    run = start("ranksel run study.yaml --scheduler late.json", hasty)
+    run = start("ranksel run study.yaml --scheduler late.json", HASTY)
     cluster.add_worker()
     assert any("No scheduler answers" in message for message in run.stderr)
     shutil.copy(cluster.folder / "at.json", "late.json")

@@ -132,14 +132,15 @@ def test_a_run_that_another_overtakes_replaces_nothing(tmp_path):
     assert files(out) == before
 
 
-def test_a_full_disk(start, tmp_path, unbroken):
-    write_spec(tmp_path / "study.yaml", **LONG)
+def test_a_full_disk(start, tmp_path):
+    spec = write_spec(tmp_path / "study.yaml", **SHORT)
+    ranksel.run(spec, out=tmp_path / "unbroken", jobs=1)
     line = "ranksel run study.yaml --out out --jobs 1"
     process = start(line, "from resource import *; setrlimit(RLIMIT_FSIZE, (9000, 9000))")
     message = process.communicate(timeout=240)[1]
     assert (process.returncode, "make room" in message, ".parquet" in message) == (1, True, True), message
-    assert start(line).wait() == 0
-    assert files(tmp_path / "out") == unbroken
+    ranksel.run(spec, out=tmp_path / "out", jobs=1)
+    assert files(tmp_path / "out") == files(tmp_path / "unbroken")
 
 
 @pytest.mark.parametrize("earlier", [None, {"replications": 4050, "policies": ["ocba"]}, {"seed": 1}])
