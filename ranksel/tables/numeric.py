@@ -68,7 +68,7 @@ def read_numbers(path: Path, labels: Sequence[str] = (), note: Callable[[str], N
         note(f"{sheet.at(above[-1].place)}: {names[0][:60]!r} was read as the column's name, not as a value.")
 
     if len(used) == 1:
-        _mind_gaps(sheet, [row.place for row in body], note)
+        _mind_gaps(sheet, [row.place for row in (*above[-1:], *body)], note)
 
     def where(index: int) -> str:
         return sheet.at(body[index // len(used)].place, used[index % len(used)] + 1)
