@@ -18,9 +18,11 @@ from ranksel.user_code.source import PACKAGE, Source
 
 LIBRARIES = [PACKAGE, *(Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib"))]
 # Where a class was defined, and what pydantic and abc derive from its definition.
-INCIDENTAL = ("__pydantic", "_abc_", "__module__", "__firstlineno__", "__signature__", "__slotnames__")
-# From Python 3.14, these lead back to all of the above.
-INCIDENTAL_TOO = ("__annotate", "__annotations_cache__", "__classdictcell__")
+INCIDENTAL = (
+    *("__pydantic", "_abc_", "__module__", "__firstlineno__", "__signature__", "__slotnames__"),
+    # From Python 3.14, these lead back to the others.
+    *("__annotate", "__annotations_cache__", "__classdictcell__"),
+)
 
 
 def fingerprint(instance: object) -> str:
@@ -60,7 +62,7 @@ def _contents(value: Any) -> list[Any]:
 
 def _definition(value: type | FunctionType) -> list[Any]:
     if isinstance(value, type):
-        members = {name: each for name, each in vars(value).items() if not name.startswith(INCIDENTAL + INCIDENTAL_TOO)}
+        members = {name: each for name, each in vars(value).items() if not name.startswith(INCIDENTAL)}
         return [value.__bases__, members]
     names = _names(value.__code__)
     used = [value.__globals__[name] for name in names if name in value.__globals__]
@@ -106,4 +108,6 @@ def _is_own(module: str | None) -> bool:
 
 
 def _is_own_file(file: str | None) -> bool:
-    return file is not None and not any(map(Path(file).is_relative_to, LIBRARIES))
+    if file is None or {"site-packages", "dist-packages"} & set(Path(file).parts):  # as by pip --user
+        return False
+    return not any(map(Path(file).is_relative_to, LIBRARIES))

@@ -17,7 +17,7 @@ def with_arms_restored(calls: Sequence[Saved], names: Sequence[str], seeds: Seed
         with suppress(ValueError):
             for spelling in {str(float(name)), as_text(float(name))} - {name}:
                 respelt[spelling].append(arm)
-    if not respelt:
+    if not any(call.arm in respelt for call in calls):
         return list(calls)
     places, times = {tidy(name): arm for arm, name in enumerate(names)}, Counter(call[:3] for call in calls)
 
