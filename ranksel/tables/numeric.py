@@ -87,9 +87,7 @@ def _mind_gaps(sheet: Sheet, places: list[int], note: Callable[[str], None]) -> 
         return  # there is none, or one after every line
     for place, cells in enumerate(islice(sheet.rows(), places[0], places[-1]), places[0]):
         if not any(map(tidy, cells)):
-            note(
-                f"{sheet.at(place)} is blank, and was skipped. If a value is missing there, later ones moved up."
-            )
+            note(f"{sheet.at(place)} is blank. If a value is missing there, the later ones have moved up.")
             return
 
 
