@@ -30,6 +30,8 @@ from ranksel.tables.sheets import guarded
 
 OBSERVATIONS, FAILURES, ORIGIN = "observations.csv", "failures.csv", "selection.json"
 FORMAT_VERSION = 1
+# Files that were set aside together share a number.
+OWN_NAME = re.compile(r"observations(-\d+)?\.csv")
 # What to do with observations of a simulator that has since changed.
 IfChanged: TypeAlias = Literal["refuse", "keep", "set aside"]
 
@@ -51,14 +53,13 @@ class Journal:
                 raise InputError(
                     f"{error} Mend the file or the spec, or use --force to set it aside."
                 ) from None
-        has_changed = (origin or {}).get("meaning") != meaning
+        self.has_changed = (origin or {}).get("meaning") != meaning
         # After a first call has failed and the model has been mended, there is nothing to decide.
-        self._starts_afresh |= has_changed and not self.calls and not self._log.notes
+        self._starts_afresh |= self.has_changed and not self.calls and not self._log.notes
         self.failures = [] if self._starts_afresh else read_failures(folder / FAILURES, self.calls)
         # Calls may then have finished out of turn, and those after a gap must wait for it to be filled.
         self.has_gaps = not self._starts_afresh and bool((origin or {}).get("asynchronous"))
-        self.has_changed = has_changed
-        if self.calls and if_changed == "refuse" and has_changed:
+        if self.calls and if_changed == "refuse" and self.has_changed:
             raise InputError(
                 f"{self.path} holds {len(self.calls):,} observations, but the simulator, its options, its "
                 "arms or the seed has changed. Use --keep if they still hold, as after mending a crash; "
@@ -143,7 +144,7 @@ class Journal:
 
 def origin_of(path: Path) -> dict[str, Any] | None:
     """The record of the selection that wrote this file, if one did. It is empty if it has been damaged."""
-    named = re.fullmatch(r"observations(-\d+)?\.csv", path.name)
+    named = OWN_NAME.fullmatch(path.name)
     if not named or not (origin := path.with_name(f"selection{named[1] or ''}.json")).is_file():
         return None
     try:

@@ -1,6 +1,5 @@
 """A selection's own file as `advise` reads it: the rows that `select` would use, and its settings."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -22,6 +21,7 @@ from ranksel.decisions.saved.call_log import (
     read_log,
     rounds_of,
 )
+from ranksel.decisions.saved.journal import OWN_NAME
 from ranksel.problems.simulators.caller import OnFailure
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.formats.sources import open_sheet
@@ -64,7 +64,7 @@ def read_own_file(
     else:
         calls, notes = as_counted(path, origin, outputs)
         found = _of_calls(str(path), calls, notes, outputs)
-    if not origin.get("settings") and "paired" not in overruled:
+    if not _stored(origin) and "paired" not in overruled:
         taken["paired"] = _share_seeds(calls)
     notes = found[outputs[0]].notes
     if shown := [_worded(name, each) for name, each in taken.items() if each]:
@@ -85,8 +85,8 @@ def read_own_file(
 def failures_of(path: Path, origin: dict[str, Any], calls: Sequence[Saved]) -> tuple[list[Failed], OnFailure]:
     """Those beside a selection's file that it carried on from, and what it made of them."""
     on_failure = _stored(origin).get("on_failure", "stop")
-    set_aside = re.fullmatch(r"observations(-\d+)\.csv", path.name)
-    file = path.resolve().with_name(f"failures{set_aside[1] if set_aside else ''}.csv")
+    named = OWN_NAME.fullmatch(path.name)
+    file = path.resolve().with_name(f"failures{(named and named[1]) or ''}.csv")
     dropped = set(_stored(origin).get("dropped", ()))
     failures = [] if on_failure == "stop" else read_failures(file, calls)
     return [each for each in failures if each.arm not in dropped], on_failure

@@ -19,7 +19,7 @@ def ocba_targets(
     arms, size = means.shape
     targets, sums, squares = np.empty((arms, size)), np.empty(size), np.empty(size)
     best_means, best_variances = np.empty(size), np.empty(size)
-    for r in range(size):
+    for r in range(size):  # `at_arms` and `np.zeros` would slow a first run's compiling
         leader = np.uint64(leaders[r]), r
         best_means[r], best_variances[r], sums[r], squares[r] = means[leader], variances[leader], 0.0, 0.0
     for arm in range(arms):

@@ -47,7 +47,7 @@ class Equal(Policy):
 
     def requests(self, block: Block) -> Requests:
         arms, budget = block.task.setting.arms, block.task.budget
-        yield (
+        yield (  # with nothing left over, the rounding need not be compiled
             block.split(np.full(arms, budget / arms), budget) if budget % arms else block.each(budget // arms)
         )
 
