@@ -179,12 +179,13 @@ def test_a_model_that_changes_folder_loses_no_call(select, tmp_path):
     assert len(pd.read_csv(tmp_path / LOG)) == 20
 
 
-@pytest.mark.parametrize("backup", ["backup.csv", "backup.xlsx", "a DataFrame"])
+@pytest.mark.parametrize("backup", ["backup.csv", "backup.xlsx", "backup.json", "a DataFrame"])
 def test_a_backup_given_as_earlier_results_adds_nothing(select, backup):
     before = select(budget=40)
     rows = pd.read_csv(LOG, converters={"value": float})
     rows.to_csv("backup.csv", index=False, float_format="%.9g")
     rows.to_excel("backup.xlsx", index=False)
+    rows.to_json("backup.json", orient="records")
     after = select(budget=80, earlier=rows[["arm", "value"]] if backup == "a DataFrame" else backup)
     assert (before.samples, after.samples, calls(), len(pd.read_csv(LOG))) == (40, 80, 80, 80)
 
@@ -246,3 +247,9 @@ def test_arms_whose_names_were_saved_again_as_numbers_keep_their_calls(select, n
             ranksel.select({"problem": problem}, out="out", budget=60)
     else:
         assert (ranksel.select({"problem": problem}, out="out", budget=60).arms, calls()) == (before.arms, 60)
+
+
+def test_rows_that_are_there_twice_count_once_however_many_share_a_seed(select):
+    select(budget=30)
+    LOG.write_text(LOG.read_text() + 2 * "".join(f"x=0,,7,{value}.5\n" for value in range(150)))
+    assert ranksel.advise(LOG).samples == 180

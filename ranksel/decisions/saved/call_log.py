@@ -73,7 +73,7 @@ def read_log(path: Path, outputs: Sequence[str]) -> CallLog:
     if (calls_as_written := _as_written(path, outputs)) is not None:
         return CallLog(calls_as_written, [])
     notes: list[str] = []
-    if path.suffix.lower() in (".xlsx", ".parquet"):
+    if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
         sheet, unended = open_sheet(path), ""
     else:
         text = read_text(path, MOST_BYTES, notes)

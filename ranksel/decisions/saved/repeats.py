@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from ranksel.problems.simulators.results import Result
 
-# Rows typed by hand may all have one seed, and each is compared with only so many.
+# Rows typed by hand may all have one seed, so only so many are looked at for rounding.
 MOST_ALIKE = 100
 
 
@@ -16,11 +16,15 @@ def are_repeats(
 ) -> list[bool]:
     """Which have the arm, the seed and, but for rounding, the values of one before them."""
     earlier: defaultdict[tuple[str, int | None], list[Result]] = defaultdict(list)
-    found = []
+    found, seen = [], set()
     for arm, _, seed, result in calls:
-        alike = earlier[arm, seed]
-        found.append(seed is not None and any(are_alike(result, other, outputs) for other in alike))
-        if not found[-1] and seed is not None and len(alike) < MOST_ALIKE:
+        if seed is None:
+            found.append(False)
+            continue
+        key, alike = (arm, seed, *map(result.get, outputs)), earlier[arm, seed]
+        found.append(key in seen or any(are_alike(result, other, outputs) for other in alike))
+        seen.add(key)
+        if not found[-1] and len(alike) < MOST_ALIKE:
             alike.append(result)
     return found
 
