@@ -28,6 +28,7 @@ from ranksel.questions.aim import Aim
 from ranksel.questions.best import BestArm
 from ranksel.questions.sieve import Goal, Sieve
 from ranksel.stopping.base import Rule
+from ranksel.stopping.facts import Depth
 from ranksel.stopping.seen import Seen
 from ranksel.tables.observations import Observations
 
@@ -54,7 +55,7 @@ class Adviser:
             Seen.of(policy.view_of(self._block)),
             _as_sieve(block.task.setting, aim),
         )
-        self._standing = standing = rule.standing(self._seen, aim, np.array(aim.deltas), is_thorough=True)
+        self._standing = standing = rule.standing(self._seen, aim, np.array(aim.deltas), Depth.THOROUGH)
         self.is_sure = bool(standing.is_sure[0])
         if standing.duels:
             answer = np.unique(standing.duels.insiders)

@@ -13,7 +13,7 @@ from ranksel.questions.aim import Aim
 from ranksel.questions.sieve import Sieve
 from ranksel.questions.top import Duels
 from ranksel.stopping.base import Rule
-from ranksel.stopping.facts import Facts
+from ranksel.stopping.facts import Depth, Facts
 from ranksel.stopping.seen import Seen
 
 # Up to about 30 arms, every arm meets every other.
@@ -45,7 +45,7 @@ class Verdicts:
             duels = Duels.of(
                 firsts[:, None], seconds[:, None], aim.sign, (sieve.room, len(members) - sieve.room)
             )
-            self._holds = self._stands = rule.progress(seen, strict, duels, deltas, True).reshape(
+            self._holds = self._stands = rule.progress(seen, strict, duels, deltas, Depth.THOROUGH).reshape(
                 1, len(winners), -1
             )
         # By winner and arm: how surely the first is as good on every goal, if it looks better on one.

@@ -17,6 +17,7 @@ from ranksel.questions.aim import Aim
 from ranksel.questions.top import Duels
 from ranksel.stopping.duels import USUAL_PENALTY, share_of, statistics
 from ranksel.stopping.evidence import DISCORDANT, STUDENT, log_evidence, prior, prior_for
+from ranksel.stopping.facts import Depth
 from ranksel.stopping.promises import claim
 from ranksel.stopping.proven import Proven
 from ranksel.stopping.seen import Seen
@@ -39,11 +40,11 @@ class Asymptotic(Proven):
             "often when values are skewed."
         )
 
-    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
+    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, depth: Depth) -> Floats:
         if aim.is_paired and seen.paired_kind == DISCORDANT:  # exact, and no dearer
-            return super().progress(seen, aim, duels, deltas, is_thorough)
+            return super().progress(seen, aim, duels, deltas, depth)
         if not aim.is_paired and is_crowded(*duels.sides):  # the winner's credit saves more than a mixture
-            return super().progress(_as_known(seen), aim, duels, deltas, is_thorough)
+            return super().progress(_as_known(seen), aim, duels, deltas, depth)
         if aim.is_paired:
             differences, kind = seen.differences(duels), STUDENT
             costs, (sizes, _, variances, _) = differences.statistics(aim.indifference), differences

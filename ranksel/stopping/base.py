@@ -15,7 +15,7 @@ from ranksel.questions.aim import Aim
 from ranksel.questions.sieve import Sieve
 from ranksel.questions.top import Duels, TopArms
 from ranksel.stopping.contract import StoppingRule
-from ranksel.stopping.facts import Facts, Gauge
+from ranksel.stopping.facts import Depth, Facts, Gauge
 from ranksel.stopping.proofs import Proof
 from ranksel.stopping.seen import Seen
 
@@ -36,19 +36,18 @@ class Rule(StoppingRule, Gauge):
     """`deltas` has one for each replication, since those of a block may have met different ones."""
 
     def is_sure(self, arms: Arms, deltas: Floats) -> Bools:
-        return self.standing(Seen.of(arms), arms.task.aim, deltas).is_sure
+        return self.standing(Seen.of(arms), arms.task.aim, deltas, Depth.VERDICT).is_sure
 
     def promise(self, task: Task) -> str:
         return self.guarantee(task.aim, [each.family for each in task.setting.outputs])
 
-    def standing(self, seen: Seen, aim: Aim, deltas: Floats, is_thorough: bool = False) -> Standing:
-        """Unless it `is_thorough`, a duel may count as won on a quick look while others are still open."""
+    def standing(self, seen: Seen, aim: Aim, deltas: Floats, depth: Depth = Depth.QUICK) -> Standing:
         if isinstance(aim.scoring, Sieve):
-            proof = Facts(self, seen, aim, deltas).proof(is_thorough)
+            proof = Facts(self, seen, aim, deltas).proof(depth is Depth.THOROUGH)
             return Standing(proof.is_whole, proof=proof)
         if isinstance(question := aim.partition, TopArms):
             duels = question.duels(seen.means, seen.tally.counts, seen.priorities)
-            progress = self.progress(seen, aim, duels, deltas, is_thorough)
+            progress = self.progress(seen, aim, duels, deltas, depth)
             return Standing(np.asarray(progress.min(axis=0) >= 1), duels, progress)
         return Standing(self.settles(seen, aim, deltas))
 

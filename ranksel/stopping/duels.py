@@ -51,19 +51,28 @@ def hold_duels(
     margin: float,
     thresholds: Floats,
     floors: Floors,
+    is_verdict_enough: bool,
     is_thorough: bool,
 ) -> Floats:
     """Each duel's progress. The search of every level waits until all hold at their likeliest one."""
-    progress, credit = np.empty(highs.shape), max(floors[0].least, floors[1].least, 0.0)
+    progress, credit = np.zeros(highs.shape), max(floors[0].least, floors[1].least, 0.0)
     is_high_credited = floors[0].least > 0
     for r, threshold in enumerate(thresholds):
-        hurdle, all_hold = threshold - credit + 2 * USUAL_PENALTY, True
-        winner, corner = -1, 0.0
+        hurdle, least_cost = threshold - credit + 2 * USUAL_PENALTY, threshold - credit + LEAST_PENALTY
+        winner, corner, all_hold = -1, 0.0, True
+        for pair in range(len(highs) if is_verdict_enough else 0):  # a screen, far cheaper than evidence
+            high = summary(counts, means, variances, highs[pair, r], r)
+            low = summary(counts, means, variances, lows[pair, r], r)
+            if not meeting(kind, high, low, margin)[0] >= least_cost:
+                all_hold = False
+                break
         for pair in range(len(highs)):
+            if is_verdict_enough and not all_hold:
+                break
             high = summary(counts, means, variances, highs[pair, r], r)
             low = summary(counts, means, variances, lows[pair, r], r)
             cost, level = meeting(kind, high, low, margin)
-            holds = cost >= threshold - credit + LEAST_PENALTY
+            holds = cost >= least_cost
             if holds and cost < math.inf:
                 if credit:  # the loser is on its own as far as the winner's corner
                     if winner != (winner := highs[pair, r] if is_high_credited else lows[pair, r]):

@@ -7,6 +7,7 @@ may depend on each other in any way. Where several facts would each do, the stro
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
+from enum import Enum, auto
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -38,6 +39,16 @@ class Shares(NamedTuple):
     holds: float
 
 
+class Depth(Enum):
+    """How closely duels are looked at. Whether they are all won comes out the same."""
+
+    # Only that is wanted, so once a duel is open the others may count as open too.
+    VERDICT = auto()
+    # A duel may count as won on a quick look, while others are still open.
+    QUICK = auto()
+    THOROUGH = auto()
+
+
 class Gauge(ABC):
     """What gives facts their strength. Under a stopping rule, that is 1 exactly where a fact is sure."""
 
@@ -46,7 +57,7 @@ class Gauge(ABC):
     samples_to_fix: ClassVar[int] = 30
 
     @abstractmethod
-    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
+    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, depth: Depth) -> Floats:
         """For each duel, that the insider is less than the indifference behind the outsider."""
 
     @abstractmethod
@@ -103,11 +114,12 @@ class Facts:
         )
         deltas = self._deltas * self._shares.holds
         deltas = deltas if searched is None else np.where(searched, deltas, 1e-300)
+        depth = Depth.QUICK if searched is None else Depth.THOROUGH
         strengths = np.empty((len(self._sieve.goals), len(winners), arms, size))
         for at, goal in enumerate(self._sieve.goals):
             seen, aim = self._seen[at], replace(self._aim, tolerances=self._aim.tolerances[at : at + 1])
             duels = Duels.of(firsts, seconds, goal.sign, (1, 1))
-            found = self._gauge.progress(seen, aim, duels, deltas, searched is not None)
+            found = self._gauge.progress(seen, aim, duels, deltas, depth)
             values, counts = goal.sign * seen.means, seen.tally.counts
             own, own_counts = (np.take_along_axis(each, winners, 0)[:, None] for each in (values, counts))
             is_true = own >= values - ROUNDING * np.abs(values)

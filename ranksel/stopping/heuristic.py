@@ -11,7 +11,7 @@ from ranksel.questions.aim import Aim
 from ranksel.questions.sieve import Sieve
 from ranksel.questions.top import Duels
 from ranksel.stopping.base import Rule
-from ranksel.stopping.facts import Shares
+from ranksel.stopping.facts import Depth, Shares
 from ranksel.stopping.seen import Seen
 
 
@@ -24,7 +24,7 @@ class Heuristic(Rule):
     def guarantee(self, aim: Aim, families: Sequence[Family]) -> str:
         return "The heuristic stop guarantees nothing: it can be wrong far more often than delta."
 
-    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
+    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, depth: Depth) -> Floats:
         return np.minimum(seen.duel_statistics(duels, aim.indifference) / _thresholds(seen, deltas), 1.0)
 
     def beyond(self, seen: Seen, level: float, side: int, deltas: Floats) -> Floats:

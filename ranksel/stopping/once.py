@@ -17,6 +17,7 @@ from ranksel.questions.top import Duels
 from ranksel.stopping.base import Rule
 from ranksel.stopping.duels import statistics
 from ranksel.stopping.evidence import DISCORDANT
+from ranksel.stopping.facts import Depth
 from ranksel.stopping.promises import assumption, claim
 from ranksel.stopping.seen import Seen
 
@@ -31,7 +32,7 @@ class Once(Rule):
         look = "if this is the only look at a sample of fixed size"
         return f"With about {claim(aim)}, {look}; this assumes {assumption(aim, families)}."
 
-    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
+    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, depth: Depth) -> Floats:
         pairs = math.prod(duels.sides)
         with np.errstate(all="ignore"):
             if aim.is_paired:

@@ -15,6 +15,7 @@ from ranksel.questions.top import Duels
 from ranksel.stopping.base import Rule
 from ranksel.stopping.duels import hold_duels
 from ranksel.stopping.evidence import STUDENT, prior_for
+from ranksel.stopping.facts import Depth
 from ranksel.stopping.levels import are_all_short, hold_levels, hold_paired_duels, is_any_beyond
 from ranksel.stopping.mixtures import effective_counts, penalties
 from ranksel.stopping.promises import assumption, claim
@@ -30,7 +31,7 @@ class Proven(Rule):
         how = "however you sample and however often you look"
         return f"With {claim(aim)}, {how}; this assumes {assumption(aim, families)}."
 
-    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
+    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, depth: Depth) -> Floats:
         """A wrong answer needs an arm outside the true one to win its duel with an arm inside."""
         if aim.is_paired:
             kind, thresholds = seen.paired_kind, for_martingales(math.prod(duels.sides), deltas)
@@ -43,7 +44,8 @@ class Proven(Rule):
         )
         floors = (winner, loser) if duels.highs is duels.insiders else (loser, winner)
         pairs = *seen.arms, duels.highs, duels.lows
-        return hold_duels(kind, prior_for(kind), *pairs, aim.indifference, thresholds, floors, is_thorough)
+        how = depth is Depth.VERDICT, depth is Depth.THOROUGH
+        return hold_duels(kind, prior_for(kind), *pairs, aim.indifference, thresholds, floors, *how)
 
     def beyond(self, seen: Seen, level: float, side: int, deltas: Floats) -> Floats:
         arms, kind = (*seen.tally.arrays[:2], seen.variances), seen.kind

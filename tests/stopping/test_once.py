@@ -9,6 +9,7 @@ from scipy import optimize, stats
 import ranksel
 from ranksel.core.tally import Tally
 from ranksel.questions.top import Duels
+from ranksel.stopping.facts import Depth
 from ranksel.stopping.once import Once
 from ranksel.stopping.seen import Seen
 from tests.support import jobs_of, point_of
@@ -73,7 +74,11 @@ def test_the_best_arm_loses_a_duel_in_at_most_delta_of_runs(problem, size, indif
         np.indices((arms, runs))[0, 1:],
     )
     progress = Once().progress(
-        seen, point.aim, Duels.of(rivals, 0 * rivals, 1, (1, len(rivals))), np.full(runs, 0.05), True
+        seen,
+        point.aim,
+        Duels.of(rivals, 0 * rivals, 1, (1, len(rivals))),
+        np.full(runs, 0.05),
+        Depth.THOROUGH,
     )
     assert 0.015 < (progress >= 1).any(axis=0).mean() <= 0.05 + 4 * (0.05 / runs) ** 0.5
 
@@ -93,7 +98,10 @@ def test_paired_scores_with_an_indifference_keep_delta():
     assert (
         0.025
         < np.mean(
-            Once().progress(seen, aim, Duels.of(ones, 0 * ones, 1, (1, 1)), np.full(runs, 0.05), True) >= 1
+            Once().progress(
+                seen, aim, Duels.of(ones, 0 * ones, 1, (1, 1)), np.full(runs, 0.05), Depth.THOROUGH
+            )
+            >= 1
         )
         < 0.056
     )

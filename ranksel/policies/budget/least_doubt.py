@@ -19,7 +19,7 @@ from ranksel.questions.aim import Aim
 from ranksel.questions.top import Duels
 from ranksel.stopping.base import Standing
 from ranksel.stopping.evidence import STUDENT
-from ranksel.stopping.facts import Facts, Gauge
+from ranksel.stopping.facts import Depth, Facts, Gauge
 from ranksel.stopping.seen import Seen
 
 # A step takes this share of the samples so far.
@@ -47,7 +47,7 @@ class Statistics(Gauge):
 
     full_strength = 12.0
 
-    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, is_thorough: bool) -> Floats:
+    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, depth: Depth) -> Floats:
         return _shrunk(seen).duel_statistics(duels, aim.indifference)
 
     def beyond(self, seen: Seen, level: float, side: int, deltas: Floats) -> Floats:
