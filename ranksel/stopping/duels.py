@@ -99,6 +99,8 @@ def hold_duels(
                 kind, chances, high, low, margin, threshold, floors
             ):
                 progress[pair, r] = share_of(hurdle, hurdle, False)
+                if is_verdict_enough:
+                    break
     return progress
 
 

@@ -42,7 +42,7 @@ class Shares(NamedTuple):
 class Depth(Enum):
     """How closely duels are looked at. Whether they are all won comes out the same."""
 
-    # Only that is wanted, so once a duel is open the others may count as open too.
+    # Only that is wanted, so the look ends at the first open duel.
     VERDICT = auto()
     # A duel may count as won on a quick look, while others are still open.
     QUICK = auto()
