@@ -63,7 +63,7 @@ def nearest_error(
                 math.inf if rival == best else least_norm(rows[: n + 1], gaps[: n + 1], upper, y[: n + 1], t)
             )
             if found < upper:
-                upper, nearest[:] = found, t
+                upper, nearest = found, t.copy()  # assigning to a slice takes seconds to compile
         for k in range(arms if upper < before else 0):
             noise[k] = (loads[k] * nearest).sum() / roots[k]
             residual[k] = means[k] + noise[k] - (fit[k, -1] + (fit[k, :-1] * nearest).sum()) / roots[k]
@@ -131,8 +131,11 @@ def _cell(
         for k in range(arms):
             chosen[k, place] = (1 - 2 * (member % 2)) * scaled[member // 2, k]
     cholesky.weighted_gram(chosen, np.ones(arms), gram)
-    diagonal = np.diag(gram).copy()
-    if not cholesky.factor(gram) or (np.diag(gram) ** 2 * diagonal > 1e13).any():
+    unfactored = gram.copy()
+    is_dependent = not cholesky.factor(gram)
+    for place in range(size):
+        is_dependent |= gram[place, place] ** 2 * unfactored[place, place] > 1e13
+    if is_dependent:
         return np.empty((0, terms + 1))
     cholesky.combine(chosen, origin, theta[terms])
     for place in range(size):
