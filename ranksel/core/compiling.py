@@ -70,6 +70,10 @@ def _listen() -> None:
             pass
 
     event.register("numba:compile", Listener())
+    with suppress(Exception):
+        from ranksel.core.linking import Linker
+
+        event.register("numba:compile", Linker(_NOTICES))
 
 
 @cache
@@ -78,17 +82,7 @@ def _make_callable_from_kernels(kernel: Any) -> None:
     from numba.extending import overload
 
     function, options = SOURCES[kernel]
-    overload(kernel, jit_options=_options_for_linking() | options, strict=False)(lambda *_, **__: function)
-
-
-@cache
-def _options_for_linking() -> dict[str, Any]:
-    options: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True}
-    with suppress(Exception):
-        from ranksel.core.linking import ForLinking
-
-        options["pipeline_class"] = ForLinking
-    return options
+    overload(kernel, jit_options=OPTIONS | options, strict=False)(lambda *_, **__: function)
 
 
 @cache

@@ -102,6 +102,28 @@ def test_a_kernel_is_linked_into_all_its_callers_and_an_untried_numba_gives_the_
     assert len({*ours[1:], *numbas[1:]}) == 1
 
 
+SHARING = """
+import numba, numpy as np
+from ranksel.core.jit import kernel
+
+def spread(x): return np.arange(x).max() - min(x, 0)
+
+ours = kernel(spread)
+options = {"error_model": "numpy", "fastmath": {"contract"}, "nogil": True}
+print(ours(5), numba.njit(spread)(5), numba.njit(**options)(spread)(5))
+try:
+    numba.njit(**options)(spread)(0)
+except ValueError as error:
+    print(error)
+"""
+
+
+def test_a_users_own_numba_code_can_call_what_was_linked_into_a_kernel(tmp_path):
+    (tmp_path / "sharing.py").write_text(SHARING)
+    printed = subprocess.check_output([sys.executable, "sharing.py"], cwd=tmp_path, text=True)
+    assert printed.startswith("4 4 4\nzero-size array")
+
+
 def test_small_advice_needs_no_compiler(tmp_path):
     script = (
         "import ranksel, sys; ranksel.advise({'a': [1, 2, 4], 'b': [2, 5, 6]}); print('numba' in sys.modules)"
