@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := $(BIN)/python -m pip --quiet
+EVERY_EXTRA := test,lint,docs
 BENCHMARKS ?= against_peers against_solvers step_cost whole_runs glm_table1 structure drift_and_kriging decisions busy_jobs many_arms first_commands
 GALLERY ?= ddoa glm kriging lasso partition rates spectral temporal utility
 
@@ -69,13 +71,18 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.ranksel: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable .
+	$(PIP) install --no-compile --editable .
 	touch $@
 
+# uv is four times as quick for the many tools, but would pass over an index that pip is told to use.
+install = $(BIN)/python -m pip config list | grep -qE '[.](index-url|no-index)' \
+	|| { $(PIP) install uv && $(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[$1]' && exit; }; \
+	$(PIP) install --no-compile --editable '.[$1]'
+
 .venv/.test .venv/.lint .venv/.docs: .venv/.%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[$*]'
+	$(call install,$*)
 	touch $@ .venv/.ranksel
 
 .venv/.both: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[test,lint,docs]'
+	$(call install,$(EVERY_EXTRA))
 	touch $@ .venv/.test .venv/.lint .venv/.docs .venv/.ranksel
