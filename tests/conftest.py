@@ -1,14 +1,20 @@
+import atexit
 import gc
 import shlex
+from functools import cache
 
 import pytest
+import typer.testing
 from hypothesis import settings
 from typer.testing import CliRunner
 
 from ranksel.cli import app
 
-# Compiling makes many objects that last, which the collector would go through again and again.
+# Compiling makes many objects that last, which the collector would go through again and again, and at exit.
 gc.set_threshold(50_000, 20, 100)
+atexit.register(gc.freeze)
+# The runner would build every command from its signature again for each line.
+typer.testing._get_command = cache(typer.main.get_command)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

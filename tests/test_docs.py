@@ -23,6 +23,12 @@ SMALLER = {
 }
 
 
+@pytest.fixture(autouse=True)
+def activated_environment(monkeypatch):
+    """Else an example's `python3` may be a version manager's script, which is slow to start."""
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+
+
 def blocks(language):
     found = [
         pytest.param(block, id=f"{page.relative_to(ROOT).as_posix()}-{number}")

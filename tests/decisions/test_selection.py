@@ -71,11 +71,11 @@ def test_workers_change_nothing_and_a_second_run_repeats_no_call(ranksel, tmp_pa
         ("raises", 1, "KeyError at line 11"),
         ("nan", 2, "returned nan"),
         ("dies", 2, "process ended"),
-        ("hangs", 1, "timeout of 2 s"),
+        ("hangs", 1, "timeout of 1 s"),
     ],
 )
 def test_a_failure_is_explained_and_loses_nothing(ranksel, tmp_path, model, fault, jobs, words):
-    model(fault, **({"timeout": 2} if fault == "hangs" else {}))
+    model(fault, **({"timeout": 1} if fault == "hangs" else {}))
     (tmp_path / "broken").touch()
     message = ranksel(f"select s.yaml --budget 30 --jobs {jobs}", 1).stderr
     assert all(part in message for part in (words, f"fault={fault}", "with the seed", "observations.csv"))
@@ -108,12 +108,13 @@ def test_a_changed_simulator_needs_a_decision(ranksel, tmp_path, model):
         ("import sys; sys.exit('no licence')", "status 1, saying 'no licence'"),
         ("import os, time; print(1, flush=True); os.fork() or time.sleep(4)", None),
         ("print(1); print('done')", "returned 'done'"),
-        ("import time; time.sleep(60)", "timeout of 3 s"),
+        ("import time; time.sleep(60)", "timeout of 0.5 s"),
     ],
 )
 def test_programs_run_without_a_shell(ranksel, tmp_path, code, words):
     (tmp_path / "p.py").write_text(code)
-    problem = {"type": "simulator", "command": [sys.executable, "p.py", "{word}; {{x}}"], "timeout": 3}
+    problem = {"type": "simulator", "command": [sys.executable, "p.py", "{word}; {{x}}"]}
+    problem["timeout"] = 0.5 if "sleep(60)" in code else 3
     write_spec(
         "s.yaml", problem=problem | {"grid": {"word": ["$HOME", "$HOME"], "n": [1]}, "names": ["a", "b"]}
     )

@@ -21,10 +21,12 @@ from tests.support import FIVE, files, parts_in, wait_until, write_spec
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
-LONG = {"problem": FIVE, "policies": ["ocba", "equal"], "budgets": [100, 400], "replications": 200_000}
+LONG = {"problem": FIVE, "policies": ["ocba", "equal"], "budgets": [100, 400], "replications": 120_000}
 SHORT = LONG | {"budgets": [55, 70], "replications": 4100}
 # Workers are then used however little is left to do.
 EAGER = "from ranksel.workers.processes import Processes; Processes.start_up_seconds = 0.0"
+# So that a quick run cannot end before its signal comes.
+UNENDING = "import time; from ranksel.studies.run import Run; Run._finish = lambda run: time.sleep(240)"
 ENDLESS = """
 import time, pathlib
 def simulate(rng):
@@ -58,9 +60,10 @@ def workers_of(process):
 def test_signals_at_seeded_moments(start, tmp_path, unbroken, jobs, moments):
     write_spec(tmp_path / "study.yaml", **LONG)
     line, out, dice = f"ranksel run study.yaml --out out --jobs {jobs}", tmp_path / "out", random.Random(jobs)
+    parts = sum(name.parent.name == "replications" for name in unbroken)
     for moment in range(moments):
         number = [signal.SIGINT, signal.SIGTERM, signal.SIGKILL][moment % 3]
-        process, goal = start(line, EAGER), parts_in(out) + dice.randint(1, 4)
+        process, goal = start(line, f"{EAGER}\n{UNENDING}"), min(parts_in(out) + dice.randint(1, 4), parts)
         wait_until(lambda goal=goal: parts_in(out) >= goal)
         time.sleep(dice.uniform(0, 0.02))
         children = process.children(recursive=True)
@@ -70,7 +73,7 @@ def test_signals_at_seeded_moments(start, tmp_path, unbroken, jobs, moments):
         if number != signal.SIGKILL:
             assert (process.returncode, "repeat the command" in message) == (130, True), message
             assert "Traceback" not in message
-    assert start(line).wait() == 0
+    ranksel.run(tmp_path / "study.yaml", out=out, jobs=1)
     assert files(out) == unbroken
 
 

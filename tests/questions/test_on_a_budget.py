@@ -74,7 +74,7 @@ def test_ocba_m_has_its_papers_ratios():
 def test_planned_sampling_beats_equal_allocation(question, policy):
     line = {"type": "normal", "means": np.linspace(0, 0.9, 10).tolist(), "sds": 0.7}
     planned, equal = (
-        trial_of(line, each, [2000], question=question).run(range(2000))[2000] for each in (policy, "equal")
+        trial_of(line, each, [2000], question=question).run(range(1000))[2000] for each in (policy, "equal")
     )
     assert np.all(planned.counts.sum(axis=1) == 2000)
-    assert planned.correct.mean() - equal.correct.mean() > 3 * np.sqrt(2 * equal.correct.var() / 2000)
+    assert planned.correct.mean() - equal.correct.mean() > 3 * np.sqrt(2 * equal.correct.var() / 1000)

@@ -74,8 +74,12 @@ def places(node):
             yield from places(node[key])
 
 
+# Hypothesis's own default, which it would find by encoding every character.
+CHARACTERS = st.characters(exclude_categories=["Cs"])
+
+
 @settings(max_examples=1500)
-@given(st.lists(st.sampled_from(PIECES), max_size=14).map("".join) | st.text())
+@given(st.lists(st.sampled_from(PIECES), max_size=14).map("".join) | st.text(CHARACTERS))
 def test_any_text(text):
     try:
         json.dumps(read_yaml(text, "spec.yaml")[0])
