@@ -1,11 +1,11 @@
-"""An experiment as jobs, and a job as pieces that can run anywhere, in any order."""
+"""An experiment as jobs, and a job as blocks that can run anywhere, in any order."""
 
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from hashlib import blake2b
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from ranksel.core.component import Options
 from ranksel.core.fields import BY_CONTENT
@@ -16,7 +16,6 @@ from ranksel.questions.base import YesOrNo
 from ranksel.questions.sieve import Sieve
 from ranksel.spec.point import Pass, Point
 from ranksel.store.folder import part_name
-from ranksel.store.outcomes import encode_part
 from ranksel.store.record import Cell
 from ranksel.studies.importance import Mixture
 from ranksel.studies.totals import Totals
@@ -35,25 +34,6 @@ MOST_PAIRED_VALUES = 2**27
 FIRST_STAGE = 1024
 # The keys that decide which answers are right.
 SCORED_BY = {"problem", "goal", "question", "indifference", "utility", "ties"}
-
-
-class Piece(NamedTuple):
-    """A block of a job's replications: all that a worker is sent."""
-
-    trial: Trial
-    cell: dict[str, str | float]
-    replications: range
-    is_padded: bool
-
-    def of_trial(self, trial: Any) -> "Piece":
-        return self._replace(trial=trial)
-
-    def compute(self) -> tuple[bytes, dict[float, Totals]]:
-        """The part's file, and its totals by budget or delta."""
-        by_mark = self.trial.run(self.replications)
-        return encode_part(self.cell, self.trial.task.mark, by_mark, self.is_padded), {
-            mark: Totals.of(each) for mark, each in by_mark.items()
-        }
 
 
 @dataclass

@@ -13,7 +13,8 @@ from ranksel.store.folder import Folder
 from ranksel.store.outcomes import read_part
 from ranksel.store.record import Record, current_versions
 from ranksel.studies.gathering import gather
-from ranksel.studies.grid import SCORED_BY, Job, Piece, digest, jobs_of, meaning
+from ranksel.studies.grid import SCORED_BY, Job, digest, jobs_of, meaning
+from ranksel.studies.piece import Piece
 from ranksel.studies.pilot import seconds_a_replication
 from ranksel.studies.rows import summary_rows, truth_rows
 from ranksel.studies.totals import Totals
