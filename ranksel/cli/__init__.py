@@ -1,7 +1,5 @@
 """The `ranksel` command. Each subcommand has a file, and imports what is heavy only when it runs."""
 
-import atexit
-import gc
 import logging
 import os
 import sys
@@ -13,6 +11,7 @@ import typer
 from ranksel.cli import advise, check, init, listing, report, run, schema, select, solve, sweep, verify
 from ranksel.cli.interruption import stop_on_signals
 from ranksel.cli.terminal import Notes, guarded
+from ranksel.core.collector import collect_seldom
 
 # Plain help, since drawing it with rich takes twice as long as all else.
 app = typer.Typer(
@@ -65,9 +64,7 @@ def ranksel(
 def main() -> None:
     # The matrices are small and the cores are for workers, so BLAS's own threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make many objects that last, which the collector would go through again and again, and at exit.
-    gc.set_threshold(20_000, 100)
-    atexit.register(gc.freeze)
+    collect_seldom()
     if hasattr(sys.stdout, "reconfigure"):
         # A file or a pipe would get the locale's code page, which on Windows cannot spell most names.
         is_chosen = sys.stdout.isatty() or os.environ.get("PYTHONIOENCODING")

@@ -14,6 +14,7 @@ from functools import cache
 from pathlib import Path
 from typing import ClassVar
 
+from ranksel.core.collector import collect_seldom
 from ranksel.store.scratch import scratch_folder
 from ranksel.workers.base import Computed, Piece
 from ranksel.workers.lifetime import end_with, holding_interrupts, safe_worker_path
@@ -92,6 +93,7 @@ def _fan_out(pieces: dict[int, Piece], cores: int) -> Iterator[Computed]:
 def _start_worker(parent: int, surroundings: object) -> None:
     """loky reuses workers only while these arguments stay the same, as the folder and environment must."""
     end_with(parent)
+    collect_seldom()
 
 
 def _compute_in_worker(place: int, piece: Piece, folder: Path) -> Path:
