@@ -68,7 +68,7 @@ def read_numbers(path: Path, labels: Sequence[str] = (), note: Callable[[str], N
         note(f"{sheet.at(above[-1].place)}: {names[0][:60]!r} was read as the column's name, not as a value.")
 
     if len(used) == 1:
-        _mind_gaps(sheet, [row.place for row in (*above[-1:], *body)], note)
+        _mind_gaps(sheet, [row.place for row in (*above[-1:], *body)], bool(above), note)
 
     def where(index: int) -> str:
         return sheet.at(body[index // len(used)].place, used[index % len(used)] + 1)
@@ -81,11 +81,12 @@ def read_numbers(path: Path, labels: Sequence[str] = (), note: Callable[[str], N
     return Table(names if names and all(names) else None, numbers.reshape(len(body), -1).tolist())
 
 
-def _mind_gaps(sheet: Sheet, places: list[int], note: Callable[[str], None]) -> None:
+def _mind_gaps(sheet: Sheet, places: list[int], is_headed: bool, note: Callable[[str], None]) -> None:
     """In a single column a missing value looks like a blank line, and would move every later one up."""
-    if len(set(np.diff(places))) == 1 and (len(places) > 2 or places[1] == places[0] + 1):
-        return  # there is none, or one after every line
-    for place, cells in enumerate(islice(sheet.rows(), places[0], places[-1]), places[0]):
+    # There is no gap, or one after every line.
+    is_even = len(set(np.diff(places))) == 1 and (len(places) > 2 or places[1] == places[0] + 1)
+    start, end = places[0] if is_headed else 0, places[0 if is_even else -1]
+    for place, cells in enumerate(islice(sheet.rows(), start, end), start):
         if not any(map(tidy, cells)):
             note(f"{sheet.at(place)} is blank. If a value is missing there, the later ones have moved up.")
             return

@@ -57,6 +57,8 @@ def test_a_first_value_that_may_be_a_name_is_noted(tmp_path):
         ('mean\n1\n""\n2\n3\n', "line 3 is blank"),  # as pandas writes a NaN
         ("0.o\n1\n2\n3\n", "'0.o' was read as the column's name"),
         ("mean\n\n1\n2\n3\n", "line 2 is blank"),
+        ("\n1\n2\n3\n", "line 1 is blank"),
+        ("1\n\n2\n\n3\n", ""),
         ("\nmean\n1\n2\n# the last\n3\n\n", ""),
         ("mean\n\n1\n\n2\n\n3\n", ""),
     ],
