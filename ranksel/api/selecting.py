@@ -16,11 +16,10 @@ from ranksel.core.files import for_system
 from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.live.conducting import Conducted, Watcher
-from ranksel.decisions.live.seeds import Seeds
 from ranksel.decisions.live.terms import Terms
 from ranksel.decisions.saved.earlier import read_earlier, require_possible, unsaved
 from ranksel.decisions.saved.journal import IfChanged, Journal
-from ranksel.decisions.saved.respelling import with_arms_restored
+from ranksel.decisions.saved.roster import Roster
 from ranksel.policies.base import has_many_arms
 from ranksel.problems.simulators.grid import label_of
 from ranksel.spec.document import Document, SpecSource
@@ -171,12 +170,10 @@ def carry_out(
     _say_how_jobs_will_fare(terms, manner.jobs or 1)
     allow_open_files(12 * (manner.jobs or 1))
     with locked(folder), calling(problem, manner.jobs, manner.scheduler) as start:
-        journal = Journal(folder, _meaning(terms), manner.if_changed, outputs)
+        roster = Roster.of(problem, setting.names, terms.seed)
+        journal = Journal(folder, _meaning(terms), roster, manner.if_changed, outputs)
         names = set(map(tidy, setting.names)) if journal.calls else set()
         try:
-            if journal.calls and not journal.has_changed:
-                seeds = Seeds(setting.arms, terms.seed, terms.aim.is_paired)
-                journal.rename(with_arms_restored(journal.calls, setting.names, seeds))
             require_possible(
                 [call for call in journal.calls if call.arm in names], setting, f"{journal.path} holds"
             )

@@ -231,8 +231,9 @@ def test_advice_leaves_out_an_arm_that_the_selection_has_dropped(select):
 
 
 @pytest.mark.parametrize("paired", [False, True])
+@pytest.mark.parametrize("is_reordered", [False, True])
 @pytest.mark.parametrize("names", [("3.1", "3.10", "3.11"), ("007", "1.50", "2")])
-def test_arms_whose_names_were_saved_again_as_numbers_keep_their_calls(select, names, paired):
+def test_arms_whose_names_were_saved_again_as_numbers_keep_their_calls(select, names, paired, is_reordered):
     arms = {name: {"x": x} for name, x in zip(names, (0, 10, 7), strict=True)}
     problem = {
         "type": "simulator",
@@ -243,10 +244,50 @@ def test_arms_whose_names_were_saved_again_as_numbers_keep_their_calls(select, n
     before = ranksel.select({"problem": problem}, out="out", budget=60)
     pd.read_csv(LOG, converters={"value": float}).to_csv(LOG, index=False)
     if paired and "3.10" in names:
-        with pytest.raises(ValueError, match=r"'3\.1' and '3\.10' have all been saved as"):
-            ranksel.select({"problem": problem}, out="out", budget=60)
-    else:
-        assert (ranksel.select({"problem": problem}, out="out", budget=60).arms, calls()) == (before.arms, 60)
+        for use in (
+            lambda: ranksel.advise(LOG),
+            lambda: ranksel.select({"problem": problem}, out="out", budget=60),
+        ):
+            with pytest.raises(ValueError, match=r"'3\.1' and '3\.10' have all been saved as"):
+                use()
+        return
+    assert {arm.name: arm.n for arm in ranksel.advise(LOG).arms} == {arm.name: arm.n for arm in before.arms}
+    problem["arms"] = dict(reversed(arms.items())) if is_reordered else arms
+    after = ranksel.select({"problem": problem}, out="out", budget=60, keep=is_reordered)
+    assert ({arm.name: arm.n for arm in after.arms}, calls()) == (
+        {arm.name: arm.n for arm in before.arms},
+        60,
+    )
+
+
+@pytest.mark.parametrize(
+    ("first", "then", "named"),
+    [
+        (
+            {"arms": {"a": {"x": 0}, "b": {"x": 1}, "c": {"x": 2}}},
+            {"arms": {"a": {"x": 2}, "b": {"x": 1}, "c": {"x": 0}}},
+            "'a', 'c'",
+        ),
+        ({"grid": {"x": [0, 1]}, "names": ["a", "b"]}, {"grid": {"x": [0, 5]}, "names": ["a", "b"]}, "'b'"),
+        ({"grid": {"x": [0, 1]}}, {"grid": {"x": [2, 1, 0]}}, None),
+    ],
+)
+def test_arms_that_keep_their_names_but_not_their_parameters_are_named(select, first, then, named):
+    def select_with(arms, **options):
+        problem = {"type": "simulator", "function": "model.py:gain"} | arms
+        return ranksel.select({"problem": problem}, out="out", budget=40, **options)
+
+    select_with(first)
+    with pytest.raises(ValueError, match="--keep") as refusal:
+        select_with(then)
+    words = f"of {named} were made with other parameters" if named else "other parameters"
+    for message in (str(refusal.value), str(select_with(then, keep=True).notes)):
+        assert (words in message) == bool(named)
+
+
+def test_advice_on_a_selection_by_kn_says_that_it_goes_by_another_rule(select):
+    select(xs=(0, 5), delta=0.05, indifference=1, policy="kn")
+    assert "stopped by the rule of kn" in str(ranksel.advise(LOG).notes)
 
 
 def test_rows_that_are_there_twice_count_once_however_many_share_a_seed(select):

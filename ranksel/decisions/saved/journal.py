@@ -5,6 +5,7 @@ import io
 import json
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import count
@@ -24,6 +25,7 @@ from ranksel.decisions.saved.call_log import (
     read_failures,
     read_log,
 )
+from ranksel.decisions.saved.roster import Roster
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.formats.sources import open_sheet
 from ranksel.tables.sheets import guarded
@@ -39,45 +41,43 @@ IfChanged: TypeAlias = Literal["refuse", "keep", "set aside"]
 class Journal:
     """Making one only looks. No observation is ever erased: a file that must change is copied aside first."""
 
-    def __init__(self, folder: Path, meaning: str, if_changed: IfChanged, outputs: Sequence[str]) -> None:
-        self.path, self._meaning = folder / OBSERVATIONS, meaning
+    def __init__(
+        self, folder: Path, meaning: str, roster: Roster, if_changed: IfChanged, outputs: Sequence[str]
+    ) -> None:
+        self.path, self._meaning, self._roster = folder / OBSERVATIONS, meaning, roster
         self._starts_afresh = if_changed == "set aside"
         self._folder = folder.absolute()  # the user's function may change the working folder
         origin, self._log = origin_of(self.path), CallLog([], [])
+        has_changed = (origin or {}).get("meaning") != meaning
+        before = Roster.recorded_in(origin or {}) if has_changed else roster
         if self.path.exists() and origin is None:
             raise InputError(f"{self.path} is no part of a selection. Choose another --out.")
         if self.path.exists() and not self._starts_afresh:
             try:
                 self._log = read_log(self.path, outputs)
+                self._log = before.restored(self._log) if before and self.calls else self._log
             except InputError as error:
                 raise InputError(
                     f"{error} Mend the file or the spec, or use --force to set it aside."
                 ) from None
-        self.has_changed = (origin or {}).get("meaning") != meaning
         # After a first call has failed and the model has been mended, there is nothing to decide.
-        self._starts_afresh |= self.has_changed and not self.calls and not self._log.notes
+        self._starts_afresh |= has_changed and not self.calls and not self._log.notes
         self.failures = [] if self._starts_afresh else read_failures(folder / FAILURES, self.calls)
         # Calls may then have finished out of turn, and those after a gap must wait for it to be filled.
         self.has_gaps = not self._starts_afresh and bool((origin or {}).get("asynchronous"))
-        if self.calls and if_changed == "refuse" and self.has_changed:
+        self._caution = (
+            _of_altered(roster.altered_since(before), self.calls) if before and has_changed else ""
+        )
+        if self.calls and if_changed == "refuse" and has_changed:
             raise InputError(
                 f"{self.path} holds {len(self.calls):,} observations, but the simulator, its options, its "
                 "arms or the seed has changed. Use --keep if they still hold, as after mending a crash; "
-                "--force to set them aside and start afresh; or another --out."
+                f"--force to set them aside and start afresh; or another --out. {self._caution}".strip()
             )
 
     @property
     def calls(self) -> list[Saved]:
         return self._log.calls
-
-    def rename(self, calls: list[Saved]) -> None:
-        """Take these for the saved calls, some of whose arms they spell differently."""
-        if changed := [new for old, new in zip(self.calls, calls, strict=True) if old.arm != new.arm]:
-            note = (
-                f"Some arms' names had been saved as numbers. {len(changed):,} call(s) were given back to "
-                f"their arms, such as {changed[0].arm!r}, by their seeds."
-            )
-            self._log = CallLog(calls, [*self._log.notes, note])
 
     def begin(self, settings: dict[str, Any], is_asynchronous: bool) -> list[str]:
         """Make the file ready for more rows, and say what that took. `settings` are kept for `advise`."""
@@ -93,11 +93,14 @@ class Journal:
             self.path.unlink(missing_ok=True)
             (self._folder / FAILURES).unlink(missing_ok=True)
         record = {"format_version": FORMAT_VERSION, "meaning": self._meaning, "settings": settings}
+        record |= self._roster.record()
         record |= {"asynchronous": True} if is_asynchronous or self.has_gaps else {}
         write_whole(self._folder / ORIGIN, json.dumps(record).encode())
         if must_change:
             write_whole(self.path, self._header() + self._as_rows(self.calls))
-        return notes
+        return [f"Warning: {self._caution} They still count. To drop them, rename the arm."] * bool(
+            self._caution
+        ) + notes
 
     def add(self, calls: Sequence[Saved]) -> None:
         if fresh := [
@@ -140,6 +143,14 @@ class Journal:
             write_whole(self._folder / f"failures-{number}.csv", failures.read_bytes())
         write_whole(copy := self.path.with_name(f"observations-{number}.csv"), content)
         return copy
+
+
+def _of_altered(arms: list[str], calls: Sequence[Saved]) -> str:
+    made = Counter(call.arm for call in calls) if arms else Counter()
+    if not (arms := [arm for arm in arms if made[arm]]):
+        return ""
+    names = ", ".join(map(repr, arms[:5])) + f" and {len(arms) - 5:,} more" * (len(arms) > 5)
+    return f"The {sum(made[arm] for arm in arms):,} saved call(s) of {names} were made with other parameters."
 
 
 def origin_of(path: Path) -> dict[str, Any] | None:

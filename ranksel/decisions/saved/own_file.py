@@ -22,6 +22,7 @@ from ranksel.decisions.saved.call_log import (
     rounds_of,
 )
 from ranksel.decisions.saved.journal import OWN_NAME
+from ranksel.decisions.saved.roster import Roster
 from ranksel.problems.simulators.caller import OnFailure
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.formats.sources import open_sheet
@@ -94,7 +95,8 @@ def failures_of(path: Path, origin: dict[str, Any], calls: Sequence[Saved]) -> t
 
 def as_counted(path: Path, origin: dict[str, Any], outputs: Sequence[str]) -> tuple[list[Saved], list[str]]:
     """The calls as the selection counts them: failures stood in for, and none that has jumped its turn."""
-    calls, notes = read_log(path, outputs)
+    log, roster = read_log(path, outputs), Roster.recorded_in(origin)
+    calls, notes = roster.restored(log) if roster else log
     if dropped := set(_stored(origin).get("dropped", ())) & {call.arm for call in calls}:
         calls = [call for call in calls if call.arm not in dropped]
         notes.append(
