@@ -1,7 +1,6 @@
 """The user's own simulator: a Python function or any program, with an arm for each set of parameters."""
 
 import re
-import shutil
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -22,7 +21,7 @@ from pydantic import (
 from pydantic_core import to_jsonable_python
 
 from ranksel.core.arrays import Floats
-from ranksel.core.errors import InputError, suggest
+from ranksel.core.errors import InputError
 from ranksel.core.fields import (
     BY_CONTENT,
     ByOutput,
@@ -33,12 +32,12 @@ from ranksel.core.fields import (
     Text,
     Word,
     by_output,
-    digest_of,
 )
 from ranksel.core.files import is_a_file
 from ranksel.maths.families import FAMILIES
 from ranksel.problems.base import Families, Mean, Population, Problem, Setting
 from ranksel.problems.simulators.caller import Caller, OnFailure, VectorCaller
+from ranksel.problems.simulators.command import Command
 from ranksel.problems.simulators.grid import Grid, Table
 from ranksel.problems.simulators.simulated import Simulated, SimulatedTogether
 from ranksel.user_code.fingerprint import fingerprint
@@ -46,16 +45,12 @@ from ranksel.user_code.function import AnyFunction
 from ranksel.user_code.loading import IS_WITHHELD
 from ranksel.user_code.parameters import Unquoted, as_parameter, map_texts, seems_false, stays_text, texts_in
 from ranksel.user_code.simulators import (
-    PLACEHOLDER,
     FunctionRunner,
     ProgramRunner,
     Runner,
     TimedRunner,
     VectorRunner,
 )
-from ranksel.user_code.source import Source
-
-SCRIPTS = (".py", ".r", ".jl", ".sh", ".js")
 
 
 def _checked_pattern(pattern: str) -> str:
@@ -147,40 +142,19 @@ class Simulator(Problem):
         for means in self.means.values() if isinstance(self.means, dict) else [self.means]:
             if means and len(means) != arms:
                 raise InputError(f"there are {len(means)} means for {arms} arms.", "means")
-        # A grid's arms all have the same parameters.
-        for name, parameters in (
-            zip(self._own_names(), self.parameters[: 1 if self.grid else None], strict=False)
-            if self.command
-            else []
-        ):
-            if lacking := sorted(self._placeholders - {"seed", *parameters}):
-                hint = suggest(lacking[0], ["seed", *parameters])
-                raise InputError(
-                    f"arm {name} has no parameter '{lacking[0]}'. {hint} For a brace, write two.", "command"
-                )
+        if self.command:  # a grid's arms all have the same parameters
+            for name, parameters in zip(
+                self._own_names(), self.parameters[: 1 if self.grid else None], strict=False
+            ):
+                self._command.check_is_filled(name, list(parameters))
         return self
 
     def _check_runner(self) -> None:
         if (self.function is None) == (self.command is None):
             raise InputError("give a simulator either a `function` or a `command`.")
-        if (
-            self.command
-            and len(self.command) == 1
-            and " " in self.command[0]
-            and not is_a_file(self.folder / self.command[0])
-        ):
-            raise InputError(
-                "no shell splits the command, so list its parts, as in [python3, model.py, '{seed}'].",
-                "command",
-            )
+        self._command.check_is_split()
         if IS_WITHHELD.get():  # a run finds out by starting it
-            self._check_program_exists()
-
-    def _check_program_exists(self) -> None:
-        for place, word in enumerate(self.command or []):
-            is_file = (place == 0 or word.lower().endswith(SCRIPTS)) and not PLACEHOLDER.search(word)
-            if is_file and not digest_of(self.folder / word) and not shutil.which(word):
-                raise InputError(f"there is no {word} in {self.folder} or on the PATH.", "command", place)
+            self._command.check_exists()
 
     @model_serializer(mode="wrap")
     def _by_content(self, handler: SerializerFunctionWrapHandler, info: SerializationInfo) -> dict[str, Any]:
@@ -189,7 +163,7 @@ class Simulator(Problem):
         if info.context == BY_CONTENT:
             options.pop("timeout", None)
             options.pop("retries", None)
-            options["folder"] = [_content_of(self.folder / each) for each in self.command or []]
+            options["folder"] = self._command.contents()
             texts = list(map(stays_text, texts_in(self.grid or self.arms)))
             if self.function and any(texts):
                 options["texts"] = texts
@@ -230,11 +204,8 @@ class Simulator(Problem):
         return np.array([given[name] for name in self._asked] if self._asked[1:] else given[self._asked[0]])
 
     def travelling_files(self) -> list[Path]:
-        """Besides a function's own. A command's absolute paths are for the workers to have themselves."""
-        words = [word for word in self.command or [] if not Path(word).is_absolute()]
-        named = [self.folder / word for word in words if digest_of(self.folder / word)]
-        helpers = [each for path in named if path.suffix == ".py" for each in Source.read(path).helpers]
-        return [*named, *helpers, *(self.files or [])]
+        """Besides a function's own."""
+        return [*self._command.travelling_files(), *(self.files or [])]
 
     @cached_property
     def parameters(self) -> Sequence[dict[str, Any]]:
@@ -271,12 +242,12 @@ class Simulator(Problem):
     @property
     def ignores_parameters(self) -> bool:
         """Whether arms have parameters and yet all run the same command."""
-        is_fixed = bool(self.command) and self._placeholders <= {"seed"}
+        is_fixed = bool(self.command) and self._command.placeholders <= {"seed"}
         return is_fixed and any(self.parameters)
 
     @property
-    def _placeholders(self) -> set[str]:
-        return {found[1] for each in self.command or [] for found in PLACEHOLDER.finditer(each) if found[1]}
+    def _command(self) -> Command:
+        return Command(self.command or [], self.folder)
 
     def setting(self) -> Setting:
         names = list(self._own_names())
@@ -310,8 +281,3 @@ class Simulator(Problem):
 
     def population(self) -> Population:
         return (SimulatedTogether if self.vectorized else Simulated)(self)
-
-
-def _content_of(path: Path) -> str | None:
-    digest = digest_of(path)
-    return Source.read(path).digest if digest and path.suffix == ".py" else digest
