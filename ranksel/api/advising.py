@@ -116,7 +116,9 @@ def advise(
     given: dict[str, Any] = {name: each for name, each in options.items() if each is not None}
     if pareto and goal:
         raise InputError("each output of --pareto has a goal of its own. Leave out --goal.")
-    outputs, own = _read(data, layout, given)
+    path = Path(data) if isinstance(data, str | PathLike) else None
+    origin = origin_of_any(path) if path else None
+    outputs, own = _read(data, origin, layout, given)
     settings = DEFAULTS | own | given
     question = question_of(settings)
     if features and not isinstance(question, Best):
@@ -133,9 +135,7 @@ def advise(
     advice = table_advice(
         outputs, setting, aim, rule, next, _features(Path(features), seen) if features else None
     )
-    if isinstance(data, str | PathLike) and (origin := origin_of_any(Path(data))):
-        return with_own_failures(advice, Path(data), origin, question.outputs)
-    return advice
+    return with_own_failures(advice, path, origin, question.outputs) if path and origin else advice
 
 
 def _setting(
@@ -169,15 +169,13 @@ def _conditions(where: str | Sequence[str] | Mapping[str, Any] | None) -> list[t
     return [(name, value.removeprefix("=")) for name, _, value in parts]
 
 
-def _read(data: Any, layout: Layout, given: dict[str, Any]) -> tuple[dict[str, Observations], dict[str, Any]]:
+def _read(
+    data: Any, origin: dict[str, Any] | None, layout: Layout, given: dict[str, Any]
+) -> tuple[dict[str, Observations], dict[str, Any]]:
     """Each output's observations, and the settings that come with them."""
     if sheets := sheets_by_output(data):
         return read_tables(sheets, replace(layout, values=[]), question_of(given).outputs), {}
-    if (
-        isinstance(data, str | PathLike)
-        and (origin := origin_of_any(path := Path(data))) is not None
-        and path.is_file()
-    ):
+    if origin is not None and (path := Path(data)).is_file():
         outputs = question_of(own_settings(origin, given.keys()) | given).outputs
         return read_own_file(path, origin, layout, outputs, given.keys())
     sheet = open_sheet(Path(data), layout.values) if isinstance(data, str | PathLike) else frame_sheet(data)

@@ -294,3 +294,14 @@ def test_rows_that_are_there_twice_count_once_however_many_share_a_seed(select):
     select(budget=30)
     LOG.write_text(LOG.read_text() + 2 * "".join(f"x=0,,7,{value}.5\n" for value in range(150)))
     assert ranksel.advise(LOG).samples == 180
+
+
+def test_a_log_is_known_by_its_content_whatever_its_suffix(select):
+    select(budget=30)
+    rows, text = pd.read_csv(LOG), LOG.read_text()
+    (cut := LOG.with_suffix(".bak")).write_text(text[:-12])
+    advice = ranksel.advise(cut)
+    assert (advice.samples, "cut short" in str(advice.notes)) == (29, True)
+    rows.to_excel(workbook := Path("saved.xlsx"), index=False)
+    workbook.replace(LOG)
+    assert (select(budget=30).samples, calls()) == (30, 30)

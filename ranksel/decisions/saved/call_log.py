@@ -20,7 +20,7 @@ from ranksel.decisions.saved.repeats import are_repeats
 from ranksel.problems.simulators.results import Result
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.formats.delimited import MOST_BYTES, split_text
-from ranksel.tables.formats.sources import open_sheet
+from ranksel.tables.formats.sources import is_delimited, open_sheet
 from ranksel.tables.numerals import MISSING, NUMBER, WORDS, read_numerals
 from ranksel.tables.observations import Observations
 from ranksel.tables.sheets import Sheet, tidy, unguarded
@@ -73,7 +73,7 @@ def read_log(path: Path, outputs: Sequence[str]) -> CallLog:
     if (calls_as_written := _as_written(path, outputs)) is not None:
         return CallLog(calls_as_written, [])
     notes: list[str] = []
-    if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
+    if not is_delimited(path):
         sheet, unended = open_sheet(path), ""
     else:
         text = read_text(path, MOST_BYTES, notes)

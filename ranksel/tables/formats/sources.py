@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,9 @@ from ranksel.tables.formats.json_records import json_sheet
 from ranksel.tables.formats.workbook import read_workbook
 from ranksel.tables.sheets import Sheet, check_size, headed
 
+# How files start.
+PARQUET, WORKBOOK = b"PAR1", b"PK\x03\x04"
+REFUSED = b"\xd0\xcf\x11\xe0", b"\x1f\x8b\x08\x00", b"\x1f\x8b\x08\x08"
 # With any comment or fence before it, so that the refusal can say what is wrong.
 JSON_START = re.compile(r"(?:\s*(?://|#|```).*\n){0,9}\s*[\[{]")
 
@@ -24,16 +28,25 @@ def open_sheet(path: Path, values: Sequence[str] = ()) -> Sheet:
             start = file.read(4)
     except OSError as error:
         raise InputError(f"cannot read {path}: {(error.strerror or str(error)).lower()}.") from None
-    if start in (b"\xd0\xcf\x11\xe0", b"\x1f\x8b\x08\x00", b"\x1f\x8b\x08\x08"):
+    if start in REFUSED:
         raise InputError(f"{path} is an old workbook or a compressed file. Save it as xlsx or CSV.")
-    if start not in (b"PAR1", b"PK\x03\x04"):
+    if start not in (PARQUET, WORKBOOK):
         return _text(path, values)
     try:
-        return _parquet(path) if start == b"PAR1" else read_workbook(path)
+        return _parquet(path) if start == PARQUET else read_workbook(path)
     except InputError:
         raise
     except Exception as error:  # each library has its own for a damaged file
         raise InputError(f"{path} is damaged, or not a table that ranksel reads: {error}") from None
+
+
+def is_delimited(path: Path) -> bool:
+    """Whether `open_sheet` would take it for delimited text, as far as its start shows."""
+    with suppress(OSError), path.open("rb") as file:
+        start = file.read(2**12)
+        text = start.replace(b"\0", b"").decode(errors="ignore").lstrip("\ufeff")
+        return start[:4] not in (*REFUSED, PARQUET, WORKBOOK) and not JSON_START.match(text)
+    return False
 
 
 def frame_sheet(data: Any) -> Sheet:
