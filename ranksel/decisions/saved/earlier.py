@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -69,22 +70,33 @@ def unsaved(earlier: Sequence[Saved], saved: Sequence[Saved], outputs: Sequence[
     repeats = are_repeats([*saved, *earlier], outputs)[len(saved) :]
     earlier = [call for call, is_repeat in zip(earlier, repeats, strict=True) if not is_repeat]
 
-    def key(call: Saved) -> tuple[Any, ...]:
-        return call.arm, *(call.result.get(name, math.inf) for name in outputs)
-
+    key = partial(_sorting_key, outputs)
     # A copy may have lost its seeds. It is known by values that could not be the same by chance.
     shared = set(map(key, earlier)) & {key(call) for call in saved if call.seed is not None}
     is_copy = 2 * sum(any(map(is_irregular, values)) for _, *values in shared) > len(earlier)
-    there, known = sorted((call for call in saved if call.seed is None or is_copy), key=key), set()
-    # Rounding keeps the order, so both are gone through from their largest down.
-    for at, call in sorted(enumerate(earlier), key=lambda each: key(each[1]), reverse=True):
-        while there and call.seed is None and at not in known:
-            if there[-1].arm == call.arm and are_alike(there[-1].result, call.result, outputs, ROUNDING):
-                known.add(at)
-            elif key(there[-1]) < key(call):
-                break
-            there.pop()
+    known = _matched(earlier, [call for call in saved if call.seed is None or is_copy], outputs)
     return [call for at, call in enumerate(earlier) if at not in known]
+
+
+def _matched(earlier: Sequence[Saved], saved: Sequence[Saved], outputs: Sequence[str]) -> set[int]:
+    """The places of earlier rows with no seed that are alike to a saved one, each to its own."""
+    key = partial(_sorting_key, outputs)
+    unmatched, matched = sorted(saved, key=key), set()
+    seedless = [at for at, call in enumerate(earlier) if call.seed is None]
+    # Rounding keeps the order, so both are gone through from their largest down.
+    for at in sorted(seedless, key=lambda at: key(earlier[at]), reverse=True):
+        while unmatched and at not in matched:
+            call, other = earlier[at], unmatched[-1]
+            if other.arm == call.arm and are_alike(other.result, call.result, outputs, ROUNDING):
+                matched.add(at)
+            elif key(other) < key(call):
+                break
+            unmatched.pop()
+    return matched
+
+
+def _sorting_key(outputs: Sequence[str], call: Saved) -> tuple[Any, ...]:
+    return call.arm, *(call.result.get(name, math.inf) for name in outputs)
 
 
 def _of_table(sheet: Sheet, problem: Simulator, outputs: list[str]) -> tuple[list[Saved], list[str]]:
