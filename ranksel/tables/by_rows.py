@@ -7,6 +7,7 @@ from ranksel.core.errors import InputError
 from ranksel.tables import not_data
 from ranksel.tables.layout import Layout
 from ranksel.tables.observations import Observations, turns
+from ranksel.tables.signs import MOST_COLUMNS
 from ranksel.tables.table import Labels, Table
 
 
@@ -21,6 +22,7 @@ def by_rows(
         not_data.footers(table, table.labels(labelling[0]), columns)
     values, (trials, squares) = table.numbers(*columns), _sizes_and_squares(table, layout)
     not_data.unnumbered_means(table, arms, values[0], unused)
+    not_data.subtotals(table, arms, values[0], trials, unused[:MOST_COLUMNS])
     present = ~np.isnan(values + (0 if trials is None else trials) + (0 if squares is None else squares))
     has_value = np.asarray(present.any(axis=0))
     table.leave_out((arms.codes < 0) & has_value, "name no arm")

@@ -20,10 +20,12 @@ from ranksel.tables.words import (
     TOTALS,
     is_one_of,
     is_statistic,
+    is_total,
 )
 
 SUMMARY = "summarise others"
 AGGREGATE = re.compile(r"(.+)(_(mean|median|stddev|cv|min|max)| (Total|Average|Count))")
+WHOLE = re.compile(r"(?i)total|^(all|overall|both|combined|sum|summe|gesamt)\b")
 # Summaries stand among the last so many rows, unless the column that marks them is one that counts rows.
 FOOT = 20
 
@@ -45,6 +47,7 @@ def repeated_headers(table: Table) -> None:
 def units(table: Table) -> None:
     first = [tidy(cells[0]) for cells in table.columns if cells]
     if all(map(UNIT.fullmatch, first)) and any(len(cell) > 1 for cell in first):
+        table.units = first
         table.leave_out(np.arange(len(table.kept)) == 0, "give units")
 
 
@@ -147,6 +150,34 @@ def aggregates(table: Table, arms: Labels) -> None:
         arms.rows_with([bool(each and times[each[0]] == 1 < times.get(each[1], 0)) for each in found]),
         SUMMARY,
     )
+
+
+def subtotals(
+    table: Table, arms: Labels, values: Floats, sizes: Floats | None, columns: Sequence[int]
+) -> None:
+    """An arm's rows for all its days or devices together, beside those for each.
+
+    A label such as All may be an ordinary one, so the rows' sizes, or else their values, must add up.
+    """
+
+    def by_arm(rows: Bools, weights: Floats | None = None) -> Floats:
+        own = None if weights is None else np.nan_to_num(weights[rows])
+        return np.bincount(arms.codes[rows], own, len(arms.names))[arms.codes].astype(np.float64)
+
+    has_sizes, amounts = sizes is not None, values if sizes is None else sizes
+    for column in (at for at in columns if has_sizes or table.is_text(at)):
+        labels, named = table.labels(column), table.kept & (arms.codes >= 0)
+        rows = labels.rows_with([bool(WHOLE.search(name)) for name in labels.names])
+        if not (rows := named & (rows | (has_sizes & (labels.codes < 0)))).any():
+            continue
+        whole, rest = by_arm(rows, amounts), by_arm(named & ~rows, amounts)
+        adds_up = np.isclose(whole, rest, 0 if has_sizes else 0.005, 0) & (rest != 0)
+        adds_up &= by_arm(named & ~rows) > by_arm(rows)
+        # A total can be more than the rows shown, or be one of several levels.
+        covers = (
+            labels.rows_with(list(map(is_total, labels.names))) & has_sizes & (whole >= rest) & (rest > 0)
+        )
+        table.leave_out(rows & (adds_up[rows].all() | covers), SUMMARY)
 
 
 def unnumbered_means(table: Table, arms: Labels, values: Floats, columns: Sequence[int]) -> None:

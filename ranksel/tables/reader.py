@@ -98,6 +98,7 @@ def _of_columns(table: Table, layout: Layout, columns: list[int], others: dict[i
         raise InputError(f"{table.sheet.name} has fewer than two columns of results. {HINT}")
     not_data.unlabelled_footers(table, columns)
     seen = by_columns(table, layout, columns)
+    seen.notes += signs.of_units(table, columns)
     seen.notes += signs.of_order(seen, layout.is_paired and not blocking)
     if blocking and seen.rounds is not None:
         seen = in_blocks(seen, table, blocking, seen.rounds)
@@ -112,6 +113,9 @@ def _of_rows(
     seen, rows = by_rows(table, layout, labelling, columns, [*unused, *blocking])
     if len(seen.names) < 2:
         return seen
+    seen.notes += (
+        signs.of_rates(table.header[columns[0]]) if layout.trials else signs.of_units(table, columns)
+    )
     if layout.is_paired and not blocking:
         firsts = np.unique(rows, return_index=True)[1]
         blocking = find_blocks(table, seen.arms[firsts], rows[firsts], unused[: signs.MOST_COLUMNS])

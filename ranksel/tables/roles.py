@@ -18,6 +18,7 @@ from ranksel.tables.words import (
     REMARKS,
     is_one_of,
     is_statistic,
+    is_total,
     repeats_among,
     words_of,
 )
@@ -177,9 +178,10 @@ def _may_name_arms(table: Table, column: int) -> bool:
 
 
 def summarising(table: Table, columns: list[int]) -> list[int]:
-    """An arm may be called "max" or "mean". A summary stands last, and on every row has the right value."""
-    measured = [at for at in columns if not is_statistic(table.header[at])]
-    if len(measured) < 2 or not (suspects := [at for at in columns if at > measured[-1]]):
+    """An arm may be called "max" or "mean". A summary has the right values, and is a total or last."""
+    totals = {at for at in columns if is_total(table.header[at])}
+    measured = [at for at in columns if at not in totals and not is_statistic(table.header[at])]
+    if len(measured) < 2 or not (suspects := [at for at in columns if at > measured[-1] or at in totals]):
         return []
     values = table.numbers(*measured, *suspects)
     if not (values := values[:, ~np.isnan(values).any(axis=0)]).size:

@@ -9,11 +9,12 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.tables.blocks import is_shared
 from ranksel.tables.observations import Observations
 from ranksel.tables.table import Table
-from ranksel.tables.words import BLOCKS, UNITS, is_one_of, words_of
+from ranksel.tables.words import BLOCKS, RATES, UNITS, UNITS_BY_KIND, is_one_of, words_of
 
 # A clean table shows a sign by chance about this seldom.
 RARELY = 1e-3
 MOST_COLUMNS = 40
+UNIT_AT_END = re.compile(r"[(\[_] *(\w+) *[)\]]?$")
 FAILURE = re.compile(r"(?i)(fail|prun|err|time.?d?.?out|crash|kill|cancel|abort|running|incomplete|oom)\w*")
 
 
@@ -58,6 +59,27 @@ def _mixture(name: str, words: set[str], labels: list[str]) -> str | None:
         f"The column {name!r} shows rows of different {kind} ({', '.join(labels[:4])}), and all were read "
         f"alike. To keep one kind, give --where {name + '=' + usual!r}."
     )
+
+
+def of_units(table: Table, columns: list[int]) -> Iterator[str]:
+    """Columns that are compared, though one is in ms and another in s."""
+    labels = (table.units[at] or table.header[at] for at in columns)
+    given = {found[1].casefold() for label in labels if (found := UNIT_AT_END.search(label))}
+    for units in (sorted(given & kind) for kind in UNITS_BY_KIND):
+        if len(units) > 1:
+            yield (
+                f"Warning: the columns seem to be in different units ({', '.join(units)}), but their numbers "
+                "were compared as they stand. If so, convert them to one unit."
+            )
+
+
+def of_rates(heading: str) -> Iterator[str]:
+    """For a column that is read as totals."""
+    if "%" in heading or RATES & set(words_of(heading)):
+        yield (
+            f"Warning: {heading!r} sounds like a rate, but was read as a total over the trials. If it is a "
+            "rate, multiply it by the trials first."
+        )
 
 
 def _matters(seen: Observations, blocks: Ints) -> bool:

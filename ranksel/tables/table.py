@@ -36,6 +36,8 @@ class Table:
         self.columns = sheet.even_columns(start, len(header)) or _columns(sheet, start, len(header))
         self.kept = np.ones(len(self.columns[0]), bool)
         self.notes = list(sheet.notes)
+        # Each column's, if a row gives them.
+        self.units = [""] * len(header)
         self._labels: dict[tuple[int, ...], Labels] = {}
 
     def place_of(self, name: str) -> int:

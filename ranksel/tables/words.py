@@ -31,7 +31,11 @@ STATISTICS = TOTALS | _set_of(
 )
 # These are seldom anything else, as N and SE can be.
 PLAIN_STATISTICS = TOTALS | _set_of("mean average avg median std stddev stdev std_dev mittelwert")
-UNITS = _set_of("ns us μs ms s sec min h mg g kg t mm cm m km kb mb gb % usd eur")
+UNITS_BY_KIND = [
+    *map(_set_of, ("ns us μs ms s sec min h", "mg g kg t", "mm cm m km", "kb mb gb", "%", "usd eur"))
+]
+UNITS = frozenset().union(*UNITS_BY_KIND)
+RATES = _set_of("rate percent percentage pct ratio share proportion ctr cvr mean average avg")
 # These only qualify another word, as in "run no" or "random seed".
 QUALIFIERS = _set_of("id no nr num number index idx name random rng global cv train training of")
 
@@ -55,6 +59,11 @@ def is_one_of(name: str, vocabulary: frozenset[str]) -> bool:
 def is_statistic(label: str, vocabulary: frozenset[str] = STATISTICS) -> bool:
     """With any remark in brackets, as in CV (%)."""
     return " ".join(label.partition("(")[0].casefold().replace(".", " ").strip(" :").split()) in vocabulary
+
+
+def is_total(label: str) -> bool:
+    """Such as Total, Subtotal or Row total."""
+    return is_statistic(label, TOTALS) or words_of(label)[-1:] in (["total"], ["totals"], ["subtotal"])
 
 
 def repeats_among(names: list[str]) -> list[str]:
