@@ -82,7 +82,16 @@ class Selection(LiveSelection):
 
     def result(self) -> Advice:
         advice = super().result()
-        return replace(advice, notes=(*self._notes, *advice.notes))
+        return replace(advice, notes=(*self._notes, *self._about_waiting(advice), *advice.notes))
+
+    def _about_waiting(self, advice: Advice) -> list[str]:
+        held = sum(self._ledger.successes) - advice.samples
+        if self.done or not self.pending or held <= 0:
+            return []
+        return [
+            f"{held:,} result(s) do not count yet, since they wait for calls that are still out. "
+            f"The oldest is {self.pending[0]}: `tell` its result, or `fail` it."
+        ]
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write all that has been asked and told into a JSON file, whole or not at all."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from ranksel.core.errors import UserCodeError
 from ranksel.decisions.advice import Advice
+from ranksel.decisions.live.failures import with_failures
 from ranksel.decisions.live.progress import Progress, tie_hint
 from ranksel.decisions.live.selection import LiveSelection
 from ranksel.decisions.live.terms import Terms
@@ -40,6 +41,7 @@ class Conducted(LiveSelection):
         # A call that stopped the selection is tried again, since its cause may have been put right.
         failures = [] if terms.on_failure == "stop" else journal.failures
         super().__init__(terms, [*journal.calls, *failures], journal.has_gaps)
+        self._unmended = {(each.arm, each.seed) for each in journal.failures if terms.on_failure == "stop"}
         self._saved_by_arm = list(self._ledger.successes)
         self._journal, self._watcher, self._log = journal, watcher, logging.getLogger("ranksel")
         self.made, self._fault, self._streaks = 0, "", Counter[str]()
@@ -72,6 +74,8 @@ class Conducted(LiveSelection):
                 "Mend the simulator. If the fault lay elsewhere, use --force to start afresh."
             )
         advice = self._advice(is_abrupt=not is_in_time)
+        if unmended := Counter(arm for arm, _ in self._unmended if arm in self._places):
+            advice = with_failures(advice, list(self.names), unmended, "stop")
         notes = (
             [f"The time limit of {time_limit:g} s was reached. Repeat the command to carry on."]
             if not is_in_time
@@ -120,6 +124,7 @@ class Conducted(LiveSelection):
                 self._journal.add_failure(Failed(call.arm, call.number, call.seed, result))
             else:
                 results.append(Saved(call.arm, call.number, call.seed, result))
+                self._unmended.discard((call.arm, call.seed))
         if results:
             self._journal.add(results)
             self.made += len(results)

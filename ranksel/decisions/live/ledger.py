@@ -13,8 +13,9 @@ from itertools import count
 import numpy as np
 
 from ranksel.core.arrays import Ints
+from ranksel.decisions.live.numbering import numbers_for
 from ranksel.decisions.live.seeds import Seeds
-from ranksel.decisions.saved.call_log import Failed, Saved, rounds_of
+from ranksel.decisions.saved.call_log import Failed, Saved
 from ranksel.problems.base import Setting
 from ranksel.problems.simulators.caller import OnFailure
 from ranksel.problems.simulators.results import Result
@@ -24,7 +25,7 @@ from ranksel.tables.sheets import tidy
 
 class Ledger:
     def __init__(self, setting: Setting, seed: int, is_paired: bool, on_failure: OnFailure) -> None:
-        self.setting, self._is_paired, self.seeds = setting, is_paired, Seeds(setting.arms, seed, is_paired)
+        self.setting, self.seeds = setting, Seeds(setting.arms, seed, is_paired)
         self._stand_in = on_failure if isinstance(on_failure, dict) else None
         # All calls entered; and by arm, those that have succeeded, that have failed, and that are counted.
         self.size, self.successes, self.counted = 0, [0] * setting.arms, [0] * setting.arms
@@ -58,8 +59,8 @@ class Ledger:
             else {}
         )
         known = [(places[call.arm], call) for call in saved if call.arm in places]
-        numbers = self._rounds_for(known) if self._is_paired else self._numbers_for(known)
-        for (arm, call), number in zip(known, numbers, strict=True):
+        for (arm, call), number in zip(known, numbers_for(known, self.seeds), strict=True):
+            self.seeds.share(arm, number, call.seed)
             self.enter(arm, number, call.result if isinstance(call, Saved) else None)
 
     def lacking(self, arms: Iterable[int], counts: list[int]) -> list[tuple[int, int]]:
@@ -144,27 +145,3 @@ class Ledger:
         self._numbers.append(number)
         self.counted[arm] += 1
         self._next[arm] = number + 1
-
-    def _rounds_for(self, known: list[tuple[int, Saved | Failed]]) -> list[int]:
-        """If the calls are all this selection's own, they keep their numbers, and with them any gaps."""
-        numbered = [(arm, call) for arm, call in known if call.number is not None]
-        is_own = all(call.seed == self.seeds.own(arm, call.number or 0) for arm, call in numbered)
-        is_own = is_own and len({(arm, call.number) for arm, call in numbered}) == len(numbered)
-        rounds = self._numbers_for(known) if is_own else rounds_of([call for _, call in known])
-        for number, (_, call) in zip(rounds, known, strict=True):
-            self.seeds.share(number, call.seed)
-        return rounds
-
-    def _numbers_for(self, known: list[tuple[int, Saved | Failed]]) -> list[int]:
-        """A call that this selection would make keeps its number. The others fill the lowest free ones."""
-        numbers: list[int] = []
-        taken: set[tuple[int, int]] = set()
-        for arm, (_, number, seed, _) in known:
-            is_own = number is not None and seed == self.seeds.own(arm, number) and (arm, number) not in taken
-            numbers.append(number if is_own and number is not None else -1)
-            taken.add((arm, numbers[-1]))
-        free: defaultdict[int, count[int]] = defaultdict(count)
-        return [
-            number if number >= 0 else next(n for n in free[arm] if (arm, n) not in taken)
-            for (arm, _), number in zip(known, numbers, strict=True)
-        ]

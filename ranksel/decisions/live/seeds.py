@@ -13,8 +13,10 @@ class Seeds:
 
     def __init__(self, arms: int, seed: int, is_paired: bool) -> None:
         self._base = int.from_bytes(blake2b(f"calls:{seed}".encode(), digest_size=4).digest())
-        self._arms, self._is_paired = arms, is_paired
+        self._arms, self.is_paired = arms, is_paired
         self._taken: set[int] = set()
+        # Under common random numbers, the arms that have had each saved seed.
+        self._users: dict[int, list[int]] = {}
         self._of_rounds: dict[int, int] = {}
         self._replaced: dict[int, int] = {}
 
@@ -24,13 +26,15 @@ class Seeds:
     def reserve(self, seeds: Sequence[int | None]) -> None:
         self._taken.update(seed for seed in seeds if seed is not None)
 
-    def share(self, number: int, seed: int | None) -> None:
-        """Under common random numbers, a saved call's seed is that of its round."""
-        if seed is not None:
-            self._of_rounds.setdefault(number, seed)
+    def share(self, arm: int, number: int, seed: int | None) -> None:
+        """Under common random numbers, a saved call's seed is that of its round, and of no other."""
+        if self.is_paired and seed is not None:
+            if seed not in self._users:
+                self._of_rounds.setdefault(number, seed)
+            self._users.setdefault(seed, []).append(arm)
 
     def for_new_call(self, arm: int, number: int) -> int:
-        if number in self._of_rounds:
+        if number in self._of_rounds and arm not in self._users[self._of_rounds[number]]:
             return self._of_rounds[number]
         if (seed := self.own(arm, number)) not in self._taken:
             return seed
@@ -43,7 +47,7 @@ class Seeds:
 
     def _place(self, arm: int, number: int) -> int:
         """The mask is a prime, so with any number of arms an arm's own seeds do not repeat."""
-        return number if self._is_paired else (number * self._arms + arm) % MASK
+        return number if self.is_paired else (number * self._arms + arm) % MASK
 
 
 def _scrambled(seed: int) -> int:

@@ -84,13 +84,12 @@ def read_own_file(
 
 
 def failures_of(path: Path, origin: dict[str, Any], calls: Sequence[Saved]) -> tuple[list[Failed], OnFailure]:
-    """Those beside a selection's file that it carried on from, and what it made of them."""
+    """Those beside a selection's file that no later try has made good, and what it makes of them."""
     on_failure = _stored(origin).get("on_failure", "stop")
-    named = OWN_NAME.fullmatch(path.name)
-    file = path.resolve().with_name(f"failures{(named and named[1]) or ''}.csv")
     dropped = set(_stored(origin).get("dropped", ()))
-    failures = [] if on_failure == "stop" else read_failures(file, calls)
-    return [each for each in failures if each.arm not in dropped], on_failure
+    return [
+        each for each in read_failures(_failures_file(path), calls) if each.arm not in dropped
+    ], on_failure
 
 
 def as_counted(path: Path, origin: dict[str, Any], outputs: Sequence[str]) -> tuple[list[Saved], list[str]]:
@@ -103,6 +102,8 @@ def as_counted(path: Path, origin: dict[str, Any], outputs: Sequence[str]) -> tu
             f"Left out {len(dropped):,} arm(s) that the selection has dropped, such as {min(dropped)!r}."
         )
     failures, on_failure = failures_of(path, origin, calls)
+    failures = [] if on_failure == "stop" else failures  # such a call is to be tried again
+    calls, failures = roster.renumbered(calls, failures) if roster else (calls, failures)
     if isinstance(on_failure, dict) and on_failure.keys() >= set(outputs):
         working = {call.arm for call in calls}
         calls += [Saved(*each[:3], on_failure) for each in failures if each.arm in working]
@@ -127,13 +128,18 @@ def as_counted(path: Path, origin: dict[str, Any], outputs: Sequence[str]) -> tu
 
 
 def with_own_failures(advice: Advice, path: Path, origin: dict[str, Any], outputs: Sequence[str]) -> Advice:
-    if _stored(origin).get("on_failure", "stop") == "stop":
+    if _stored(origin).get("on_failure", "stop") == "stop" and not _failures_file(path).is_file():
         return advice
     failures, on_failure = failures_of(path, origin, read_log(path, outputs).calls)
     times = Counter(each.arm for each in failures)
     return with_failures(
         advice, list(dict.fromkeys([*(arm.name for arm in advice.arms), *times])), times, on_failure
     )
+
+
+def _failures_file(path: Path) -> Path:
+    named = OWN_NAME.fullmatch(path.name)
+    return path.resolve().with_name(f"failures{(named and named[1]) or ''}.csv")
 
 
 def _stored(origin: dict[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""A selection's arms, as its record lists them: enough to name one that has changed, or been misspelt."""
+"""A selection's arms, as its record lists them: enough to read its saved calls as it does."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from pydantic_core import to_json
 
+from ranksel.decisions.live.numbering import numbers_for
 from ranksel.decisions.live.seeds import Seeds
-from ranksel.decisions.saved.call_log import CallLog
+from ranksel.decisions.saved.call_log import CallLog, Failed, Saved
 from ranksel.decisions.saved.respelling import with_arms_restored
 from ranksel.problems.simulators.simulator import Simulator
 from ranksel.tables.sheets import tidy
@@ -46,7 +47,7 @@ class Roster(NamedTuple):
 
     def restored(self, log: CallLog) -> CallLog:
         """With the names put right that a spreadsheet has saved as numbers."""
-        calls = with_arms_restored(log.calls, self.names, Seeds(len(self.names), self.seed, self.is_paired))
+        calls = with_arms_restored(log.calls, self.names, self._seeds)
         if not (changed := [new for old, new in zip(log.calls, calls, strict=True) if old.arm != new.arm]):
             return log
         note = (
@@ -54,6 +55,21 @@ class Roster(NamedTuple):
             f"their arms, such as {changed[0].arm!r}, by their seeds."
         )
         return CallLog(calls, [*log.notes, note])
+
+    def renumbered(self, calls: list[Saved], failures: list[Failed]) -> tuple[list[Saved], list[Failed]]:
+        """With the numbers that the selection goes by."""
+        places = {tidy(name): at for at, name in enumerate(self.names)}
+        both: list[Saved | Failed] = [*calls, *failures]
+        known = [(places[call.arm], call) for call in both if call.arm in places]
+        numbers = iter(numbers_for(known, self._seeds))
+        return (
+            [call._replace(number=next(numbers)) if call.arm in places else call for call in calls],
+            [call._replace(number=next(numbers)) if call.arm in places else call for call in failures],
+        )
+
+    @property
+    def _seeds(self) -> Seeds:
+        return Seeds(len(self.names), self.seed, self.is_paired)
 
     def _by_name(self) -> dict[str, str]:
         return dict(zip(map(tidy, self.names), self.digests, strict=False))
