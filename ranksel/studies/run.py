@@ -8,10 +8,11 @@ from ranksel.core.errors import all_of
 from ranksel.core.rows import Row
 from ranksel.policies.base import has_many_arms
 from ranksel.problems.simulators.simulated import Simulated
+from ranksel.problems.simulators.simulator import Simulator
 from ranksel.spec.experiment import Experiment
 from ranksel.store.folder import Folder
 from ranksel.store.outcomes import read_part
-from ranksel.store.record import Record, current_versions
+from ranksel.store.record import RECORD, Record, current_versions
 from ranksel.studies.gathering import gather
 from ranksel.studies.grid import SCORED_BY, Job, digest, jobs_of, meaning
 from ranksel.studies.piece import Piece
@@ -52,6 +53,10 @@ class Run:
             ],
         )
         self.folder = Folder(folder, record, force)
+        for point in experiment.points if self.folder.keeps_parts else ():
+            if isinstance(problem := point.spec.problem, Simulator):
+                for caution in problem.cautions_since(folder / RECORD):
+                    point.warn(caution)
         self.work = [] if self.folder.is_closed else [work for job in self.jobs for work in self._left(job)]
         if self.work:
             tasks = [job.pass_.task for job in self.jobs]

@@ -2,8 +2,10 @@
 
 import importlib
 import json
+import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -239,3 +241,19 @@ def test_a_change_to_what_a_notebooks_function_takes_from_its_helpers_is_noticed
     assert len(list(Path("results").iterdir())) == 1
     exec(f"import inner; {change}", {"Path": Path, "reload": importlib.reload})
     assert library.select(gain, arms=["a", "b"], budget=20).best == "b"
+
+
+@pytest.mark.parametrize("line", ["select s.yaml --budget 20", "run s.yaml --jobs 1"])
+@pytest.mark.parametrize("path", ["'means.json'", "file"])
+def test_an_edit_to_data_that_is_not_listed_gets_a_warning(ranksel, caplog, line, path):
+    Path("m.py").write_text(
+        "import json, pathlib\ndef gain(rng, k, file):\n    pathlib.Path('trace.txt').touch()\n"
+        f"    return rng.normal(json.loads(pathlib.Path({path}).read_text())[k])"
+    )
+    Path("means.json").write_text("[0, 2]")
+    grid = {"k": [0, 1], "file": "means.json" if path == "file" else "none"}
+    problem = {"type": "simulator", "function": "m.py:gain", "grid": grid, "means": [0, 2]}
+    write_spec("s.yaml", problem=problem, policies="equal", budgets=20, replications=2)
+    assert "is newer" not in ranksel(line).output + ranksel(line).output + caplog.text
+    os.utime("means.json", (time.time() + 9,) * 2)
+    assert "means.json is newer" in ranksel(line).output + caplog.text

@@ -39,6 +39,7 @@ from ranksel.problems.base import Families, Mean, Population, Problem, Setting
 from ranksel.problems.simulators.caller import Caller, OnFailure, VectorCaller
 from ranksel.problems.simulators.command import Command
 from ranksel.problems.simulators.grid import Grid, Table
+from ranksel.problems.simulators.inputs import edited_inputs
 from ranksel.problems.simulators.simulated import Simulated, SimulatedTogether
 from ranksel.user_code.fingerprint import fingerprint
 from ranksel.user_code.function import AnyFunction
@@ -186,6 +187,18 @@ class Simulator(Problem):
         return [caution] * bool(word and self.function) + [
             f"`family` names '{name}', which the question does not read." for name in unread
         ]
+
+    def cautions_since(self, results: Path) -> list[str]:
+        """For results that are used again. Listed `files` are known by their content instead."""
+        scripts = [*(self.function.files if self.function else ()), *self._command.travelling_files()]
+        edited = edited_inputs(scripts, texts_in(self.grid or self.arms), self.folder, results)
+        known = {path.resolve() for path in (*scripts, *(self.files or ()))}
+        return [
+            f"{path.name} is newer than the saved results. If the simulator reads it, they are stale: "
+            "use --force, and list it under `files`."
+            for path in edited
+            if path not in known
+        ][:3]
 
     @property
     def output_names(self) -> None:
