@@ -113,9 +113,8 @@ def _of_rows(
     seen, rows = by_rows(table, layout, labelling, columns, [*unused, *blocking])
     if len(seen.names) < 2:
         return seen
-    seen.notes += (
-        signs.of_rates(table.header[columns[0]]) if layout.trials else signs.of_units(table, columns)
-    )
+    seen.notes += signs.of_units(table, columns)
+    seen.notes += signs.of_rates(table.header[columns[0]]) if layout.trials else ()
     if layout.is_paired and not blocking:
         firsts = np.unique(rows, return_index=True)[1]
         blocking = find_blocks(table, seen.arms[firsts], rows[firsts], unused[: signs.MOST_COLUMNS])
