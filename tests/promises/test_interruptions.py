@@ -63,7 +63,10 @@ def test_signals_at_seeded_moments(start, tmp_path, unbroken, jobs, moments):
     parts = sum(name.parent.name == "replications" for name in unbroken)
     for moment in range(moments):
         number = [signal.SIGINT, signal.SIGTERM, signal.SIGKILL][moment % 3]
-        process, goal = start(line, f"{EAGER}\n{UNENDING}"), min(parts_in(out) + dice.randint(1, 4), parts)
+        process, goal = (
+            start(line, f"{EAGER}\n{UNENDING}", fresh=not moment),
+            min(parts_in(out) + dice.randint(1, 4), parts),
+        )
         wait_until(lambda goal=goal: parts_in(out) >= goal)
         time.sleep(dice.uniform(0, 0.02))
         children = process.children(recursive=True)

@@ -63,7 +63,7 @@ def test_refusals(start, tmp_path):
     with (tmp_path / "large.csv").open("wb") as file:
         file.write(b"1,2\n" * 1000)
         file.truncate(2**31)
-    process = start("ranksel check .", CAPPED)
+    process = start("ranksel check .", CAPPED, fresh=True)
     lines = process.communicate()[1].splitlines()
     assert process.returncode == 2
     for name, (_, limit) in TOO_MUCH.items():
@@ -74,7 +74,7 @@ def peaks_of_a_run_and_its_report(start, folder, **keys):
     """In megabytes. The report holds fewer losses at once than usual, so that it too works in stretches."""
     write_spec(folder / "study.yaml", problem=FIVE, **keys)
     for line in ["run study.yaml --jobs 1 --force --format csv", "report --no-figures --format markdown"]:
-        process = start(f"ranksel {line}", f"{CAPPED}\n{WATCHED}")
+        process = start(f"ranksel {line}", f"{CAPPED}\n{WATCHED}", fresh=True)
         message = process.communicate()[1]
         assert message.count("Error") == process.returncode == 0
         yield int(re.search(r"VmHWM:\s*(\d+) kB", message)[1]) / 1024
