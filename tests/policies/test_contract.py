@@ -76,6 +76,9 @@ def pairings(problems, budget=BUDGET):
     )
 
 
+on_every_problem = pairings(PROBLEMS)
+
+
 def profile(outcomes):
     """Each replication's counts and choice, as columns by arm."""
     return outcomes.counts, np.eye(outcomes.counts.shape[1])[outcomes.selected]
@@ -94,7 +97,7 @@ def test_takes_some_problem(name):
     assert all(any(takes(policy, each) for each in PROBLEMS.values()) for policy in variants(name).values())
 
 
-@pairings(PROBLEMS)
+@on_every_problem
 def test_spends_the_budget_exactly(policy, problem):
     for budget in (60, 61, BUDGET):
         counts = outcomes_of(problem, policy, budget, 64).counts
@@ -102,7 +105,7 @@ def test_spends_the_budget_exactly(policy, problem):
         assert np.all(counts.sum(axis=1) == budget)
 
 
-@pairings(PROBLEMS)
+@on_every_problem
 def test_a_replication_is_the_same_alone_as_in_a_block(policy, problem):
     trial = trial_of(problem, policy, [BUDGET])
     together = trial.run(range(100, 164))[BUDGET]
@@ -112,7 +115,7 @@ def test_a_replication_is_the_same_alone_as_in_a_block(policy, problem):
         assert alone.selected[0] == together.selected[place]
 
 
-@pairings(PROBLEMS)
+@on_every_problem
 def test_a_budgets_outcomes_do_not_depend_on_the_other_budgets(policy, problem):
     budgets = [100, 101, BUDGET]
     anytime = POLICIES.find(policy["type"]).anytime
@@ -121,7 +124,7 @@ def test_a_budgets_outcomes_do_not_depend_on_the_other_budgets(policy, problem):
         assert all(map(np.array_equal, outcomes, outcomes_of(problem, policy, budget, 64)))
 
 
-@pairings(PROBLEMS)
+@on_every_problem
 def test_neither_the_order_of_the_arms_nor_the_goal_matters(policy, problem):
     """Both are turned round at once, wherever the family has a mirror."""
     turned = {

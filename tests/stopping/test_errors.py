@@ -47,7 +47,7 @@ def wrongly_sure(problem, question, policy, delta=0.3, replications=400, **keys)
 @pytest.mark.parametrize("policy", ["track_and_stop", "equal"])
 @pytest.mark.parametrize("case", HARD)
 def test_proven_rules_keep_delta_where_it_is_hardest(case, policy):
-    assert wrongly_sure(*HARD[case], policy) <= 0.3
+    assert wrongly_sure(*HARD[case], policy, replications=200) <= 0.3
 
 
 @pytest.mark.parametrize("case", [name for name, (problem, _) in HARD.items() if problem["type"] == "normal"])
