@@ -103,7 +103,8 @@ def as_counted(path: Path, origin: dict[str, Any], outputs: Sequence[str]) -> tu
         )
     failures, on_failure = failures_of(path, origin, calls)
     failures = [] if on_failure == "stop" else failures  # such a call is to be tried again
-    calls, failures = roster.renumbered(calls, failures) if roster else (calls, failures)
+    if roster and (roster.is_paired or origin.get("asynchronous")):  # else numbers do not matter
+        calls, failures = roster.renumbered(calls, failures)
     if isinstance(on_failure, dict) and on_failure.keys() >= set(outputs):
         working = {call.arm for call in calls}
         calls += [Saved(*each[:3], on_failure) for each in failures if each.arm in working]
