@@ -38,9 +38,8 @@ class ForLinking(Compiler):  # type: ignore[misc]
 
     def compile_extra(self, function: Any) -> Any:
         self.state.flags.no_cfunc_wrapper = True
-        if (
-            key := (function, tuple(self.state.args), self.state.flags.get_mangle_string())
-        ) not in self._done:
+        key = function, tuple(self.state.args), self.state.flags.get_mangle_string()
+        if key not in self._done:
             has_arrays = any(isinstance(each, numba.types.Array) for each in self.state.args)
             library = WithoutMachineCode if has_arrays else OnlySimplified
             self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)

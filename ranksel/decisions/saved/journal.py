@@ -65,9 +65,8 @@ class Journal:
         self.failures = [] if self._starts_afresh else read_failures(folder / FAILURES, self.calls)
         # Calls may then have finished out of turn, and those after a gap must wait for it to be filled.
         self.has_gaps = not self._starts_afresh and bool((origin or {}).get("asynchronous"))
-        self._caution = (
-            _of_altered(roster.altered_since(before), self.calls) if before and has_changed else ""
-        )
+        altered = roster.altered_since(before) if before and has_changed else []
+        self._caution = _of_altered(altered, self.calls)
         if self.calls and if_changed == "refuse" and has_changed:
             raise InputError(
                 f"{self.path} holds {len(self.calls):,} observations, but the simulator, its options, its "
@@ -98,9 +97,9 @@ class Journal:
         write_whole(self._folder / ORIGIN, json.dumps(record).encode())
         if must_change:
             write_whole(self.path, self._header() + self._as_rows(self.calls))
-        return [f"Warning: {self._caution} They still count. To drop them, rename the arm."] * bool(
-            self._caution
-        ) + notes
+        if self._caution:
+            notes.insert(0, f"Warning: {self._caution} They still count. To drop them, rename the arm.")
+        return notes
 
     def add(self, calls: Sequence[Saved]) -> None:
         if fresh := [

@@ -87,9 +87,8 @@ def failures_of(path: Path, origin: dict[str, Any], calls: Sequence[Saved]) -> t
     """Those beside a selection's file that no later try has made good, and what it makes of them."""
     on_failure = _stored(origin).get("on_failure", "stop")
     dropped = set(_stored(origin).get("dropped", ()))
-    return [
-        each for each in read_failures(_failures_file(path), calls) if each.arm not in dropped
-    ], on_failure
+    failures = read_failures(_failures_file(path), calls)
+    return [each for each in failures if each.arm not in dropped], on_failure
 
 
 def as_counted(path: Path, origin: dict[str, Any], outputs: Sequence[str]) -> tuple[list[Saved], list[str]]:
