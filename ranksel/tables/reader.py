@@ -114,6 +114,7 @@ def _of_rows(
     if len(seen.names) < 2:
         return seen
     seen.notes += signs.of_units(table, columns)
+    seen.notes += signs.of_unlabelled_sums(seen)
     seen.notes += signs.of_rates(table.header[columns[0]]) if layout.trials else ()
     if layout.is_paired and not blocking:
         firsts = np.unique(rows, return_index=True)[1]

@@ -82,6 +82,21 @@ def of_rates(heading: str) -> Iterator[str]:
         )
 
 
+def of_unlabelled_sums(seen: Observations) -> Iterator[str]:
+    """In every arm, a row that has half of both its trials and its total."""
+    if seen.trials is None or np.bincount(seen.arms).min() < 3:
+        return
+    trials, totals = (np.bincount(seen.arms, each)[seen.arms] for each in (seen.trials, seen.values))
+    rounding = 0 if seen.squares is None else 0.002  # of a summary's mean
+    is_sum = (2 * seen.trials == trials) & np.isclose(2 * seen.values, totals, rounding, 0) & (totals != 0)
+    if np.bincount(seen.arms, is_sum).all():
+        place = seen.where(int(is_sum.argmax()))
+        yield (
+            f"Warning: each arm has a row that is the sum of its others, as at {place}. "
+            "If those are subtotals, they have been counted twice. Remove them."
+        )
+
+
 def _matters(seen: Observations, blocks: Ints) -> bool:
     """Whether blocks explain more than chance would: by chi-squared for totals, and else by an F test."""
     from scipy.special import chdtrc, fdtrc

@@ -31,6 +31,13 @@ def test_a_row_that_is_not_the_sum_of_the_others_is_kept(label):
     assert ranksel.advise(segments(label, whole=3000), next=0, **TOTALS).samples == 14_000
 
 
+@pytest.mark.parametrize("layout", [TOTALS, SUMMARIES])
+@pytest.mark.parametrize("whole", [4000, 3000])
+def test_sums_that_have_no_label_get_a_warning(whole, layout):
+    advice = ranksel.advise(segments("Total", whole=whole).drop(columns="device"), next=0, **layout)
+    assert ("counted twice" in str(advice.notes)) == (whole == 4000)
+
+
 def test_the_totals_alone_can_be_asked_for():
     assert ranksel.advise(segments("Total"), where="device=Total", next=0, **TOTALS).samples == 8000
 
