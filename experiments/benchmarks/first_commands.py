@@ -7,13 +7,14 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from timing import FIVE, saved, table
 
-PAIRS = 7
+PAIRS, REPLICATIONS = 7, 10**6
 CONFIGS = Path(__file__).parents[2] / "configs"
 COMMANDS = {
     "`advise` on `configs/pages.csv`": [
@@ -53,13 +54,20 @@ def first_and_second(arguments: list[object]) -> list[float]:
         return [seconds_of(arguments, folder, NUMBA_CACHE_DIR=f"{folder}/kernels")[0] for _ in range(2)]
 
 
-def one_worker_and_two(path: Path) -> list[float]:
-    return [seconds_of(["run", path, "--force", "--jobs", jobs], str(path.parent))[1] for jobs in (1, 2)]
+def one_worker_two_and_halves(path: Path) -> list[float]:
+    """Two runs of half the size, side by side, share nothing. So they show what the machine allows."""
+
+    def run(jobs: int, replications: int, out: str = "out") -> float:
+        options = ["--jobs", jobs, "--replications", replications, "--out", out]
+        return seconds_of(["run", path, "--force", *options], str(path.parent))[1]
+
+    with ThreadPoolExecutor(2) as pool:
+        whole = [run(jobs, REPLICATIONS) for jobs in (1, 2)]
+        return [*whole, max(pool.map(partial(run, 1, REPLICATIONS // 2), "ab"))]
 
 
-def row(title: str, pair: Callable[[], list[float]]) -> list[str]:
+def row(title: str, pairs: np.ndarray) -> list[str]:
     """Medians. The two of a pair are timed in turn, since a shared machine's speed drifts."""
-    pairs = np.array([pair() for _ in range(PAIRS)])
     least, ratio, most = np.quantile(pairs[:, 0] / pairs[:, 1], [0, 0.5, 1])
     return [
         title,
@@ -68,9 +76,19 @@ def row(title: str, pair: Callable[[], list[float]]) -> list[str]:
     ]
 
 
-if __name__ == "__main__":
-    rows = (row(title, partial(first_and_second, arguments)) for title, arguments in COMMANDS.items())
-    table(["Command", "First", "Second", "Ratio"], rows)
-    with saved({"problem": FIVE, "policies": ["ocba"], "budgets": [2000], "replications": 10**6}) as path:
+def repeated(measure: Callable[[], list[float]]) -> np.ndarray:
+    return np.array([measure() for _ in range(PAIRS)])
+
+
+def compare_workers() -> None:
+    with saved({"problem": FIVE, "policies": ["ocba"], "budgets": [2000]}) as path:
         seconds_of(["run", path, "--dry-run"], str(path.parent))  # compiles
-        table(["Run", "One worker", "Two", "Ratio"], [row("`ocba`", partial(one_worker_and_two, path))])
+        times = repeated(partial(one_worker_two_and_halves, path))
+    rows = [row("two workers", times[:, [0, 1]]), row("two runs of half the size", times[:, [0, 2]])]
+    table(["On two cores, as", "One core", "Two", "Ratio"], rows)
+
+
+if __name__ == "__main__":
+    rows = (row(title, repeated(partial(first_and_second, words))) for title, words in COMMANDS.items())
+    table(["Command", "First", "Second", "Ratio"], rows)
+    compare_workers()
