@@ -181,7 +181,8 @@ def carry_out(
             raise InputError(
                 f"{error} Mend the file or the question, or use --force to set it aside."
             ) from None
-        notes += [f"Warning: {each}" for each in problem.cautions_since(journal.path) if journal.calls]
+        if journal.calls:
+            notes += [f"Warning: {each}" for each in problem.cautions_since(journal.path)]
         dropped = sorted({call.arm for call in journal.calls} - names)
         notes += journal.begin(_settings(terms, dropped), terms.is_asynchronous)
         if fresh := unsaved(earlier, journal.calls, outputs):
