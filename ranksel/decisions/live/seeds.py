@@ -16,7 +16,7 @@ class Seeds:
         self._arms, self.is_paired = arms, is_paired
         self._taken: set[int] = set()
         # Under common random numbers, the arms that have had each saved seed.
-        self._users: dict[int, list[int]] = {}
+        self._users: dict[int, set[int]] = {}
         self._of_rounds: dict[int, int] = {}
         self._replaced: dict[int, int] = {}
 
@@ -31,7 +31,7 @@ class Seeds:
         if self.is_paired and seed is not None:
             if seed not in self._users:
                 self._of_rounds.setdefault(number, seed)
-            self._users.setdefault(seed, []).append(arm)
+            self._users.setdefault(seed, set()).add(arm)
 
     def for_new_call(self, arm: int, number: int) -> int:
         if number in self._of_rounds and arm not in self._users[self._of_rounds[number]]:
