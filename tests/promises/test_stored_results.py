@@ -16,7 +16,8 @@ STORED = Path(__file__).parent / "stored/format1"
 
 
 @pytest.fixture(autouse=True)
-def copied(tmp_path):
+def copied(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     shutil.copytree(STORED, tmp_path / "results")
 
 
@@ -73,3 +74,23 @@ def test_a_saved_loop_of_ones_own_carries_on():
         for call in calls:
             selection.tell(call, "abc".index(call.arm) + call.seed % 7 / 10)
     assert (selection.result().best, selection.result().stop) == ("c", True)
+
+
+@pytest.mark.parametrize("name", ["paired", "changed"])
+def test_selections_with_outputs_failures_and_pairing_open_whole_and_carry_on(name):
+    """advice.json holds what the release that wrote the folder said of it."""
+    folder = shutil.copytree(STORED.with_name("selections1") / name, Path("results", name))
+    said, rows = json.loads((folder / "advice.json").read_text()), pd.read_csv(folder / "observations.csv")
+    for advice in (
+        library.advise(folder / "observations.csv"),
+        library.select(folder / "spec.yaml", out=folder),
+    ):
+        assert (advice.best, advice.samples) == (said["best"], said["samples"])
+        for arm in advice.arms:
+            assert [arm.n, arm.failures, arm.mean] == pytest.approx(said["arms"][arm.name])
+    longer = library.select(folder / "spec.yaml", out=folder, budget=100)
+    assert longer.samples > said["samples"]
+    kept = ["arm", "seed", "cost", "wait", "late"]
+    after = pd.read_csv(folder / "observations.csv")
+    pd.testing.assert_frame_equal(after[kept][: len(rows)], rows[kept], check_dtype=False)
+    assert not after.dropna(subset="seed").duplicated(["arm", "seed"]).any()
