@@ -7,9 +7,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, Self
 
+import numpy as np
 from pydantic_core import PydanticSerializationError, to_jsonable_python
 
 from ranksel.api.asking import checked_stopping, until
+from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.files import write_whole
 from ranksel.decisions.advice import Advice
@@ -83,6 +85,13 @@ class Selection(LiveSelection):
     def result(self) -> Advice:
         advice = super().result()
         return replace(advice, notes=(*self._notes, *self._about_waiting(advice), *advice.notes))
+
+    def standings(self) -> tuple[Floats, Floats]:
+        """Return each arm's count and mean, in the order of `names`. An arm with no result has 0 for both."""
+        counts, means = np.zeros((2, len(self.names)))
+        tally = self._pace.block.tally
+        counts[self._pace.places], means[self._pace.places] = tally.counts.ravel(), tally.means.ravel()
+        return counts, means
 
     def _about_waiting(self, advice: Advice) -> list[str]:
         held = sum(self._ledger.successes) - advice.samples
