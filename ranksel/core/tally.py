@@ -11,13 +11,16 @@ from ranksel.core.rounds import Rounds
 
 # Variances stop here rather than at 0, so that no policy has to guard its divisions.
 LEAST_VARIANCE = 1e-100
+# A move of less than this share of a mean would lose most of its digits on being added to it.
+SMALL_MOVE = 1e-10
 
 
 class Tally:
     """What has been seen so far, in the user's units, as arrays of shape (arms, replications).
 
-    Updates are Welford's, which stay accurate far from zero. Where samples are `whole` numbers, a mean
-    is kept as the exact ratio of its total and its count, so that equal ratios compare equal.
+    Updates are Welford's. Very far from zero a mean would stop moving, so what its rounding loses is then
+    carried to the next update. Where samples are `whole` numbers, a mean is kept as the exact ratio of its
+    total and its count, so that equal ratios compare equal.
 
     A tally is of one output. Where a question reads several, the first one's holds the `others`, and
     samples come with a leading axis for the outputs.
@@ -35,6 +38,7 @@ class Tally:
         self.counts = np.zeros((arms, replications))
         self.means = np.zeros((arms, replications))
         self.variances = np.full((arms, replications), LEAST_VARIANCE)
+        self._lost = np.zeros((arms, replications))
         self.whole = whole
         self.rounds = Rounds(arms, replications) if is_paired else None
         # On a surface, which has no arms: each sample's points, (replications, dimensions), and responses.
@@ -51,7 +55,9 @@ class Tally:
     def add_samples(self, arms: Ints, samples: Floats, places: Ints | None = None) -> None:
         """Record one sample in each replication, or in those at these places."""
         for tally, own in self._by_output(samples):
-            _add_samples(tally.counts, tally.means, tally.variances, arms, own, places, tally.whole)
+            _add_samples(
+                tally.counts, tally.means, tally.variances, tally._lost, arms, own, places, tally.whole
+            )
 
     def add_to_rounds(self, arms: Ints, places: Ints, rounds: Ints, samples: Floats) -> None:
         for tally, own in self._by_output(samples):
@@ -61,6 +67,7 @@ class Tally:
     def keep(self, kept: Bools) -> None:
         """Drop the other replications."""
         self.counts, self.means, self.variances = (values.compress(kept, 1) for values in self.arrays)
+        self._lost = self._lost.compress(kept, 1)
         if self.rounds:
             self.rounds.keep(kept)
         for tally in self.others:
@@ -87,7 +94,7 @@ class Tally:
     def add_batches(self, sizes: Ints, means: Floats, squares: Floats) -> None:
         """Record a batch for each arm and replication: its size, mean and sum of squared deviations."""
         for (tally, own), (_, spread) in zip(self._by_output(means), self._by_output(squares), strict=True):
-            _add_batches(tally.counts, tally.means, tally.variances, sizes, own, spread, tally.whole)
+            _add_batches(*tally.arrays, tally._lost, sizes, own, spread, tally.whole)
 
     def _by_output(self, values: Floats) -> Iterable[tuple["Tally", Floats]]:
         return zip(self.outputs, values, strict=True) if self.others else ((self, values),)
@@ -118,12 +125,21 @@ def marked(marks: Bools, values: Floats) -> tuple[Ints, Ints, Floats]:
 @unfused
 def _merged(
     count: float, mean: float, variance: float, size: float, batch_mean: float, squares: float, whole: bool
-) -> tuple[float, float, float]:
+) -> tuple[float, float, float, float]:
+    """Return the count, mean and variance with a batch added, and how far that should move the mean."""
     total, shift = count + size, batch_mean - mean
     move = shift * size / total
     squares += variance * max(count - 1.0, 0.0) + shift * move * count
     mean = np.rint((mean + move) * total) / total if whole else mean + move
-    return total, mean, max(squares / max(total - 1.0, 1.0), LEAST_VARIANCE)
+    return total, mean, max(squares / max(total - 1.0, 1.0), LEAST_VARIANCE), move
+
+
+@unfused
+def _carried(mean: float, move: float, lost: float, weight: float) -> tuple[float, float]:
+    """Return the moved mean and what its rounding loses, as in Kahan's sum. The batch has this weight."""
+    move += lost * (1.0 - weight)
+    moved = mean + move
+    return moved, move - (moved - mean)
 
 
 @kernel
@@ -131,6 +147,7 @@ def _add_samples(
     counts: Floats,
     means: Floats,
     variances: Floats,
+    lost: Floats,
     arms: Ints,
     samples: Floats,
     places: Ints | None,
@@ -139,9 +156,12 @@ def _add_samples(
     for r in range(len(arms)):
         # Unsigned, to skip the test for a negative index.
         at = np.uint64(arms[r]), np.uint64(r if places is None else places[r])
-        counts[at], means[at], variances[at] = _merged(
-            counts[at], means[at], variances[at], 1.0, samples[r], 0.0, whole
+        before = means[at]
+        counts[at], means[at], variances[at], move = _merged(
+            counts[at], before, variances[at], 1.0, samples[r], 0.0, whole
         )
+        if abs(move) < SMALL_MOVE * abs(before) and not whole:
+            means[at], lost[at] = _carried(before, move, lost[at], 1.0 / counts[at])
 
 
 @kernel
@@ -149,6 +169,7 @@ def _add_batches(
     counts: Floats,
     means: Floats,
     variances: Floats,
+    lost: Floats,
     sizes: Ints,
     batch_means: Floats,
     squares: Floats,
@@ -158,6 +179,9 @@ def _add_batches(
         for r in range(sizes.shape[1]):
             at, size = (arm, r), float(sizes[arm, r])
             if size > 0:
-                counts[at], means[at], variances[at] = _merged(
-                    counts[at], means[at], variances[at], size, batch_means[at], squares[at], whole
+                before = means[at]
+                counts[at], means[at], variances[at], move = _merged(
+                    counts[at], before, variances[at], size, batch_means[at], squares[at], whole
                 )
+                if abs(move) < SMALL_MOVE * abs(before) and not whole:
+                    means[at], lost[at] = _carried(before, move, lost[at], size / counts[at])

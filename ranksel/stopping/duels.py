@@ -23,14 +23,17 @@ FINEST = 1 / 1024
 ROOM = 0.11
 # In a product the corner is rounded, and the weakest level is where the evidence is about this much short.
 SOFTNESS = 1.2
+# The last place of a double, relative to its size.
+LAST_PLACE = float(np.finfo(np.float64).eps)
 # Those of the arm with the higher mean, and of the other.
 Floors: TypeAlias = tuple[Floor, Floor]
 
 
 @inlined
 def summary(counts: Floats, means: Floats, variances: Floats, arm: int, r: int) -> Summary:
+    """Return an arm's count, mean and variance. No standard error is less than its mean's last place."""
     at = np.uint64(arm), np.uint64(r)
-    return counts[at], means[at], variances[at]
+    return counts[at], means[at], max(variances[at], counts[at] * (LAST_PLACE * means[at]) ** 2)
 
 
 @inlined

@@ -9,6 +9,7 @@ from ranksel.blocks.arms import Arms
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.rounds import Differences
 from ranksel.core.tally import LEAST_VARIANCE, Tally
+from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import BERNOULLI, NORMAL, Family, implied_variances
 from ranksel.questions.top import Duels
 from ranksel.stopping.duels import statistics
@@ -88,7 +89,8 @@ class Seen:
         if self.kind != STUDENT:
             return np.asarray((self.variances <= LEAST_VARIANCE).all(axis=0) & (self.kind == NORMAL))
         sampled = np.where(counts > 0, means, np.take_along_axis(means, counts.argmax(axis=0)[None], 0))
-        return np.asarray((self.variances != variances).all(axis=0) & (np.ptp(sampled, axis=0) > 0))
+        is_constant = variances <= LEAST_VARIANCE + (ROUNDING / 4 * means) ** 2
+        return np.asarray(is_constant.all(axis=0) & (np.ptp(sampled, axis=0) > 0))
 
     def level_statistics(self, level: float, side: int) -> Floats:
         """Each arm's log likelihood ratio for a mean on this side of the level."""

@@ -24,3 +24,16 @@ def test_whole_samples_keep_exact_ratios():
     for row in values:
         tally.add_samples(np.zeros(50, np.int64), row)
     assert np.array_equal(tally.means[0], values.sum(axis=0) / 999)
+
+
+@pytest.mark.parametrize("size", [1, 3])
+def test_a_mean_far_from_zero_keeps_moving(size):
+    """Subtracting the offset is exact, so NumPy's mean of what is left is the reference."""
+    offset, runs = 1e15, 40
+    samples, tally = offset + np.random.default_rng(0).normal(size=(3000, runs)), Tally(1, runs, False)
+    for batch in samples:
+        if size == 1:
+            tally.add_samples(np.zeros(runs, np.int64), batch)
+        else:
+            tally.add_batches(np.full((1, runs), size), batch[None], np.zeros((1, runs)))
+    assert np.abs(tally.means[0] - offset - (samples - offset).mean(axis=0)).max() <= np.spacing(offset) / 2

@@ -203,3 +203,13 @@ def test_the_credit_survives_sampling_only_the_best_arm_and_a_lucky_rival(varian
         standing = RULES["proven"].standing(seen, point.aim, np.full(size, 0.3))
         wrong |= standing.is_sure & (standing.duels.insiders[0] == 1)
     assert 0 < wrong.mean() <= 0.3
+
+
+@pytest.mark.parametrize("variances", ["known", "sample"])
+def test_equal_arms_far_from_zero_get_no_winner_by_rounding(variances):
+    problem, policy = (
+        {"type": "normal", "means": [1e15] * 2, "sds": 1},
+        {"type": "equal", "variances": variances},
+    )
+    outcomes = sure_outcomes(problem, policy | {"batch": 4}, 0.05, 400, max_samples=3000)
+    assert np.mean(~outcomes.capped) <= 0.1  # either arm may win, with δ each
