@@ -18,7 +18,7 @@ from ranksel.questions.top import Duels
 from ranksel.stopping.duels import USUAL_PENALTY, share_of, statistics
 from ranksel.stopping.evidence import DISCORDANT, STUDENT, log_evidence, prior, prior_for
 from ranksel.stopping.facts import Depth
-from ranksel.stopping.promises import claim
+from ranksel.stopping.promises import UNPICKED_ROUNDS, right_answer, risk
 from ranksel.stopping.proven import Proven
 from ranksel.stopping.seen import Seen
 from ranksel.stopping.thresholds import for_martingales, is_crowded
@@ -34,10 +34,11 @@ class Asymptotic(Proven):
     """Cheaper, by a large-sample approximation with no proof."""
 
     def guarantee(self, aim: Aim, families: Sequence[Family]) -> str:
+        assumed = f"independent rounds, and {UNPICKED_ROUNDS}" if aim.is_paired else "independent samples"
         return (
-            f"With about {claim(aim)}, however often you look; this is a large-sample approximation with "
-            f"no proof, which assumes independent {'rounds' if aim.is_paired else 'samples'} and errs more "
-            "often when values are skewed."
+            f"{risk(aim, is_approximate=True)}, however often you look. {right_answer(aim)} This is a "
+            "large-sample approximation with no proof, which errs more often when values are skewed. "
+            f"It assumes {assumed}."
         )
 
     def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, depth: Depth) -> Floats:

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ranksel.core.arrays import Floats
+from ranksel.maths import melded
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, Family
 from ranksel.questions.aim import Aim
 from ranksel.questions.top import Duels
@@ -18,7 +19,7 @@ from ranksel.stopping.base import Rule
 from ranksel.stopping.duels import statistics
 from ranksel.stopping.evidence import DISCORDANT
 from ranksel.stopping.facts import Depth
-from ranksel.stopping.promises import assumption, claim
+from ranksel.stopping.promises import assumption, right_answer, risk
 from ranksel.stopping.seen import Seen
 
 LARGE_CELL = 100
@@ -30,7 +31,8 @@ class Once(Rule):
 
     def guarantee(self, aim: Aim, families: Sequence[Family]) -> str:
         look = "if this is the only look at a sample of fixed size"
-        return f"With about {claim(aim)}, {look}; this assumes {assumption(aim, families)}."
+        bound = f"{risk(aim, is_approximate=True)}, {look}."
+        return f"{bound} {right_answer(aim)} This assumes {assumption(aim, families)}."
 
     def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, depth: Depth) -> Floats:
         pairs = math.prod(duels.sides)
@@ -69,7 +71,7 @@ def _of_level(seen: Seen, level: float, side: int) -> Floats:
 
 
 def _of_arms(seen: Seen, duels: Duels, margin: float) -> Floats:
-    """One-sided p-values: Welch's, an exact test's, or with a margin the likelihood ratio's."""
+    """Return one-sided p-values: Welch's, or an exact test's, which a margin turns into the melded one."""
     from scipy.special import betainc, ndtr, stdtr
 
     (n, mean, v), (other_n, other_mean, other_v) = (
@@ -80,9 +82,13 @@ def _of_arms(seen: Seen, duels: Duels, margin: float) -> Floats:
         freedom = (own + other) ** 2 / (own**2 / (n - 1) + other**2 / (other_n - 1))
         return np.asarray(stdtr(freedom, (other_mean - mean - margin) / np.sqrt(own + other)))
     if margin:
-        return np.asarray(
-            ndtr(-np.sqrt(2 * statistics(seen.kind, *seen.arms, duels.highs, duels.lows, margin)))
-        )
+        p_values = ndtr(-np.sqrt(2 * statistics(seen.kind, *seen.arms, duels.highs, duels.lows, margin)))
+        family, high, low = seen.family.code, np.array([n, mean]), np.array([other_n, other_mean])
+        # Where every cell is large, the likelihood ratio is as good and far quicker.
+        is_small = np.minimum(_least_cell(family, *high), _least_cell(family, *low)) < LARGE_CELL
+        is_small &= np.minimum(n, other_n) > 0
+        p_values[is_small] = melded.of_arms(family, high[:, is_small], low[:, is_small], margin)
+        return np.asarray(p_values)
     total, other_total = n * mean, other_n * other_mean
     if seen.family.code == EXPONENTIAL:
         return np.asarray(betainc(other_n, n, other_total / (total + other_total)))
@@ -90,6 +96,13 @@ def _of_arms(seen: Seen, duels: Duels, margin: float) -> Floats:
     if seen.family.code == BERNOULLI:
         return _fisher(total, n, other_total, other_n)
     return np.where(total > 0, betainc(total, other_total + 1, n / (n + other_n)), 1.0)
+
+
+def _least_cell(family: int, counts: Floats, means: Floats) -> Floats:
+    """Return how many events each arm's mean rests on."""
+    if family == BERNOULLI:
+        return np.asarray(counts * np.minimum(means, 1 - means))
+    return counts if family == EXPONENTIAL else counts * means
 
 
 def _fisher(hits: Floats, n: Floats, other_hits: Floats, other_n: Floats) -> Floats:
@@ -108,7 +121,7 @@ def _fisher(hits: Floats, n: Floats, other_hits: Floats, other_n: Floats) -> Flo
 
 def _of_pairs(seen: Seen, duels: Duels, margin: float) -> Floats:
     """The paired t test, or for 0s and 1s the sign test of the discordant pairs."""
-    from scipy.special import betainc, ndtr, stdtr
+    from scipy.special import betainc, stdtr
 
     assert seen.tally.rounds
     n, mean, variance, _ = seen.tally.rounds.differences(duels.highs, duels.lows)
@@ -117,10 +130,7 @@ def _of_pairs(seen: Seen, duels: Duels, margin: float) -> Floats:
         wins = np.rint((unequal + n * mean) / 2)
         if not margin:
             return np.where(wins > 0, betainc(wins, unequal - wins + 1, 0.5), 1.0)
-        # Tango's (1998) score test, whose variance is that at the margin.
-        losses, b = unequal - wins, -unequal - margin * (2 * n - n * mean)
-        chance = (np.sqrt(b**2 - 8 * n * losses * margin * (1 + margin)) - b) / (4 * n)
-        return np.asarray(ndtr(-n * (mean + margin) / np.sqrt(n * (2 * chance - margin * (1 + margin)))))
+        return melded.of_pairs(wins, unequal - wins, n, margin)
     # Differences that have not varied at all say nothing of their spread, so the guard's stands in.
     guarded = seen.differences(duels).variances
     variance = np.where(variance > 1e-20 * n * guarded, variance, guarded)

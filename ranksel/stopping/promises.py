@@ -6,21 +6,37 @@ from ranksel.maths.families import BERNOULLI, Family
 from ranksel.questions.aim import Aim
 from ranksel.questions.sieve import Sieve
 
+# Else an arm could be run only where its rival has done badly.
+UNPICKED_ROUNDS = "that no result of a round decides which arms are in that round"
 
-def claim(aim: Aim) -> str:
-    return f"{100 * (1 - aim.deltas[0]):.10g}% confidence, a stop names {_answer(aim)}"
+
+def risk(aim: Aim, is_approximate: bool = False) -> str:
+    """Word the bound on errors. It counts all runs, so it is not the chance of being wrong given a stop."""
+    about = "about " if is_approximate else ""
+    return f"The chance of stopping on a wrong answer is at most {about}{100 * aim.deltas[0]:.10g}%"
+
+
+def right_answer(aim: Aim) -> str:
+    """Say in a sentence which answers count as right."""
+    return f"A right answer is {_answer(aim)}."
+
+
+def freedom(aim: Aim) -> str:
+    """Word what a user may do without harm to a rule that is valid at every look."""
+    if aim.is_paired:
+        return "however often you look"
+    return "however you sample and however often you look"
 
 
 def _answer(aim: Aim) -> str:
-    chosen = aim.scoring.chosen
+    chosen, indifference = aim.scoring.chosen, aim.indifference
     best = "the best arm" if chosen == 1 else f"the best {chosen} arms"
     if not isinstance(sieve := aim.scoring, Sieve):
-        near = "an arm" if chosen == 1 else f"{chosen} arms"
-        return (
-            f"{near} within the indifference of {aim.indifference:g} of the best"
-            if aim.indifference
-            else best
-        )
+        if not indifference:
+            return best
+        if chosen == 1:
+            return f"an arm within the indifference of {indifference:g} of the best"
+        return f"{chosen} arms, none of which trails an arm left out by the indifference of {indifference:g}"
     limits = " and ".join(map(str, sieve.limits))
     if chosen:
         answer = f"{best} that meet {limits}, or all that do if they are fewer"
@@ -41,4 +57,5 @@ def assumption(aim: Aim, families: Sequence[Family]) -> str:
     compared = families[: len(aim.scoring.goals)] if isinstance(aim.scoring, Sieve) else families
     parts = [f"{names} values"] if isinstance(aim.scoring, Sieve) and aim.scoring.limits else []
     parts += ["normal differences"] * any(family.code != BERNOULLI for family in compared)
-    return "independent rounds" + f" with {' and '.join(parts)}" * bool(parts)
+    rounds = "independent rounds" + f" with {' and '.join(parts)}" * bool(parts)
+    return f"{rounds}, and {UNPICKED_ROUNDS}"

@@ -18,7 +18,7 @@ from ranksel.stopping.evidence import STUDENT, prior_for
 from ranksel.stopping.facts import Depth
 from ranksel.stopping.levels import are_all_short, hold_levels, hold_paired_duels, is_any_beyond
 from ranksel.stopping.mixtures import effective_counts, penalties
-from ranksel.stopping.promises import assumption, claim
+from ranksel.stopping.promises import assumption, freedom, right_answer, risk
 from ranksel.stopping.seen import Seen
 from ranksel.stopping.t_sequence import t_radii
 from ranksel.stopping.thresholds import for_martingales, for_products, for_separate_arms
@@ -28,8 +28,7 @@ class Proven(Rule):
     """Wrong with a chance of at most δ, however you sample and however often you look."""
 
     def guarantee(self, aim: Aim, families: Sequence[Family]) -> str:
-        how = "however you sample and however often you look"
-        return f"With {claim(aim)}, {how}; this assumes {assumption(aim, families)}."
+        return f"{risk(aim)}, {freedom(aim)}. {right_answer(aim)} This assumes {assumption(aim, families)}."
 
     def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, depth: Depth) -> Floats:
         """A wrong answer needs an arm outside the true one to win its duel with an arm inside."""

@@ -149,7 +149,7 @@ def test_advice_takes_the_selections_settings_unless_told_otherwise(select):
 def test_an_indifference_zone_procedure_promises_and_rules_out_no_more_than_it_can(select):
     advice = select((0, 0.01, 0.02), spec={"policies": {"type": "kn", "indifference": 1}}, delta=0.05)
     assert (advice.stop, len(advice.contenders)) == (True, 3)
-    assert "if that leads all others by the indifference of 1" in advice.promise
+    assert "the best arm leads all others by the indifference of 1" in advice.promise
 
 
 @pytest.mark.parametrize(

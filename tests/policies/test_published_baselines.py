@@ -175,7 +175,7 @@ def test_biz_starts_with_more_samples_if_it_must_estimate_variances():
 )
 def test_biz_promises_only_what_is_proven(keys, variances, is_proven):
     trial = sure_trial(slippage(2, 1, **keys), {"type": "biz", "variances": variances}, 0.1, indifference=1)
-    assert trial.policy.promise(trial.task).startswith("With 90% confidence") == is_proven
+    assert trial.policy.promise(trial.task).count("wrong answer is at most 10%") == is_proven
 
 
 def kn_match(seen, draw, reach, zone):

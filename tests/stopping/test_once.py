@@ -8,6 +8,8 @@ from scipy import optimize, stats
 
 import ranksel
 from ranksel.core.tally import Tally
+from ranksel.maths import melded
+from ranksel.maths.families import BERNOULLI, POISSON
 from ranksel.questions.top import Duels
 from ranksel.stopping.facts import Depth
 from ranksel.stopping.once import Once
@@ -112,3 +114,53 @@ def test_advice_says_when_one_look_would_settle_it():
     assert "--once" in ranksel.advise({name: each[:3] for name, each in five.items()}, goal="min").notes[0]
     advice = ranksel.advise(five, goal="min", once=True)
     assert (advice.stop, advice.contenders, "only look" in advice.promise) == (True, ("new",), True)
+
+
+def test_a_tiny_indifference_leaves_the_exact_tests_as_they_are():
+    totals = {"arm": ["a", "b"], "value": [7, 1], "trials": [1000, 1200]}
+    scores = {"a": [1] * 4 + [0] * 30, "b": [0] * 34}
+    waits = {"a": [5.0, 9, 2, 14], "b": [1.0, 3, 0.5]}
+    for data, options, expected in [
+        (totals, {}, stats.fisher_exact([[7, 993], [1, 1199]], alternative="greater").pvalue),
+        (totals, {"family": "poisson"}, stats.binomtest(7, 8, 1000 / 2200, alternative="greater").pvalue),
+        (scores, {"paired": True}, 0.5**4),
+        (waits, {"family": "exponential"}, stats.f.sf(7.5 / 1.5, 8, 6)),
+    ]:
+        assert least_delta(data, indifference=1e-9, **options) == pytest.approx(expected, rel=0.03)
+
+
+@pytest.mark.parametrize("family", [BERNOULLI, POISSON])
+@pytest.mark.parametrize(("n", "other_n"), [(12, 12), (1000, 1000), (30, 400), (400, 30)])
+@pytest.mark.parametrize("events", [0.01, 0.5, 3])
+def test_counts_with_an_indifference_keep_delta_exactly(family, n, other_n, events):
+    """Sums over every outcome, with the arm that wins exactly the indifference behind."""
+    unit, law = 1 / min(n, other_n), stats.binom if family == BERNOULLI else lambda n, p: stats.poisson(n * p)
+    tops = [min(size, 110) if family == BERNOULLI else 110 for size in (n, other_n)]
+    hits, other_hits = np.indices(
+        np.minimum(tops, 25 * np.array([n, other_n]) * unit).astype(int) + 1
+    ).reshape(2, -1)
+    high, low = (
+        np.array([size + 0 * each, each / size]) for size, each in [(n, hits), (other_n, other_hits)]
+    )
+    with np.errstate(all="ignore"):
+        stops = melded.of_arms(family, high, low, margin := events * unit) <= 0.05
+    errors = [
+        (law(n, mean).pmf(hits) * law(other_n, mean + margin).pmf(other_hits))[stops].sum()
+        for mean in np.linspace(0.02, 3, 30) * unit
+    ]
+    assert 0.002 < max(errors) <= 0.05
+
+
+@pytest.mark.parametrize("n", [8, 30, 60])
+@pytest.mark.parametrize("margin", [0.001, 0.03, 0.2])
+def test_paired_scores_with_an_indifference_keep_delta_exactly(n, margin):
+    wins, losses = np.array([(won, lost) for won in range(n + 1) for lost in range(n + 1 - won)], float).T
+    stops, outcomes = (
+        melded.of_pairs(wins, losses, n + 0 * wins, margin) <= 0.05,
+        np.c_[wins, losses, n - wins - losses],
+    )
+    errors = [
+        stats.multinomial.pmf(outcomes, n, [p, p + margin, 1 - 2 * p - margin])[stops].sum()
+        for p in np.linspace(0.001, (0.999 - margin) / 2, 25)
+    ]
+    assert 0.002 < max(errors) <= 0.05

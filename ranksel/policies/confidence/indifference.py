@@ -9,6 +9,7 @@ from ranksel.core.errors import InputError
 from ranksel.core.fields import Count
 from ranksel.maths.families import NORMAL
 from ranksel.policies.base import Policy, require_initial, stepwise_pilot
+from ranksel.stopping.promises import risk
 
 
 class IndifferencePolicy(Policy):
@@ -37,7 +38,7 @@ class IndifferencePolicy(Policy):
 
     def promise(self, task: Task) -> str:
         return (
-            f"With {100 * (1 - task.deltas[0]):.10g}% confidence, a stop names the best arm if that leads "
-            f"all others by the indifference of {self.zone(task):g}, and nothing is promised if it "
-            "does not; this assumes independent normal samples."
+            f"{risk(task.aim)}, provided that the best arm leads all others by the indifference of "
+            f"{self.zone(task):g}. Nothing is promised if it does not. This assumes normal samples, "
+            + ("in independent rounds." if task.aim.is_paired else "all independent.")
         )

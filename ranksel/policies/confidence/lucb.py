@@ -17,7 +17,7 @@ from ranksel.policies.confidence.bounds import subgaussian_variances
 from ranksel.policies.public import Policy
 from ranksel.questions.best import Best
 from ranksel.questions.top import Top
-from ranksel.stopping.promises import claim
+from ranksel.stopping.promises import right_answer, risk
 
 
 class Lucb(Policy):
@@ -46,7 +46,8 @@ class Lucb(Policy):
         return np.asarray(_are_high(block), np.float64)
 
     def promise(self, task: Task) -> str:
-        return f"With {claim(task.aim)}; this assumes independent samples of the family named."
+        assumed = "This assumes independent samples of the family named."
+        return f"{risk(task.aim)}. {right_answer(task.aim)} {assumed}"
 
     def _bounds(self, block: Block) -> tuple[Floats, Floats]:
         """The lower bounds of the high arms, and the upper bounds of the others."""
