@@ -16,7 +16,7 @@ from ranksel.core.files import for_system
 from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.live.conducting import Conducted, Watcher
-from ranksel.decisions.live.terms import Terms
+from ranksel.decisions.live.terms import USUAL_DELTA, Terms
 from ranksel.decisions.saved.earlier import read_earlier, require_possible, unsaved
 from ranksel.decisions.saved.journal import IfChanged, Journal
 from ranksel.decisions.saved.roster import Roster
@@ -104,7 +104,8 @@ def select(
     }
     edits |= {} if policy is None else {"policies": [policy]}
     given = [Change(path, each, f"the keyword {path.rpartition('.')[2]}") for path, each in edits.items()]
-    point = selection_point(source, [*given, *Change.from_mapping(changes)], budget, delta, indifference)
+    given += Change.from_mapping(changes)
+    point = selection_point(source, given, budget, delta, indifference, time_limit)
     terms = terms_of(point, manner)
     is_named = not isinstance(source, Mapping) or Document.of(source).get("name") or "name" in keys
     name = point.spec.name if is_named else f"{_stem(terms)}-{_meaning(terms)[:8]}"
@@ -133,9 +134,21 @@ def folder_of(name: str | None, out: str | PathLike[str] | None) -> Path:
 
 
 def selection_point(
-    spec: SpecSource, changes: Sequence[Change], budget: int | None, delta: float | None, indifference: Any
+    spec: SpecSource,
+    changes: Sequence[Change],
+    budget: int | None,
+    delta: float | None,
+    indifference: Any,
+    time_limit: float | None,
 ) -> Point:
-    document, ends = Document.of(spec), until(budget, delta)
+    """Read a spec with the command's options. A time limit alone samples until sure, at the usual delta."""
+    document = Document.of(spec)
+    is_in_spec = any(
+        document.get(key) or any(change.path == key for change in changes) for key in ("budgets", "deltas")
+    )
+    if budget is delta is None and time_limit and not is_in_spec:
+        delta = USUAL_DELTA
+    ends = until(budget, delta)
     if budget is not None:
         ends["max_samples"] = None
     changes = [
@@ -144,9 +157,10 @@ def selection_point(
     ]
     if indifference is not None:
         changes = [*changes, Change("indifference", indifference, "--indifference")]
-    if not (ends or document.get("budgets") or document.get("deltas")):
+    if not (ends or is_in_spec):
         raise InputError(
-            "say when to stop: --budget N for a number of calls, or --delta 0.05 for 95% confidence."
+            "say when to stop: --budget N for a number of calls, --delta 0.05 to sample until sure, "
+            "or --time-limit SECONDS."
         )
     default = [] if document.get("policies") else [Change("policies", ["auto"], "the default policy")]
     experiment = Experiment.load(spec, [*default, *changes])
@@ -169,7 +183,7 @@ def carry_out(
     earlier, notes = ([], []) if manner.earlier is None else read_earlier(manner.earlier, problem, setting)
     _say_how_jobs_will_fare(terms, manner.jobs or 1)
     allow_open_files(12 * (manner.jobs or 1))
-    with locked(folder), calling(problem, manner.jobs, manner.scheduler) as start:
+    with locked(folder), calling(problem, manner.jobs, manner.scheduler, bool(manner.time_limit)) as start:
         roster = Roster.of(problem, setting.names, terms.seed)
         journal = Journal(folder, _meaning(terms), roster, manner.if_changed, outputs)
         names = set(map(tidy, setting.names)) if journal.calls else set()

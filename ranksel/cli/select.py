@@ -68,7 +68,9 @@ def select(
 
     manner = Manner(jobs, batch, stopping, force, keep, asynchronous, time_limit, scheduler, earlier)
     tolerances = options.by_name("--indifference", indifference, float)
-    point = selection_point(spec, options.changes_from(sets, seed=seed), budget, delta, tolerances)
+    point = selection_point(
+        spec, options.changes_from(sets, seed=seed), budget, delta, tolerances, time_limit
+    )
     folder = folder_of(point.spec.name, out)
     title = point.spec.description or point.spec.name or spec.stem
     with closing(_Terminal(format, title)) as terminal:

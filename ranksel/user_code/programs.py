@@ -4,34 +4,76 @@ import os
 import shutil
 import signal
 import subprocess
-from contextlib import suppress
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
+from threading import Lock
 
 # Marks a PYTHONSAFEPATH that is ranksel's own, and not for the user's programs.
 OWN_SAFE_PATH = "ranksel"
 # The programs that this process is waiting for, so that an interruption can end them.
-RUNNING: set["subprocess.Popen[bytes]"] = set()
+_RUNNING: set["subprocess.Popen[bytes]"] = set()
+_TELLING = Lock()
+
+
+@contextmanager
+def running(process: "subprocess.Popen[bytes]") -> Iterator[None]:
+    """See that a program ends with this process, even if this one is killed outright."""
+    _RUNNING.add(process)
+    try:
+        _tell_watchdog(process.pid)
+        yield
+    finally:
+        _RUNNING.discard(process)
+        _tell_watchdog(-process.pid)
 
 
 def end_programs() -> None:
-    for process in list(RUNNING):
+    for process in list(_RUNNING):
         end_program(process)
 
 
 def end_program(process: "subprocess.Popen[bytes]") -> None:
-    """With whatever it started. Its group has the orphans, and its tree has those that left the group."""
-    import psutil
-
-    descendants = []
+    """End it with whatever it started. Its group has the orphans, and its tree those that left the group."""
     if process.returncode is None:  # else its id may be another's by now
-        with suppress(psutil.Error):
-            descendants = psutil.Process(process.pid).children(recursive=True)
+        end_descendants(process.pid, and_itself=True)
     if hasattr(os, "killpg"):
         with suppress(OSError):
             os.killpg(process.pid, signal.SIGKILL)
-    for each in [process, *descendants]:
-        with suppress(OSError, psutil.Error):
-            each.kill()
+
+
+def end_descendants(pid: int, and_itself: bool = False) -> None:
+    """Kill every process that this one has started, and those that they have."""
+    import psutil
+
+    with suppress(psutil.Error):
+        parent = psutil.Process(pid)
+        for each in [parent] * and_itself + parent.children(recursive=True):
+            with suppress(psutil.Error):
+                each.kill()
+
+
+def _tell_watchdog(pid: int) -> None:
+    with _TELLING, suppress(OSError):
+        pipe = _watchdog(os.getpid()).stdin
+        assert pipe
+        pipe.write(b"%d\n" % pid)
+
+
+@cache
+def _watchdog(owner: int) -> "subprocess.Popen[bytes]":
+    """Start one for each process that runs programs. Its own session keeps it from that one's signals."""
+    return subprocess.Popen(
+        [sys.executable, "-I", "-S", Path(__file__).with_name("watchdog.py")],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        cwd=os.sep,
+        bufsize=0,
+        start_new_session=True,
+    )
 
 
 def located(program: str, folder: Path) -> str:

@@ -21,7 +21,7 @@ from ranksel.core.errors import InputError, KilledError, UserCodeError
 from ranksel.core.files import for_system
 from ranksel.user_code.function import GivenFunction, UserFunction
 from ranksel.user_code.loading import describe_failure
-from ranksel.user_code.programs import OWN_SAFE_PATH, RUNNING, end_program, located
+from ranksel.user_code.programs import OWN_SAFE_PATH, end_program, located, running
 
 PLACEHOLDER = re.compile(r"\{\{|\}\}|\{(\w+)\}")
 MOST_BYTES_READ, MOST_BYTES_SEARCHED = 2**20, 2**26
@@ -128,8 +128,7 @@ class ProgramRunner:
             ) from None
         # A timer, since waiting with a timeout polls, and so adds to every call's time.
         timer, started = threading.Timer(self.timeout or 0, end_program, [process]), time.monotonic()
-        with process:
-            RUNNING.add(process)
+        with process, running(process):
             try:
                 if self.timeout:
                     timer.start()
@@ -139,7 +138,6 @@ class ProgramRunner:
                 raise
             finally:
                 timer.cancel()
-                RUNNING.discard(process)
         if process.returncode and self.timeout and time.monotonic() - started >= self.timeout:
             raise UserCodeError(f"it passed its timeout of {self.timeout:g} s")
         return process.returncode

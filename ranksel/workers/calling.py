@@ -1,5 +1,6 @@
 """Making a simulator's calls, several at a time. Each job is a thread that waits on one after another."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -14,7 +15,9 @@ from ranksel.core.errors import KilledError, UserCodeError
 from ranksel.problems.simulators.caller import Caller, Run, VectorCaller
 from ranksel.problems.simulators.results import Result
 from ranksel.problems.simulators.simulator import Simulator
+from ranksel.user_code.function import GivenFunction
 from ranksel.user_code.programs import end_programs
+from ranksel.workers.deadline import OutOfTime, alarm_after
 from ranksel.workers.lifetime import safe_worker_path
 from ranksel.workers.own_process import OwnProcess, pickled
 
@@ -64,10 +67,16 @@ class Jobs:
             self._waiting.put(calls[first : first + lot])
         self.unfinished += len(calls)
 
-    def outcomes(self, seconds: float) -> list[Outcome]:
-        """Of the next lot to finish, if one does in time. An error that is no failure of a call is raised."""
+    def outcomes(self, seconds: float, time_left: float = math.inf) -> list[Outcome]:
+        """Return those of the next lot to finish, if one does within so many seconds.
+
+        A call made in this thread is abandoned once no time is left. An error that is no failure is raised.
+        """
         if self._is_inline and not self._waiting.empty():
-            self._make(self._waiting.get(), None)
+            try:
+                self._make(self._waiting.get(), None, time_left)
+            except OutOfTime:
+                return []
         try:
             outcomes, size, took = self._finished.get(timeout=max(seconds, 0))
         except Empty:
@@ -107,9 +116,10 @@ class Jobs:
                 if not self._is_closed.is_set():
                     self._finished.put((error, len(lot), 0.0))
 
-    def _make(self, lot: Sequence[Call], run: Run | None) -> None:
+    def _make(self, lot: Sequence[Call], run: Run | None, time_left: float = math.inf) -> None:
         started = time.monotonic()
-        outcomes = list(map(Outcome, lot, self._results(lot, run)))
+        with alarm_after(time_left):
+            outcomes = list(map(Outcome, lot, self._results(lot, run)))
         with self._saving:
             if not self._is_closed.is_set():
                 self._save(outcomes)
@@ -128,14 +138,14 @@ class Jobs:
 
 @contextmanager
 def calling(
-    problem: Simulator, jobs: int | None, scheduler: str | None = None
+    problem: Simulator, jobs: int | None, scheduler: str | None, has_deadline: bool
 ) -> Iterator[Callable[[Save], Jobs]]:
     """Yields what starts the jobs, so that none is started unless a call is needed."""
     with ExitStack() as stack:
 
         def start(save: Save) -> Jobs:
             caller = problem.caller()
-            started = Jobs(caller, _runs(problem, caller, jobs, scheduler, stack), save)
+            started = Jobs(caller, _runs(problem, caller, jobs, scheduler, has_deadline, stack), save)
             stack.callback(started.close)
             return started
 
@@ -143,7 +153,12 @@ def calling(
 
 
 def _runs(
-    problem: Simulator, caller: Caller, jobs: int | None, scheduler: str | None, stack: ExitStack
+    problem: Simulator,
+    caller: Caller,
+    jobs: int | None,
+    scheduler: str | None,
+    has_deadline: bool,
+    stack: ExitStack,
 ) -> list[Run]:
     if scheduler is not None:
         from ranksel.workers.cluster import connected
@@ -151,8 +166,10 @@ def _runs(
         cluster = stack.enter_context(connected(scheduler))
         threads = cluster.wait_for_threads()
         return [cluster.runner_of(problem)] * (jobs or (1 if problem.measure else threads))
-    # Only another process can be stopped in time.
-    if (jobs or 1) == 1 and not (problem.function and problem.timeout):
+    # Only another process is sure to stop in time. But a function given as an object may count on this one's.
+    must_stop = bool(problem.function and problem.timeout)
+    must_stop |= has_deadline and not isinstance(problem.function, GivenFunction)
+    if (jobs or 1) == 1 and not must_stop:
         return []
     if not problem.function:
         stack.callback(end_programs)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ranksel.store.scratch import remove_abandoned
-from ranksel.user_code.programs import OWN_SAFE_PATH, end_programs
+from ranksel.user_code.programs import OWN_SAFE_PATH, end_descendants, end_programs
 
 
 def end_with(parent: int) -> None:
@@ -16,6 +16,7 @@ def end_with(parent: int) -> None:
 
     def leave(*_: object) -> None:
         end_programs()
+        end_descendants(os.getpid())
         os._exit(1)
 
     def watch() -> None:

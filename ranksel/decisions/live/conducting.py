@@ -95,7 +95,7 @@ class Conducted(LiveSelection):
             ) > 0:
                 if not self._fault:
                     self._hand_out(jobs)
-                for outcome in jobs.outcomes(min(left, 0.5)):
+                for outcome in jobs.outcomes(min(left, 0.5), left):
                     self._take(outcome, jobs)
                 self._look_round(jobs)
         finally:
