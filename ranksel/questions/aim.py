@@ -23,6 +23,9 @@ class Aim:
     tolerances: tuple[float, ...] = (0.0,)
     # Whether the arms' nth samples share their random numbers, and so are compared in pairs.
     is_paired: bool = False
+    # A selection's former arms, which still share δ: those that only failed, and those that the user removed.
+    given_up: int = 0
+    dropped: int = 0
 
     @property
     def indifference(self) -> float:

@@ -18,6 +18,7 @@ from ranksel.stopping.contract import StoppingRule
 from ranksel.stopping.facts import Depth, Facts, Gauge
 from ranksel.stopping.proofs import Proof
 from ranksel.stopping.seen import Seen
+from ranksel.stopping.thresholds import among_all_held
 
 
 class Standing(NamedTuple):
@@ -47,6 +48,7 @@ class Rule(StoppingRule, Gauge):
             return Standing(proof.is_whole, proof=proof)
         if isinstance(question := aim.partition, TopArms):
             duels = question.duels(seen.means, seen.tally.counts, seen.priorities)
+            duels, deltas = among_all_held(aim, duels, deltas)
             progress = self.progress(seen, aim, duels, deltas, depth)
             return Standing(np.asarray(progress.min(axis=0) >= 1), duels, progress)
         return Standing(self.settles(seen, aim, deltas))

@@ -64,14 +64,15 @@ class Gauge(ABC):
     def beyond(self, seen: Seen, level: float, side: int, deltas: Floats) -> Floats:
         """For each arm, that its mean is above the level if `side` is 1, and below it if -1."""
 
-    def shares(self, sieve: Sieve, arms: int, tolerances: tuple[float, ...]) -> Shares:
+    def shares(self, sieve: Sieve, arms: int, aim: Aim) -> Shares:
         """δ is shared among the facts that a wrong answer would need, which are far fewer than all."""
-        limits, goals = len(sieve.limits), len(sieve.goals)
+        limits, goals, arms = len(sieve.limits), len(sieve.goals), arms + aim.given_up + aim.dropped
         if not goals:
             return Shares(1 / arms, 1 / (arms * limits), 0.0)
         guarded, duels = (sieve.room, sieve.room) if goals == 1 else (arms, arms + goals - 2)
-        if goals > 1 and any(tolerances[at] for at, _ in sieve.limited):
-            duels = (arms - 1) * goals
+        # In these cases it is not fixed beforehand which arms an answer is judged against.
+        if aim.dropped or (goals > 1 and any(aim.tolerances[at] for at, _ in sieve.limited)):
+            guarded, duels = arms, (arms - 1) * goals
         each = (1 - FOR_BREAKING * bool(limits)) / arms
         return Shares(each, FOR_BREAKING / (guarded * max(limits, 1)), each / duels)
 
@@ -82,7 +83,7 @@ class Facts:
     def __init__(self, gauge: Gauge, seen: Seen, aim: Aim, deltas: Floats) -> None:
         assert isinstance(aim.scoring, Sieve)
         self._gauge, self._seen, self._aim, self._sieve = gauge, seen.outputs, aim, aim.scoring
-        self._deltas, self._shares = deltas, gauge.shares(aim.scoring, len(seen.tally.counts), aim.tolerances)
+        self._deltas, self._shares = deltas, gauge.shares(aim.scoring, len(seen.tally.counts), aim)
         self.members = self._sieve.sift(*self._sieve.estimates(seen.tally), seen.priorities)
 
     @cached_property

@@ -18,7 +18,7 @@ from ranksel.stopping.seen import Seen
 class Heuristic(Rule):
     """The customary threshold of the literature, which guarantees nothing."""
 
-    def shares(self, sieve: Sieve, arms: int, tolerances: tuple[float, ...]) -> Shares:
+    def shares(self, sieve: Sieve, arms: int, aim: Aim) -> Shares:
         return Shares(1.0, 1.0, 1.0)
 
     def guarantee(self, aim: Aim, families: Sequence[Family]) -> str:

@@ -20,7 +20,7 @@ from tests.support import point_of
 ARMS = 8
 
 
-def least_log_delta(kind, arms, stopping="proven", table=None, **keys):
+def least_log_delta(kind, arms, stopping="proven", table=None, former=None, **keys):
     """At which the rule is sure of these counts, means and variances."""
     family = "normal" if kind == "student" else kind
     point = point_of({"type": family, "means": [0.5] * len(arms)}, **keys)
@@ -30,7 +30,7 @@ def least_log_delta(kind, arms, stopping="proven", table=None, **keys):
         numbers, which = np.indices(table.shape).reshape(2, -1)
         tally.rounds.add(which, 0 * which, numbers, table.ravel())
     seen = Seen(tally, point.setting.family, tally.variances if kind == "normal" else None, tally.counts)
-    aim = replace(point.aim, is_paired=table is not None)
+    aim = replace(point.aim, is_paired=table is not None, **former or {})
 
     def sign(log_delta):
         return RULES[stopping].standing(seen, aim, np.exp([log_delta])).is_sure[0] - 0.5
@@ -122,3 +122,13 @@ def test_a_region():
     squares = (n - 1) + n * 0.6**2
     each = -math.log(n + 1) / 2 - n / 2 * math.log(1 - (n * 0.6) ** 2 / ((n + 1) * squares))
     assert_no_bolder(least_log_delta("student", [(n, 0.6, 1)] * 4, question=question), math.log(3) - each)
+
+
+def test_arms_that_a_selection_has_dropped_or_given_up_still_share_delta():
+    """Two of eight arms are left. Dropped ones make 28 pairs, and those given up make 7 rivals."""
+    arms = DUELS["bernoulli"][:2]
+    alone = least_log_delta("bernoulli", arms)
+    for former, shares in [({"dropped": 6}, 28), ({"given_up": 6}, 7)]:
+        assert least_log_delta("bernoulli", arms, former=former) == pytest.approx(
+            alone + math.log(shares), abs=0.03
+        )
