@@ -31,7 +31,7 @@ class ArmAdvice:
     """With `gap_high`, a 95% interval at this one look for its shortfall from the leader."""
     gap_high: float | None = None
     reason: str = ""
-    """Why it is out or open, such as "breaks wait ≤ 5"."""
+    """Why it is out or open, such as "seems to break wait ≤ 5"."""
     outputs: dict[str, dict[str, float | None]] | None = field(default=None, hash=False)
     """Where there are several: each one's `mean`, `low` and `high`."""
     failures: int | None = None

@@ -15,9 +15,12 @@ from ranksel.questions.top import Duels
 from ranksel.stopping.base import Rule
 from ranksel.stopping.facts import Depth, Facts
 from ranksel.stopping.seen import Seen
+from ranksel.stopping.thresholds import among_all_held
 
 # Up to about 30 arms, every arm meets every other.
 MOST_DUELS = 1000
+# Beyond so many duels, the arms of a long short list meet only those outside it.
+MOST_WITHIN_ANSWER = 100_000
 
 
 class Verdicts:
@@ -37,22 +40,26 @@ class Verdicts:
         self._looks_feasible, values = feasible.ravel(), values.reshape(len(sieve.goals), len(members))
         self._values: Floats = values
         self._winners = winners = self._contestants()
+        self._rivals = rivals = np.arange(len(members))
+        if not facts and sieve.room > 1 and len(winners) * len(members) > MOST_WITHIN_ANSWER:
+            self._rivals = rivals = np.flatnonzero(~members)
         if facts:
             holds = facts.holds(winners[:, None], np.ones(1, bool))
             self._holds, self._stands = holds[..., 0], facts.stands(winners[:, None], holds)[..., 0]
         else:
-            firsts, seconds = np.repeat(winners, len(members)), np.tile(np.arange(len(members)), len(winners))
+            firsts, seconds = np.repeat(winners, len(rivals)), np.tile(rivals, len(winners))
             duels = Duels.of(
                 firsts[:, None], seconds[:, None], aim.sign, (sieve.room, len(members) - sieve.room)
             )
-            self._holds = self._stands = rule.progress(seen, strict, duels, deltas, Depth.THOROUGH).reshape(
-                1, len(winners), -1
-            )
-        # By winner and arm: how surely the first is as good on every goal, if it looks better on one.
-        is_ahead = (values[:, winners, None] > values[:, None]).any(axis=0)
+            progress = rule.progress(seen, strict, *among_all_held(aim, duels, deltas), Depth.THOROUGH)
+            self._holds = self._stands = progress.reshape(1, len(winners), len(rivals))
+        # By winner and rival: how surely the first is as good on every goal, if it looks better on one.
+        is_ahead = (values[:, winners, None] > values[:, None, rivals]).any(axis=0)
         self._leads = np.where(is_ahead, self._holds.min(axis=0, initial=1), 0.0)
         self._beats = (self._leads >= 1) & self._is_feasible[winners, None]
-        is_out = ~members & (self._is_broken | (self._beats.sum(axis=0) >= sieve.room))
+        is_beaten = np.zeros(len(members), bool)
+        is_beaten[rivals] = self._beats.sum(axis=0) >= sieve.room
+        is_out = ~members & (self._is_broken | is_beaten)
         self.verdicts: list[Verdict] = np.where(is_out, "out", "open").tolist()
         for arm in np.flatnonzero(members if is_sure else self._surely_in()).tolist():
             self.verdicts[arm] = "in"
@@ -77,25 +84,31 @@ class Verdicts:
         """The single best is in only at a stop."""
         is_in = self._members & self._is_feasible & (self._sieve.chosen != 1)
         if self._sieve.goals:
-            is_in[self._winners] &= (self._standings() < 1).sum(axis=1) < self._sieve.room
+            # An arm is in once it stands against as many as must be out.
+            is_itself = self._winners[:, None] == self._rivals
+            stands_against = ((self._standings() >= 1) & ~is_itself).sum(axis=1)
+            is_in[self._winners] &= stands_against >= len(is_in) - self._sieve.room
         return is_in
 
     def _standings(self) -> Floats:
-        """By winner and arm: how surely that arm does not displace the winner."""
-        standings: Floats = np.where(self._is_broken, 1.0, self._stands.max(axis=0))
-        standings[np.arange(len(self._winners)), self._winners] = 1
-        return standings
+        """Return, by winner and rival, how surely that rival does not displace the winner."""
+        is_harmless = self._is_broken[self._rivals] | (self._winners[:, None] == self._rivals)
+        return np.where(is_harmless, 1.0, self._stands.max(axis=0))
 
     def reasons(self, names: list[str]) -> list[str]:
+        """Say why each arm is out or open. δ covers the verdicts, and not the reasons."""
         standings = self._standings() if self._sieve.goals else None
-        return [self._reason(arm, names, standings) for arm in range(len(names))]
+        columns = np.searchsorted(self._rivals, np.arange(len(names))).tolist()
+        return [self._reason(arm, column, names, standings) for arm, column in enumerate(columns)]
 
-    def _reason(self, arm: int, names: list[str], standings: Floats | None) -> str:
+    def _reason(self, arm: int, column: int, names: list[str], standings: Floats | None) -> str:
         verdict, limits = self.verdicts[arm], self._sieve.limits
         if verdict == "in":
             return ""
         if verdict == "out" and not self._is_broken[arm]:
-            first, *others = (names[each] for each in self._winners[self._beats[:, arm]][: self._sieve.room])
+            first, *others = (
+                names[each] for each in self._winners[self._beats[:, column]][: self._sieve.room]
+            )
             return f"beaten by {first}" + f" and {len(others):,} more" * bool(others)
         if lacking := [
             name
@@ -104,15 +117,14 @@ class Verdicts:
         ]:
             return f"has no sample of {lacking[0]}" if self._seen.others else "has no sample"
         if not self._looks_feasible[arm]:
-            limit = limits[self._breaks[:, arm].argmax()]
-            return f"breaks {limit}" if verdict == "out" else f"seems to break {limit}"
+            return f"seems to break {limits[self._breaks[:, arm].argmax()]}"
         if self._members[arm] and not self._is_feasible[arm]:
             return f"may break {limits[self._meets[:, arm].argmin()]}"
         if self._members[arm] and standings is not None:
             own = standings[int((self._winners == arm).argmax())]
-            rivals = np.where(self._members & bool(self._sieve.chosen), np.inf, own)
-            return f"may be beaten by {names[rivals.argmin()]}"
-        leads = np.where(self._members[self._winners], self._leads[:, arm], np.nan)
+            threats = np.where(self._members[self._rivals] & bool(self._sieve.chosen), np.inf, own)
+            return f"may be beaten by {names[self._rivals[threats.argmin()]]}"
+        leads = np.where(self._members[self._winners], self._leads[:, column], np.nan)
         place = np.nanargmin(leads) if self._sieve.chosen else np.nanargmax(leads)
         if leads[place] >= 1:
             return f"beaten by {names[self._winners[place]]}, if that is feasible"

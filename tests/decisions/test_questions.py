@@ -1,6 +1,7 @@
 """Limits, trade-offs and short lists in `advise`, `select` and `Selection`."""
 
 import json
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -47,23 +48,23 @@ def verdicts(advice):
         (
             {"goal": "min", "subject_to": "wait <= 5"},
             "mid",
-            ["out: breaks wait ≤ 5", "in", "out: beaten by mid", "out: breaks wait ≤ 5"],
+            ["out: seems to break wait ≤ 5", "in", "out: beaten by mid", "out: seems to break wait ≤ 5"],
         ),
-        ({"value": "cost", "subject_to": "wait <= 1"}, None, ["out: breaks wait ≤ 1"] * 4),
+        ({"value": "cost", "subject_to": "wait <= 1"}, None, ["out: seems to break wait ≤ 1"] * 4),
         (
             {"value": "cost", "goal": "min", "subject_to": "wait <= 4.01"},
             "mid",
             [
-                "out: breaks wait ≤ 4.01",
+                "out: seems to break wait ≤ 4.01",
                 "open: may break wait ≤ 4.01",
                 "open: beaten by mid, if that is feasible",
-                "out: breaks wait ≤ 4.01",
+                "out: seems to break wait ≤ 4.01",
             ],
         ),
         (
             {"value": "cost", "top": 3, "subject_to": "wait <= 5"},
             "rich",
-            ["out: breaks wait ≤ 5", "in", "in", "out: breaks wait ≤ 5"],
+            ["out: seems to break wait ≤ 5", "in", "in", "out: seems to break wait ≤ 5"],
         ),
         ({"value": "wait", "top": 3}, "lean", ["in", "in", "out: beaten by lean and 2 more", "in"]),
         ({"pareto": ["cost:min", "wait:min"]}, "lean", ["in", "in", "in", "out: beaten by mid"]),
@@ -71,7 +72,12 @@ def verdicts(advice):
         (
             {"feasible": True, "subject_to": ["wait <= 8", "cost <= 20.01"]},
             "mid",
-            ["out: breaks wait ≤ 8", "in", "open: may break cost ≤ 20.01", "out: breaks cost ≤ 20.01"],
+            [
+                "out: seems to break wait ≤ 8",
+                "in",
+                "open: may break cost ≤ 20.01",
+                "out: seems to break cost ≤ 20.01",
+            ],
         ),
     ],
 )
@@ -123,7 +129,7 @@ def test_a_cost_that_cannot_vary_may_tie_and_may_sit_on_its_limit():
         return rs.advise(frame, arm="design", pareto=["cost:min", "wait:min"], subject_to="cost <= 2")
 
     assert not advice(29).stop
-    assert verdicts(advice(30)) == ["in", "out: beaten by rich", "in", "out: breaks cost ≤ 2"]
+    assert verdicts(advice(30)) == ["in", "out: beaten by rich", "in", "out: seems to break cost ≤ 2"]
     assert "No arm's cost has varied" in advice(30).notes[-1]
 
 
@@ -283,3 +289,18 @@ def test_a_question_about_an_output_with_blanks_drops_no_saved_call(ranksel):
     Path("out/observations.csv").write_text(saved.replace(",20.0,", ",?,", 1))
     assert "cost is not a number" in rs.select("desk.yaml", budget=60, out="out").notes[0]
     assert pd.read_csv("out/observations.csv").cost.count() == 59
+
+
+def test_a_long_short_list_costs_what_its_mirror_does_and_has_its_verdicts():
+    """The best 1,990 of 2,000 are those that are not among the worst 10."""
+    rng = np.random.default_rng(0)
+    values = np.r_[np.zeros(10), np.full(3, 0.1), np.full(1987, 9.0)][:, None] + rng.normal(size=(2000, 30))
+    table = {"arm": np.repeat(np.arange(2000), 30), "value": values.ravel()}
+    worst = rs.advise(table, top=10, goal="min", once=True)
+    tracemalloc.start()
+    best = rs.advise(table, top=1990, once=True)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2000**2 * 8
+    assert {arm.name for arm in best.arms} - set(best.answer) == set(worst.answer)
+    assert [arm.verdict == "in" for arm in best.arms] == [arm.verdict == "out" for arm in worst.arms]
