@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from ranksel.api.asking import as_names, checked_aim, checked_stopping, checked_tolerances, question_of
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import MOST_SAMPLES, by_output
 from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
+from ranksel.decisions.config import as_names, checked_aim, checked_stopping, checked_tolerances, question_of
 from ranksel.decisions.from_table import table_advice
 from ranksel.decisions.saved.call_log import has_log_header
 from ranksel.decisions.saved.journal import origin_of_any

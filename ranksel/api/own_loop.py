@@ -10,11 +10,11 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic_core import PydanticSerializationError, to_jsonable_python
 
-from ranksel.api.asking import checked_stopping, until
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.files import write_whole
 from ranksel.decisions.advice import Advice
+from ranksel.decisions.config import checked_stopping, until
 from ranksel.decisions.live.selection import LiveSelection
 from ranksel.decisions.live.terms import Terms
 from ranksel.decisions.saved.call_log import Failed, Saved
@@ -89,8 +89,11 @@ class Selection(LiveSelection):
     def standings(self) -> tuple[Floats, Floats]:
         """Return each arm's count and mean, in the order of `names`. An arm with no result has 0 for both."""
         counts, means = np.zeros((2, len(self.names)))
-        tally = self._pace.block.tally
-        counts[self._pace.places], means[self._pace.places] = tally.counts.ravel(), tally.means.ravel()
+        tally = self._scheduler.block.tally
+        counts[self._scheduler.places], means[self._scheduler.places] = (
+            tally.counts.ravel(),
+            tally.means.ravel(),
+        )
         return counts, means
 
     def _about_waiting(self, advice: Advice) -> list[str]:

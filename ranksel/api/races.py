@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ranksel.api.advising import advise
-from ranksel.api.asking import question_of
 from ranksel.decisions.advice import Advice
+from ranksel.decisions.config import question_of
 from ranksel.decisions.saved.journal import OBSERVATIONS, origin_of
 from ranksel.decisions.saved.own_file import as_counted, own_settings
 from ranksel.report.decisions.advice_plot import draw_advice

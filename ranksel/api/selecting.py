@@ -8,14 +8,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
-from ranksel.api.asking import checked_stopping, settings_of, until
 from ranksel.api.notebook import notebook_cell
 from ranksel.api.studies import RESULTS
 from ranksel.core.errors import InputError
 from ranksel.core.files import for_system
 from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
-from ranksel.decisions.live.conducting import Conducted, Watcher
+from ranksel.decisions.config import checked_stopping, settings_of, until
+from ranksel.decisions.live.runner import SelectionRunner, Watcher
 from ranksel.decisions.live.terms import USUAL_DELTA, Terms
 from ranksel.decisions.saved.earlier import read_earlier, require_possible, unsaved
 from ranksel.decisions.saved.journal import IfChanged, Journal
@@ -36,7 +36,7 @@ SPEC_KEYS = ("goal", "question", "seed", "max_samples", "estimator", "name")
 
 
 @dataclass(frozen=True)
-class Manner:
+class ExecutionOptions:
     """How the calls are made and saved."""
 
     jobs: int | None
@@ -93,7 +93,9 @@ def select(
     Calling it again carries on. If the simulator has changed, `keep` still uses the saved observations,
     and `force` sets them aside. Bad input raises ValueError, and a failed simulator RuntimeError.
     """
-    manner = Manner(jobs, batch, stopping, force, keep, asynchronous, time_limit, scheduler, earlier)
+    options = ExecutionOptions(
+        jobs, batch, stopping, force, keep, asynchronous, time_limit, scheduler, earlier
+    )
     source = {"problem": {"type": "simulator", "function": spec}} if callable(spec) else spec
     keys |= {
         "arms": arms if arms is None or isinstance(arms, Mapping) else _as_arms(spec, arms),
@@ -106,11 +108,11 @@ def select(
     given = [Change(path, each, f"the keyword {path.rpartition('.')[2]}") for path, each in edits.items()]
     given += Change.from_mapping(changes)
     point = selection_point(source, given, budget, delta, indifference, time_limit)
-    terms = terms_of(point, manner)
+    terms = terms_of(point, options)
     is_named = not isinstance(source, Mapping) or Document.of(source).get("name") or "name" in keys
     name = point.spec.name if is_named else f"{_stem(terms)}-{_meaning(terms)[:8]}"
     with notebook_cell() as cell:
-        return carry_out(terms, folder_of(name, out), manner, cell, says_what_it_used=not is_named)
+        return carry_out(terms, folder_of(name, out), options, cell, says_what_it_used=not is_named)
 
 
 def _as_arms(function: Any, values: Sequence[Any]) -> dict[str, dict[str, Any]]:
@@ -169,23 +171,27 @@ def selection_point(
     return experiment.points[0]
 
 
-def terms_of(point: Point, manner: Manner) -> Terms:
-    stopping = checked_stopping(manner.stopping) if manner.stopping else None
+def terms_of(point: Point, options: ExecutionOptions) -> Terms:
+    stopping = checked_stopping(options.stopping) if options.stopping else None
     with point.blaming():
-        return Terms.of(point, manner.batch, stopping, manner.asynchronous)
+        return Terms.of(point, options.batch, stopping, options.asynchronous)
 
 
 @sparing_the_compiler()
 def carry_out(
-    terms: Terms, folder: Path, manner: Manner, watcher: Watcher | None, says_what_it_used: bool = False
+    terms: Terms,
+    folder: Path,
+    options: ExecutionOptions,
+    watcher: Watcher | None,
+    says_what_it_used: bool = False,
 ) -> Advice:
     problem, setting, outputs = terms.problem, terms.task.setting, terms.point.question.outputs
-    earlier, notes = ([], []) if manner.earlier is None else read_earlier(manner.earlier, problem, setting)
-    _say_how_jobs_will_fare(terms, manner.jobs or 1)
-    allow_open_files(12 * (manner.jobs or 1))
-    with locked(folder), calling(problem, manner.jobs, manner.scheduler, bool(manner.time_limit)) as start:
+    earlier, notes = ([], []) if options.earlier is None else read_earlier(options.earlier, problem, setting)
+    _say_how_jobs_will_fare(terms, options.jobs or 1)
+    allow_open_files(12 * (options.jobs or 1))
+    with locked(folder), calling(problem, options.jobs, options.scheduler, bool(options.time_limit)) as start:
         roster = Roster.of(problem, setting.names, terms.seed)
-        journal = Journal(folder, _meaning(terms), roster, manner.if_changed, outputs)
+        journal = Journal(folder, _meaning(terms), roster, options.if_changed, outputs)
         names = set(map(tidy, setting.names)) if journal.calls else set()
         try:
             require_possible(
@@ -204,9 +210,9 @@ def carry_out(
             journal.calls.extend(fresh)
             notes.append(f"Added {len(fresh):,} earlier result(s) to the saved calls.")
         with terms.point.blaming():
-            selection = Conducted(terms, journal, watcher)
+            selection = SelectionRunner(terms, journal, watcher)
         try:
-            advice = selection.conduct(start, manner.time_limit)
+            advice = selection.conduct(start, options.time_limit)
         except BaseException:
             for line in notes:
                 logging.getLogger("ranksel").warning(line)
@@ -214,7 +220,7 @@ def carry_out(
     if saved := len(journal.calls):
         used = selection.used_of_saved(advice)
         use = _use_of_saved(saved, selection.usable, used, selection.made)
-        is_routine = manner.if_changed == "refuse" and used == saved and not says_what_it_used
+        is_routine = options.if_changed == "refuse" and used == saved and not says_what_it_used
         (logging.getLogger("ranksel").info if is_routine else notes.append)(use)
     return replace(advice, notes=(*notes, *advice.notes))
 

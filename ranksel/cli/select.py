@@ -63,10 +63,12 @@ def select(
 
     Example: `ranksel select configs/program.yaml --delta 0.05 --jobs 2`
     """
-    from ranksel.api.selecting import Manner, carry_out, folder_of, selection_point, terms_of
+    from ranksel.api.selecting import ExecutionOptions, carry_out, folder_of, selection_point, terms_of
     from ranksel.decisions.saved.journal import OBSERVATIONS
 
-    manner = Manner(jobs, batch, stopping, force, keep, asynchronous, time_limit, scheduler, earlier)
+    execution = ExecutionOptions(
+        jobs, batch, stopping, force, keep, asynchronous, time_limit, scheduler, earlier
+    )
     tolerances = options.by_name("--indifference", indifference, float)
     point = selection_point(
         spec, options.changes_from(sets, seed=seed), budget, delta, tolerances, time_limit
@@ -74,7 +76,7 @@ def select(
     folder = folder_of(point.spec.name, out)
     title = point.spec.description or point.spec.name or spec.stem
     with closing(_Terminal(format, title)) as terminal:
-        advice = carry_out(terms_of(point, manner), folder, manner, terminal)
+        advice = carry_out(terms_of(point, execution), folder, execution, terminal)
     print_advice(advice, format, title)
     note(f"The observations are in {folder / OBSERVATIONS}")
 

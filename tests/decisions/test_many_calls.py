@@ -8,8 +8,8 @@ import pytest
 
 import ranksel
 from experiments.throughput import exact, line
-from ranksel.decisions.live.seeds import Seeds
 from ranksel.decisions.saved import call_log
+from ranksel.decisions.saved.seeds import Seeds
 from tests.support import assert_same_mean, outcomes_of
 
 pytestmark = pytest.mark.usefixtures("rough_chances")

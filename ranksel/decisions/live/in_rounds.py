@@ -8,14 +8,14 @@ from ranksel.blocks.requests import Picks, Request
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Ints
 from ranksel.decisions.live.ledger import Ledger
-from ranksel.decisions.live.pacing import Pace, Slot
+from ranksel.decisions.live.scheduler import Scheduler, Slot
 from ranksel.engine.asking import Asker, assured
 from ranksel.engine.loop import cut
 from ranksel.policies.base import Policy
 from ranksel.policies.sequential import SequentialPolicy
 
 
-class InRounds(Pace):
+class InRounds(Scheduler):
     def __init__(
         self, policy: Policy, task: Task, ledger: Ledger, places: Ints, seed: int, keeps_gaps: bool
     ) -> None:

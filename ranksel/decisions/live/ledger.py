@@ -14,8 +14,8 @@ import numpy as np
 
 from ranksel.core.arrays import Ints
 from ranksel.decisions.live.numbering import numbers_for
-from ranksel.decisions.live.seeds import Seeds
 from ranksel.decisions.saved.call_log import Failed, Saved
+from ranksel.decisions.saved.seeds import Seeds
 from ranksel.problems.base import Setting
 from ranksel.problems.simulators.caller import OnFailure
 from ranksel.problems.simulators.results import Result

@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import count
 
-from ranksel.decisions.live.seeds import Seeds
 from ranksel.decisions.saved.call_log import Failed, Saved
+from ranksel.decisions.saved.seeds import Seeds
 
 Known = Sequence[tuple[int, Saved | Failed]]
 

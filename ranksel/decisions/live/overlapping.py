@@ -7,7 +7,7 @@ import numpy as np
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.decisions.live.ledger import Ledger
-from ranksel.decisions.live.pacing import Pace, Slot
+from ranksel.decisions.live.scheduler import Scheduler, Slot
 from ranksel.decisions.live.terms import Terms
 from ranksel.engine.asking import assured
 from ranksel.policies.sequential import SequentialPolicy
@@ -16,7 +16,7 @@ from ranksel.policies.sequential import SequentialPolicy
 GROWTH = 0.005
 
 
-class Overlapping(Pace):
+class Overlapping(Scheduler):
     policy: SequentialPolicy
 
     def __init__(

@@ -17,7 +17,7 @@ from ranksel.decisions.live.failures import with_failures
 from ranksel.decisions.live.in_rounds import InRounds
 from ranksel.decisions.live.ledger import Ledger
 from ranksel.decisions.live.overlapping import Overlapping
-from ranksel.decisions.live.pacing import Pace, Slot
+from ranksel.decisions.live.scheduler import Scheduler, Slot
 from ranksel.decisions.live.terms import Terms
 from ranksel.decisions.saved.call_log import Failed, Saved
 from ranksel.engine.asking import final_estimates
@@ -45,25 +45,25 @@ class LiveSelection:
         self._ledger = Ledger(terms.task.setting, terms.seed, terms.aim.is_paired, terms.on_failure)
         self._ledger.enter_saved(saved)
         self._has_gaps = has_gaps or terms.is_asynchronous
-        self._pace, self._has_run_out = self._pace_for(np.arange(len(self.names))), False
+        self._scheduler, self._has_run_out = self._scheduler_for(np.arange(len(self.names))), False
         slots = [(self._places[call.arm], call.number) for call in pending]
-        self._pace.pending = dict.fromkeys(slots)
+        self._scheduler.pending = dict.fromkeys(slots)
         self._proceed()
 
     @property
     def done(self) -> bool:
         """Whether the budget is spent, or the confidence reached."""
-        return self._has_run_out or self._pace.done
+        return self._has_run_out or self._scheduler.done
 
     @property
     def samples(self) -> int:
         """The results that the advice rests on."""
-        return self._pace.samples
+        return self._scheduler.samples
 
     @property
     def pending(self) -> list[Call]:
         """The calls that have been handed out, and have not come back."""
-        return self._calls(self._pace.pending)
+        return self._calls(self._scheduler.pending)
 
     @sparing_the_compiler()
     def ask(self, limit: int | None = None) -> list[Call]:
@@ -73,7 +73,7 @@ class LiveSelection:
         """
         if limit is not None and limit < 1:
             raise InputError(f"ask for at least 1 call, not {limit}.")
-        return [] if self.done else self._calls(self._pace.ask(limit))
+        return [] if self.done else self._calls(self._scheduler.ask(limit))
 
     def tell(self, call: Call, value: float | Mapping[str, float]) -> None:
         """A call's result, in any order: a number, or a mapping of outputs to numbers."""
@@ -98,7 +98,7 @@ class LiveSelection:
 
     def _require_awaited(self, call: Call) -> None:
         slot = self._places.get(call.arm, -1), call.number
-        if not self._pace.awaits(slot) or self._calls([slot]) != [call]:
+        if not self._scheduler.awaits(slot) or self._calls([slot]) != [call]:
             raise InputError(f"{call} is not awaited: it was told already, or never asked for.")
 
     def _enter(self, call: Call, result: Result | str) -> None:
@@ -106,13 +106,13 @@ class LiveSelection:
         self._ledger.enter(
             arm := self._places[call.arm], call.number, None if isinstance(result, str) else result
         )
-        if self._pace.receive((arm, call.number)) and not self._has_run_out:
+        if self._scheduler.receive((arm, call.number)) and not self._has_run_out:
             self._proceed()
 
     @blaming_classes()
     @sparing_the_compiler()
     def _proceed(self) -> None:
-        places = self._pace.places
+        places = self._scheduler.places
         if hopeless := [
             arm
             for arm, times in self._ledger.failures.items()
@@ -121,14 +121,14 @@ class LiveSelection:
             places = np.setdiff1d(places, hopeless)
         if len(places) <= (self._terms.aim.scoring.chosen or 1):
             self._has_run_out = True
-            self._pace.take_counted()
+            self._scheduler.take_counted()
             return
-        if len(places) < len(self._pace.places):
-            pending, self._pace = self._pace.pending, self._pace_for(places)
-            self._pace.pending = pending
-        self._pace.proceed()
+        if len(places) < len(self._scheduler.places):
+            pending, self._scheduler = self._scheduler.pending, self._scheduler_for(places)
+            self._scheduler.pending = pending
+        self._scheduler.proceed()
 
-    def _pace_for(self, places: Ints) -> Pace:
+    def _scheduler_for(self, places: Ints) -> Scheduler:
         terms, task = self._terms, self._terms.task_among(places)
         policy = terms.policy.model_copy(deep=True)  # whatever it keeps is about these arms
         if terms.is_asynchronous:
@@ -137,13 +137,13 @@ class LiveSelection:
         return InRounds(policy, task, self._ledger, places, terms.seed, self._has_gaps)
 
     def _adviser(self) -> Adviser:
-        aim = replace(self._pace.task.aim, deltas=self._terms.aim.deltas)
-        return Adviser(self._pace.block, aim, RULES[self._terms.stopping])
+        aim = replace(self._scheduler.task.aim, deltas=self._terms.aim.deltas)
+        return Adviser(self._scheduler.block, aim, RULES[self._terms.stopping])
 
     @sparing_the_compiler()
     def _advice(self, is_abrupt: bool) -> Advice:
         """If it `is_abrupt`, the loop may have been cut off anywhere, and the ledger alone is read."""
-        pace, terms, ledger = self._pace, self._terms, self._ledger
+        pace, terms, ledger = self._scheduler, self._terms, self._ledger
         outputs = ledger.observations(pace.places, None if is_abrupt else pace.counts)
         read, adviser = [outputs.pop(each.output) for each in pace.task.setting.outputs], None
         if is_abrupt:

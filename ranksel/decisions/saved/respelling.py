@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from ranksel.core.errors import InputError
-from ranksel.decisions.live.seeds import Seeds
 from ranksel.decisions.saved.call_log import Saved
+from ranksel.decisions.saved.seeds import Seeds
 from ranksel.tables.sheets import as_text, tidy
 
 

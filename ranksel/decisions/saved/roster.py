@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from pydantic_core import to_json
 
 from ranksel.decisions.live.numbering import numbers_for
-from ranksel.decisions.live.seeds import Seeds
 from ranksel.decisions.saved.call_log import CallLog, Failed, Saved
 from ranksel.decisions.saved.respelling import with_arms_restored
+from ranksel.decisions.saved.seeds import Seeds
 from ranksel.problems.simulators.simulator import Simulator
 from ranksel.tables.sheets import tidy
 from ranksel.user_code.fingerprint import fingerprint

@@ -21,7 +21,7 @@ from ranksel.tables.observations import turns
 Slot = tuple[int, int]
 
 
-class Pace(ABC):
+class Scheduler(ABC):
     """The loop of a study, turned inside out. It runs on the arms at these `places` of the ledger."""
 
     def __init__(self, policy: Policy, task: Task, ledger: Ledger, places: Ints, seed: int) -> None:

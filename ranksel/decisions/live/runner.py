@@ -36,7 +36,7 @@ class Watcher(Protocol):
     def interrupted(self, advise: Callable[[], Advice]) -> None: ...
 
 
-class Conducted(LiveSelection):
+class SelectionRunner(LiveSelection):
     def __init__(self, terms: Terms, journal: Journal, watcher: Watcher | None) -> None:
         # A call that stopped the selection is tried again, since its cause may have been put right.
         failures = [] if terms.on_failure == "stop" else journal.failures
@@ -164,7 +164,7 @@ class Conducted(LiveSelection):
         )
 
     def _look_round(self, jobs: Jobs) -> None:
-        now, samples = time.monotonic(), self._pace.block.spent
+        now, samples = time.monotonic(), self._scheduler.block.spent
         if samples >= self._next_hint and not self.done:
             hint = samples and self._terms.task.deltas and tie_hint(self._adviser(), self._terms, samples)
             self._next_hint = max(10 * samples if hint else 2 * samples, 100)
@@ -196,7 +196,7 @@ class Conducted(LiveSelection):
             )
 
     def _progress(self, seconds: float) -> Progress:
-        adviser, calls, names = self._adviser(), self._ledger.size, self._pace.task.setting.names
+        adviser, calls, names = self._adviser(), self._ledger.size, self._scheduler.task.setting.names
         answer, rivals, left = [], [], self._terms.task.budget - calls
         if self.samples:
             inside = dict.fromkeys([adviser.leader, *np.flatnonzero(adviser.members).tolist()])
