@@ -35,7 +35,9 @@ def of_arms(family: int, high: Floats, low: Floats, margin: float) -> Floats:
     """
     cases, places = np.unique(np.vstack([high, low]), axis=1, return_inverse=True)
     parts = np.array_split(cases, cases.shape[1] // MOST_AT_ONCE + 1, axis=1)
-    return np.concatenate([_of_arms(family, part, margin) for part in parts])[places.ravel()]
+    p_values = np.concatenate([_of_arms(family, part, margin) for part in parts])
+    found: Floats = p_values[places.ravel()]
+    return found
 
 
 def _of_arms(family: int, cases: Floats, margin: float) -> Floats:
@@ -44,7 +46,7 @@ def _of_arms(family: int, cases: Floats, margin: float) -> Floats:
     # The narrower law is the one to step through, since the other's chances then change smoothly.
     by_upper = lower.at_most(upper.quantile(_steps()) - margin) @ WEIGHTS
     by_lower = (1 - upper.at_most(lower.quantile(_steps()) + margin)) @ WEIGHTS
-    return np.where(_width(upper) < _width(lower), by_upper, by_lower)
+    return np.asarray(np.where(_width(upper) < _width(lower), by_upper, by_lower))
 
 
 def of_pairs(wins: Floats, losses: Floats, rounds: Floats, margin: float) -> Floats:

@@ -13,7 +13,7 @@ from ranksel.core.files import is_a_file
 from ranksel.tables.formats.sources import frame_sheet, open_sheet
 from ranksel.tables.layout import Layout
 from ranksel.tables.observations import Observations
-from ranksel.tables.reader import read_observations
+from ranksel.tables.reader import NoArmColumnError, read_observations
 from ranksel.tables.sheets import Sheet, tidy
 from ranksel.tables.words import COUNTERS, is_one_of
 
@@ -34,13 +34,11 @@ def read_columns(
     for name in named:
         try:
             found[name] = _read_column(sheet, layout, name, list(found))
-        except InputError as error:
-            if not layout.arm and "needs an arm column" in str(error):
-                raise InputError(
-                    f"the output '{name}' is read from a column, so name the arms' column too, as in --arm "
-                    f"design. If each column is an arm, the file's only output is called `{unnamed}`."
-                ) from None
-            raise
+        except NoArmColumnError:
+            raise InputError(
+                f"the output '{name}' is read from a column, so name the arms' column too, as in --arm "
+                f"design. If each column is an arm, the file's only output is called `{unnamed}`."
+            ) from None
     if unnamed in outputs:
         ignored = layout.ignore if layout.values else [*layout.ignore, *named]
         found[unnamed] = read_observations(sheet, replace(layout, ignore=ignored))

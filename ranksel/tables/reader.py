@@ -23,6 +23,10 @@ LARGEST = 1e40
 BY_ORDER = "No column pairs the runs, so each arm's nth row was paired with the others' nth, by order."
 
 
+class NoArmColumnError(InputError):
+    """A column of values has been named, and none that says whose they are."""
+
+
 def read_observations(sheet: Sheet, layout: Layout) -> Observations:
     head = [list(map(tidy, row)) for row in islice(sheet.rows(), MOST_TITLE_ROWS + 5)]
     if not any(map(any, head)):
@@ -61,7 +65,7 @@ def _completed(layout: Layout, sheet: Sheet, head: list[list[str]]) -> Layout:
         trials = layout.trials or ("trials" if has_trials else None)
         return replace(layout, arm=["arm"], values=layout.values or ["value"], trials=trials)
     if not layout.arm and (len(layout.values) == 1 or layout.trials or layout.count):
-        raise InputError(
+        raise NoArmColumnError(
             "a column of values, totals or means needs an arm column too. Name it, as in --arm page."
         )
     return layout

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ranksel.core.arrays import Bools
 from ranksel.core.errors import InputError
-from ranksel.user_code.formula import Formula, parse
+from ranksel.user_code.formula import Formula, UnreadableError, parse
 
 ORDERS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Lt: operator.lt,
@@ -30,9 +30,7 @@ def holds(text: str, columns: Columns) -> Bools:
         return np.asarray(_truth(parse(text.replace("≤", "<=").replace("≥", ">=")), columns))
     except RecursionError:
         raise InputError("the condition is nested too deeply.") from None
-    except InputError as error:
-        if "cannot be read" not in str(error):
-            raise
+    except UnreadableError:
         raise InputError(
             f"{text[:80]!r} cannot be read. Compare with < <= == != >= >, and join with and, or and not."
         ) from None

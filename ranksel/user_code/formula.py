@@ -138,6 +138,10 @@ def _one_line(text: str) -> str:
     return " ".join(text.replace("−", "-").split())
 
 
+class UnreadableError(InputError):
+    """Text that is not an expression at all."""
+
+
 def parse(text: str) -> ast.expr:
     if len(text) > MOST_CHARACTERS:
         raise InputError(
@@ -148,7 +152,9 @@ def parse(text: str) -> ast.expr:
             tree = ast.parse(_one_line(text), mode="eval").body
     except (SyntaxError, ValueError) as error:
         reason = getattr(error, "msg", str(error)).split(". ")[0]
-        raise InputError(f"the formula cannot be read: {reason}. Write products with *, as in 2*x.") from None
+        raise UnreadableError(
+            f"the formula cannot be read: {reason}. Write products with *, as in 2*x."
+        ) from None
     except (RecursionError, MemoryError):
         raise InputError("the formula is nested too deeply. Use a function in a file.") from None
     # One in hexadecimal can have more digits than Python will print in a message.

@@ -19,6 +19,8 @@ from ranksel.workers.lifetime import end_with, holding_interrupts
 
 
 class OwnProcess:
+    _is_ready: bool
+
     def __init__(self, runner: bytes, timeout: float | None) -> None:
         self._runner, self._timeout, self._lock, self._is_closed = runner, timeout, Lock(), False
 
