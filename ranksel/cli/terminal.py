@@ -12,7 +12,7 @@ from typing import Any
 import typer
 
 from ranksel.cli.interruption import INTERRUPTED, say_interrupted, was_interrupted
-from ranksel.core.errors import InputError, UserCodeError
+from ranksel.core.errors import IS_COMMAND, InputError, UserCodeError
 from ranksel.report.decisions.progress import duration
 
 FAILED, BAD_INPUT = 1, 2
@@ -43,6 +43,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run_guarded(*arguments: Any, **options: Any) -> None:
+        token = IS_COMMAND.set(True)
         try:
             command(*arguments, **options)
         except (Exception, KeyboardInterrupt) as error:
@@ -57,6 +58,8 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             else:
                 raise
             raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None
+        finally:
+            IS_COMMAND.reset(token)
 
     return run_guarded
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from difflib import get_close_matches
 from typing import TypeAlias, TypeVar
 
@@ -10,6 +11,8 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 MOST_MESSAGES = 50
+# Whether a remedy is for the command line, and not for Python.
+IS_COMMAND = ContextVar("is_command", default=False)
 
 
 class InputError(ValueError):
