@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 # Under results/: the baselines, and the runs that are checked against them.
@@ -12,7 +13,9 @@ WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[1-9Â¹Â
 PARTIAL = re.compile(r"\.(.+)\.\d+\.partial")
 
 
-def write_whole(path: Path, content: bytes, durable: bool = True, via: Path | None = None) -> None:
+def write_whole(
+    path: Path, content: bytes | Iterable[bytes], durable: bool = True, via: Path | None = None
+) -> None:
     """By rename, so that a reader never sees part of a file. A durable one also outlasts a power cut.
 
     Until it is whole it lies in the folder `via`, by default its own.
@@ -20,7 +23,7 @@ def write_whole(path: Path, content: bytes, durable: bool = True, via: Path | No
     partial = (via or path.parent) / f".{path.name}.{os.getpid()}.partial"
     try:
         with partial.open("wb") as file:
-            file.write(content)
+            file.writelines([content] if isinstance(content, bytes) else content)
             if durable:
                 file.flush()
                 os.fsync(file.fileno())

@@ -16,6 +16,7 @@ from ranksel.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, tidy
 NUMBER = re.compile(r"[+\-\u2212]?(\d++[.,]?\d*+|[.,]\d+)([eE][+\-\u2212]?\d+)?", re.ASCII)
 # 1,234 is just over one or just over a thousand, by the writer's country.
 MAYBE_GROUPED = re.compile(r"[+\-\u2212]?[1-9]\d{0,2}[.,]\d{3}")
+GROUPED = re.compile(r"[+\-\u2212]?[1-9]\d{0,2}([.,' \u00a0\u202f\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 HUNDREDS = re.compile(r" *[1-9]\d\d *")
 WORDS = dict.fromkeys(("true", "yes", "wahr", "vrai"), 1.0) | dict.fromkeys(
     ("false", "no", "falsch", "faux"), 0.0
@@ -45,6 +46,17 @@ def read_numerals(cells: Sequence[str], delimiter: str, where: Callable[[int], s
             except InputError as error:
                 raise InputError(f"{where(index)}: {error}") from None
     return np.array([known[cell] for cell in cells], np.float64)
+
+
+def ungrouped(cells: list[str]) -> list[str]:
+    """Remove thousands separators, where some cell shows beyond doubt which mark is one."""
+    marks = {
+        found[1] for found in map(GROUPED.fullmatch, cells) if found and not MAYBE_GROUPED.fullmatch(found[0])
+    }
+    if len(marks) != 1:
+        return cells
+    (mark,) = marks
+    return [cell.replace(mark, "") if GROUPED.fullmatch(cell) else cell for cell in cells]
 
 
 def _decimal_mark(cells: Sequence[str], delimiter: str, where: Callable[[int], str]) -> str:
