@@ -1,6 +1,6 @@
 """Advice on observations that the user already has."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -10,19 +10,15 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, suggest
-from ranksel.core.fields import MOST_SAMPLES, by_output
+from ranksel.core.fields import MOST_SAMPLES
 from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
-from ranksel.decisions.config import as_names, checked_aim, checked_stopping, checked_tolerances, question_of
+from ranksel.decisions.config import KINDS, SelectionConfig, as_names, checked_stopping
 from ranksel.decisions.from_table import table_advice
-from ranksel.decisions.saved.call_log import has_log_header
-from ranksel.decisions.saved.journal import origin_of_any
-from ranksel.decisions.saved.own_file import own_settings, read_own_file, with_own_failures
-from ranksel.problems.base import Setting
-from ranksel.problems.observed import family_of
-from ranksel.questions.base import ONLY_OUTPUT, Question
+from ranksel.decisions.saved.record import Record, has_log_header, record_of_any
+from ranksel.decisions.saved.replay import Replay
+from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.questions.best import Best
-from ranksel.questions.limits import limits_in
 from ranksel.stopping import RULES
 from ranksel.stopping.once import Once
 from ranksel.tables.formats.sources import frame_sheet, open_sheet
@@ -36,14 +32,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-DEFAULTS: dict[str, Any] = {
-    "goal": "max",
-    "paired": False,
-    "family": None,
-    "delta": 0.05,
-    "indifference": 0.0,
-    "stopping": "proven",
-}
+# The options that a selection's record can hold.
+SETTINGS = ("goal", "paired", "family", "delta", "indifference", "stopping", "value", "subject_to", *KINDS)
 
 
 @sparing_the_compiler()
@@ -117,47 +107,67 @@ def advise(
     if pareto and goal:
         raise InputError("each output of --pareto has a goal of its own. Leave out --goal.")
     path = Path(data) if isinstance(data, str | PathLike) else None
-    origin = origin_of_any(path) if path else None
-    outputs, own = _read(data, origin, layout, given)
-    settings = DEFAULTS | own | given
-    question = question_of(settings)
-    if features and not isinstance(question, Best):
+    record = record_of_any(path) if path and path.is_file() else None
+    if path and record and not _names_columns(layout):
+        replay = Replay.of_log(path, record, given, once)
+        _check_outputs(replay.config, given, replay.outputs, features)
+        return advice_on_log(replay, record, given, next, features)
+    outputs, config = _read(data, record, layout, given)
+    _check_outputs(config, given, outputs, features)
+    rule = Once() if once else RULES[checked_stopping(config.stopping)]
+    seen = outputs[config.question.outputs[0]]
+    matrix = _features(Path(features), seen.names, seen.notes) if features else None
+    return table_advice(outputs, config, rule, next, matrix)
+
+
+def advice_on_log(
+    replay: Replay,
+    record: Record,
+    given: Mapping[str, Any],
+    samples: int | None,
+    features: str | PathLike[str] | None,
+) -> Advice:
+    """Return a saved selection's advice, saying how it was read and which of its settings were taken."""
+    notes = _taken_from(record, replay.config, given)
+    names = replay.outputs[replay.config.question.outputs[0]].names
+    matrix = _features(Path(features), names, notes) if features else None
+    calls, arms = int(replay.ordering.successes.sum()), len(replay.ordering.successes)
+    return replay.advice(
+        notes, samples, matrix, f"Read {arms:,} arms from a selection's {calls:,} saved calls."
+    )
+
+
+def _taken_from(record: Record, config: SelectionConfig, given: Mapping[str, Any]) -> list[str]:
+    def worded(name: str, setting: Any) -> str:
+        parts = [f"{key} {each}" for key, each in setting.items()] if isinstance(setting, dict) else setting
+        text = " and ".join(parts) if isinstance(parts, list) else str(parts)
+        return name if setting is True else f"{name.replace('_', ' ')} {text}"
+
+    names = SETTINGS if record.settings else ["paired"]
+    taken = [worded(name, each) for name in names if name not in given and (each := getattr(config, name))]
+    return [f"Took the selection's own settings: {', '.join(taken)}."] if taken else []
+
+
+def _names_columns(layout: Layout) -> bool:
+    """Return whether the options name a column that the user has added to a selection's log."""
+    named = [
+        *layout.arm,
+        layout.trials,
+        *layout.pair_by,
+        *layout.values[1:],
+        *(name for name, _ in layout.where),
+    ]
+    return [name.casefold() for name in named if name] not in ([], ["arm"])
+
+
+def _check_outputs(
+    config: SelectionConfig, given: Mapping[str, Any], outputs: Collection[str], features: object
+) -> None:
+    if features and not isinstance(config.question, Best):
         raise InputError("--features is for finding the single best, with no constraints. Leave it out.")
-    inherited = list(own["indifference"]) if isinstance(own.get("indifference"), dict) else []
-    tolerances = checked_tolerances(question, settings["indifference"], inherited)
-    setting, seen = (
-        _setting(outputs, question, settings["family"], tolerances, given),
-        outputs[question.outputs[0]],
-    )
-    is_paired = bool(settings["paired"]) and seen.sizes is None  # totals within blocks are already compared
-    aim = checked_aim(question, setting, settings["goal"], settings["delta"], tolerances, is_paired)
-    rule = Once() if once else RULES[checked_stopping(settings["stopping"])]
-    advice = table_advice(
-        outputs, setting, aim, rule, next, _features(Path(features), seen) if features else None
-    )
-    return with_own_failures(advice, path, origin, question.outputs) if path and origin else advice
-
-
-def _setting(
-    outputs: dict[str, Observations],
-    question: Question,
-    family: Any,
-    tolerances: tuple[float, ...],
-    given: dict[str, Any],
-) -> Setting:
-    """A limit or a tolerance past 1 shows that values can be more than the 0s and 1s seen so far."""
     for name in given["family"] if isinstance(given.get("family"), Mapping) else ():
         if name not in outputs:
             raise InputError(f"--family names no output called '{name}'. {suggest(name, outputs)}")
-    limits, settings = limits_in(getattr(question, "subject_to", None)), {}
-    for (name, named), tolerance in zip(
-        by_output(family, question.outputs, None).items(), tolerances, strict=True
-    ):
-        is_wide = any(limit.output == name and not 0 <= limit.level <= 1 for limit in limits)
-        settings[name] = Setting(
-            outputs[name].names, family_of(outputs[name], named, max(tolerance, is_wide))
-        )
-    return Setting.joining(settings)
 
 
 def _conditions(where: str | Sequence[str] | Mapping[str, Any] | None) -> list[tuple[str, str]]:
@@ -170,17 +180,18 @@ def _conditions(where: str | Sequence[str] | Mapping[str, Any] | None) -> list[t
 
 
 def _read(
-    data: Any, origin: dict[str, Any] | None, layout: Layout, given: dict[str, Any]
-) -> tuple[dict[str, Observations], dict[str, Any]]:
-    """Each output's observations, and the settings that come with them."""
+    data: Any, record: Record | None, layout: Layout, given: dict[str, Any]
+) -> tuple[dict[str, Observations], SelectionConfig]:
+    """Return each output's observations, and the configuration with what the table adds to the options."""
+    config = (record or Record()).config.overruled(given)
+    outputs = config.question.outputs
     if sheets := sheets_by_output(data):
-        return read_tables(sheets, replace(layout, values=[]), question_of(given).outputs), {}
-    if origin is not None and (path := Path(data)).is_file():
-        outputs = question_of(own_settings(origin, given.keys()) | given).outputs
-        return read_own_file(path, origin, layout, outputs, given.keys())
+        return read_tables(sheets, replace(layout, values=[]), outputs), config
     sheet = open_sheet(Path(data), layout.values) if isinstance(data, str | PathLike) else frame_sheet(data)
-    outputs = question_of(given).outputs
-    found = read_columns(sheet, layout, outputs, ONLY_OUTPUT)
+    found = read_columns(sheet, replace(layout, is_paired=bool(config.paired)), outputs, ONLY_OUTPUT)
+    if record and record.settings:
+        found[outputs[0]].notes[:0] = _taken_from(record, config, given)
+        return found, config
     if has_log_header(sheet) and not {"goal", "pareto", "feasible"} & given.keys():
         found[outputs[0]].notes.insert(
             0,
@@ -189,16 +200,16 @@ def _read(
         )
     # With no --value, the table has shown which column is the one to optimise.
     column = found[outputs[0]].column if outputs[0] == ONLY_OUTPUT and outputs[1:] else None
-    if column and ONLY_OUTPUT not in question_of(given | {"value": column}).outputs:
-        return {column: found.pop(ONLY_OUTPUT), **found}, {"value": column}
+    if column and ONLY_OUTPUT not in replace(config, value=column).question.outputs:
+        return {column: found.pop(ONLY_OUTPUT), **found}, replace(config, value=column)
     if "goal" not in sheet.settings or "goal" in given or not all("time" in name for name in layout.values):
-        return found, {}
+        return found, config
     found[outputs[0]].reading += " These are a benchmark's times, so the goal is the least."
-    return found, {"goal": sheet.settings["goal"]}
+    return found, replace(config, goal=sheet.settings["goal"])
 
 
-def _features(path: Path, seen: Observations) -> Floats:
-    rows = np.array(read_numbers(path, names := seen.names, seen.notes.append).rows)
+def _features(path: Path, names: list[str], notes: list[str]) -> Floats:
+    rows = np.array(read_numbers(path, names, notes.append).rows)
     if len(rows) != len(names):
         raise InputError(
             f"{path} has {len(rows):,} rows for {len(names):,} arms. Give a row for each arm in the order "

@@ -2,33 +2,40 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 from pydantic_core import PydanticSerializationError, to_jsonable_python
 
 from ranksel.core.arrays import Floats
-from ranksel.core.errors import InputError
+from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.files import write_whole
+from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.config import checked_stopping, until
+from ranksel.decisions.findings import as_notes
 from ranksel.decisions.live.selection import LiveSelection
 from ranksel.decisions.live.terms import Terms
-from ranksel.decisions.saved.call_log import Failed, Saved
+from ranksel.decisions.saved.calls import NONE, Calls, NewCalls, State
 from ranksel.decisions.saved.earlier import read_earlier
-from ranksel.problems.simulators.results import Result
+from ranksel.decisions.saved.log_writer import rows_of
+from ranksel.decisions.saved.ordering import numbered
+from ranksel.decisions.saved.record import Record
+from ranksel.decisions.saved.replay import Replay
+from ranksel.problems.simulators.results import Result, as_result
 from ranksel.problems.simulators.simulator import Simulator
 from ranksel.spec.document import Document
 from ranksel.spec.point import Point
 from ranksel.workers.calling import Call
 
 FORMAT_VERSION = 1
+# A call's arm, number and seed, and its result or why it has none.
+Told: TypeAlias = tuple[str, int | None, int | None, Result | str]
 
 
-class Selection(LiveSelection):
+class Selection:
     """For a loop of your own: `ask` what to sample, `tell` the results, and read `result` once `done`.
 
     Give a `budget` of calls, or a `delta` to sample until sure, within `max_samples`. `policy` and `question`
@@ -72,38 +79,62 @@ class Selection(LiveSelection):
             "pace": [batch, stopping and checked_stopping(stopping), bool(asynchronous)],
         }
         terms = _terms_of(self._options)
-        saved, self._notes = (
-            ([], []) if earlier is None else read_earlier(earlier, terms.problem, terms.task.setting)
-        )
-        self._start(terms, list(saved), [])
+        self._notes: list[str] = []
+        history: list[Told] = []
+        if earlier is not None:
+            calls, _, findings = read_earlier(earlier, terms.problem, terms.task.setting)
+            self._notes, rows = as_notes(findings), zip(rows_of(calls, []), calls.results(), strict=True)
+            history = [(row.arm, _known(row.number), _known(row.seed), result) for row, result in rows]
+        self._start(terms, history, [])
+
+    @property
+    def done(self) -> bool:
+        """Whether the budget is spent, or the answer is sure."""
+        return self._live.done
+
+    @property
+    def samples(self) -> int:
+        """The number of results that the advice rests on."""
+        return int(self._live.ledger.counted.sum())
+
+    @property
+    def pending(self) -> list[Call]:
+        """The calls that have been handed out, and have not come back."""
+        return list(self._live.scheduler.pending)
+
+    def ask(self, limit: int | None = None) -> list[Call]:
+        """Return the calls of this round that have not been handed out, or at most `limit` of them.
+
+        The list is empty once the selection is done, and while it can only wait for `pending` calls.
+        """
+        return self._live.ask(limit)
+
+    def tell(self, call: Call, value: float | Mapping[str, float]) -> None:
+        """Give a call's result, in any order: a number, or a mapping of outputs to numbers."""
+        self._require_pending(call)
+        try:
+            result = as_result(value, self._terms.task.setting, f"arm {call.arm}")
+        except UserCodeError as error:
+            raise InputError(str(error)) from None
+        self._enter(call, result)
 
     def fail(self, call: Call, cause: object = "") -> None:
         """Say that a call has failed for good. It is skipped, unless `on_failure` gives a number for it."""
-        self._require_awaited(call)
-        self._enter(call, str(cause))
+        self._require_pending(call)
+        self._enter(call, str(cause).encode(errors="backslashreplace").decode())
 
+    @sparing_the_compiler()
     def result(self) -> Advice:
-        advice = super().result()
-        return replace(advice, notes=(*self._notes, *self._about_waiting(advice), *advice.notes))
+        """Return the advice so far."""
+        arms, terms = dict.fromkeys(self.names, ""), self._terms
+        record = Record(settings=terms.config, seed=terms.seed, arms=arms, conclusion=self._live.conclusion())
+        return Replay(record, self._calls(self.pending)).advice(self._notes)
 
     def standings(self) -> tuple[Floats, Floats]:
         """Return each arm's count and mean, in the order of `names`. An arm with no result has 0 for both."""
-        counts, means = np.zeros((2, len(self.names)))
-        tally = self._scheduler.block.tally
-        counts[self._scheduler.places], means[self._scheduler.places] = (
-            tally.counts.ravel(),
-            tally.means.ravel(),
-        )
-        return counts, means
-
-    def _about_waiting(self, advice: Advice) -> list[str]:
-        held = sum(self._ledger.successes) - advice.samples
-        if self.done or not self.pending or held <= 0:
-            return []
-        return [
-            f"{held:,} result(s) do not count yet, since they wait for calls that are still out. "
-            f"The oldest is {self.pending[0]}: `tell` its result, or `fail` it."
-        ]
+        ledger, arms = self._live.ledger, self._live.ledger.arms_from(0)
+        totals = np.bincount(arms, ledger.at(np.arange(len(arms)))[1][0], len(self.names))
+        return ledger.counted.astype(np.float64), totals / np.maximum(ledger.counted, 1)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write all that has been asked and told into a JSON file, whole or not at all."""
@@ -133,7 +164,7 @@ class Selection(LiveSelection):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._options, self._notes = state["options"], state["notes"]
-        history = [(Failed if isinstance(row[3], str) else Saved)(*row) for row in state["calls"]]
+        history = [(arm, number, seed, result) for arm, number, seed, result in state["calls"]]
         self._start(_terms_of(self._options), history, [Call(*row) for row in state["pending"]])
 
     def _state(self) -> dict[str, Any]:
@@ -144,15 +175,34 @@ class Selection(LiveSelection):
             "pending": pending,
         }
 
-    def _start(self, terms: Terms, history: list[Saved | Failed], pending: list[Call]) -> None:
-        """From the beginning, through all that has been told."""
-        self._history = history
-        super().__init__(terms, history, pending=pending)
+    def _start(self, terms: Terms, history: list[Told], pending: list[Call]) -> None:
+        """Go from the beginning, through all that has been told."""
+        self._terms, self._history, self.names = terms, history, terms.task.setting.names
+        calls = numbered(self._calls(pending), terms.config.paired)
+        self._live = LiveSelection(terms, calls, held=pending)
+
+    def _calls(self, pending: Sequence[Call]) -> Calls:
+        calls = NewCalls(self.names)
+        for call in pending:  # first, so that each keeps its number
+            calls.add(call.arm, call.number, call.seed, State.PENDING, {})
+        for arm, number, seed, result in self._history:
+            if isinstance(result, str):
+                calls.add(arm, number, seed, State.FAILED, {})
+            else:
+                calls.add(arm, number, seed, State.DONE, result)
+        return calls.table()
+
+    def _require_pending(self, call: Call) -> None:
+        if call not in self._live.scheduler.pending:
+            raise InputError(f"{call} is not awaited: it was told already, or never asked for.")
 
     def _enter(self, call: Call, result: Result | str) -> None:
-        facts = call.arm, call.number, call.seed
-        self._history.append(Failed(*facts, result) if isinstance(result, str) else Saved(*facts, result))
-        super()._enter(call, result)
+        self._history.append((call.arm, call.number, call.seed, result))
+        self._live.enter(call, result)
+
+
+def _known(number: int) -> int | None:
+    return None if number == NONE else number
 
 
 class _OwnLoop(Simulator):

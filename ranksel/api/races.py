@@ -1,28 +1,24 @@
-"""The folders that `select` writes, as `report` finds and reads them."""
+"""The folders that `select` writes, as `report` reads them."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
-from ranksel.api.advising import advise
+from ranksel.api.advising import advice_on_log
+from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
-from ranksel.decisions.config import question_of
-from ranksel.decisions.saved.journal import OBSERVATIONS, origin_of
-from ranksel.decisions.saved.own_file import as_counted, own_settings
+from ranksel.decisions.saved.record import OBSERVATIONS, Record, record_of
+from ranksel.decisions.saved.replay import Replay
 from ranksel.report.decisions.advice_plot import draw_advice
 from ranksel.report.decisions.race import draw_race
 
 
+@sparing_the_compiler()
 def report_on(folder: Path, has_figures: bool) -> tuple[Advice, Sequence[Path]]:
-    """The advice, and the figures that were drawn."""
-    advice, origin = advise(path := folder / OBSERVATIONS, next=0), origin_of(path) or {}
-    if not has_figures:
+    """Return a selection's advice, and the figures that were drawn."""
+    replay = Replay.of_log(path := folder / OBSERVATIONS, record := record_of(path) or Record(), {})
+    advice, figures = advice_on_log(replay, record, {}, 0, None), folder / "figures"
+    if not has_figures or not advice.samples:
         return advice, []
-    outputs, figures = question_of(own_settings(origin, ())).outputs, folder / "figures"
-    draw_race(
-        advice,
-        [call for call in as_counted(path, origin, outputs)[0] if call.result.keys() >= set(outputs)],
-        outputs,
-        figures / "race.png",
-    )
+    draw_race(advice, *replay.history(), figures / "race.png")
     draw_advice(advice, figures / "arms.png")
     return advice, [figures / "race.png", figures / "arms.png"]

@@ -2,6 +2,7 @@
 
 import inspect
 import logging
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -10,16 +11,22 @@ from typing import Any, Literal
 
 from ranksel.api.notebook import notebook_cell
 from ranksel.api.studies import RESULTS
-from ranksel.core.errors import InputError
+from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.files import for_system
 from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
-from ranksel.decisions.config import checked_stopping, settings_of, until
+from ranksel.decisions.config import USUAL_DELTA, checked_stopping, until
+from ranksel.decisions.findings import as_notes
+from ranksel.decisions.live.progress import tie_hint
 from ranksel.decisions.live.runner import SelectionRunner, Watcher
-from ranksel.decisions.live.terms import USUAL_DELTA, Terms
-from ranksel.decisions.saved.earlier import read_earlier, require_possible, unsaved
+from ranksel.decisions.live.selection import LiveSelection
+from ranksel.decisions.live.terms import Terms
+from ranksel.decisions.saved.calls import State
+from ranksel.decisions.saved.earlier import Earlier, read_earlier
 from ranksel.decisions.saved.journal import IfChanged, Journal
-from ranksel.decisions.saved.roster import Roster
+from ranksel.decisions.saved.overlap import unsaved
+from ranksel.decisions.saved.record import FAILURES, Conclusion, Record, digests_of
+from ranksel.decisions.saved.replay import Replay
 from ranksel.policies.base import has_many_arms
 from ranksel.problems.simulators.grid import label_of
 from ranksel.spec.document import Document, SpecSource
@@ -27,10 +34,11 @@ from ranksel.spec.experiment import Change, Experiment
 from ranksel.spec.point import Point
 from ranksel.store.lock import allow_open_files, locked
 from ranksel.studies.grid import digest, meaning
-from ranksel.tables.sheets import tidy
 from ranksel.workers.calling import calling
 
 MOST_JOBS = 10_000
+# A simulator's keys that have no bearing on what a call gives.
+UNRELATED = {"means", "reference", "features", "family", "on_failure"}
 # The keywords of `select` that stand for keys at the top of a spec. Any other is a key of its simulator.
 SPEC_KEYS = ("goal", "question", "seed", "max_samples", "estimator", "name")
 
@@ -185,50 +193,86 @@ def carry_out(
     watcher: Watcher | None,
     says_what_it_used: bool = False,
 ) -> Advice:
-    problem, setting, outputs = terms.problem, terms.task.setting, terms.point.question.outputs
-    earlier, notes = ([], []) if options.earlier is None else read_earlier(options.earlier, problem, setting)
+    """Make a selection's calls, carrying on from those in its folder, and return the replay's advice."""
+    problem, setting, log = terms.problem, terms.task.setting, logging.getLogger("ranksel")
+    earlier = None if options.earlier is None else read_earlier(options.earlier, problem, setting)
     _say_how_jobs_will_fare(terms, options.jobs or 1)
     allow_open_files(12 * (options.jobs or 1))
-    with locked(folder), calling(problem, options.jobs, options.scheduler, bool(options.time_limit)) as start:
-        roster = Roster.of(problem, setting.names, terms.seed)
-        journal = Journal(folder, _meaning(terms), roster, options.if_changed, outputs)
-        names = set(map(tidy, setting.names)) if journal.calls else set()
+    with locked(folder):
+        journal = Journal(folder, _record_of(terms), setting, options.if_changed)
+        notes = _prepare(journal, terms, earlier)
+        saved = int((journal.saved.states == State.DONE).sum())
         try:
-            require_possible(
-                [call for call in journal.calls if call.arm in names], setting, f"{journal.path} holds"
-            )
-        except InputError as error:
-            raise InputError(
-                f"{error} Mend the file or the question, or use --force to set it aside."
-            ) from None
-        if journal.calls:
-            notes += [f"Warning: {each}" for each in problem.cautions_since(journal.path)]
-        dropped = sorted({call.arm for call in journal.calls} - names)
-        notes += journal.begin(_settings(terms, dropped), terms.is_asynchronous)
-        if fresh := unsaved(earlier, journal.calls, outputs):
-            journal.add(fresh)
-            journal.calls.extend(fresh)
-            notes.append(f"Added {len(fresh):,} earlier result(s) to the saved calls.")
-        with terms.point.blaming():
-            selection = SelectionRunner(terms, journal, watcher)
-        try:
-            advice = selection.conduct(start, options.time_limit)
+            conclusion, is_in_time = _make_calls(terms, journal, options, watcher)
         except BaseException:
             for line in notes:
-                logging.getLogger("ranksel").warning(line)
+                log.warning(line)
             raise
-    if saved := len(journal.calls):
-        used = selection.used_of_saved(advice)
-        use = _use_of_saved(saved, selection.usable, used, selection.made)
-        is_routine = options.if_changed == "refuse" and used == saved and not says_what_it_used
-        (logging.getLogger("ranksel").info if is_routine else notes.append)(use)
-    return replace(advice, notes=(*notes, *advice.notes))
+        replay = _replay(journal, conclusion)
+        journal.conclude(conclusion, conclusion and replay.seal())
+    successes = int(replay.ordering.successes.sum())
+    if not successes and replay.ordering.failures.any():
+        raise UserCodeError(
+            f"Every call has failed, and {journal.path.with_name(FAILURES)} says why. "
+            "Mend the simulator. If the fault lay elsewhere, use --force to start afresh."
+        )
+    if saved:
+        use, is_plain = _use_of_saved(saved, successes - journal.made, journal.made, terms)
+        is_routine = is_plain and options.if_changed == "refuse" and not says_what_it_used
+        (log.info if is_routine else notes.append)(use)
+    if not is_in_time:
+        notes.append(
+            f"The time limit of {options.time_limit:g} s was reached. Repeat the command to carry on."
+        )
+    if hint := tie_hint(replay.adviser, terms):
+        notes.append(hint)
+    return replay.advice(notes)
+
+
+def _prepare(journal: Journal, terms: Terms, earlier: Earlier | None) -> list[str]:
+    """Make the folder ready, with any earlier results that it lacks, and say what that took."""
+    stale = terms.problem.cautions_since(journal.path) if len(journal.saved) else []
+    fresh, findings = (
+        unsaved(earlier, journal.saved, terms.config.question.outputs) if earlier else (None, [])
+    )
+    notes = as_notes([*earlier.findings, *findings]) if earlier else []
+    journal.begin()
+    if fresh:
+        journal.add_earlier(fresh)
+    return [*(f"Warning: {each}" for each in stale), *as_notes(journal.findings), *notes]
+
+
+def _make_calls(
+    terms: Terms, journal: Journal, options: ExecutionOptions, watcher: Watcher | None
+) -> tuple[Conclusion | None, bool]:
+    """Return the policy's conclusion, and whether it ended within the time limit."""
+    with terms.point.blaming():
+        selection = LiveSelection(terms, journal.saved, len(journal.record.dropped))
+    try:
+        with calling(terms.problem, options.jobs, options.scheduler, bool(options.time_limit)) as start:
+            if not selection.done:
+                runner = SelectionRunner(terms, selection, journal, watcher)
+                runner.run(start(journal.add), options.time_limit or math.inf)
+    except KeyboardInterrupt:
+        if watcher:
+            watcher.interrupted(sparing_the_compiler()(lambda: _replay(journal, None).advice()))
+        raise
+    return selection.conclusion(), selection.done
+
+
+def _replay(journal: Journal, conclusion: Conclusion | None) -> Replay:
+    return Replay(replace(journal.record, conclusion=conclusion, seal=None), journal.calls())
+
+
+def _record_of(terms: Terms) -> Record:
+    model = digest(meaning(terms.problem, exclude=UNRELATED | {"arms", "grid", "where", "names"}))
+    arms = digests_of(terms.problem, terms.task.setting.names)
+    return Record(_meaning(terms), model, terms.config, terms.seed, arms)
 
 
 def _meaning(terms: Terms) -> str:
-    """Of all that decides what a call gives."""
-    unrelated = {"means", "reference", "features", "family", "on_failure"}
-    return digest([meaning(terms.problem, exclude=unrelated), terms.seed])
+    """Return a digest of all that decides what a call gives."""
+    return digest([meaning(terms.problem, exclude=UNRELATED), terms.seed])
 
 
 def _say_how_jobs_will_fare(terms: Terms, jobs: int) -> None:
@@ -243,28 +287,9 @@ def _say_how_jobs_will_fare(terms: Terms, jobs: int) -> None:
         )
 
 
-def _use_of_saved(saved: int, usable: int, used: int, made: int) -> str:
-    reasons = {
-        "are of other arms": saved - usable,
-        "were left out, being beyond the budget or the cap, or after a call that is missing": usable - used,
-    }
-    rest = "".join(f" {size:,} {reason}." for reason, size in reasons.items() if size)
-    return f"Used {used:,} of the {saved:,} saved calls, and made {made:,} new.{rest}"
-
-
-def _settings(terms: Terms, dropped: list[str]) -> dict[str, Any]:
-    """As `advise` names them, with the saved arms that are no longer among the selection's."""
-    aim, outputs = terms.aim, terms.point.question.outputs
-    tolerances = {name: each for name, each in zip(outputs, aim.tolerances, strict=True) if each}
-    return {
-        "goal": "max" if aim.sign > 0 else "min",
-        "paired": aim.is_paired,
-        "family": terms.problem.family,
-        "delta": aim.deltas[0],
-        "indifference": tolerances if outputs[1:] else aim.indifference,
-        "stopping": terms.stopping,
-        **({} if terms.on_failure == "stop" else {"on_failure": terms.on_failure}),
-        **({"dropped": dropped} if dropped else {}),
-        **({"own_rule": terms.policy.name_in_messages} if terms.has_own_rule else {}),
-        **settings_of(terms.point.spec.question),
-    }
+def _use_of_saved(saved: int, usable: int, made: int, terms: Terms) -> tuple[str, bool]:
+    """Say what became of the saved calls, and return whether that is what anyone would expect."""
+    others = f" {saved - usable:,} are of other arms." * (usable < saved)
+    surplus = f" They pass the limit of {terms.task.budget:,}, and all count." * (usable > terms.task.budget)
+    use = f"Used {usable:,} of the {saved:,} saved calls, and made {made:,} new.{others}{surplus}"
+    return use, not (others or surplus)

@@ -64,7 +64,7 @@ def select(
     Example: `ranksel select configs/program.yaml --delta 0.05 --jobs 2`
     """
     from ranksel.api.selecting import ExecutionOptions, carry_out, folder_of, selection_point, terms_of
-    from ranksel.decisions.saved.journal import OBSERVATIONS
+    from ranksel.decisions.saved.record import OBSERVATIONS
 
     execution = ExecutionOptions(
         jobs, batch, stopping, force, keep, asynchronous, time_limit, scheduler, earlier

@@ -15,8 +15,8 @@ from ranksel.tables.observations import Observations
 LEAST_VALUES, LEAST_DIFFERENCES = 3, 8
 # Of the leader's closest rivals, so many have their differences looked at.
 MOST_RIVALS = 50
-# Repeats are looked for in so many of the most sampled arms.
-MOST_JUDGED = 1000
+# Repeats are looked for in so many of the most sampled arms, among so many of each one's values.
+MOST_JUDGED, MOST_VALUES = 1000, 2000
 
 
 def repeats_notes(read: Iterable[Observations], unread: Iterable[Observations]) -> list[str]:
@@ -34,7 +34,7 @@ def _repeats_notes(seen: Observations, may_be_constant: bool) -> list[str]:
     arms = np.sort(np.argsort(-counts, kind="stable")[:MOST_JUDGED])
     values, ends = seen.values[np.argsort(seen.arms, kind="stable")], counts.cumsum()
     judged = [
-        (seen.names[arm], Counter(values[ends[arm] - counts[arm] : ends[arm]].tolist()))
+        (seen.names[arm], Counter(values[ends[arm] - counts[arm] : ends[arm]][:MOST_VALUES].tolist()))
         for arm in arms[counts[arms] >= LEAST_VALUES]
     ]
     none_varies = not may_be_constant and all(len(times) == 1 for _, times in judged)

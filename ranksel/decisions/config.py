@@ -1,62 +1,136 @@
-"""The question and the aim that the options of `advise` stand for."""
+"""What a decision is about. Flags, keywords, a spec and a saved record are four spellings of it."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
 
 from pydantic import ValidationError
 
 from ranksel.core.errors import InputError
+from ranksel.core.fields import by_output
 from ranksel.problems.base import LARGEST, Setting
+from ranksel.problems.observed import family_of
 from ranksel.questions import QUESTIONS
 from ranksel.questions.aim import Aim, tolerances_of
 from ranksel.questions.base import Question
-from ranksel.questions.sifting import SIGNS, Feasible, Pareto, Ranking
+from ranksel.questions.limits import limits_in
+from ranksel.questions.sifting import SIGNS
 from ranksel.spec.messages import explain
 from ranksel.stopping import Stopping
+from ranksel.tables.observations import Observations
 
 Names: TypeAlias = str | Sequence[str] | None
+USUAL_DELTA = 0.05
+KINDS = ("top", "feasible", "pareto")
+
+
+@dataclass(frozen=True)
+class SelectionConfig:
+    """The fields have the names of the options of `advise`, which are also the keys of a record."""
+
+    goal: str = "max"
+    paired: bool = False
+    # None leaves it to the values.
+    family: str | Mapping[str, str] | None = None
+    delta: float = USUAL_DELTA
+    indifference: float | Mapping[str, float] = 0.0
+    stopping: str = "proven"
+    # These put the question.
+    value: str | None = None
+    subject_to: Names = None
+    top: int | None = None
+    feasible: bool | None = None
+    pareto: Mapping[str, str] | Names = None
+    # A selection's own: what a failed call counts as, its policy, and that policy's own rule if it has one.
+    on_failure: Literal["stop", "skip"] | dict[str, float] = "stop"
+    policy: str | None = None
+    own_rule: str | None = None
+    own_promise: str | None = None
+
+    def overruled(self, given: Mapping[str, Any]) -> "SelectionConfig":
+        """Return it with these options instead. To give one kind of question is to drop another."""
+        dropped: set[str] = set()
+        if given.keys() & set(KINDS):
+            dropped |= set(KINDS)
+        if "value" in given:
+            dropped |= {"feasible", "pareto"}
+        if given.keys() & {"feasible", "pareto"}:
+            dropped.add("value")
+        if "pareto" in given:
+            dropped.add("subject_to")
+        changed = replace(self, **{**dict.fromkeys(dropped), **given})
+        if isinstance(self.indifference, Mapping) and "indifference" not in given:
+            read = changed.question.outputs
+            return replace(changed, indifference={k: v for k, v in self.indifference.items() if k in read})
+        return changed
+
+    @cached_property
+    def question(self) -> Question:
+        options: dict[str, Any] = {"subject_to": [each for each in as_names(self.subject_to) if each] or None}
+        if len(kinds := [name for name in KINDS if getattr(self, name) is not None]) > 1:
+            raise InputError(f"--{kinds[0]} and --{kinds[1]} are different questions. Choose one.")
+        if (goals := self.pareto) is not None:
+            options |= {"type": "pareto", "goals": goals if isinstance(goals, Mapping) else _goals(goals)}
+        elif self.feasible:
+            if not options["subject_to"]:
+                raise InputError('--feasible needs a limit, as in --subject-to "wait <= 5".')
+            options |= {"type": "feasible"}
+        elif self.top in (None, 1):
+            options |= {"type": "best", "output": self.value}
+        else:
+            options |= {"type": "top", "output": self.value, "m": self.top}
+        try:
+            return QUESTIONS.build(options).settled()
+        except ValidationError as error:
+            fault = explain(error)[0]
+            flag = {"m": "top", "goals": "pareto", "output": "value"}.get(str(fault.key[0]), "subject-to")
+            raise InputError(f"--{flag}: {fault}") from None
+
+    @cached_property
+    def tolerances(self) -> tuple[float, ...]:
+        """The indifference of each output that the question reads."""
+        given, outputs = self.indifference, self.question.outputs
+        if isinstance(given, Mapping):  # a table's columns are found in any letter case
+            spellings = {name.casefold(): name for name in outputs}
+            given = {
+                name if name in outputs else spellings.get(name.casefold(), name): each
+                for name, each in given.items()
+            }
+        for tolerance in (tolerances := tolerances_of(self.question, given)):
+            if not 0 <= tolerance <= LARGEST:
+                raise InputError(f"the indifference must be from 0 to {LARGEST:g}, not {tolerance:g}.")
+        return tolerances
+
+    def setting(self, outputs: Mapping[str, Observations]) -> Setting:
+        """Return the arms and their families, which the values must fit."""
+        limits, settings = limits_in(getattr(self.question, "subject_to", None)), {}
+        families = by_output(self.family, self.question.outputs, None)
+        for (name, named), tolerance in zip(families.items(), self.tolerances, strict=True):
+            # A limit or a tolerance past 1 shows that values can be more than the 0s and 1s seen so far.
+            is_wide = any(limit.output == name and not 0 <= limit.level <= 1 for limit in limits)
+            family = family_of(outputs[name], named, max(tolerance, is_wide))
+            settings[name] = Setting(outputs[name].names, family)
+        return Setting.joining(settings)
+
+    def aim(self, setting: Setting) -> Aim:
+        if (sign := SIGNS.get(self.goal.lower())) is None:
+            raise InputError(f"the goal must be max or min, not '{self.goal}'.")
+        if not 1e-100 <= self.delta < 1:
+            raise InputError(
+                f"delta is the chance of a wrong stop, and must be between 0 and 1, not {self.delta:g}."
+            )
+        for each, tolerance in zip(setting.outputs, self.tolerances, strict=True):
+            if tolerance >= 1 and each.family.name == "bernoulli":
+                raise InputError(
+                    "the indifference is between chances here, so it must be below 1, as 0.02 is."
+                )
+        scoring = self.question.scoring(setting, sign)
+        return Aim(scoring, sign, (float(self.delta),), self.tolerances, bool(self.paired))
 
 
 def as_names(given: Names) -> list[str]:
     return [] if given is None else [str(given)] if isinstance(given, str | int) else list(map(str, given))
-
-
-def question_of(settings: Mapping[str, Any]) -> Question:
-    value, top, goals = settings.get("value"), settings.get("top"), settings.get("pareto")
-    options: dict[str, Any] = {
-        "subject_to": [each for each in as_names(settings.get("subject_to")) if each] or None
-    }
-    if len(kinds := [name for name in ("top", "feasible", "pareto") if settings.get(name) is not None]) > 1:
-        raise InputError(f"--{kinds[0]} and --{kinds[1]} are different questions. Choose one.")
-    if goals is not None:
-        options |= {"type": "pareto", "goals": goals if isinstance(goals, Mapping) else _goals(goals)}
-    elif settings.get("feasible"):
-        if not options["subject_to"]:
-            raise InputError('--feasible needs a limit, as in --subject-to "wait <= 5".')
-        options |= {"type": "feasible"}
-    else:
-        options |= {"type": "best", "output": value} | (
-            {"type": "top", "m": top} if top not in (None, 1) else {}
-        )
-    try:
-        return QUESTIONS.build(options).settled()
-    except ValidationError as error:
-        fault = explain(error)[0]
-        flag = {"m": "top", "goals": "pareto", "output": "value"}.get(str(fault.key[0]), "subject-to")
-        raise InputError(f"--{flag}: {fault}") from None
-
-
-def settings_of(question: Question) -> dict[str, Any]:
-    """The other way round."""
-    assert isinstance(question, Ranking | Feasible | Pareto)
-    settings = {
-        "value": getattr(question, "output", None),
-        "top": getattr(question, "m", None),
-        "feasible": isinstance(question, Feasible),
-        "pareto": getattr(question, "goals", None),
-        "subject_to": question.subject_to,
-    }
-    return {name: each for name, each in settings.items() if each}
 
 
 def _goals(given: Names) -> dict[str, str]:
@@ -70,7 +144,7 @@ def _goals(given: Names) -> dict[str, str]:
 
 
 def until(budget: int | None, delta: float | None) -> dict[str, Any]:
-    """As keys of a spec."""
+    """Return a budget or a delta as keys of a spec."""
     if budget is not None and delta is not None:
         raise InputError("give a budget or a delta, not both. To cap a run to a delta, set `max_samples`.")
     if budget is delta is None:
@@ -83,34 +157,3 @@ def checked_stopping(name: str) -> Stopping:
         if name.lower() == known:
             return known
     raise InputError(f"the stopping rule must be proven or asymptotic, not '{name}'.")
-
-
-def checked_tolerances(question: Question, given: Any, known: Sequence[str] = ()) -> tuple[float, ...]:
-    if isinstance(given, Mapping):  # a table's columns are found in any letter case
-        spellings = {name.casefold(): name for name in question.outputs}
-        given = {
-            name if name in question.outputs else spellings.get(name.casefold(), name): each
-            for name, each in given.items()
-        }
-    for tolerance in (tolerances := tolerances_of(question, given, known)):
-        if not 0 <= tolerance <= LARGEST:
-            raise InputError(f"the indifference must be from 0 to {LARGEST:g}, not {tolerance:g}.")
-    return tolerances
-
-
-def checked_aim(
-    question: Question,
-    setting: Setting,
-    goal: str,
-    delta: float,
-    tolerances: tuple[float, ...],
-    is_paired: bool,
-) -> Aim:
-    if (sign := SIGNS.get(goal.lower())) is None:
-        raise InputError(f"the goal must be max or min, not '{goal}'.")
-    if not 1e-100 <= delta < 1:
-        raise InputError(f"delta is the chance of a wrong stop, and must be between 0 and 1, not {delta:g}.")
-    for each, tolerance in zip(setting.outputs, tolerances, strict=True):
-        if tolerance >= 1 and each.family.name == "bernoulli":
-            raise InputError("the indifference is between chances here, so it must be below 1, as 0.02 is.")
-    return Aim(question.scoring(setting, sign), sign, (float(delta),), tolerances, is_paired)

@@ -15,6 +15,8 @@ from ranksel.stopping.seen import Seen
 from ranksel.tables.observations import Observations
 
 MOST_DRAWN = 5000
+# In a crowd, each variance is blended with this many samples' worth of the pooled one.
+POOLED_SAMPLES = 5.0
 
 
 class Picture(NamedTuple):
@@ -53,6 +55,29 @@ def chances_of_leading(picture: Picture, seen: Seen, sign: int, is_separate: boo
     chances = np.zeros(len(means))
     draws = independent_draws(seen.family.code, counts[near], means[near], variances[near])
     chances[near] = chances_of_best(draws, len(near), sign)
+    return chances
+
+
+def chances_in_a_crowd(seen: Seen, sign: int) -> Floats:
+    """Return each arm's chance of being best, under a normal prior that is fitted to the arms' means.
+
+    A flat prior would give nearly all of it to arms that have had a lucky sample or two.
+    """
+    counts, means, variances = map(np.ravel, seen.arms)
+    is_sampled, freedoms = counts > 0, np.maximum(counts - 1, 0)
+    pooled = freedoms @ variances / freedoms.sum()
+    noises = (
+        (freedoms * variances + POOLED_SAMPLES * pooled) / (freedoms + POOLED_SAMPLES) / np.maximum(counts, 1)
+    )
+    centre, scatter = means[is_sampled].mean(), means[is_sampled].var()
+    # The spread of the true means is not known to be less than its standard error.
+    spread = max(scatter - noises[is_sampled].mean(), scatter * (2 / is_sampled.sum()) ** 0.5)
+    trust = is_sampled * spread / (spread + noises)
+    centres, sds = sign * trust * (means - centre), np.sqrt((1 - trust) * spread)
+    near, chances = np.argsort(-(centres + 3 * sds), kind="stable")[:MOST_DRAWN], np.zeros(len(means))
+    chances[near] = chances_of_best(
+        lambda rng, size: centres[near] + sds[near] * rng.standard_normal((size, len(near))), len(near), 1
+    )
     return chances
 
 

@@ -1,10 +1,11 @@
 """Notes for values that do not fit the family that they are taken for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ranksel.core.arrays import Floats
+from ranksel.decisions.adviser import Adviser
 from ranksel.maths.families import NORMAL, POISSON, Family
 from ranksel.tables.observations import Observations
 
@@ -14,10 +15,28 @@ RARELY = 2e-4
 FEW, MOST_ARMS = 49, 10
 
 
-def misfit_notes(seen: Observations, family: Family, leading: list[int]) -> Iterator[str]:
+def misfit_notes(read: Sequence[Observations], adviser: Adviser, is_saved: bool) -> list[str]:
+    """Return notes on each output that the question reads. A selection's saved calls have other remedies."""
+    aim, outputs = adviser.aim, adviser.block.task.setting.outputs
+    leading = np.lexsort((-aim.sign * adviser.seen.tally.means.ravel(), ~adviser.members))[
+        :MOST_ARMS
+    ].tolist()
+    limited = [at for at, _ in adviser.sieve.limited]
+    return [
+        note
+        for at, (seen, each) in enumerate(zip(read, outputs, strict=True))
+        if at in limited or not aim.is_paired  # else it is the differences that must fit
+        for note in _notes(seen, each.family, leading, is_saved)
+    ]
+
+
+def _notes(seen: Observations, family: Family, leading: list[int], is_saved: bool) -> Iterator[str]:
     """`leading` has the arms' places, from the leader down."""
+    flag, removal = (
+        ("the family", "delete its row") if is_saved else ("--family", "leave it out with --where")
+    )
     if family.code == POISSON and seen.sizes is None and (ratio := _overdispersion(seen)):
-        mend = "--family normal" if seen.trials is None else "each row's rate as a value, with no --trials"
+        mend = f"{flag} normal" if seen.trials is None else "each row's rate as a value, with no --trials"
         yield (
             f"The counts vary {ratio:,.1f} times as much as Poisson's would, so the confidence is too high. "
             f"Give {mend}."
@@ -25,19 +44,19 @@ def misfit_notes(seen: Observations, family: Family, leading: list[int]) -> Iter
     if family.code != NORMAL or seen.trials is not None:
         return
     counts = np.bincount(seen.arms, minlength=len(seen.names))
-    for arm in (arm for arm in leading[:MOST_ARMS] if 4 < counts[arm] <= FEW):
+    for arm in (arm for arm in leading if 4 < counts[arm] <= FEW):
         (places,) = np.nonzero(seen.arms == arm)
         if (wild := _outlier(values := seen.values[places])) is not None:
             yield (
                 f"{seen.where(int(places[wild]))}: {values[wild]:g} is far from the other values of "
                 f"{seen.names[arm]!r}, and with so few it can decide the answer. If that run went wrong, "
-                "leave it out with --where; if such outliers are real, take many more samples."
+                f"{removal}; if such outliers are real, take many more samples."
             )
             return
         if _is_skewed(values):
             yield (
                 f"The values of {seen.names[arm]!r} are heavily skewed, and with so few the confidence is "
-                "too high. Take more samples, or for waiting times try --family exponential."
+                f"too high. Take more samples, or for waiting times try {flag} exponential."
             )
             return
 

@@ -92,6 +92,13 @@ class Jobs:
             while lot := self._waiting.get_nowait():
                 self.unfinished -= len(lot)
 
+    def close_if_quiet(self) -> bool:
+        """Take no more outcomes, unless one has been saved that was not yet asked for. Return whether so."""
+        with self._saving:
+            if self._finished.empty():
+                self._is_closed.set()
+        return self._is_closed.is_set()
+
     def close(self) -> None:
         """What finishes from now on was cut short by the closing, and so has no outcome."""
         with self._saving:

@@ -47,7 +47,7 @@ def test_skipped_calls_are_logged_counted_and_not_made_again(spec):
     assert Counter(calls().values()) == {1: advice.samples, 2: len(failures)}
     assert {arm.name: arm.failures for arm in advice.arms} == failures.arm.value_counts().to_dict()
     assert failures.message.str.contains("ZeroDivisionError at line 9").all()
-    assert "about calls that succeed" in advice.notes[0]
+    assert ("flatters" in advice.notes[0], "about calls that succeed" in advice.promise) == (True, True)
     longer = rs.select("s.yaml", budget=70, out="out")
     assert (len(calls()), max(calls().values())) == (70, 2)
     assert longer.arms == rs.select("s.yaml", budget=70, out="afresh").arms
@@ -116,3 +116,42 @@ def test_a_study_treats_failures_as_a_selection_does(spec, on_failure):
 def test_refusals(ranksel, spec, options, words):
     spec(**options)
     assert words in ranksel("select s.yaml --budget 20", 2).stderr
+
+
+@pytest.mark.parametrize("on_failure", ["skip", -20])
+def test_once_a_crash_is_mended_every_failed_call_is_made_again(spec, on_failure):
+    """The result is then that of a model which never crashed, on the same calls."""
+    before = rs.select(spec(on_failure=on_failure), budget=60, policy="equal", out="out")
+    failed = pd.read_csv("out/failures.csv")
+    Path("model.py").write_text(MODEL.replace("value < -0.5", "False"))
+    after = rs.select("s.yaml", budget=60, policy="equal", out="out", keep=True)
+    assert (after.samples, sum(arm.failures for arm in after.arms)) == (60, 0)
+    assert set(failed.seed) <= set(pd.read_csv("out/observations.csv").seed)
+    assert len(failed) == sum(arm.failures for arm in before.arms) == len(pd.read_csv("out/failures-1.csv"))
+
+
+def test_an_arm_that_was_given_up_gets_another_try_under_keep_and_other_failures_do_not(ranksel):
+    def gain(rng, x):
+        assert (x < 9 or Path("licence").exists()) and rng.random() < 0.9  # noqa: PT018
+        return rng.normal(x)
+
+    options = {"arms": [0, 1, 9], "delta": 0.05, "on_failure": "skip", "out": "out"}
+    first = rs.select(gain, **options)
+    Path("licence").touch()
+    assert rs.select(gain, **options).best == first.best == "1"
+    again = rs.select(gain, keep=True, **options)
+    assert (again.best, again.stop, "given up" in again.promise) == ("9", True, False)
+    assert f"{first.arms[2].failures} failed call(s) are tried again" in str(again.notes)
+
+
+def test_a_message_that_is_not_utf8_is_logged_and_resumed(ranksel):
+    Path("m.py").write_text(
+        "def f(rng, x):\n if rng.random() < 0.3: raise OSError('caf\\udce9\\0')\n return x"
+    )
+    write_spec("s.yaml", problem={"type": "simulator", "function": "m.py:f", "grid": {"x": [0, 1]}})
+    assert "failed on arm" in ranksel("select s.yaml --budget 20", 1).stderr
+    for _ in range(2):
+        advice = json.loads(
+            ranksel("select s.yaml --budget 20 --set problem.on_failure=skip --format json").stdout
+        )
+        assert 0 < advice["samples"] == 20 - sum(arm["failures"] for arm in advice["arms"]) < 20

@@ -7,6 +7,7 @@ import types
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -210,3 +211,18 @@ def test_report_on_a_selection(ranksel):
     assert Path("results/race/figures/race.png").stat().st_size > 10_000
     assert json.loads(ranksel("report results/race --no-figures --format json").stdout)["best"] == advice.best
     assert "<table>" in ranksel("report results/race --no-figures --format html").stdout
+
+
+def test_a_slow_first_call_in_each_round_falls_on_every_arm_alike():
+    """Identical arms, where the first call of a round takes a second more. Either may win, with δ each."""
+    stops = 0
+    for seed in range(20):
+        selection, rng = (
+            rs.Selection(["a", "b"], delta=0.05, max_samples=400, seed=seed),
+            np.random.default_rng(seed),
+        )
+        while calls := selection.ask():
+            for place, call in enumerate(calls):
+                selection.tell(call, rng.normal(1, 0.05) + (place == 0))
+        stops += selection.result().stop
+    assert stops <= 4

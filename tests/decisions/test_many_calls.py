@@ -8,7 +8,7 @@ import pytest
 
 import ranksel
 from experiments.throughput import exact, line
-from ranksel.decisions.saved import call_log
+from ranksel.decisions.saved import log_file, log_reader
 from ranksel.decisions.saved.seeds import Seeds
 from tests.support import assert_same_mean, outcomes_of
 
@@ -80,15 +80,25 @@ def test_a_study_of_arrays_is_that_of_single_calls():
     assert_same_mean(one.counts, many.counts)
 
 
-@pytest.mark.parametrize("tail", ["", "x=1 y=1,,,2.5\n", "x=1 y=1,3,9,oops\n", "x=1 y=1,3,9,1.", "repeat"])
-def test_a_long_log_reads_as_a_short_one_does(monkeypatch, tail):
+@pytest.mark.parametrize(
+    "tail", ["", '"x=1, y=1",,,2.5\n', '"x=1, y=1",3,9,oops\n', '"x=1, y=1",3,9,1.', '"x=1', "\0\0", "repeat"]
+)
+def test_a_long_log_reads_as_a_short_one_does_and_has_no_limit(monkeypatch, tail):
+    def read():
+        try:
+            return ranksel.advise(path, next=0)
+        except ValueError as error:
+            return str(error)
+
     select(bowl, delta=None, budget=2000)
     text = (path := Path("out/observations.csv")).read_text()
     path.write_text(text + (text.splitlines(True)[5] if tail == "repeat" else tail))
-    careful = call_log.read_log(path, ["value"])
-    monkeypatch.setattr(call_log, "LONG", 0)
-    assert call_log.read_log(path, ["value"]) == careful
-    assert (call_log._as_written(path, ["value"]) is None) == bool(careful.notes)
+    short = read()
+    monkeypatch.setattr(log_file, "LONG", 1000)
+    monkeypatch.setattr(log_file, "MOST_BYTES", 1000)
+    monkeypatch.setattr(log_reader, "ROWS_AT_ONCE", 500)
+    assert read() == short
+    assert "line 2002" in short if "oops" in tail else short.samples == 2000 + ("2.5" in tail)
 
 
 def test_an_arms_seeds_do_not_repeat_among_a_power_of_two_arms():
@@ -107,3 +117,15 @@ def test_the_lines_chain_has_the_published_figures_and_agrees_with_its_simulator
             np.random.default_rng(0), *(np.full(4000, each) for each in design), warm_up=300
         )
         assert abs(gaps.mean() - 1 / exact.throughput(*design)) < 4 * gaps.std() / 4000**0.5
+
+
+def test_changed_parameters_are_named_among_very_many_arms():
+    options = {
+        "names": [f"arm {x}" for x in range(10_002)],
+        "policy": "equal",
+        "budget": 10_002,
+        "delta": None,
+    }
+    select(bowl, grid={"x": range(10_002), "y": [0]}, **options)
+    with pytest.raises(ValueError, match="of 'arm 10001' were made with other parameters"):
+        select(bowl, grid={"x": [*range(10_001), -1], "y": [0]}, **options)

@@ -36,12 +36,15 @@ def test_run_selection_and_advise_agree(tmp_path, family, paired, stopping):
     (job,) = jobs_of(point_of(problem, policies=[policy], deltas=[0.05], **aim))
     study, loop = job.trial().run(range(1))[0.05], job.trial().start(range(1))
     options = {"delta": 0.05, "family": family, "stopping": stopping, **aim}
-    selection, values = ranksel.Selection(list(MEANS), common_random_numbers=paired, **options), {}
+    selection, values = (
+        ranksel.Selection(list(MEANS), common_random_numbers=paired, **options),
+        {name: [] for name in MEANS},
+    )
     while not selection.done:
-        assert not values or not ranksel.advise(table_of(values), paired=paired, **options).stop
+        assert not selection.samples or not ranksel.advise(table_of(values), paired=paired, **options).stop
         for call in selection.ask():
             value = loop.sampler.sample(loop.samples_key, 0, list(MEANS).index(call.arm), call.number)
-            values.setdefault(call.arm, []).append(value)
+            values[call.arm].append(value)
             selection.tell(call, value)
     live, advice = selection.result(), ranksel.advise(table_of(values), paired=paired, **options)
     assert [arm.n for arm in live.arms] == study.counts[0].tolist()

@@ -175,7 +175,7 @@ def test_a_selection_saves_every_output_and_another_question_uses_its_calls(rank
     selected = json.loads(ranksel("select desk.yaml --delta 0.05 --out out --format json").stdout)
     saved = pd.read_csv("out/observations.csv")
     assert (selected["answer"], selected["stop"], selected["samples"]) == (["servers=5"], True, len(saved))
-    assert list(saved) == ["arm", "number", "seed", "cost", "wait", "late", "seed (output)"]
+    assert list(saved) == ["arm", "number", "seed", "cost", "wait", "late", "seed (output)", "call_id"]
     advised = json.loads(ranksel("advise out/observations.csv --format json").stdout)
     assert all(advised[key] == selected[key] for key in ("answer", "stop", "promise"))
     assert "seed seems unused" not in str(advised["notes"] + selected["notes"])
@@ -198,7 +198,7 @@ def test_a_program_prints_json_and_an_output_may_come_late(ranksel):
     assert rs.select("s.yaml", budget=12, out="out").answer == ("x=2", "x=3")
     saved = pd.read_csv("out/observations.csv")
     assert saved.b.between(0.5, 0.6).all()
-    assert saved.extra.fillna(0).tolist() == [0, 0, 7] * 4
+    assert saved.extra.fillna(0).tolist() == (7 * (saved.arm == "x=3")).tolist()
 
 
 @pytest.mark.parametrize(

@@ -63,24 +63,44 @@ def test_a_file_that_was_saved_again_carries_on_and_is_kept(select, resaved):
 
 
 @pytest.mark.parametrize(
-    ("extra", "words"),
-    [
-        ("x=0,99,123,0.", "cut short"),
-        ("x=0,9", "cut short"),
-        ('"x=0', "cut short"),
-        ("\0" * 30, "cut short"),
-        ("x=0,99,123,fuor\n", "cannot be read: line 42"),
-        ("x=0,,,1,5\n", "cannot be read: line 42"),
-    ],
+    "extra", ["x=0,99,123,0.", "x=0,9", "x=0,99,123,0.5,c99-123-5f", "x=", '"x=0', "\0" * 30]
 )
-def test_what_cannot_be_trusted_is_set_aside(select, extra, words):
-    before = select(budget=40)
-    LOG.write_text(damaged := LOG.read_text() + extra)
+def test_a_row_that_was_cut_short_is_moved_aside_and_the_log_is_not_copied(select, extra):
+    before, whole = select(budget=40), LOG.read_text()
+    LOG.write_text(whole + extra)
     assert ranksel.advise(LOG).samples == 40
     after = select(budget=40)
-    assert (after.arms, calls(), words in after.notes[0]) == (before.arms, 40, True)
-    assert Path("out/observations-1.csv").read_text() == damaged
+    assert (after.arms, calls(), "cut short" in after.notes[0]) == (before.arms, 40, True)
+    assert (LOG.read_text(), Path("out/cut_short.txt").read_text()) == (whole, extra + "\n")
+    assert not Path("out/observations-1.csv").exists()
     assert select(budget=40) == before
+
+
+def test_a_last_row_with_its_whole_id_needs_no_line_end(select):
+    select(budget=40)
+    LOG.write_text(LOG.read_text().rstrip())
+    assert (ranksel.advise(LOG).samples, select(budget=50).samples, calls()) == (40, 50, 50)
+
+
+@pytest.mark.parametrize(
+    ("extra", "words"),
+    [
+        ("x=0,99,123,fuor", "'fuor' is not a number"),
+        ("x=0,,,5%", "'5%' is not a number"),
+        ("x=0,,,1,5", "more numbers than"),
+        ("x=0,,,1,5,7", "more numbers than"),
+        ("x=0,,,", "no value"),
+        (",,,3.5", "names no arm"),
+        ("x=O,99,123,1.5", "never had an arm called 'x=O'"),
+    ],
+)
+def test_a_row_that_cannot_be_read_is_refused_with_its_line(select, extra, words):
+    select(budget=40)
+    LOG.write_text(damaged := f"{LOG.read_text()}{extra}\n")
+    for use in lambda: ranksel.advise(LOG), lambda: select(budget=60):
+        with pytest.raises(ValueError, match=f"line 42: .*{words}"):
+            use()
+    assert (LOG.read_text(), calls()) == (damaged, 40)
 
 
 def test_a_file_that_cannot_be_read_is_left_alone(select):
@@ -129,11 +149,10 @@ def test_a_row_that_is_there_twice_counts_once(select):
     assert select(budget=40).arms == before.arms
 
 
-def test_a_smaller_budget_says_what_it_leaves_out(select):
-    select(budget=100)
-    advice = select(budget=30)
-    assert (advice.samples, calls(), len(pd.read_csv(LOG))) == (30, 100, 100)
-    assert "Used 30 of the 100 saved calls" in advice.notes[0]
+def test_a_smaller_budget_makes_no_call_and_leaves_none_out(select):
+    before, advice = select(budget=100), select(budget=30)
+    assert (advice.arms, calls()) == (before.arms, 100)
+    assert "saved calls, and made 0 new. They pass the limit of 30" in advice.notes[0]
 
 
 def test_advice_takes_the_selections_settings_unless_told_otherwise(select):
@@ -232,8 +251,11 @@ def test_advice_leaves_out_an_arm_that_the_selection_has_dropped(select):
 
 @pytest.mark.parametrize("paired", [False, True])
 @pytest.mark.parametrize("is_reordered", [False, True])
+@pytest.mark.parametrize("has_ids", [False, True])
 @pytest.mark.parametrize("names", [("3.1", "3.10", "3.11"), ("007", "1.50", "2")])
-def test_arms_whose_names_were_saved_again_as_numbers_keep_their_calls(select, names, paired, is_reordered):
+def test_arms_whose_names_were_saved_again_as_numbers_keep_their_calls(
+    select, names, paired, is_reordered, has_ids
+):
     arms = {name: {"x": x} for name, x in zip(names, (0, 10, 7), strict=True)}
     problem = {
         "type": "simulator",
@@ -242,8 +264,9 @@ def test_arms_whose_names_were_saved_again_as_numbers_keep_their_calls(select, n
         "common_random_numbers": paired,
     }
     before = ranksel.select({"problem": problem}, out="out", budget=60)
-    pd.read_csv(LOG, converters={"value": float}).to_csv(LOG, index=False)
-    if paired and "3.10" in names:
+    rows = pd.read_csv(LOG, converters={"value": float})
+    rows.drop(columns=[] if has_ids else "call_id").to_csv(LOG, index=False)
+    if paired and "3.10" in names and not has_ids:
         for use in (
             lambda: ranksel.advise(LOG),
             lambda: ranksel.select({"problem": problem}, out="out", budget=60),
@@ -278,16 +301,18 @@ def test_arms_that_keep_their_names_but_not_their_parameters_are_named(select, f
         return ranksel.select({"problem": problem}, out="out", budget=40, **options)
 
     select_with(first)
-    with pytest.raises(ValueError, match="--keep") as refusal:
+    with pytest.raises(ValueError, match="keep=True") as refusal:
         select_with(then)
     words = f"of {named} were made with other parameters" if named else "other parameters"
     for message in (str(refusal.value), str(select_with(then, keep=True).notes)):
         assert (words in message) == bool(named)
 
 
-def test_advice_on_a_selection_by_kn_says_that_it_goes_by_another_rule(select):
-    select(xs=(0, 5), delta=0.05, indifference=1, policy="kn")
-    assert "stopped by the rule of kn" in str(ranksel.advise(LOG).notes)
+def test_advice_on_a_selection_by_kn_repeats_it_or_says_that_it_goes_by_another_rule(select):
+    chosen, advice = select(xs=(0, 0.1), delta=0.05, indifference=1, policy="kn"), ranksel.advise(LOG)
+    assert (advice.best, advice.stop, advice.promise) == (chosen.best, True, chosen.promise)
+    advice = ranksel.advise(LOG, indifference=0)
+    assert (advice.stop, "stopped by the rule of kn" in str(advice.notes)) == (False, True)
 
 
 def test_rows_that_are_there_twice_count_once_however_many_share_a_seed(select):

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import signal
 import subprocess
 import sys
@@ -9,10 +10,8 @@ import time
 from collections import Counter
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
-from ranksel.decisions.saved.call_log import read_log
 from tests.promises.test_cluster import Cluster
 from tests.support import wait_until, write_spec
 
@@ -37,10 +36,9 @@ def ended():
 
 
 def saved():
-    failures = LOG.with_name("failures.csv")
-    return [call.seed for call in read_log(LOG, ["value"]).calls] + (
-        pd.read_csv(failures).seed.tolist() if failures.exists() else []
-    )
+    """Returns the seeds in the rows that are whole."""
+    texts = [path.read_text() for path in (LOG, LOG.with_name("failures.csv")) if path.exists()]
+    return [int(seed) for text in texts for seed in re.findall(r"(?m),c\d+-(\d+)-\w{8}$", text)]
 
 
 @pytest.mark.parametrize("flag", ["", "--async"])
@@ -68,18 +66,23 @@ def test_kills_at_random_moments(ranksel, start, flag):
     assert flag or advice["arms"] == json.loads(ranksel(f"{command} --out unbroken").stdout)["arms"]
 
 
-def test_results_after_a_call_that_never_finished_are_kept_but_not_counted(ranksel):
+@pytest.mark.parametrize("flag", ["", "--async"])
+def test_results_after_a_call_that_is_still_out_are_kept_but_not_counted(ranksel, start, flag):
+    """The first call of x=2 hangs for as long as the file `slow` is there."""
     spec()
-    ranksel("select s.yaml --budget 40 --async")
-    rows = pd.read_csv(LOG)
-    gap = rows[rows.arm == "x=2"].iloc[3]
-    rows.drop(gap.name).to_csv(LOG, index=False)
+    hang = "[ $1 = 2 ] && [ $2 = 1247237809 ] && [ -e slow ] && exec sleep 600"
+    Path("model.sh").write_text(f"{hang}; echo $2 >> ended.log; echo $1.$(($2 % 1000))")
+    Path("slow").touch()
+    command = f"select s.yaml --budget 40 --jobs 2 {flag} --format json"
+    run = start(f"ranksel {command}", stderr=subprocess.DEVNULL)
+    wait_until(lambda: LOG.exists() and LOG.read_text().count("x=2") >= 2)
+    run.kill()
+    run.wait()
     advised = json.loads(ranksel(f"advise {LOG} --format json").stdout)
-    assert (advised["arms"][2]["n"], "favour quick results" in str(advised["notes"])) == (3, True)
-    assert json.loads(ranksel("select s.yaml --budget 40 --async --format json").stdout)["samples"] == len(
-        rows
-    )
-    assert [seed for seed, times in ended().items() if times > 1] == [gap.seed]
+    assert (advised["arms"][2]["n"], "favour quick results" in str(advised["notes"])) == (0, True)
+    Path("slow").unlink()
+    assert json.loads(ranksel(command).stdout)["samples"] == 40
+    assert (ended()[1247237809], LOG.with_name("pending.csv").exists()) == (1, False)
 
 
 def test_on_a_cluster_that_loses_a_worker(ranksel, start, tmp_path):

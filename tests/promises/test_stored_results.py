@@ -49,8 +49,9 @@ def test_a_stored_selection_carries_on(ranksel):
     assert "did not record its goal" in library.advise(f"{folder}/observations.csv").notes[0]
     for budget in (40, 60):
         assert library.select(f"{folder}/spec.yaml", budget=budget, out=folder).samples == budget
-        saved = Path(folder, "observations.csv").read_bytes()
-        assert (saved.startswith(rows), saved.count(b"\n")) == (True, budget + 1)
+        saved = Path(folder, "observations.csv").read_bytes().splitlines()
+        assert [line.rpartition(b",")[0] for line in saved[:41]] == rows.splitlines()
+        assert (len(saved), Path(folder, "observations-1.csv").read_bytes()) == (budget + 1, rows)
     assert library.advise(f"{folder}/observations.csv").goal == "min"
 
 

@@ -1,45 +1,47 @@
 """Calls in rounds. A round's results are taken in together, so no order of arrival changes anything."""
 
-from itertools import islice
+from collections.abc import Iterable
 
 import numpy as np
 
-from ranksel.blocks.requests import Picks, Request
+from ranksel.blocks.requests import Request
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Ints
 from ranksel.decisions.live.ledger import Ledger
-from ranksel.decisions.live.scheduler import Scheduler, Slot
+from ranksel.decisions.live.scheduler import Scheduler, in_turn, sizes_of
+from ranksel.decisions.live.terms import Terms
 from ranksel.engine.asking import Asker, assured
 from ranksel.engine.loop import cut
-from ranksel.policies.base import Policy
 from ranksel.policies.sequential import SequentialPolicy
+from ranksel.workers.calling import Call
+
+NO_ARMS = np.zeros(0, np.int64)
 
 
 class InRounds(Scheduler):
     def __init__(
-        self, policy: Policy, task: Task, ledger: Ledger, places: Ints, seed: int, keeps_gaps: bool
+        self, terms: Terms, task: Task, ledger: Ledger, places: Ints, pending: Iterable[Call]
     ) -> None:
-        super().__init__(policy, task, ledger, places, seed)
-        self._keeps_gaps, self._asker = keeps_gaps or task.aim.is_paired, Asker(policy, self.block)
-        self._unasked: dict[Slot, None] = {}
-        # The open round's, or None after a last round in which only some of the calls could be made.
+        super().__init__(terms, task, ledger, places, pending)
+        self._asker = Asker(self.policy, self.block)
+        # The open round's calls that have not been handed out: so many owed ones, and new ones of these arms.
+        self._owed_now, self._unasked = 0, NO_ARMS
+        # The open round's request, or None after a last round in which only some of the calls could be made.
         self._request: Request | None = self._asker.next()
 
     @property
     def done(self) -> bool:
-        return not (self._unasked or self.pending)
+        return not (self._owed_now or len(self._unasked) or self.pending)
 
-    def ask(self, limit: int | None) -> list[Slot]:
-        asked = list(islice(self._unasked, limit))
-        for slot in asked:
-            self.pending[slot] = self._unasked.pop(slot)
-        return asked
+    def ask(self, limit: int | None) -> list[Call]:
+        limit = limit or self._owed_now + len(self._unasked)
+        owed = self._ask_owed(min(limit, self._owed_now))
+        self._owed_now -= len(owed)
+        arms, self._unasked = self._unasked[: limit - len(owed)], self._unasked[limit - len(owed) :]
+        return owed + self._ask_new(arms.tolist())
 
-    def awaits(self, slot: Slot) -> bool:
-        return slot in self.pending or slot in self._unasked
-
-    def receive(self, slot: Slot) -> bool:
-        (self.pending if slot in self.pending else self._unasked).pop(slot)
+    def receive(self, call: Call) -> bool:
+        del self.pending[call]
         return self.done
 
     def proceed(self) -> None:
@@ -48,28 +50,45 @@ class InRounds(Scheduler):
             if self._open(self._request):
                 return
             self._request = self._close()
-        self._take_spare()
+        self.take_counted()
 
     def _open(self, request: Request) -> bool:
-        """Gives whether the round needs calls."""
-        total = request.total if isinstance(request, Picks) else int(request[0].sum())
-        self._is_cut = total > (left := self.task.budget - self.samples)
+        """Return whether the round needs calls."""
+        total, left = int(sizes_of(request, len(self.places)).sum()), self.task.budget - self.samples
+        self._is_cut = total > left
         if self._is_cut:
             request, total = cut(request._replace(total=total), left, self._cuts), left
-        counts = np.zeros(self._ledger.setting.arms, np.int64)
-        counts[self.places] = self.counts
-        lacking = self._ledger.lacking(self._arms_of(request), counts.tolist())
+        spare = self._ledger.counted[self.places] - self.counts
+        lacking = np.maximum(sizes_of(request, len(self.places)) - spare, 0)
+        self._request = request
+        if not lacking.any():
+            return False
         # Saved calls that the policy has not asked for count first, so that no new call is wasted.
-        if lacking and self.samples and self._spare() > total - len(lacking) and self._catch_up():
-            request, lacking = self.block.each(0), []
-        room = max(self.task.budget - self._ledger.size, 0)
-        self._request = request if len(lacking) <= room else None
-        # A selection that was restored has calls out already.
-        self._unasked = {slot: None for slot in lacking[:room] if slot not in self.pending}
-        return bool(lacking[:room])
+        if self.samples and spare.sum() > total - lacking.sum() and self._catch_up():
+            self._request = self.block.each(0)
+            return False
+        new = np.maximum(lacking - self._ledger.coming()[self.places], 0) if self._ledger.out else lacking
+        room = self._room()
+        if len(self._owed) + new.sum() > room:
+            self._request = None
+        self._owed_now = min(len(self._owed), room)
+        self._unasked = self.places[self._shuffled(new)][: room - self._owed_now]
+        return not self.done
+
+    def _shuffled(self, sizes: Ints) -> Ints:
+        """Return a round's arms in an order in which each call is as likely as any to come first.
+
+        A round's first call is often slow, which would else count against one arm where times are measured.
+        """
+        arms = in_turn(sizes)
+        if self._terms.problem.vectorized or not len(arms):
+            return arms
+        rng, sampled = np.random.default_rng([self._terms.seed, self._ledger.size]), np.count_nonzero(sizes)
+        is_even = len(arms) == sampled * sizes.max()  # the arms can then still take turns
+        return rng.permuted(arms.reshape(-1, sampled if is_even else len(arms)), axis=1).ravel()
 
     def _close(self) -> Request | None:
-        """Take the round's values in, and give the policy's next request unless the selection is over."""
+        """Take the round's values in, and return the policy's next request unless the selection is over."""
         if self._request is None:
             return None
         drawn = self._loop.take(self.block, self._request)
@@ -77,19 +96,11 @@ class InRounds(Scheduler):
             return None
         request = self._asker.next(drawn)
         self.is_sure = bool(self.task.deltas and assured(self.policy, self.block, True, not self._is_cut)[0])
+        self.is_sure &= not (self._must_confirm and self._ledger.out)
         if self.is_sure:
             return self.block.each(0) if self._catch_up() else None
         return request
 
-    def _spare(self) -> int:
-        waiting = 0 if self._keeps_gaps else sum(self._ledger.waiting().values())
-        return int(self._counted().sum()) + waiting - self.samples
-
     def _catch_up(self) -> bool:
         """Take spare values in now, if the policy goes by the tally alone and so can carry on from there."""
-        return isinstance(self.policy, SequentialPolicy) and self._take_spare()
-
-    def _take_spare(self) -> bool:
-        if not self._keeps_gaps:
-            self._ledger.close_gaps()
-        return self.take_counted()
+        return isinstance(self.policy, SequentialPolicy) and self.take_counted()

@@ -1,147 +1,145 @@
-"""A selection's results, put in the order in which each arm's calls were asked for.
+"""A live selection's results, put in the order in which each arm's calls were asked for.
 
-How long a call takes often depends on its result. So a result is counted only once every earlier call of
-its arm has come back, and until then it waits.
+A result is counted only once every call of its arm that was asked for before it has come back, and until
+then it waits. `saved/ordering.py` applies the same rule to calls that are all there at once.
 """
 
-import math
 from array import array
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import count
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ranksel.core.arrays import Ints
-from ranksel.decisions.live.numbering import numbers_for
-from ranksel.decisions.saved.call_log import Failed, Saved
+from ranksel.core.arrays import Floats, Ints
+from ranksel.decisions.saved.calls import NONE, State
+from ranksel.decisions.saved.ordering import Ordering
 from ranksel.decisions.saved.seeds import Seeds
 from ranksel.problems.base import Setting
-from ranksel.problems.simulators.caller import OnFailure
 from ranksel.problems.simulators.results import Result
-from ranksel.tables.observations import Observations, turns
-from ranksel.tables.sheets import tidy
+from ranksel.workers.calling import Call
+
+# A call's number and its read outputs, which a failure does not have.
+Entry = tuple[int, tuple[float, ...] | None]
 
 
 class Ledger:
-    def __init__(self, setting: Setting, seed: int, is_paired: bool, on_failure: OnFailure) -> None:
-        self.setting, self.seeds = setting, Seeds(setting.arms, seed, is_paired)
-        self._stand_in = on_failure if isinstance(on_failure, dict) else None
-        # All calls entered; and by arm, those that have succeeded, that have failed, and that are counted.
-        self.size, self.successes, self.counted = 0, [0] * setting.arms, [0] * setting.arms
-        self.failures: Counter[int] = Counter()
-        # Each arm's first number that has not come back, and what has come back after it. None is a failure.
-        self._next = [0] * setting.arms
-        self._waiting: defaultdict[int, dict[int, Result | None]] = defaultdict(dict)
+    """It starts from saved calls. Those that were pending are `out` again."""
+
+    def __init__(self, setting: Setting, saved: Ordering, seeds: Seeds) -> None:
+        self.setting, self._seeds = setting, seeds
+        self._outputs = [each.output for each in setting.outputs]
+        self._stand_in = self._read(saved.stand_in) if saved.stand_in else None
+        calls, rows = saved.calls, saved.counted
+        # All calls that have come back; and by arm, those that have succeeded, have failed and are counted.
+        self.size = int((calls.states != State.PENDING).sum())
+        self._successes, self._failures = array("q", saved.successes), array("q", saved.failures)
+        self._counted = array("q", np.bincount(calls.arms[rows], minlength=setting.arms))
         # What is counted, a row for each result.
-        self._arms, self._numbers = array("q"), array("q")
-        self._values: dict[str, array[float]] = {each.output: array("d") for each in setting.outputs}
+        self._arms, self._numbers = (array("i", each[rows].tobytes()) for each in (calls.arms, calls.numbers))
+        self._values = [array("d", saved.values(output, rows).tobytes()) for output in self._outputs]
+        # Each call that is out has an arm and a turn. An arm's results wait for the turn that is at its head.
+        self.out: dict[Call, tuple[int, int]] = {}
+        self._turns, self._heads = [0] * setting.arms, [0] * setting.arms
+        self._waiting: dict[tuple[int, int], Entry] = {}
+        self._tops, self._missing = _free_numbers(calls.arms, calls.numbers, setting.arms)
+        is_held = (calls.states == State.FAILED) & ~saved.has_value & bool(saved.stand_in)
+        for row in saved.in_order(~saved.is_in_turn | is_held).tolist() if len(rows) < len(calls) else ():
+            arm, number, state = int(calls.arms[row]), int(calls.numbers[row]), calls.states[row]
+            if state == State.PENDING:
+                self.out[Call(setting.names[arm], number, int(calls.seeds[row]))] = self._next_turn(arm)
+            else:
+                values = (
+                    tuple(float(calls.of(name)[row]) for name in self._outputs)
+                    if state == State.DONE
+                    else None
+                )
+                self._waiting[self._next_turn(arm)] = number, values
 
-    def enter(self, arm: int, number: int, result: Result | None) -> None:
+    @property
+    def successes(self) -> Ints:
+        return np.frombuffer(self._successes, np.int64)
+
+    @property
+    def failures(self) -> Ints:
+        return np.frombuffer(self._failures, np.int64)
+
+    @property
+    def counted(self) -> Ints:
+        return np.frombuffer(self._counted, np.int64)
+
+    def coming(self) -> Ints:
+        """Count each arm's calls that are out, and its results that wait for them."""
+        arms = [arm for arm, _ in self.out.values()]
+        arms += [arm for (arm, _), (_, values) in self._waiting.items() if values or self._stands_in(arm)]
+        return np.bincount(np.array(arms, np.int64), minlength=self.setting.arms)
+
+    def open(self, arm: int) -> Call:
+        """Return a new call of this arm, with the lowest number that it has not had."""
+        if self._missing.get(arm):
+            number = self._missing[arm].pop()
+        else:
+            number = self._tops[arm]
+            self._tops[arm] += 1
+        call = Call(self.setting.names[arm], number, self._seeds.for_new_call(arm, number))
+        self.out[call] = self._next_turn(arm)
+        return call
+
+    def enter(self, call: Call, result: Result | None) -> None:
+        """Take the result of a call that is out, or None if it has failed."""
+        arm, _ = turn = self.out.pop(call)
         self.size += 1
-        if result is None:
-            self.failures[arm] += 1
-        else:
-            self.successes[arm] += 1
-        if result is not None and number == self._next[arm] and arm not in self._waiting:
-            self._count(arm, number, result)
-        else:
-            self._waiting[arm][number] = result
-            self._advance(arm)
+        (self._failures if result is None else self._successes)[arm] += 1
+        self._waiting[turn] = call.number, None if result is None else self._read(result)
+        while (head := (arm, self._heads[arm])) in self._waiting and (
+            self._successes[arm] or not self._stand_in
+        ):
+            number, values = self._waiting.pop(head)
+            self._heads[arm] += 1
+            if counted := values or self._stand_in:
+                self._count(arm, number, counted)
 
-    def enter_saved(self, saved: Iterable[Saved | Failed]) -> None:
-        """Those of the arms that there are now."""
-        saved = list(saved)
-        self.seeds.reserve([call.seed for call in saved])
-        places = (
-            {spelling(name): at for spelling in (tidy, str) for at, name in enumerate(self.setting.names)}
-            if saved
-            else {}
-        )
-        known = [(places[call.arm], call) for call in saved if call.arm in places]
-        for (arm, call), number in zip(known, numbers_for(known, self.seeds), strict=True):
-            self.seeds.share(arm, number, call.seed)
-            self.enter(arm, number, call.result if isinstance(call, Saved) else None)
+    def arms_from(self, first: int) -> NDArray[np.int32]:
+        """Return the arms of the results counted since this many were."""
+        return np.frombuffer(self._arms, np.int32)[first:].copy()
 
-    def lacking(self, arms: Iterable[int], counts: list[int]) -> list[tuple[int, int]]:
-        """The calls that it takes to have one more sample of each of these arms, on top of the counts."""
-        cursors: dict[int, int] = {}
-        found = []
-        for arm in arms:
-            counts[arm] += 1
-            if counts[arm] > self.counted[arm]:
-                number, waiting = cursors.get(arm, self._next[arm]), self._waiting.get(arm, {})
-                while number in waiting and waiting[number] is None and not self._stands_in(arm):
-                    number += 1
-                cursors[arm] = number + 1
-                if number not in waiting:
-                    found.append((arm, number))
-        return found
+    def at(self, rows: Ints) -> tuple[Ints, Floats]:
+        """Return these counted results' numbers, and their values by output."""
+        numbers = np.frombuffer(self._numbers, np.int32)[rows].astype(np.int64)
+        return numbers, np.array([np.frombuffer(column)[rows] for column in self._values])
 
-    def unmade(self, arm: int, first: int) -> int:
-        """The arm's next number from this one on that has not come back."""
-        return next(n for n in count(max(first, self._next[arm])) if n not in self._waiting.get(arm, ()))
-
-    def gaps(self) -> list[tuple[int, int]]:
-        """The calls that results are waiting for."""
-        return [
-            (arm, n)
-            for arm, own in self._waiting.items()
-            for n in range(self._next[arm], max(own))
-            if n not in own
-        ]
-
-    def waiting(self) -> dict[int, int]:
-        """By arm, how many results are."""
-        return {arm: sum(each is not None for each in own.values()) for arm, own in self._waiting.items()}
-
-    def close_gaps(self) -> None:
-        """Count what waits for calls that will not be made, as when a row has been deleted."""
-        for arm in [arm for arm in self._waiting if self.successes[arm]]:
-            while arm in self._waiting:
-                self._next[arm] = min(self._waiting[arm])
-                self._advance(arm)
-
-    def observations(self, places: Ints, counts: Ints | None = None) -> dict[str, Observations]:
-        """Of every output, for the arms at these places, and up to these counts of them."""
-        arms = np.full(self.setting.arms, -1)
-        arms[places] = np.arange(len(places))
-        arms, names = arms[np.array(self._arms, np.int64)], [self.setting.names[at] for at in places.tolist()]
-        is_kept = (arms >= 0) & (True if counts is None else turns(arms) < counts[arms])
-        found = {}
-        for output, column in self._values.items():
-            rows = is_kept & ~np.isnan(values := np.array(column))
-            found[output] = Observations(
-                names, arms[rows], values[rows], np.array(self._numbers, np.int64)[rows]
-            )
-        return found
-
-    def rows_from(self, first: int) -> tuple[list[int], Sequence[int], list[Sequence[float]]]:
-        """The arms, numbers and read outputs of the results counted since this many were."""
-        outputs: list[Sequence[float]] = [self._values[each.output][first:] for each in self.setting.outputs]
-        return self._arms[first:].tolist(), self._numbers[first:], outputs
+    def _read(self, result: Mapping[str, float]) -> tuple[float, ...]:
+        return tuple([result[output] for output in self._outputs])
 
     def _stands_in(self, arm: int) -> bool:
-        """Not for an arm that has only failed, which could else win by its failures."""
-        return self._stand_in is not None and self.successes[arm] > 0
+        """An arm that has only failed gets no stand-ins, or it could win by its failures."""
+        return self._stand_in is not None and self._successes[arm] > 0
 
-    def _advance(self, arm: int) -> None:
-        waiting = self._waiting[arm]
-        while (number := self._next[arm]) in waiting and (self.successes[arm] or self._stand_in is None):
-            if result := waiting.pop(number) or self._stand_in:
-                self._count(arm, number, result)
-            self._next[arm] = number + 1
-        if not waiting:
-            del self._waiting[arm]
+    def _next_turn(self, arm: int) -> tuple[int, int]:
+        self._turns[arm] += 1
+        return arm, self._turns[arm] - 1
 
-    def _count(self, arm: int, number: int, result: Result) -> None:
-        if result.keys() != self._values.keys():
-            self._values |= {
-                name: array("d", [math.nan]) * len(self._arms) for name in result if name not in self._values
-            }
-        for name, column in self._values.items():
-            column.append(result.get(name, math.nan))
+    def _count(self, arm: int, number: int, values: tuple[float, ...]) -> None:
+        for column, value in zip(self._values, values, strict=True):
+            column.append(value)
         self._arms.append(arm)
         self._numbers.append(number)
-        self.counted[arm] += 1
-        self._next[arm] = number + 1
+        self._counted[arm] += 1
+
+
+def _free_numbers(
+    arms: NDArray[Any], numbers: NDArray[Any], size: int
+) -> tuple[list[int], dict[int, list[int]]]:
+    """Return the number after each arm's last, and any that it lacks below that, from the highest down."""
+    lasts = np.full(size, NONE, np.int32)
+    np.maximum.at(lasts, arms, numbers)
+    has_gap = lasts + 1 > np.bincount(arms, minlength=size)
+    # A flag for every number of those arms, one arm after another.
+    sizes, is_wanted = (lasts + 1) * has_gap, has_gap[arms]
+    starts, is_free = sizes.cumsum() - sizes, np.ones(sizes.sum(), bool)
+    is_free[starts[arms[is_wanted]] + numbers[is_wanted]] = False
+    missing = {
+        arm: np.flatnonzero(is_free[starts[arm] : starts[arm] + sizes[arm]])[::-1].tolist()
+        for arm in np.flatnonzero(has_gap).tolist()
+    }
+    return (lasts + 1).tolist(), missing

@@ -20,9 +20,15 @@ class Progress(NamedTuple):
     seconds_left: float | None
 
 
-def tie_hint(adviser: Adviser, terms: Terms, samples: int) -> str | None:
+def tie_hint(adviser: Adviser, terms: Terms) -> str | None:
     """With no indifference a near tie can take for ever, so say which one would end it."""
-    if not terms.task.deltas or terms.has_own_rule or any(terms.aim.tolerances) or adviser.is_sure:
+    samples = adviser.block.spent
+    if (
+        not terms.task.deltas
+        or terms.config.own_rule
+        or any(adviser.aim.tolerances)
+        or adviser.has_enough_evidence
+    ):
         return None
     if (
         samples < max(100, ENOUGH_EACH * len(adviser.members))

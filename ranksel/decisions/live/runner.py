@@ -1,24 +1,21 @@
-"""A live selection that makes its own calls, and saves each result before anything else is done with it."""
+"""Making a live selection's calls, and saving each result before anything else is done with it."""
 
 import logging
-import math
 import time
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
 
 from ranksel.core.errors import UserCodeError
 from ranksel.decisions.advice import Advice
-from ranksel.decisions.live.failures import with_failures
 from ranksel.decisions.live.progress import Progress, tie_hint
 from ranksel.decisions.live.selection import LiveSelection
 from ranksel.decisions.live.terms import Terms
-from ranksel.decisions.saved.call_log import Failed, Saved
-from ranksel.decisions.saved.journal import FAILURES, Journal
-from ranksel.workers.calling import Jobs, Outcome, Save
+from ranksel.decisions.saved.journal import Journal
+from ranksel.decisions.saved.record import FAILURES
+from ranksel.workers.calling import Jobs, Outcome
 
 # Skipping ends once so many calls of an arm that has worked fail in a row.
 MOST_IN_A_ROW = 50
@@ -36,63 +33,24 @@ class Watcher(Protocol):
     def interrupted(self, advise: Callable[[], Advice]) -> None: ...
 
 
-class SelectionRunner(LiveSelection):
-    def __init__(self, terms: Terms, journal: Journal, watcher: Watcher | None) -> None:
-        # A call that stopped the selection is tried again, since its cause may have been put right.
-        failures = [] if terms.on_failure == "stop" else journal.failures
-        super().__init__(terms, [*journal.calls, *failures], journal.has_gaps)
-        self._unmended = {(each.arm, each.seed) for each in journal.failures if terms.on_failure == "stop"}
-        self._saved_by_arm = list(self._ledger.successes)
+class SelectionRunner:
+    def __init__(
+        self, terms: Terms, selection: LiveSelection, journal: Journal, watcher: Watcher | None
+    ) -> None:
+        self._terms, self._selection, self._ledger = terms, selection, selection.ledger
         self._journal, self._watcher, self._log = journal, watcher, logging.getLogger("ranksel")
-        self.made, self._fault, self._streaks = 0, "", Counter[str]()
-        self._looks = [0.0]
+        self._fault, self._streaks, self._looks = "", Counter[str](), [0.0]
         self._next_hint, self._may_hint_at_idling = 0, not terms.is_asynchronous
 
-    @property
-    def usable(self) -> int:
-        """The saved results that are of the arms that there are now."""
-        return sum(self._saved_by_arm)
-
-    def used_of_saved(self, advice: Advice) -> int:
-        """New results come after an arm's saved ones, and failures that are stood in for are no results."""
-        stood_in = isinstance(self._terms.on_failure, dict)
-        return sum(
-            max(min(arm.n - (arm.failures or 0) * stood_in, before), 0)
-            for arm, before in zip(advice.arms, self._saved_by_arm, strict=True)
-        )
-
-    def conduct(self, start: Callable[[Save], Jobs], time_limit: float | None) -> Advice:
-        try:
-            is_in_time = self.done or self._call(start(self._save), time_limit or math.inf)
-        except KeyboardInterrupt:
-            if self._watcher:
-                self._watcher.interrupted(lambda: self._advice(is_abrupt=True))
-            raise
-        if not any(self._ledger.successes) and self._ledger.failures:
-            raise UserCodeError(
-                f"Every call has failed, and {self._journal.path.with_name(FAILURES)} says why. "
-                "Mend the simulator. If the fault lay elsewhere, use --force to start afresh."
-            )
-        advice = self._advice(is_abrupt=not is_in_time)
-        if unmended := Counter(arm for arm, _ in self._unmended if arm in self._places):
-            advice = with_failures(advice, list(self.names), unmended, "stop")
-        notes = (
-            [f"The time limit of {time_limit:g} s was reached. Repeat the command to carry on."]
-            if not is_in_time
-            else []
-        )
-        if not advice.stop and (hint := tie_hint(self._adviser(), self._terms, self.samples)):
-            notes.append(hint)
-        return replace(advice, notes=(*notes, *advice.notes))
-
-    def _call(self, jobs: Jobs, time_limit: float) -> bool:
-        """Gives whether the selection ended within the time."""
+    def run(self, jobs: Jobs, time_limit: float) -> None:
+        """Make calls until the selection is done, or for so many seconds."""
         self._started = self._shown = time.monotonic()
         self._size_at_start = self._ledger.size
         try:
-            while (jobs.unfinished if self._fault else not self.done) and (
-                left := self._started + time_limit - time.monotonic()
-            ) > 0:
+            # A result that has been saved counts, so a stop must allow for any that arrive with it.
+            while (left := self._started + time_limit - time.monotonic()) > 0 and (
+                jobs.unfinished if self._fault else not (self._selection.done and jobs.close_if_quiet())
+            ):
                 if not self._fault:
                     self._hand_out(jobs)
                 for outcome in jobs.outcomes(min(left, 0.5), left):
@@ -100,51 +58,42 @@ class SelectionRunner(LiveSelection):
                 self._look_round(jobs)
         finally:
             jobs.close()
-            while outcomes := jobs.outcomes(0):
-                for call, result in (each for each in outcomes if not isinstance(each.result, str)):
-                    self._ledger.enter(self._places[call.arm], call.number, result)  # type: ignore[arg-type]
+        while outcomes := jobs.outcomes(0):
+            for outcome in outcomes:
+                self._take(outcome, jobs)
         if self._fault:
             raise UserCodeError(f"{self._fault}\nWhat was gathered is in {self._journal.path}.")
-        return self.done
 
     def _hand_out(self, jobs: Jobs) -> None:
         lot = jobs.largest_lot
         if self._terms.is_asynchronous:
             # A few calls wait their turn, so that no job idles while the next ones are planned.
             lot = min(lot, max(self._terms.batch, self._ledger.size // (50 * jobs.size)))
-            if (room := jobs.size + jobs.size // 4 - jobs.unfinished // lot) > 0:
-                jobs.start(self.ask(room * lot), lot)
-        elif jobs.unfinished <= jobs.size * lot:  # in whole lots, so that they are the same for any jobs
-            jobs.start(self.ask(lot * max(PORTION // lot, jobs.size)), lot)
-
-    def _save(self, outcomes: list[Outcome]) -> None:
-        results = []
-        for call, result in outcomes:
-            if isinstance(result, str):
-                self._journal.add_failure(Failed(call.arm, call.number, call.seed, result))
-            else:
-                results.append(Saved(call.arm, call.number, call.seed, result))
-                self._unmended.discard((call.arm, call.seed))
-        if results:
-            self._journal.add(results)
-            self.made += len(results)
+            size = (jobs.size + jobs.size // 4 - jobs.unfinished // lot) * lot
+        else:  # in whole lots, so that they are the same for any jobs
+            size = lot * max(PORTION // lot, jobs.size) if jobs.unfinished <= jobs.size * lot else 0
+        if size > 0 and (calls := self._selection.ask(size)):
+            if jobs.size > 1:
+                self._journal.expect(calls)
+            jobs.start(calls, lot)
 
     def _take(self, outcome: Outcome, jobs: Jobs) -> None:
         call, result = outcome
         if not isinstance(result, str):
             self._streaks.pop(call.arm, None)
-        elif self._terms.on_failure == "stop":
+        elif self._terms.config.on_failure == "stop":
             self._fault = self._fault or f"{jobs.describe(call, result)}\n{self._way_on()}"
         else:
-            self._streaks[call.arm] += 1
-            if self._ledger.failures.total() == 0:
+            if not self._streaks and not self._ledger.failures.any():
                 self._log.warning(
                     f"{jobs.describe(call, result)}\nCarrying on. Failures are listed in {FAILURES}."
                 )
+            self._streaks[call.arm] += 1
+            has_worked = self._ledger.successes[self._ledger.out[call][0]] > 0
             if (
                 self._streaks[call.arm] == MOST_IN_A_ROW
-                and self._terms.on_failure == "skip"
-                and self._ledger.successes[self._places[call.arm]]
+                and self._terms.config.on_failure == "skip"
+                and has_worked
             ):
                 self._fault = (
                     f"{jobs.describe(call, result)}\nThat makes {MOST_IN_A_ROW} in a row, of an arm that "
@@ -153,7 +102,7 @@ class SelectionRunner(LiveSelection):
         if self._fault:
             jobs.withdraw()
         else:
-            self._enter(call, result)
+            self._selection.enter(call, result)
 
     def _way_on(self) -> str:
         return (
@@ -164,18 +113,13 @@ class SelectionRunner(LiveSelection):
         )
 
     def _look_round(self, jobs: Jobs) -> None:
-        now, samples = time.monotonic(), self._scheduler.block.spent
-        if samples >= self._next_hint and not self.done:
-            hint = samples and self._terms.task.deltas and tie_hint(self._adviser(), self._terms, samples)
+        now, samples = time.monotonic(), self._selection.scheduler.block.spent
+        if samples >= self._next_hint and not self._selection.done:
+            hint = samples and self._terms.task.deltas and tie_hint(self._selection.adviser(), self._terms)
             self._next_hint = max(10 * samples if hint else 2 * samples, 100)
             if hint:
                 self._log.warning(hint)
-        if (
-            self._may_hint_at_idling
-            and jobs.size > 1
-            and now - self._started > SECONDS_TO_JUDGE
-            and self.samples
-        ):
+        if self._may_hint_at_idling and jobs.size > 1 and now - self._started > SECONDS_TO_JUDGE and samples:
             self._hint_at_idling(jobs, jobs.busy_seconds / jobs.size / (now - self._started))
         if self._watcher and now - self._shown > self._watcher.seconds_between:
             self._watcher.show(self._progress(now - self._started))
@@ -184,11 +128,8 @@ class SelectionRunner(LiveSelection):
             self._shown = time.monotonic() + max(0.0, 9 * min(self._looks) - self._watcher.seconds_between)
 
     def _hint_at_idling(self, jobs: Jobs, share: float) -> None:
-        if (
-            share < LEAST_BUSY
-            and jobs.unfinished <= jobs.largest_lot
-            and jobs.busy_seconds > 0.005 * self.made
-        ):
+        are_calls_slow = jobs.busy_seconds > 0.005 * (self._ledger.size - self._size_at_start)
+        if share < LEAST_BUSY and jobs.unfinished <= jobs.largest_lot and are_calls_slow:
             self._may_hint_at_idling = False
             self._log.warning(
                 f"The {jobs.size} jobs have been busy for {share:.0%} of the time, since each round waits "
@@ -196,30 +137,22 @@ class SelectionRunner(LiveSelection):
             )
 
     def _progress(self, seconds: float) -> Progress:
-        adviser, calls, names = self._adviser(), self._ledger.size, self._scheduler.task.setting.names
-        answer, rivals, left = [], [], self._terms.task.budget - calls
-        if self.samples:
+        scheduler, calls = self._selection.scheduler, self._ledger.size
+        adviser, names, left = (
+            self._selection.adviser(),
+            scheduler.task.setting.names,
+            scheduler.task.budget - calls,
+        )
+        answer, rivals, needed = [], [], None
+        if scheduler.samples:
             inside = dict.fromkeys([adviser.leader, *np.flatnonzero(adviser.members).tolist()])
             answer = [names[arm] for arm in inside if arm is not None]
-            rivals = [
-                names[arm]
-                for arm, each in enumerate(adviser.verdicts.verdicts)
-                if each != "out" and arm not in inside
-            ]
-        needed = (
-            left
-            if not self._terms.task.deltas
-            else None
-            if self._terms.has_own_rule or not self.samples
-            else adviser.needed
-        )
-        needed = needed if needed is None else min(needed, left)
+            verdicts = enumerate(adviser.verdicts.verdicts)
+            rivals = [names[arm] for arm, each in verdicts if each != "out" and arm not in inside]
+        if not scheduler.task.deltas:
+            needed = left
+        elif scheduler.samples and not self._terms.config.own_rule and adviser.needed is not None:
+            needed = min(adviser.needed, left)
         made = calls - self._size_at_start
-        return Progress(
-            calls,
-            self._ledger.failures.total(),
-            answer,
-            rivals,
-            needed,
-            needed * seconds / made if needed and made else None,
-        )
+        seconds_left = needed * seconds / made if needed and made else None
+        return Progress(calls, int(self._ledger.failures.sum()), answer, rivals, needed, seconds_left)

@@ -1,10 +1,10 @@
 """What the two ways of handing out a selection's calls have in common."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Iterable
+from itertools import islice
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ranksel.blocks.block import Block
 from ranksel.blocks.requests import Batch, Picks, Request
@@ -13,41 +13,44 @@ from ranksel.core.arrays import Ints
 from ranksel.core.streams import Stream
 from ranksel.decisions.live.counted import Counted
 from ranksel.decisions.live.ledger import Ledger
-from ranksel.engine.loop import Loop, cut
-from ranksel.policies.base import Policy
+from ranksel.decisions.live.terms import Terms
+from ranksel.decisions.saved.replay import multiplies_evidence
+from ranksel.engine.loop import Loop
 from ranksel.tables.observations import turns
-
-# An arm's place in the ledger, and the number of one of its calls.
-Slot = tuple[int, int]
+from ranksel.workers.calling import Call
 
 
 class Scheduler(ABC):
-    """The loop of a study, turned inside out. It runs on the arms at these `places` of the ledger."""
+    """The loop of a study, turned inside out. It runs on the arms at these `places` of the ledger.
 
-    def __init__(self, policy: Policy, task: Task, ledger: Ledger, places: Ints, seed: int) -> None:
+    The calls that are `pending` have been handed out. Any others that the ledger has out are owed.
+    """
+
+    def __init__(
+        self, terms: Terms, task: Task, ledger: Ledger, places: Ints, pending: Iterable[Call]
+    ) -> None:
         coins, self._cuts = (
-            Stream.of(seed, purpose, np.zeros(1, np.int64)) for purpose in ("policy", "cuts")
+            Stream.of(terms.seed, purpose, np.zeros(1, np.int64)) for purpose in ("policy", "cuts")
         )
-        self.policy, self.task, self.places = policy, task, places
-        self.block = Block(task, coins, policy.runs_own_code)
-        self._loop = Loop(policy, self.block, Counted(ledger, places), 0, self._cuts.key)
+        self.policy = terms.policy.model_copy(deep=True)  # whatever it keeps is about these arms
+        self.task, self.places, self._terms = task, places, terms
+        self.block = Block(task, coins, self.policy.runs_own_code)
+        self._loop = Loop(self.policy, self.block, Counted(ledger, places), 0, self._cuts.key)
         self._ledger, self.is_sure = ledger, False
-        # Handed out, and not yet back.
-        self.pending: dict[Slot, None] = {}
+        self._must_confirm = multiplies_evidence(task.setting, task.aim)
+        self.pending = dict.fromkeys(pending)
+        self._owed = {call: None for call in ledger.out if call not in self.pending}
 
     @property
     @abstractmethod
     def done(self) -> bool: ...
 
     @abstractmethod
-    def ask(self, limit: int | None) -> list[Slot]: ...
+    def ask(self, limit: int | None) -> list[Call]: ...
 
     @abstractmethod
-    def awaits(self, slot: Slot) -> bool: ...
-
-    @abstractmethod
-    def receive(self, slot: Slot) -> bool:
-        """Note that the ledger has this call's result. Gives whether it is time to `proceed`."""
+    def receive(self, call: Call) -> bool:
+        """Note that the ledger has this call's result. Return whether it is time to `proceed`."""
 
     @abstractmethod
     def proceed(self) -> None: ...
@@ -60,26 +63,38 @@ class Scheduler(ABC):
     def counts(self) -> Ints:
         return self.block.tally.counts.ravel().astype(np.int64)
 
-    def _counted(self) -> Ints:
-        return np.array(self._ledger.counted)[self.places]
-
     def take_counted(self) -> bool:
-        """Take in every counted result that the budget has room for. Gives whether there were any."""
-        sizes, left = self._counted() - self.counts, self.task.budget - self.samples
-        if not (total := int(sizes.sum())) or not left:
-            return False
-        request = Batch(sizes[:, None], total)
-        self._loop.take(self.block, cut(request, left, self._cuts) if total > left else request)
-        return True
+        """Take in every counted result. Return whether there were any."""
+        sizes = self._ledger.counted[self.places] - self.counts
+        if total := int(sizes.sum()):
+            self._loop.take(self.block, Batch(sizes[:, None], total))
+        return bool(total)
 
-    def _arms_of(self, request: Request) -> list[int]:
-        """In the order in which to call them."""
-        arms = request.arms.ravel() if isinstance(request, Picks) else in_turn(request[0].ravel())
-        return list(self.places[arms].tolist())
+    def _room(self) -> int:
+        """Return how many more calls the budget allows, the owed ones among them."""
+        return max(self.task.budget - self._ledger.size - len(self.pending), 0)
+
+    def _ask_owed(self, limit: int) -> list[Call]:
+        asked = list(islice(self._owed, limit))
+        for call in asked:
+            self.pending[call] = self._owed.pop(call)
+        return asked
+
+    def _ask_new(self, arms: Iterable[int]) -> list[Call]:
+        asked = list(map(self._ledger.open, arms))
+        self.pending |= dict.fromkeys(asked)
+        return asked
 
 
-def in_turn(sizes: NDArray[Any]) -> Ints:
-    """A batch's arms, taking turns, so that an interrupted batch has some of each."""
+def in_turn(sizes: Ints) -> Ints:
+    """Return a batch's arms, taking turns, so that an interrupted batch has some of each."""
     sampled = np.flatnonzero(sizes)
-    arms = np.repeat(sampled, sizes[sampled].astype(np.int64))
+    arms = np.repeat(sampled, sizes[sampled])
     return arms[np.argsort(turns(arms), kind="stable")]
+
+
+def sizes_of(request: Request, arms: int) -> Ints:
+    """Return how many samples a request wants of each arm."""
+    if isinstance(request, Picks):
+        return np.bincount(request.arms.ravel(), minlength=arms)
+    return np.ravel(request[0]).astype(np.int64)

@@ -6,21 +6,19 @@ from dataclasses import dataclass, replace
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Ints
 from ranksel.core.errors import InputError
+from ranksel.core.fields import by_output
+from ranksel.decisions.config import USUAL_DELTA, SelectionConfig
 from ranksel.estimators.mean import SampleMeans
-from ranksel.maths.families import NORMAL
 from ranksel.policies.base import Policy
 from ranksel.policies.public import takes_a_rule
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.problems.base import Setting
-from ranksel.problems.simulators.caller import OnFailure
 from ranksel.problems.simulators.simulator import Simulator
-from ranksel.questions.aim import Aim
-from ranksel.questions.sieve import Sieve
-from ranksel.questions.sifting import Ranking, Sifting
+from ranksel.questions.sifting import Feasible, Ranking, Sifting
 from ranksel.spec.point import Point
 from ranksel.stopping import RULES, Stopping
 
-USUAL_DELTA, USUAL_BATCH, MOST_BATCH = 0.05, 8, 10_000_000
+USUAL_BATCH, MOST_BATCH = 8, 10_000_000
 
 
 @dataclass(frozen=True)
@@ -31,10 +29,8 @@ class Terms:
     task: Task
     batch: int
     is_asynchronous: bool
-    on_failure: OnFailure
-    # The rule that advice goes by, though the policy may stop by one of its own.
-    stopping: Stopping
-    has_own_rule: bool
+    # What the advice goes by, which is all that a record keeps.
+    config: SelectionConfig
 
     @classmethod
     def of(cls, point: Point, batch: int | None, stopping: Stopping | None, is_asynchronous: bool) -> "Terms":
@@ -65,36 +61,12 @@ class Terms:
         if is_asynchronous and not isinstance(policy, SequentialPolicy):
             is_asynchronous = False
             log.warning(f"{label} plans whole rounds, so each still waits for its slowest call.")
-        own = policy.stopping_rule.type if takes_a_rule(policy) and task.deltas else stopping
-        rule: Stopping = "asymptotic" if own == "asymptotic" else "proven"
-        return cls(
-            point,
-            problem,
-            policy,
-            task,
-            batch,
-            is_asynchronous,
-            problem.failure_policy,
-            rule,
-            bool(task.deltas) and own != rule,
-        )
+        config = _config_of(point, problem, policy, label, task, stopping)
+        return cls(point, problem, policy, task, batch, is_asynchronous, config)
 
     @property
     def seed(self) -> int:
         return self.point.spec.seed
-
-    @property
-    def aim(self) -> Aim:
-        """That of the advice, which needs a delta even on a budget."""
-        return replace(self.task.aim, deltas=self.task.deltas or (USUAL_DELTA,))
-
-    @property
-    def multiplies_evidence(self) -> bool:
-        """Whether duels rest on a product of martingales, which is only valid with no call missing."""
-        compared = len(self.aim.scoring.goals) if isinstance(self.aim.scoring, Sieve) else 1
-        return not self.aim.is_paired and any(
-            each.family.code != NORMAL for each in self.task.setting.outputs[:compared]
-        )
 
     def task_among(self, places: Ints) -> Task:
         setting = self.task.setting
@@ -117,6 +89,36 @@ class Terms:
                 "an arm has only failed, and this policy or estimator cannot do without it. Remove the arm."
             )
         return Task(setting, estimator.bind(setting), aim, self.task.budgets, self.task.question)
+
+
+def _config_of(
+    point: Point, problem: Simulator, policy: Policy, label: str, task: Task, stopping: Stopping | None
+) -> SelectionConfig:
+    """Spell a spec as a configuration. Advice goes by one of two rules, though a policy may have its own."""
+    question, aim, outputs = point.spec.question, task.aim, point.question.outputs
+    own = policy.stopping_rule.type if takes_a_rule(policy) and task.deltas else stopping
+    rule = "asymptotic" if own == "asymptotic" else "proven"
+    has_own_rule = bool(task.deltas) and own != rule
+    tolerances = {name: each for name, each in zip(outputs, aim.tolerances, strict=True) if each}
+    return SelectionConfig(
+        goal="max" if aim.sign > 0 else "min",
+        paired=aim.is_paired,
+        family=problem.family
+        if isinstance(problem.family, str)
+        else by_output(problem.family, outputs, "normal"),
+        delta=aim.deltas[0] if aim.deltas else USUAL_DELTA,
+        indifference=tolerances if outputs[1:] else aim.indifference,
+        stopping=rule,
+        value=getattr(question, "output", None),
+        subject_to=getattr(question, "subject_to", None),
+        top=getattr(question, "m", None),
+        feasible=isinstance(question, Feasible) or None,
+        pareto=getattr(question, "goals", None),
+        on_failure=problem.failure_policy,
+        policy=label,
+        own_rule=policy.name_in_messages if has_own_rule else None,
+        own_promise=policy.promise(task) if has_own_rule else None,
+    )
 
 
 def _with_options(

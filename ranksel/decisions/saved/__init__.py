@@ -1,1 +1,1 @@
-"""A selection's folder, and results from before it began."""
+"""A selection's folder: its record, its log of calls, and the one replay that gives its advice."""

@@ -5,37 +5,44 @@ from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 
-from ranksel.problems.simulators.results import Result
+import numpy as np
+
+from ranksel.core.arrays import Bools
+from ranksel.decisions.saved.calls import NONE, Calls
 
 # Rows typed by hand may all have one seed, so only so many are looked at for rounding.
 MOST_ALIKE = 100
 
 
-def are_repeats(
-    calls: Sequence[tuple[str, int | None, int | None, Result]], outputs: Sequence[str]
-) -> list[bool]:
-    """Which have the arm, the seed and, but for rounding, the values of one before them."""
-    earlier: defaultdict[tuple[str, int | None], list[Result]] = defaultdict(list)
-    found, seen = [], set()
-    for arm, _, seed, result in calls:
-        if seed is None:
-            found.append(False)
-            continue
-        key, alike = (arm, seed, *map(result.get, outputs)), earlier[arm, seed]
-        found.append(key in seen or any(are_alike(result, other, outputs) for other in alike))
-        seen.add(key)
-        if not found[-1] and len(alike) < MOST_ALIKE:
-            alike.append(result)
+def are_repeats(calls: Calls, outputs: Sequence[str]) -> Bools:
+    """Mark the rows that have the identity and, but for rounding, the values of one before them.
+
+    A call is known by its arm and its seed, and an earlier result by its arm, its number and its file.
+    """
+    has_seed, found = calls.seeds != NONE, np.zeros(len(calls), bool)
+    keys = calls.keys(np.where(has_seed, calls.seeds, ~calls.numbers))
+    ordered = np.sort(keys)
+    is_suspect = np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]]) & (has_seed | (calls.sources != 0))
+    before: defaultdict[tuple[int, ...], list[tuple[float, ...]]] = defaultdict(list)
+    seen, columns = set(), [calls.of(output) for output in outputs]
+    for row in np.flatnonzero(is_suspect).tolist():
+        identity = int(keys[row]), int(calls.seeds[row]), int(calls.sources[row])
+        values, alike = tuple(float(column[row]) for column in columns), before[identity]
+        found[row] = (identity, values) in seen or any(are_alike(values, other) for other in alike)
+        seen.add((identity, values))
+        if not found[row] and len(alike) < MOST_ALIKE:
+            alike.append(values)
     return found
 
 
-def are_alike(result: Result, other: Result, outputs: Sequence[str], share: float = 0.01) -> bool:
-    """Whether either may be the other saved to fewer digits, and is within this share of it."""
-    pairs = ((result.get(name), other.get(name)) for name in outputs)
+def are_alike(values: Sequence[float], others: Sequence[float], share: float = math.inf) -> bool:
+    """Return whether either may be the other saved to fewer digits, and is within this share of it."""
     return all(
         a == b
-        or (a is not None and b is not None and math.isclose(a, b, rel_tol=share) and _round_alike(a, b))
-        for a, b in pairs
+        or math.isnan(a)
+        or math.isnan(b)
+        or (abs(a - b) <= share * max(abs(a), abs(b)) and _round_alike(a, b))
+        for a, b in zip(values, others, strict=True)
     )
 
 

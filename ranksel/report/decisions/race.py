@@ -1,13 +1,13 @@
 """A selection as a race: each arm's mean as its calls came in."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ranksel.core.arrays import Floats, Ints
 from ranksel.decisions.advice import Advice
-from ranksel.decisions.saved.call_log import Saved
 from ranksel.figures.base import COLOURS
 from ranksel.maths.intervals import Z_95
 from ranksel.questions.limits import limits_in
@@ -21,21 +21,21 @@ if TYPE_CHECKING:
 MOST_COLOURED, MOST_DRAWN, MOST_POINTS, MOST_OUTPUTS = 6, 40, 400, 3
 
 
-def draw_race(advice: Advice, calls: Sequence[Saved], outputs: Sequence[str], path: Path) -> None:
-    save_figure(path, lambda sheet: _race(sheet, advice, calls, outputs[:MOST_OUTPUTS]))
+def draw_race(advice: Advice, arms: Ints, values: Mapping[str, Floats], path: Path) -> None:
+    """Draw calls of the arms at these places in the advice, which gave these values of each output."""
+    save_figure(path, lambda sheet: _race(sheet, advice, arms, values))
 
 
-def _race(sheet: "Figure", advice: Advice, calls: Sequence[Saved], outputs: Sequence[str]) -> dict[str, Any]:
-    shown = [arm for arm in in_order(advice) if arm.n][:MOST_DRAWN]
-    places: dict[str, list[int]] = {arm.name: [] for arm in shown}
-    for place, call in enumerate(calls):
-        places.get(call.arm, []).append(place)
+def _race(sheet: "Figure", advice: Advice, arms: Ints, values: Mapping[str, Floats]) -> dict[str, Any]:
+    outputs, places = list(values)[:MOST_OUTPUTS], {arm.name: at for at, arm in enumerate(advice.arms)}
+    counts = np.bincount(arms, minlength=len(places))
+    shown = [arm for arm in in_order(advice) if counts[places[arm.name]]][:MOST_DRAWN]
     labels, legend = short_labels([arm.name for arm in shown]), {}
     sheet.set_size_inches(8.5, 2.8 + 2.2 * len(outputs))
     *panels, effort = sheet.subplots(len(outputs) + 1, sharex=True, height_ratios=[2] * len(outputs) + [1.2])
     late: dict[str, list[float]] = {output: [] for output in outputs}
     for rank, arm in enumerate(shown):
-        own, is_named = np.array(places[arm.name]), rank < MOST_COLOURED
+        own, is_named = np.flatnonzero(arms == places[arm.name]), rank < MOST_COLOURED
         style = {
             "color": COLOURS[rank] if is_named else "#bbbbbb",
             "zorder": 3 + is_named + (arm.name in advice.answer),
@@ -43,15 +43,13 @@ def _race(sheet: "Figure", advice: Advice, calls: Sequence[Saved], outputs: Sequ
             "drawstyle": "steps-post",
         }
         kept = np.unique(np.geomspace(1, len(own), MOST_POINTS).round().astype(int)) - 1
-        times = np.r_[own[kept] + 1, len(calls)]
+        times = np.r_[own[kept] + 1, len(arms)]
         name = f"{plain(labels[arm.name]).plain} ({LOOKS[arm.verdict][0]})" if is_named else "other arms"
         (legend[name],) = effort.plot(times, np.r_[kept + 1, len(own)], **style)
         for axes, output in zip(panels, outputs, strict=True):
-            means, reaches = (
-                each[np.r_[kept, -1]] for each in _running([calls[at].result[output] for at in own])
-            )
+            means, reaches = (each[np.r_[kept, -1]] for each in _running(values[output][own]))
             axes.plot(times, means, **style)
-            late[output] += means[times >= len(calls) / 5].tolist()
+            late[output] += means[times >= len(arms) / 5].tolist()
             if is_named:
                 axes.fill_between(
                     times,
@@ -73,12 +71,12 @@ def _race(sheet: "Figure", advice: Advice, calls: Sequence[Saved], outputs: Sequ
             legend |= draw_limit(axes, limit, is_across=False)
         axes.set_ylabel(f"Mean {plain(output).plain} so far\n{goal_words(advice, output)}".strip())
     panels[0].set_title("Bands are rough 95% intervals for a single look")
-    effort.set(xlabel="Calls made", ylabel="Samples of the arm", xlim=(0, len(calls)), ylim=(0, None))
+    effort.set(xlabel="Calls made", ylabel="Samples of the arm", xlim=(0, len(arms)), ylim=(0, None))
     return legend
 
 
-def _running(values: list[float]) -> tuple[Any, Any]:
-    offsets, counts = np.array(values) - values[0], np.arange(1, len(values) + 1)
+def _running(values: Floats) -> tuple[Any, Any]:
+    offsets, counts = values - values[0], np.arange(1, len(values) + 1)
     means = offsets.cumsum() / counts
     variances = np.maximum((offsets**2).cumsum() - counts * means**2, 0) / np.maximum(counts - 1, 1)
     return values[0] + means, np.where(counts > 2, Z_95 * np.sqrt(variances / counts), np.nan)

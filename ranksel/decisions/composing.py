@@ -1,0 +1,184 @@
+"""Putting advice together, once, from the answer, the verdict, the promise and the samples' source."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ranksel.core.arrays import Floats, Ints
+from ranksel.decisions import estimates
+from ranksel.decisions.advice import Advice, ArmAdvice
+from ranksel.decisions.adviser import Adviser
+from ranksel.decisions.cautions import constancy_notes, pairing_notes, ranking_notes, unvaried_notes
+from ranksel.policies.base import has_many_arms
+from ranksel.questions.best import BestArm
+from ranksel.stopping.once import Once
+from ranksel.tables.observations import Observations
+
+GOALS = {1: "max", -1: "min"}
+NO_SECOND_LOOK = "If you go on sampling, leave out --once from now on."
+# Below this chance of being best, the chances plainly miss what a policy has gone by.
+LEAST_CHANCE = 0.005
+
+
+@dataclass(frozen=True)
+class Source:
+    """What advice says of where its samples came from."""
+
+    reading: str = ""
+    # These come before the notes on the evidence, and these after.
+    notes: Sequence[str] = ()
+    last_notes: Sequence[str] = ()
+    # A promise in place of the rule's, and sentences that narrow either.
+    promise: str | None = None
+    caveats: Sequence[str] = ()
+    # Outputs that are shown, though the question does not read them.
+    unread: Mapping[str, Observations] = field(default_factory=dict)
+    # Each arm's real samples, where the counts are effective ones.
+    sizes: Ints | None = None
+    shows_noise: bool = True
+    # Of a selection: its policy, each of its arms' failed calls, and the arms that it has given up.
+    policy: str = "the policy"
+    failures: Mapping[str, int] | None = None
+    given_up: Collection[str] = ()
+
+
+def compose(adviser: Adviser, source: Source, samples: int | None, features: Floats | None = None) -> Advice:
+    """Return the advice, with a plan for so many further samples, or for a sensible number."""
+    seen, sieve, aim, names = adviser.seen, adviser.sieve, adviser.aim, adviser.block.task.setting.names
+    leader, members, is_last_look = adviser.leader, adviser.members, isinstance(adviser.rule, Once)
+    if samples is None:
+        samples = 0 if is_last_look else adviser.sensible_batch()
+    if features is None:
+        picture, plan = estimates.separately(seen), adviser.plan(samples)
+    else:
+        picture, plan = adviser.by_features(features, samples)
+        leader = leader if adviser.is_sure else int((aim.sign * picture.means).argmax())
+        members = np.arange(len(names)) == leader
+    chances, of_chances = _chances(adviser, source, picture, is_separate=features is None)
+    arms = _arms(adviser, source, picture, chances, plan)
+    promise = source.promise or adviser.rule.guarantee(aim, [each.family for each in seen.outputs])
+    last_word = [NO_SECOND_LOOK] if is_last_look and not adviser.is_sure else []
+    can_foresee = source.shows_noise and not (is_last_look or source.promise or adviser.has_enough_evidence)
+    return Advice(
+        best=None if leader is None else names[leader],
+        stop=adviser.is_sure,
+        samples=sum(arm.n for arm in arms),
+        contenders=tuple(arm.name for arm in arms if arm.verdict != "out"),
+        arms=arms,
+        family=seen.family.name,
+        notes=(*source.notes, *picture.notes, *of_chances, *_cautions(adviser), *source.last_notes),
+        promise=" ".join([promise, *source.caveats, *last_word]),
+        goal=GOALS[sieve.goals[0].sign if sieve.goals else aim.sign],
+        answer=tuple(names[arm] for arm in np.flatnonzero(members)),
+        needed=0 if adviser.is_sure else adviser.needed if can_foresee else None,
+        reading=source.reading,
+        question=sieve.kind,
+        constraints=tuple(map(str, sieve.limits)),
+        goals={goal.output: GOALS[goal.sign] for goal in sieve.goals},
+    )
+
+
+def _chances(
+    adviser: Adviser, source: Source, picture: estimates.Picture, is_separate: bool
+) -> tuple[Floats, list[str]]:
+    """Return each arm's chance of being in the answer, or NaN, and a note if they are not the usual ones."""
+    seen, sign, chosen, task = adviser.seen, adviser.aim.sign, adviser.leader, adviser.block.task
+    unknown = np.full(task.arms, np.nan)
+    if not source.shows_noise:
+        return unknown, []
+    if not isinstance(adviser.aim.scoring, BestArm):
+        return estimates.chances_in(adviser.sieve, seen), []
+    counts = seen.tally.counts.ravel()
+    highest = int(np.where(counts > 0, sign * seen.means.ravel(), -np.inf).argmax())
+    if not adviser.is_by_choice or chosen is None or (chosen == highest and not has_many_arms(task)):
+        return estimates.chances_of_leading(picture, seen, sign, is_separate), []
+    names, chances = task.setting.names, estimates.chances_in_a_crowd(seen, sign)
+    notes = [
+        f"The answer is the choice of {source.policy}, although {names[highest]!r} has the best mean, from "
+        f"{counts[highest]:,.0f} sample(s)."
+    ] * (chosen != highest)
+    if chances[chosen] < LEAST_CHANCE:
+        return unknown, [*notes, "P(best) is left out, since it cannot allow for what that choice rests on."]
+    return chances, [*notes, "P(best) allows for luck, by drawing each mean towards the average of them all."]
+
+
+def _arms(
+    adviser: Adviser, source: Source, picture: estimates.Picture, chances: Floats, plan: Ints
+) -> tuple[ArmAdvice, ...]:
+    seen, names, failures = adviser.seen, adviser.block.task.setting.names, source.failures
+    gaps: Any = np.full((2, len(names)), np.nan)
+    if adviser.sieve.chosen and adviser.leader is not None:
+        gaps = estimates.shortfalls(seen, adviser.leader, adviser.aim.sign)
+    outputs = _outputs(adviser, picture, source.unread)
+    columns = (
+        names,
+        (seen.tally.counts.ravel().astype(np.int64) if source.sizes is None else source.sizes).tolist(),
+        *map(_known, (*picture[:3], chances)),
+        plan.tolist(),
+        adviser.verdicts.verdicts,
+        *map(_known, gaps),
+        adviser.verdicts.reasons(names),
+        outputs,
+        [failures[name] if failures else None for name in names],
+    )
+    arms = {row[0]: ArmAdvice(*row) for row in zip(*columns, strict=True)}
+    for name, failed in (failures or {}).items():
+        if failed and not (name in arms and arms[name].n):
+            arms[name] = ArmAdvice(
+                name,
+                n=0,
+                mean=None,
+                low=None,
+                high=None,
+                p_best=None,
+                next=0 if name in source.given_up else arms[name].next,
+                verdict="out" if name in source.given_up else "open",
+                reason="has only failed",
+                outputs=outputs[0] and {each: dict.fromkeys(own) for each, own in outputs[0].items()},
+                failures=failed,
+            )
+    return tuple(arms[name] for name in failures or names)
+
+
+def _outputs(adviser: Adviser, first: estimates.Picture, unread: Mapping[str, Observations]) -> list[Any]:
+    """Return each arm's mean and interval of every output, or None where there is only one."""
+    if not (adviser.seen.others or unread):
+        return [None] * len(adviser.members)
+    pictures = [
+        first,
+        *map(estimates.separately, adviser.seen.others),
+        *map(estimates.of_table, unread.values()),
+    ]
+    by_output = [
+        [
+            dict(zip(("mean", "low", "high"), row, strict=True))
+            for row in zip(*map(_known, each[:3]), strict=True)
+        ]
+        for each in pictures
+    ]
+    names = [*adviser.sieve.outputs, *unread]
+    return [dict(zip(names, own, strict=True)) for own in zip(*by_output, strict=True)]
+
+
+def _cautions(adviser: Adviser) -> list[str]:
+    seen, sieve, leader, names = adviser.seen, adviser.sieve, adviser.leader, adviser.block.task.setting.names
+    is_plain, notes = sieve is not adviser.aim.scoring, []
+    if not is_plain:
+        notes += unvaried_notes(seen, sieve, names, adviser.members)
+    if leader is None:
+        return notes
+    if is_plain and adviser.is_sure:
+        notes += constancy_notes(seen, names, leader)
+    if is_plain and not adviser.is_by_choice:
+        notes += ranking_notes(seen, leader, adviser.aim.sign)
+    for own in seen.outputs[: len(sieve.goals)]:
+        if is_plain or not own.is_fixed[0]:
+            notes += pairing_notes(own, names, leader)
+    return notes
+
+
+def _known(values: Floats) -> list[float | None]:
+    return [value if math.isfinite(value) else None for value in values.tolist()]

@@ -1,0 +1,93 @@
+"""Reading all the calls of a selection's folder: those that are done, that failed, and that are still out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ranksel.decisions.findings import Finding
+from ranksel.decisions.saved.calls import NONE, Calls, NewCalls, State
+from ranksel.decisions.saved.guesses import Attribution
+from ranksel.decisions.saved.log_reader import Log, read_log
+from ranksel.decisions.saved.ordering import MOST_MISSING, numbered, reconciled
+from ranksel.decisions.saved.record import FAILURES, PENDING, Record, beside
+from ranksel.decisions.saved.repeats import are_repeats
+from ranksel.decisions.saved.seeds import Seeds
+from ranksel.problems.base import Setting
+
+
+class Saved(NamedTuple):
+    calls: Calls
+    findings: list[Finding]
+    # Why each failed call failed, by its arm's name and its seed.
+    causes: dict[tuple[str, int], str]
+    # The states whose files can be added to as they are, given their headers.
+    plain: set[State]
+    # Those whose files end in a row that was left out as cut short.
+    cut_short: set[State]
+
+
+def read_folder(log: Path, record: Record, arms: Sequence[str], outputs: Sequence[str]) -> Saved:
+    """Return the calls of this log and of the files beside it, with these `arms` first among their names."""
+    attribution = Attribution(record, arms)
+    paths = log, beside(log.resolve(), FAILURES), beside(log.resolve(), PENDING)
+    logs = {
+        state: read_log(path, attribution, outputs, state)
+        for state, path in zip(State, paths, strict=True)
+        if state is State.DONE or path.is_file()
+    }
+    logs[State.DONE] = without_repeats(logs[State.DONE], outputs, str(log))
+    calls = reconciled(Calls.joined([each.calls for each in logs.values()]))
+    if record.asynchronous and record.format_version == 1:
+        calls = Calls.joined([calls, _missing(calls, record, attribution)])
+    causes = {}
+    if failed := logs.get(State.FAILED):
+        names = [calls.names[arm] for arm in failed.calls.arms.tolist()]
+        causes = dict(zip(zip(names, failed.calls.seeds.tolist(), strict=True), failed.causes, strict=True))
+    findings = [finding for each in logs.values() for finding in each.findings]
+    plain = {state for state, each in logs.items() if each.is_plain}
+    cut = {state for state, log in logs.items() if any(each.code == "cut short" for each in log.findings)}
+    return Saved(calls, findings, causes, plain, cut)
+
+
+def without_repeats(log: Log, outputs: Sequence[str], place: str) -> Log:
+    if not (is_repeat := are_repeats(log.calls, outputs)).any():
+        return log
+    finding = Finding("repeats", place, int(is_repeat.sum()))
+    return Log(log.calls.at(~is_repeat), [*log.findings, finding], log.causes, False)
+
+
+def check_values(calls: Calls, setting: Setting, place: str) -> list[Finding]:
+    """Find results of the setting's arms that lack an output, or that its family cannot give."""
+    is_read, findings = (calls.arms < setting.arms) & (calls.states == State.DONE), []
+    for each in setting.outputs:
+        values = calls.of(each.output)[is_read]
+        if (is_blank := np.isnan(values)).any():
+            name = calls.names[calls.arms[is_read][is_blank.argmax()]]
+            findings.append(Finding("lacking output", place, int(is_blank.sum()), name, each.output))
+        elif len(values):
+            suspects = np.unique(values) if each.family.whole else np.array([values.min(), values.max()])
+            findings += [
+                Finding("impossible", place, example=f"{value:g}", detail=each.family.name)
+                for value in suspects.tolist()
+                if not each.family.can_give(value)
+            ][:1]
+    return findings
+
+
+def _missing(calls: Calls, record: Record, attribution: Attribution) -> Calls:
+    """Format 1 lists no pending calls, so after overlapping calls, each gap in an arm's numbers is one."""
+    names = list(record.arms) or [name for name in calls.names if name not in record.dropped]
+    calls, pending = numbered(calls, record.config.paired), NewCalls(calls.names)
+    seeds = Seeds(len(names), record.seed, record.config.paired, calls)
+    tops = np.full(len(calls.names), NONE)
+    np.maximum.at(tops, calls.arms, calls.numbers)
+    sizes = calls.per_arm(np.ones(len(calls), bool))
+    for place, name in enumerate(names):
+        arm = attribution.names.place(name)
+        if sizes[arm] <= tops[arm] < sizes[arm] + MOST_MISSING:
+            for number in np.setdiff1d(np.arange(tops[arm]), calls.numbers[calls.arms == arm]).tolist():
+                pending.add(name, number, seeds.for_new_call(place, number), State.PENDING, {})
+    return replace(pending.table(), names=calls.names)
