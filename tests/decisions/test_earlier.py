@@ -1,0 +1,79 @@
+"""Earlier results: the same file again adds nothing, a longer one its new rows, and another all."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import ranksel
+
+pytestmark = pytest.mark.usefixtures("rough_chances")
+KINDS = {
+    "coins": lambda rng, size: 1 * (rng.random(size) < 0.5),
+    "rare events": lambda rng, size: 1 * (rng.random(size) < 0.01),
+    "stars": lambda rng, size: rng.integers(1, 6, size),
+    "prices": lambda rng, size: rng.normal(5, 1, size).round(2),
+    "measures": lambda rng, size: rng.normal(size=size),
+}
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def week(kind, seed, size=400, arms=2):
+    rng = np.random.default_rng(seed)
+    return pd.DataFrame(
+        {"arm": np.resize([f"a{arm}" for arm in range(arms)], size), "value": KINDS[kind](rng, size)}
+    )
+
+
+def give(table, name):
+    table.to_csv(name, index=False)
+    arms = sorted(set(table.arm))
+    return ranksel.select(
+        lambda rng, arm: 0.0, arms=arms, budget=len(arms), policy="equal", earlier=name, out="out"
+    )
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("arms", [2, 100])
+def test_another_file_adds_every_row_and_the_same_one_none(kind, arms):
+    first, second, third = (week(kind, seed, arms=arms) for seed in range(3))
+    steps = [
+        (first, "week1.csv", 400),
+        (second, "week2.csv", 800),
+        (first, "week1.csv", 800),
+        (second, "copy of week2.csv", 800),
+        (first.sort_values("value"), "week1.csv", 800),
+        (pd.concat([second, third]), "week2.csv", 1200),
+        (pd.concat([second, third]), "week2.csv", 1200),
+        (third.assign(value=third.value[::-1].to_numpy()), "week3.csv", 1600),
+    ]
+    assert [give(table, name).samples for table, name, _ in steps] == [size for *_, size in steps]
+
+
+@pytest.mark.parametrize("kind", ["coins", "prices", "measures"])
+def test_a_file_of_all_the_weeks_so_far_adds_only_the_last(kind):
+    weeks = [week(kind, seed) for seed in range(3)]
+    give(weeks[0], "week1.csv")
+    give(weeks[1], "week2.csv")
+    assert give(pd.concat(weeks), "all.csv").samples == 1200
+
+
+def test_new_results_under_an_old_name_count_with_a_warning():
+    give(week("coins", 0), "latest.csv")
+    advice = give(week("coins", 1), "latest.csv")
+    assert (advice.samples, "may hold results that were added before" in str(advice.notes)) == (800, True)
+    again = give(week("coins", 1), "latest.csv")
+    assert (again.samples, "added before" in str(again.notes)) == (800, False)
+
+
+def test_a_file_that_has_lost_a_row_is_refused_and_changes_nothing():
+    give(table := week("coins", 0), "old.csv")
+    before = Path("out/observations.csv").read_bytes()
+    with pytest.raises(ValueError, match="but then differs"):
+        give(table.drop(200), "old.csv")
+    assert Path("out/observations.csv").read_bytes() == before
