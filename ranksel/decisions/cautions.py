@@ -32,9 +32,12 @@ def repeats_notes(read: Iterable[Observations], unread: Iterable[Observations]) 
 def _repeats_notes(seen: Observations, may_be_constant: bool) -> list[str]:
     counts = np.bincount(seen.arms, minlength=len(seen.names))
     arms = np.sort(np.argsort(-counts, kind="stable")[:MOST_JUDGED])
-    values, ends = seen.values[np.argsort(seen.arms, kind="stable")], counts.cumsum()
+    order, starts = np.argsort(seen.arms, kind="stable"), counts.cumsum() - counts
     judged = [
-        (seen.names[arm], Counter(values[ends[arm] - counts[arm] : ends[arm]][:MOST_VALUES].tolist()))
+        (
+            seen.names[arm],
+            Counter(seen.values[order[starts[arm] :][: min(counts[arm], MOST_VALUES)]].tolist()),
+        )
         for arm in arms[counts[arms] >= LEAST_VALUES]
     ]
     none_varies = not may_be_constant and all(len(times) == 1 for _, times in judged)

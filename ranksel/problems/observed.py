@@ -65,7 +65,8 @@ def tally_of(seen: Observations, family: Family, is_paired: bool = False) -> Tal
     if seen.squares is not None and seen.trials is not None:  # within the rows, and between them
         deviations = seen.squares + seen.trials * (offsets / seen.trials - shifts[seen.arms]) ** 2
     else:
-        deviations = (offsets - shifts[seen.arms]) ** 2
+        offsets -= shifts[seen.arms]
+        deviations = np.square(offsets, out=offsets)
     squares = np.bincount(seen.arms, deviations, size) * (family.code == NORMAL)
     tally = Tally(size, 1, family.whole and seen.sizes is None, is_paired)
     tally.add_batches(

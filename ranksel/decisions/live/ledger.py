@@ -30,14 +30,14 @@ class Ledger:
         self.setting, self._seeds = setting, seeds
         self._outputs = [each.output for each in setting.outputs]
         self._stand_in = self._read(saved.stand_in) if saved.stand_in else None
-        calls, rows = saved.calls, saved.counted
+        calls, rows = saved.calls, saved.counted()
         # All calls that have come back; and by arm, those that have succeeded, have failed and are counted.
         self.size = int((calls.states != State.PENDING).sum())
         self._successes, self._failures = array("q", saved.successes), array("q", saved.failures)
         self._counted = array("q", np.bincount(calls.arms[rows], minlength=setting.arms))
         # What is counted, a row for each result.
-        self._arms, self._numbers = (array("i", each[rows].tobytes()) for each in (calls.arms, calls.numbers))
-        self._values = [array("d", saved.values(output, rows).tobytes()) for output in self._outputs]
+        self._arms, self._numbers = (_growing("i", each[rows]) for each in (calls.arms, calls.numbers))
+        self._values = [_growing("d", saved.values(output, rows)) for output in self._outputs]
         # Each call that is out has an arm and a turn. An arm's results wait for the turn that is at its head.
         self.out: dict[Call, tuple[int, int]] = {}
         self._turns, self._heads = [0] * setting.arms, [0] * setting.arms
@@ -125,6 +125,12 @@ class Ledger:
         self._arms.append(arm)
         self._numbers.append(number)
         self._counted[arm] += 1
+
+
+def _growing(kind: str, values: NDArray[Any]) -> "array[Any]":
+    column = array(kind)
+    column.frombytes(values.view(np.uint8).data)
+    return column
 
 
 def _free_numbers(

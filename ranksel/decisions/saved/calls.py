@@ -2,7 +2,8 @@
 
 import math
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
@@ -51,6 +52,21 @@ class Calls:
         columns = map(np.concatenate, zip(*(part._columns for part in filled), strict=True))
         values = {output: np.concatenate([part.of(output) for part in filled]) for output in outputs}
         return cls(names, values, *columns)
+
+    @classmethod
+    def gathered(cls, names: list[str], parts: Iterable["Calls"]) -> "Calls":
+        """Join parts as they come, without holding their rows twice. All that have rows share outputs."""
+        first = NewCalls([]).table()
+        columns, values = [bytearray() for _ in first._columns], defaultdict[str, bytearray](bytearray)
+        for part in parts:
+            for whole, column in zip(columns, part._columns, strict=True):
+                whole.extend(column.data)
+            for output, column in part.values.items():
+                values[output].extend(column.data)
+        typed = (
+            np.frombuffer(whole, like.dtype) for whole, like in zip(columns, first._columns, strict=True)
+        )
+        return cls(names, {output: np.frombuffer(whole) for output, whole in values.items()}, *typed)
 
     def of(self, output: str) -> Floats:
         """Return each row's value of this output."""

@@ -92,9 +92,7 @@ class Journal:
         elif self._results.end_last_line(State.DONE in self._saved.cut_short, self._folder / CUT_SHORT):
             self.findings.append(Finding("trimmed", str(self.path.with_name(CUT_SHORT))))
         is_retried = self._are_retried()
-        self.saved = replace(
-            self.saved, states=np.where(is_retried, np.int8(State.PENDING), self.saved.states)
-        )
+        self.saved.states[is_retried] = State.PENDING
         pending = rows_of(self.saved.at(self.saved.states == State.PENDING), [])
         self._pending = {(row.arm, row.seed): row for row in pending}
         self._write_pending()
@@ -151,12 +149,14 @@ class Journal:
             self._pending.pop((call.arm, call.seed), None)
 
     def calls(self) -> Calls:
-        """Return the calls as reading the folder now would."""
+        """Bring the saved calls up to date, and return them as reading the folder now would."""
         pending = NewCalls(self.saved.names)
         for row in list(self._pending.values()):
             pending.add(row.arm, row.number, row.seed, State.PENDING, {})
         settled = self.saved.at(self.saved.states != State.PENDING)
-        return reconciled(Calls.joined([settled, self._new.table(), pending.table()]))
+        self.saved = reconciled(Calls.joined([settled, self._new.table(), pending.table()]))
+        self._new = NewCalls(self.saved.names)
+        return self.saved
 
     def conclude(self, conclusion: Conclusion | None, seal: Seal | None) -> None:
         """Keep the policy's answer, with the seal of the calls that it rests on."""

@@ -22,7 +22,7 @@ from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.numerals import MISSING, NUMBER, WORDS, read_numerals, ungrouped
 from ranksel.tables.sheets import Sheet, tidy, unguarded
 
-ROWS_AT_ONCE = 2**14
+ROWS_AT_ONCE = 2**12
 MESSAGE = "message"
 AS_WRITTEN = re.compile(r"[0-9.e+-]*")
 # After these, the file can be added to as it is.
@@ -71,22 +71,25 @@ class _Reader:
         self._sizes = Counter[str]()
 
     def read(self) -> Log:
-        parts = [NewCalls(self._attribution.names.listed).table()]
-        for rows, is_last in _in_parts(self._rows):
-            if is_last and self._file.is_unended and not self._file.lacks_last_row and self._is_cut(rows[-1]):
-                self._found(Finding("cut short"), self._start + len(rows) - 1)
-                rows = rows[:-1]
-            parts.append(self._calls(rows))
-            self._start += len(rows)
-        if self._file.lacks_last_row:
-            self._found(Finding("cut short"), self._start)
+        calls = Calls.gathered(self._attribution.names.listed, self._parts())
         findings = [Finding("format", detail=note) for note in self._sheet.notes]
         findings += [
             first._replace(place=self._sheet.at(row), size=self._sizes[code])
             for code, (first, row) in self._firsts.items()
         ]
         is_plain = self._is_plain and self._firsts.keys() <= set(HARMLESS)
-        return Log(Calls.joined(parts), findings, self._causes, is_plain)
+        return Log(calls, findings, self._causes, is_plain)
+
+    def _parts(self) -> Iterator[Calls]:
+        may_be_cut = self._file.is_unended and not self._file.lacks_last_row
+        for rows, is_last in _in_parts(self._rows):
+            if is_last and may_be_cut and self._is_cut(rows[-1]):
+                self._found(Finding("cut short"), self._start + len(rows) - 1)
+                rows = rows[:-1]
+            yield self._calls(rows)
+            self._start += len(rows)
+        if self._file.lacks_last_row:
+            self._found(Finding("cut short"), self._start)
 
     def _found(self, finding: Finding, row: int) -> None:
         self._firsts.setdefault(finding.code, (finding, row))

@@ -7,7 +7,6 @@ still out. A call that is merely missing, as when its row has been deleted, hold
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -49,7 +48,7 @@ def numbered(calls: Calls, is_paired: bool) -> Calls:
         is_own = numbers[firsts] != NONE
         rest = np.setdiff1d(np.arange(len(calls)), firsts[is_own], assume_unique=True)
         numbers[rest] = _lowest_free(taken[is_own], calls.arms[rest].astype(np.int64))
-    return replace(calls, numbers=numbers)
+    return calls if np.array_equal(numbers, calls.numbers) else replace(calls, numbers=numbers)
 
 
 def _are_distinct(keys: Ints) -> bool:
@@ -116,9 +115,8 @@ class Ordering:
         np.minimum.at(first_out, calls.arms[self.is_pending], calls.numbers[self.is_pending])
         self.is_in_turn = calls.numbers < first_out[calls.arms]
 
-    @cached_property
     def counted(self) -> Ints:
-        """The rows that count, by arm and then by number."""
+        """Return the rows that count, by arm and then by number."""
         return self.in_order(self.has_value & self.is_in_turn)
 
     def in_order(self, is_wanted: Bools) -> Ints:

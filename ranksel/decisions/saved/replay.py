@@ -34,6 +34,10 @@ from ranksel.tables.reader import checked
 from ranksel.workers.calling import Call
 
 
+# So many values show the size of the noise.
+ENOUGH = 10_000
+
+
 def multiplies_evidence(setting: Setting, aim: Aim) -> bool:
     """Return whether duels rest on a product of martingales, which is only valid with no call missing."""
     compared = len(aim.scoring.goals) if isinstance(aim.scoring, Sieve) else 1
@@ -97,7 +101,7 @@ class Replay:
     @cached_property
     def outputs(self) -> dict[str, Observations]:
         """The counted values of each output, for the arms that are compared."""
-        calls, rows, read = self.ordering.calls, self.ordering.counted, self.config.question.outputs
+        calls, rows, read = self.ordering.calls, self.ordering.counted(), self.config.question.outputs
         places = np.full(len(self._names), NONE)
         places[self._places] = np.arange(len(self._places))
         arms, names, found = places[calls.arms[rows]], [self._names[at] for at in self._places.tolist()], {}
@@ -135,7 +139,7 @@ class Replay:
         weights, sums, slacks = 1 + np.arange(len(counts)) * 0.618034 % 1, [], []
         for each in read:
             totals = np.bincount(each.arms, each.values, len(counts))
-            steps = np.abs(np.diff(each.values)[each.arms[1:] == each.arms[:-1]])
+            steps = np.abs(np.diff(each.values[:ENOUGH])[np.diff(each.arms[:ENOUGH]) == 0])
             noise = float(steps.mean()) if len(steps) else 0.0
             sums.append(float(weights @ totals))
             slacks.append(
@@ -175,7 +179,7 @@ class Replay:
 
     def history(self) -> tuple[Ints, dict[str, Floats]]:
         """Return the counted calls' arms and read outputs, in the order in which they were saved."""
-        rows = np.sort(self.ordering.counted)
+        rows = np.flatnonzero(self.ordering.has_value & self.ordering.is_in_turn)
         values = {output: self.ordering.values(output, rows) for output in self.config.question.outputs}
         is_whole = ~np.isnan(list(values.values())).any(axis=0)
         arms = self.ordering.calls.arms[rows[is_whole]].astype(np.int64)
@@ -221,7 +225,9 @@ class Replay:
         if self._is_held_back and self.adviser.has_enough_evidence:
             yield Finding("held back", size=int(ordering.is_pending.sum()))
         for output in self.config.question.outputs:
-            if lacking := len(ordering.counted) - len(self.outputs[output].values):
+            if lacking := int((ordering.has_value & ordering.is_in_turn).sum()) - len(
+                self.outputs[output].values
+            ):
                 yield Finding("blank output", size=lacking, detail=output)
 
     def _caveats(self) -> Iterator[str]:
