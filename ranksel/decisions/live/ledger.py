@@ -90,14 +90,13 @@ class Ledger:
         arm, _ = turn = self.out.pop(call)
         self.size += 1
         (self._failures if result is None else self._successes)[arm] += 1
-        self._waiting[turn] = call.number, None if result is None else self._read(result)
-        while (head := (arm, self._heads[arm])) in self._waiting and (
-            self._successes[arm] or not self._stand_in
-        ):
-            number, values = self._waiting.pop(head)
+        if result is not None and turn[1] == self._heads[arm]:  # as most are
             self._heads[arm] += 1
-            if counted := values or self._stand_in:
-                self._count(arm, number, counted)
+            self._count(arm, call.number, self._read(result))
+        else:
+            self._waiting[turn] = call.number, None if result is None else self._read(result)
+        if self._waiting:
+            self._advance(arm)
 
     def arms_from(self, first: int) -> NDArray[np.int32]:
         """Return the arms of the results counted since this many were."""
@@ -108,8 +107,17 @@ class Ledger:
         numbers = np.frombuffer(self._numbers, np.int32)[rows].astype(np.int64)
         return numbers, np.array([np.frombuffer(column)[rows] for column in self._values])
 
+    def _advance(self, arm: int) -> None:
+        while (head := (arm, self._heads[arm])) in self._waiting and (
+            self._successes[arm] or not self._stand_in
+        ):
+            number, values = self._waiting.pop(head)
+            self._heads[arm] += 1
+            if counted := values or self._stand_in:
+                self._count(arm, number, counted)
+
     def _read(self, result: Mapping[str, float]) -> tuple[float, ...]:
-        return tuple([result[output] for output in self._outputs])
+        return tuple(map(result.__getitem__, self._outputs))
 
     def _stands_in(self, arm: int) -> bool:
         """An arm that has only failed gets no stand-ins, or it could win by its failures."""

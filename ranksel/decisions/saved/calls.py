@@ -139,7 +139,7 @@ class NewCalls:
     def add(
         self, arm: str, number: int | None, seed: int | None, state: State, result: Mapping[str, float]
     ) -> None:
-        if result.keys() - self._values.keys():
+        if result.keys() != self._values.keys() and result.keys() - self._values.keys():
             blanks = array("d", [math.nan]) * (len(self._rows) // 4)
             self._values |= {output: blanks[:] for output in result if output not in self._values}
         for output, column in self._values.items():

@@ -6,12 +6,14 @@ length and ends the row, which shows that the row is whole.
 """
 
 import re
+from functools import lru_cache
 from zlib import crc32
 
 ID_COLUMN = "call_id"
 ID = re.compile(r"([ce])(\d{1,9})-(\d{1,18})-([0-9a-f]{8})", re.ASCII)
 
 
+@lru_cache(2**12)
 def key_of(name: str) -> str:
     return f"{crc32(name.encode(errors='surrogatepass')):08x}"
 

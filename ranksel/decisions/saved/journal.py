@@ -27,7 +27,7 @@ from ranksel.decisions.saved.record import (
     record_of,
 )
 from ranksel.problems.base import Setting
-from ranksel.tables.sheets import tidy
+from ranksel.tables.sheets import guarded, tidy
 from ranksel.workers.calling import Call, Outcome
 
 CUT_SHORT = "cut_short.txt"
@@ -107,7 +107,7 @@ class Journal:
             failed = self.saved.at(self.saved.states == State.FAILED)
             causes = self._saved.causes
             self._failures.write(
-                row._replace(cells=[causes[row.arm, row.seed]]) for row in rows_of(failed, [])
+                row._replace(cells=[guarded(causes[row.arm, row.seed])]) for row in rows_of(failed, [])
             )
         elif self._failures.path.exists():
             self._failures.end_last_line(State.FAILED in self._saved.cut_short, self._folder / CUT_SHORT)
@@ -141,7 +141,8 @@ class Journal:
             )
         if causes:
             self._failures.append(
-                Row(call.arm, call.number, call.seed, 0, [" ".join(cause.split())]) for call, cause in causes
+                Row(call.arm, call.number, call.seed, 0, [guarded(" ".join(cause.split()))])
+                for call, cause in causes
             )
         for call, result in outcomes:
             state, values = (State.FAILED, {}) if isinstance(result, str) else (State.DONE, result)

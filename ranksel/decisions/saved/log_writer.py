@@ -24,7 +24,7 @@ class Row(NamedTuple):
     number: int
     seed: int
     source: int
-    # Its outputs, with None for a blank, or why it failed.
+    # Its outputs, with None for a blank, or why it failed, made safe for a spreadsheet.
     cells: Sequence[float | str | None]
 
 
@@ -99,8 +99,7 @@ def _in_parts(rows: Iterable[Row]) -> Iterator[bytes]:
 
 def _cells(row: Row) -> list[Any]:
     arm, number, seed, source, cells = row
-    shown = [guarded(cell) if isinstance(cell, str) else cell for cell in cells]
-    return [guarded(arm), number, None if seed == NONE else seed, *shown, id_of(arm, number, seed, source)]
+    return [guarded(arm), number, None if seed == NONE else seed, *cells, id_of(arm, number, seed, source)]
 
 
 def _as_csv(rows: Iterable[Iterable[object]]) -> bytes:

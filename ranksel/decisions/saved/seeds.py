@@ -42,7 +42,8 @@ class Seeds:
             return int(self._of_rounds[number])
         if (place := self._place(arm, number)) in self._replaced:
             return self._replaced[place]
-        if not self._is_taken(seed := self.own(arm, number)):
+        seed = _scrambled(self._base + place)
+        if not (self._saved and self._is_taken(seed)):
             return seed
         while self._is_taken(seed):
             seed = _scrambled(seed + 1)
