@@ -60,6 +60,7 @@ nav:
           - guides/advice.md
           - guides/files.md
           - guides/simulators.md
+          - guides/saved.md
           - guides/questions.md
       - Comparing methods:
           - guides/studies.md
