@@ -23,10 +23,11 @@ from ranksel.decisions.live.selection import LiveSelection
 from ranksel.decisions.live.terms import Terms
 from ranksel.decisions.saved.calls import State
 from ranksel.decisions.saved.earlier import Earlier, read_earlier
-from ranksel.decisions.saved.journal import IfChanged, Journal
+from ranksel.decisions.saved.journal import Journal
 from ranksel.decisions.saved.overlap import unsaved
-from ranksel.decisions.saved.record import FAILURES, Conclusion, Record, digests_of
+from ranksel.decisions.saved.record import FAILURES, OBSERVATIONS, Conclusion, Record, digests_of
 from ranksel.decisions.saved.replay import Replay
+from ranksel.decisions.saved.resuming import IfChanged, resume
 from ranksel.policies.base import has_many_arms
 from ranksel.problems.simulators.grid import label_of
 from ranksel.spec.document import Document, SpecSource
@@ -199,16 +200,15 @@ def carry_out(
     _say_how_jobs_will_fare(terms, options.jobs or 1)
     allow_open_files(12 * (options.jobs or 1))
     with locked(folder):
-        journal = Journal(folder, _record_of(terms), setting, options.if_changed)
-        notes = _prepare(journal, terms, earlier)
-        saved = int((journal.saved.states == State.DONE).sum())
+        journal, notes = _open_journal(folder / OBSERVATIONS, terms, options.if_changed, earlier)
+        saved = int((journal.calls().states == State.DONE).sum())
         try:
             conclusion, is_in_time = _make_calls(terms, journal, options, watcher)
         except BaseException:
             for line in notes:
                 log.warning(line)
             raise
-        replay = _replay(journal, conclusion)
+        replay = Replay(replace(journal.record, conclusion=conclusion, seal=None), journal.calls())
         journal.conclude(conclusion, conclusion and replay.seal())
     successes = int(replay.ordering.successes.sum())
     if not successes and replay.ordering.failures.any():
@@ -229,17 +229,19 @@ def carry_out(
     return replay.advice(notes)
 
 
-def _prepare(journal: Journal, terms: Terms, earlier: Earlier | None) -> list[str]:
+def _open_journal(
+    log: Path, terms: Terms, if_changed: IfChanged, earlier: Earlier | None
+) -> tuple[Journal, list[str]]:
     """Make the folder ready, with any earlier results that it lacks, and say what that took."""
-    stale = terms.problem.cautions_since(journal.path) if len(journal.saved) else []
-    fresh, findings = (
-        unsaved(earlier, journal.saved, terms.config.question.outputs) if earlier else (None, [])
-    )
-    notes = as_notes([*earlier.findings, *findings]) if earlier else []
-    journal.begin()
+    resumption = resume(log, _record_of(terms), terms.task.setting, if_changed)
+    saved = resumption.saved.calls
+    stale = terms.problem.cautions_since(log) if len(saved) else []
+    fresh, findings = unsaved(earlier, saved, terms.config.question.outputs) if earlier else (None, [])
+    notes = as_notes(findings)
+    journal = Journal(log, resumption)
     if fresh:
         journal.add_earlier(fresh)
-    return [*(f"Warning: {each}" for each in stale), *as_notes(journal.findings), *notes]
+    return journal, [*(f"Warning: {each}" for each in stale), *as_notes(journal.findings), *notes]
 
 
 def _make_calls(
@@ -247,7 +249,7 @@ def _make_calls(
 ) -> tuple[Conclusion | None, bool]:
     """Return the policy's conclusion, and whether it ended within the time limit."""
     with terms.point.blaming():
-        selection = LiveSelection(terms, journal.saved, len(journal.record.dropped))
+        selection = LiveSelection(terms, journal.calls(), len(journal.record.dropped))
     try:
         with calling(terms.problem, options.jobs, options.scheduler, bool(options.time_limit)) as start:
             if not selection.done:
@@ -255,13 +257,11 @@ def _make_calls(
                 runner.run(start(journal.add), options.time_limit or math.inf)
     except KeyboardInterrupt:
         if watcher:
-            watcher.interrupted(sparing_the_compiler()(lambda: _replay(journal, None).advice()))
+            watcher.interrupted(
+                sparing_the_compiler()(lambda: Replay(journal.record, journal.calls()).advice())
+            )
         raise
     return selection.conclusion(), selection.done
-
-
-def _replay(journal: Journal, conclusion: Conclusion | None) -> Replay:
-    return Replay(replace(journal.record, conclusion=conclusion, seal=None), journal.calls())
 
 
 def _record_of(terms: Terms) -> Record:

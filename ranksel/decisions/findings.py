@@ -12,7 +12,7 @@ class Finding(NamedTuple):
     """A fact about some rows, calls or arms. Its code is a key of RULINGS."""
 
     code: str
-    # A file, with its lines where they are known.
+    # Where it was found, such as a file and its line.
     place: str = ""
     size: int = 0
     # An arm, or a cell.
@@ -135,17 +135,15 @@ RULINGS = {
     "only failed": Ruling(
         NOTE, "Every call of {size:,} arm(s) has failed, such as {example!r}. The answer is among the others."
     ),
-    "stood in": Ruling(
-        NOTE, "{size:,} call(s) failed, {place} of them on {example!r}. Each counts as {detail}."
-    ),
+    "stood in": Ruling(NOTE, "{size:,} call(s) failed, {place}. Each counts as {detail}."),
     "skipped": Ruling(
         NOTE,
-        "{size:,} call(s) failed, {place} of them on {example!r}. They were skipped, which flatters an arm "
+        "{size:,} call(s) failed, {place}. They were skipped, which flatters an arm "
         "that fails when it does badly.",
     ),
     "stale choice": Ruling(
         WARN,
-        "the calls have been edited since {detail} gave its answer, so this one goes by the means.",
+        "the calls have changed since {detail} gave its answer, so this one goes by the means.",
         "Repeat the `select` command to renew it.",
     ),
     "other rule": Ruling(
@@ -163,9 +161,15 @@ def worded(finding: Finding) -> str:
     return f"{'Warning: ' * (action is WARN)}{sign.format(**finding._asdict())} {remedy}".strip()
 
 
+def refuse_on(findings: Iterable[Finding]) -> None:
+    """Raise InputError for the first finding that is a reason to refuse, if there is one."""
+    for finding in findings:
+        if RULINGS[finding.code].action is REFUSE:
+            raise InputError(worded(finding))
+
+
 def as_notes(findings: Iterable[Finding]) -> list[str]:
-    """Return the findings in words, warnings first. Raise InputError if any is a reason to refuse."""
+    """Return the findings in words, warnings first, unless one is a reason to refuse."""
     ordered = sorted(dict.fromkeys(findings), key=lambda each: RULINGS[each.code].action.value)
-    if ordered and RULINGS[ordered[0].code].action is REFUSE:
-        raise InputError(worded(ordered[0]))
+    refuse_on(ordered)
     return list(map(worded, ordered))

@@ -57,7 +57,7 @@ def test_a_repeated_header_is_skipped(advise):
 def test_a_command_that_ignores_its_arms_gets_a_warning(tmp_path, caplog):
     spec = tmp_path / "spec.yaml"
     spec.write_text("problem: {type: simulator, command: [echo, '{seed}'], grid: {mu: [1, 2]}}")
-    ranksel.select(spec, budget=20)
+    ranksel.select(spec, budget=20, out=tmp_path / "out")
     assert "same command" in caplog.text
 
 

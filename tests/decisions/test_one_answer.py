@@ -196,7 +196,7 @@ def test_an_edit_ends_what_a_policys_own_rule_was_sure_of_until_select_has_looke
     rows = pd.read_csv(LOG)
     rows.assign(value=rows.value + 3 * (rows.index == 0)).to_csv(LOG, index=False)
     advice = rs.advise(LOG)
-    assert (advice.stop, "have been edited" in str(advice.notes)) == (False, True)
+    assert (advice.stop, "have changed since" in str(advice.notes)) == (False, True)
     assert essence(rs.select(line, **options)) == essence(rs.advise(LOG))
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ranksel.core.errors import InputError
-from ranksel.decisions.findings import Finding, as_notes
+from ranksel.decisions.findings import Finding, refuse_on
 from ranksel.decisions.saved.calls import NONE, Calls, NewCalls, State
 from ranksel.decisions.saved.folder import check_values, without_repeats
 from ranksel.decisions.saved.guesses import Attribution
@@ -52,7 +52,7 @@ def read_earlier(data: Any, problem: Simulator, setting: Setting) -> Earlier:
     if stranger:
         findings.append(Finding("other earlier arms", size=int((~is_known).sum()), example=stranger))
     findings += check_values(calls, setting, source)
-    as_notes(findings)
+    refuse_on(findings)
     return Earlier(replace(calls.at(is_known), names=list(setting.names)), source, findings)
 
 

@@ -61,7 +61,8 @@ def unsaved(earlier: Earlier, saved: Calls, outputs: Sequence[str]) -> tuple[Cal
     findings = [
         each._replace(size=each.size or len(fresh)) for each in findings if len(fresh) or each.code == "known"
     ]
-    return fresh, findings + [Finding("added", size=len(fresh))] * bool(len(fresh))
+    added = [Finding("added", size=len(fresh))] if fresh else []
+    return fresh, [*earlier.findings, *findings, *added]
 
 
 def _mark_of(earlier: Earlier, outputs: Sequence[str]) -> int:

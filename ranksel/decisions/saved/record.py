@@ -14,6 +14,7 @@ from pydantic_core import to_json
 
 from ranksel.core.errors import InputError
 from ranksel.decisions.config import SelectionConfig
+from ranksel.decisions.saved.seal import Seal
 from ranksel.problems.simulators.simulator import Simulator
 from ranksel.tables.formats.sources import open_sheet
 from ranksel.tables.sheets import Sheet, tidy
@@ -32,18 +33,6 @@ class Conclusion(NamedTuple):
 
     answer: list[str]
     is_sure: bool
-
-
-class Seal(NamedTuple):
-    """Enough of the calls to tell that they have been edited, and not merely saved to fewer digits."""
-
-    counts: str
-    sums: list[float]
-    slacks: list[float]
-
-    def matches(self, other: "Seal") -> bool:
-        gaps = zip(self.sums, other.sums, self.slacks, strict=False)
-        return self.counts == other.counts and all(abs(then - now) <= slack for then, now, slack in gaps)
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
-from hashlib import blake2b
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,26 +15,22 @@ from ranksel.decisions.adviser import Adviser, Choice, block_of
 from ranksel.decisions.cautions import repeats_notes
 from ranksel.decisions.composing import Source, compose
 from ranksel.decisions.config import SelectionConfig, checked_stopping
-from ranksel.decisions.findings import Finding, as_notes
+from ranksel.decisions.findings import Finding, as_notes, refuse_on
 from ranksel.decisions.misfit import misfit_notes
 from ranksel.decisions.saved.calls import NONE, Calls, State
+from ranksel.decisions.saved.disclosures import caveats, findings_in
 from ranksel.decisions.saved.folder import read_folder
 from ranksel.decisions.saved.ordering import Ordering, given_up, numbered
-from ranksel.decisions.saved.record import Conclusion, Record, Seal
+from ranksel.decisions.saved.record import Conclusion, Record
+from ranksel.decisions.saved.seal import Seal
 from ranksel.maths.families import NORMAL
 from ranksel.problems.base import Setting
 from ranksel.questions.aim import Aim
 from ranksel.questions.sieve import Sieve
 from ranksel.stopping import RULES
-from ranksel.stopping.base import Rule
 from ranksel.stopping.once import Once
 from ranksel.tables.observations import Observations
 from ranksel.tables.reader import checked
-from ranksel.workers.calling import Call
-
-
-# So many values show the size of the noise.
-ENOUGH = 10_000
 
 
 def multiplies_evidence(setting: Setting, aim: Aim) -> bool:
@@ -65,9 +60,8 @@ class Replay:
         self.ordering = Ordering(numbered(calls, self.config.paired), len(self._names), stand_in)
         self._is_given_up = given_up(self.ordering.successes, self.ordering.failures)
         self._is_given_up &= self.config.on_failure != "stop"  # such calls are to be tried again
-        self._has_run_out = bool(self._is_given_up.any()) and has_run_out(
-            (~self._is_given_up).sum(), self.config
-        )
+        working = int((~self._is_given_up).sum())
+        self._has_run_out = working < len(self._names) and has_run_out(working, self.config)
         # The arms that are compared.
         self._places = np.flatnonzero(~self._is_given_up | self._has_run_out)
 
@@ -76,7 +70,7 @@ class Replay:
         """Read a selection's folder. The options that are `given` overrule its own."""
         config = record.config.overruled(given)
         calls, findings, *_ = read_folder(log, record, list(record.arms), config.question.outputs)
-        as_notes(findings)
+        refuse_on(findings)
         if not record.arms:
             arms = [name for name in calls.names if name not in record.dropped]
             calls, record = calls.among(arms), replace(record, arms=dict.fromkeys(arms, ""))
@@ -85,18 +79,12 @@ class Replay:
         if not record.settings:
             config = replace(config, paired=given.get("paired", _share_seeds(calls)))
             findings += [Finding("no goal")] * ("goal" not in given)
-        if dropped := [name for name in record.dropped if name in set(calls.names[len(record.arms) :])][:1]:
-            findings.append(Finding("dropped", size=len(record.dropped), example=dropped[0]))
         is_same = config == record.config and not once
         if config.own_rule and not (is_same and config.own_promise):
             findings.append(Finding("other rule", detail=config.own_rule))
             config = replace(config, own_rule=None, own_promise=None)
-        return cls(
-            replace(record, settings=config, conclusion=record.conclusion if is_same else None),
-            calls,
-            findings,
-            once,
-        )
+        record = replace(record, settings=config, conclusion=record.conclusion if is_same else None)
+        return cls(record, calls, findings, once)
 
     @cached_property
     def outputs(self) -> dict[str, Observations]:
@@ -111,41 +99,25 @@ class Replay:
             kept: Any = ~np.isnan(values) if np.isnan(values).any() else slice(None)
             own = arms[kept]
             if output in read or len(own):
+                own_rounds = None if rounds is None else rounds[kept]
                 found[output] = Observations(
-                    names,
-                    own,
-                    values[kept],
-                    None if rounds is None else rounds[kept],
-                    where=lambda at, own=own: f"a call of arm {names[own[at]]}",  # type: ignore[misc]
+                    names, own, values[kept], own_rounds, where=partial(_call_of, names, own)
                 )
         return found
 
     @cached_property
     def adviser(self) -> Adviser:
-        config, rule = self.config, self._rule
-        setting = config.setting(self.outputs)
-        aim = config.aim(setting)
-        aim = replace(aim, given_up=len(self._names) - len(self._places), dropped=len(self._record.dropped))
-        read = [checked("the log", self.outputs[name]) for name in config.question.outputs]
-        block = block_of(read, setting, aim, self._record.seed)
-        self._is_held_back = bool(self.ordering.is_pending.any()) and multiplies_evidence(setting, aim)
-        may_stop = not (config.own_rule or self._is_held_back)
+        setting = self.config.setting(self.outputs)
+        lost = len(self._names) - len(self._places)
+        aim = replace(self.config.aim(setting), given_up=lost, dropped=len(self._record.dropped))
+        block = block_of([checked("the log", each) for each in self._read], setting, aim, self._record.seed)
+        rule = Once() if self._once else RULES[checked_stopping(self.config.stopping)]
+        may_stop = not (self.config.own_rule or self._is_held_back(setting, aim))
         return Adviser(block, aim, rule, self._choice(setting, aim), may_stop)
 
     def seal(self) -> Seal:
-        """Sum up the counted calls, so that a later replay can tell whether the conclusion still holds."""
-        read = [self.outputs[name] for name in self.config.question.outputs]
-        counts = np.bincount(read[0].arms, minlength=len(self._places)).astype("<i8")
-        weights, sums, slacks = 1 + np.arange(len(counts)) * 0.618034 % 1, [], []
-        for each in read:
-            totals = np.bincount(each.arms, each.values, len(counts))
-            steps = np.abs(np.diff(each.values[:ENOUGH])[np.diff(each.arms[:ENOUGH]) == 0])
-            noise = float(steps.mean()) if len(steps) else 0.0
-            sums.append(float(weights @ totals))
-            slacks.append(
-                noise * min(0.05 * len(each.values) ** 0.5, 1) + 1e-12 * float(np.abs(totals).sum())
-            )
-        return Seal(blake2b(counts.tobytes(), digest_size=8).hexdigest(), sums, slacks)
+        """Sum up the counted calls, so that a later replay can tell whether a conclusion still holds."""
+        return Seal.of(self._read)
 
     def advice(
         self,
@@ -155,23 +127,19 @@ class Replay:
         reading: str = "",
     ) -> Advice:
         """Return the advice, with these notes first, and a plan for so many samples."""
-        adviser, read = self.adviser, [self.outputs[name] for name in self.config.question.outputs]
+        adviser, read = self.adviser, self._read
         unread = {
             name: each for name, each in self.outputs.items() if name not in self.config.question.outputs
         }
         source = Source(
             reading=reading,
-            notes=[
-                *notes,
-                *as_notes([*self._findings, *self._found()]),
-                *repeats_notes(read, unread.values()),
-            ],
+            notes=[*notes, *as_notes(self._found()), *repeats_notes(read, unread.values())],
             last_notes=misfit_notes(read, adviser, is_saved=True),
             promise=self.config.own_promise,
-            caveats=list(self._caveats()),
+            caveats=list(caveats(self.ordering, self._record, self._is_given_up)),
             unread=unread,
             shows_noise=adviser.block.tally.counts.max() >= 2,
-            policy=self.config.policy or Source.policy,
+            policy=self._policy,
             failures=dict(zip(self._names, self.ordering.failures.tolist(), strict=True)),
             given_up={self._names[arm] for arm in np.flatnonzero(self._is_given_up).tolist()},
         )
@@ -186,8 +154,15 @@ class Replay:
         return arms, {output: each[is_whole] for output, each in values.items()}
 
     @property
-    def _rule(self) -> Rule:
-        return Once() if self._once else RULES[checked_stopping(self.config.stopping)]
+    def _read(self) -> list[Observations]:
+        return [self.outputs[name] for name in self.config.question.outputs]
+
+    @property
+    def _policy(self) -> str:
+        return self.config.policy or Source.policy
+
+    def _is_held_back(self, setting: Setting, aim: Aim) -> bool:
+        return bool(self.ordering.is_pending.any()) and multiplies_evidence(setting, aim)
 
     @cached_property
     def _conclusion(self) -> Conclusion | None:
@@ -199,55 +174,30 @@ class Replay:
         if self._has_run_out:
             working = ~self._is_given_up
             is_sure = working.any() and (self.ordering.successes[working] > 0).all()
-            return (
-                None if isinstance(aim.scoring, Sieve) else Choice(self.ordering.successes > 0, bool(is_sure))
-            )
+            choice = Choice(self.ordering.successes > 0, bool(is_sure))
+            return None if isinstance(aim.scoring, Sieve) else choice
         if self._conclusion is None:
             return None
         answer = set(self._conclusion.answer)
         return Choice(np.array([name in answer for name in setting.names]), self._conclusion.is_sure)
 
     def _found(self) -> Iterator[Finding]:
-        ordering, calls, names = self.ordering, self.ordering.calls, self._names
+        yield from self._findings
         if self._record.conclusion and not self._conclusion:
-            yield Finding("stale choice", detail=self.config.policy or Source.policy)
-        if len(barren := np.flatnonzero((ordering.failures > 0) & (ordering.successes == 0))):
-            yield Finding("only failed", size=len(barren), example=names[barren[0]])
-        if (failures := ordering.failures * (ordering.successes > 0)).any():
-            worst = int((failures / np.maximum(ordering.successes, 1)).argmax())
-            stand_in = " and ".join(f"{name} {each:g}" for name, each in (ordering.stand_in or {}).items())
-            facts = f"{failures[worst]:,}", int(failures.sum()), names[worst], stand_in
-            yield Finding("stood in" if stand_in else "skipped", *facts)
-        if (is_waiting := ordering.has_value & ~ordering.is_in_turn).any():
-            row = (ordering.is_pending & np.isin(calls.arms, calls.arms[is_waiting])).argmax()
-            oldest = Call(names[calls.arms[row]], int(calls.numbers[row]), int(calls.seeds[row]))
-            yield Finding("waiting", size=int(is_waiting.sum()), detail=str(oldest))
-        if self._is_held_back and self.adviser.has_enough_evidence:
-            yield Finding("held back", size=int(ordering.is_pending.sum()))
-        for output in self.config.question.outputs:
-            if lacking := int((ordering.has_value & ordering.is_in_turn).sum()) - len(
-                self.outputs[output].values
-            ):
-                yield Finding("blank output", size=lacking, detail=output)
+            yield Finding("stale choice", detail=self._policy)
+        yield from findings_in(self.ordering, self._record)
+        if self.adviser.has_enough_evidence and self._is_held_back(
+            self.adviser.block.task.setting, self.adviser.aim
+        ):
+            yield Finding("held back", size=int(self.ordering.is_pending.sum()))
+        counted = int((self.ordering.has_value & self.ordering.is_in_turn).sum())
+        for output, seen in zip(self.config.question.outputs, self._read, strict=True):
+            if len(seen.values) < counted:
+                yield Finding("blank output", size=counted - len(seen.values), detail=output)
 
-    def _caveats(self) -> Iterator[str]:
-        """Yield what narrows the rule's promise for this selection."""
-        ordering, dropped = self.ordering, len(self._record.dropped)
-        if len(lost := np.flatnonzero(self._is_given_up)):
-            others = f" and {len(lost) - 1:,} more" * (len(lost) > 1)
-            yield f"It says nothing of {self._names[lost[0]]!r}{others}, given up after every call failed."
-        if (ordering.failures * (ordering.successes > 0)).any():
-            if ordering.stand_in:
-                yield "It is about means in which a number stands for each failed call."
-            elif self.config.paired:
-                yield "Failed calls are skipped, so it is about rounds in which both arms succeed."
-            else:
-                yield "Failed calls are skipped, so it is about calls that succeed."
-        if dropped and self.config.own_rule:
-            yield "It does not hold if arms were dropped because of their results."
-        elif dropped:
-            held = len(self._names) + dropped
-            yield f"That chance is shared among all {held:,} arms that the selection has held."
+
+def _call_of(names: list[str], arms: Ints, at: int) -> str:
+    return f"a call of arm {names[arms[at]]}"
 
 
 def _share_seeds(calls: Calls) -> bool:
