@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -70,10 +69,6 @@ def _listen() -> None:
             pass
 
     event.register("numba:compile", Listener())
-    with suppress(Exception):
-        from ranksel.core.linking import Linker
-
-        event.register("numba:compile", Linker(_NOTICES))
 
 
 @cache

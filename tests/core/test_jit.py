@@ -76,32 +76,6 @@ def test_kernels_still_compile_if_numbas_private_names_move(tmp_path, breakage):
     assert (done.stdout, "cannot be kept" in done.stderr) == ("1\n", True)
 
 
-COUNTING = """
-import numba, numpy as np
-from numba.core import event
-from ranksel.core.streams import uniform, uniforms
-{}
-with event.install_recorder("numba:run_pass") as passes:
-    found = uniform(1, 2, 0, 3), uniforms(1, np.array([2]), 1, 3)[0, 0]
-names = [each.data["name"] for _, each in passes.buffer if each.is_start]
-print(names.count("native_lowering [uniform_pair]"), *found)
-"""
-
-
-def test_a_kernel_is_linked_into_all_its_callers_and_an_untried_numba_gives_the_same(tmp_path):
-    def compiled(name, before=""):
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / name)}
-        return subprocess.check_output(
-            [sys.executable, "-c", COUNTING.format(before)], env=environment
-        ).split()
-
-    pytest.importorskip("ranksel.core.linking", exc_type=ImportError)
-    ours = compiled("ours")
-    numbas = compiled("numba's", "numba.version_info = numba.version_info._replace(short=(9, 0))")
-    assert (ours[0], numbas[0]) == (b"1", b"2")
-    assert len({*ours[1:], *numbas[1:]}) == 1
-
-
 SHARING = """
 import numba, numpy as np
 from ranksel.core.jit import kernel
@@ -118,7 +92,7 @@ except ValueError as error:
 """
 
 
-def test_a_users_own_numba_code_can_call_what_was_linked_into_a_kernel(tmp_path):
+def test_a_users_own_numba_code_can_call_a_function_that_is_also_a_kernel(tmp_path):
     (tmp_path / "sharing.py").write_text(SHARING)
     printed = subprocess.check_output([sys.executable, "sharing.py"], cwd=tmp_path, text=True)
     assert printed.startswith("4 4 4\nzero-size array")
