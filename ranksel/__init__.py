@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from ranksel.blocks.task import Task
     from ranksel.decisions.advice import Advice, ArmAdvice
     from ranksel.estimators.public import Estimator
-    from ranksel.policies.public import Policy, SequentialPolicy
+    from ranksel.policies.base import Policy
+    from ranksel.policies.sequential import SequentialPolicy
     from ranksel.problems.public import Problem
     from ranksel.stopping.contract import StoppingRule
     from ranksel.workers.calling import Call
@@ -57,8 +58,8 @@ _HOMES = {
     "Problem": "problems.public",
     "StoppingRule": "stopping.contract",
     "verify": "api.verifying",
-    "Policy": "policies.public",
-    "SequentialPolicy": "policies.public",
+    "Policy": "policies.base",
+    "SequentialPolicy": "policies.sequential",
     "Solution": "api.solving",
     "load_results": "api.studies",
     "run": "api.studies",

@@ -124,4 +124,5 @@ class Registry(Generic[Kind]):
             options["type"] = identity
         elif file:
             options["type"] = f"{as_written(Path(for_system(file)), info.context)}:{name}"
-        return component.type if self.is_written_bare and component.type in self.built_in else options
+        is_bare = self.is_written_bare and component.type in self.built_in
+        return component.type if is_bare and component == type(component)(type=component.type) else options

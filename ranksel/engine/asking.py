@@ -10,8 +10,7 @@ from ranksel.blocks.requests import Batch, Picks, Points, Request, Round, Uneven
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.estimators.base import Estimates
-from ranksel.policies.base import Policy
-from ranksel.policies.public import as_verdicts, takes_a_rule
+from ranksel.policies.base import Policy, as_verdicts
 
 # A policy that is given no sample so often in a row has finished.
 MOST_IDLE_STEPS = 100
@@ -61,7 +60,7 @@ def assured(policy: Policy, block: Block, going: Bools | bool = True, is_whole: 
     places = block.memory.get("deltas met", np.zeros(block.shape[1], np.int64))
     while True:
         is_sure = as_verdicts(policy.is_sure(arms, np.where(going, deltas[places], HOPELESS)), policy, block)
-        if is_whole is not True and not takes_a_rule(policy):
+        if is_whole is not True and not policy.takes_a_rule():
             is_sure = is_sure & is_whole
         if len(deltas) == 1 or not (moves := is_sure & (places < len(deltas) - 1)).any():
             return np.asarray(places + is_sure)

@@ -1,7 +1,7 @@
 """The common shape of policies that choose a sample at a time from each arm's mean and variance."""
 
 from abc import abstractmethod
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -15,12 +15,14 @@ from ranksel.core.fields import Count, Word
 from ranksel.maths.families import NORMAL
 from ranksel.policies.base import Policy, growing_pilot, has_many_arms, require_initial, stepwise_pilot
 from ranksel.policies.shortlist import Scores, plan_by_shortlists
+from ranksel.user_code.classes import is_own
 
 
 class SequentialPolicy(Policy):
     """Subclasses score the arms, and the next sample goes to the highest score."""
 
     anytime = True
+    drops_finished = True
     block_size = 4000
     least_for_variance: ClassVar[int] = 2
 
@@ -30,6 +32,17 @@ class SequentialPolicy(Policy):
     """Samples between looks at the data."""
     variances: Word[Literal["sample", "known"]] = "sample"
     """For normal arms: estimate the variances, or take the problem's."""
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        """Scores alone keep nothing between steps, unless the class has private attributes to keep it in."""
+        super().__pydantic_init_subclass__(**options)
+        if "drops_finished" not in vars(cls) and is_own(cls):
+            cls.drops_finished = not cls.__private_attributes__ and cls.requests is SequentialPolicy.requests
+
+    def _in_stored_order(self, options: dict[str, Any]) -> dict[str, Any]:
+        first = ("type", "label", "estimator", "initial", "batch", "variances")
+        return {key: options[key] for key in first if key in options} | options
 
     @abstractmethod
     def scores(self, arms: Arms) -> Floats:

@@ -17,7 +17,6 @@ class UnreadPolicy(Policy):
     """A user's policy whose file has not been run, so that any option and any task may suit it."""
 
     model_config = ConfigDict(extra="ignore")
-    runs_under = ("budgets", "deltas")
     questions = (Question,)
 
     def consult(self, task: Task, oracle: Oracle) -> Self:

@@ -78,6 +78,10 @@ class Scoring(ABC):
     @abstractmethod
     def score(self, ending: Ending) -> Answers: ...
 
+    def most_facts(self, arms: int) -> int:
+        """Return how many facts a replication may weigh at once, where that is far more than its arms."""
+        return 0
+
     def check_truth(self, means: Floats) -> None:  # noqa: B027
         """Raise InputError if the question makes no sense at these true means."""
 

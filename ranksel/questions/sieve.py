@@ -50,6 +50,10 @@ class Sieve(Scoring):
             return "best" if self.chosen == 1 else "top"
         return "pareto" if self.goals else "feasible"
 
+    def most_facts(self, arms: int) -> int:
+        winners = arms if len(self.goals) > 1 else self.room
+        return arms * (winners * len(self.goals) + len(self.limits))
+
     @cached_property
     def limited(self) -> list[tuple[int, Limit]]:
         """Each limit, after the place of its output."""

@@ -32,6 +32,8 @@ def cells_of(row: Row, beside: list[Row], truth_varies: bool) -> dict[str, str]:
             samples / equal["samples"] if samples and equal and len(beside) > 1 else None, ".2f"
         ),
         "lower bound": _text(row.get("lower_bound"), ",.1f"),
+        "sure": _text(row.get("sure"), ".1%"),
+        "sure and wrong": _text(row.get("sure_and_wrong"), ".2%"),
         "capped": _text(row.get("capped") or None, ".2%"),
         "efficiency": "" if row["delta"] else _text(row["efficiency"], ".3f"),
     }

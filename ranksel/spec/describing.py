@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from ranksel.core.component import Options
-from ranksel.policies.public import Policy
+from ranksel.policies.base import Policy
 
 
 def purpose(model: type[Options]) -> str:
@@ -14,7 +14,8 @@ def purpose(model: type[Options]) -> str:
 
 
 def options_of(model: type[Options]) -> dict[str, FieldInfo]:
-    hidden = ("type", "stopping") if issubclass(model, Policy) and not model.takes_a_rule() else ("type",)
+    has_no_rule = issubclass(model, Policy) and not (model.takes_a_rule() and "deltas" in model.runs_under)
+    hidden = ("type", "stopping") if has_no_rule else ("type",)
     return {key: field for key, field in model.model_fields.items() if key not in hidden}
 
 

@@ -26,7 +26,8 @@ from ranksel.spec.document import Document
 from ranksel.spec.messages import explain
 from ranksel.spec.model import Spec
 from ranksel.spec.sweep import Label
-from ranksel.user_code.classes import blaming_classes
+from ranksel.stopping.once import Once
+from ranksel.user_code.classes import blaming_classes, is_own
 
 DEFAULT_CAP, CAP_FOR_EACH_ARM = 1_000_000, 1000
 MOST_TILTED_ARMS = 300
@@ -164,12 +165,33 @@ class Point:
                 f"{policy.type} does not sample for a `{question.type}` question{limits} on a problem of "
                 f"type {self.spec.problem.type}. Try `auto`, or `equal`."
             )
-        if self.spec.deltas and not isinstance(question, AboutMeans | Sifting):
-            raise InputError(f"`{question.type}` has no right answer to be sure of. Use `budgets`.")
-        if self.spec.deltas and self.aim.is_paired and isinstance(self.scoring, YesOrNo):
-            raise InputError("pairing is for choosing among arms, and not for a yes or a no.")
-        if self.spec.deltas and not isinstance(oracle.estimation, SampleMeans):
-            raise InputError("stopping rules are proved for each arm's own mean. Add `estimator: mean`.")
+        if self.spec.deltas or policy.stopping:
+            self._admit_rule(policy, oracle)
+
+    def _admit_rule(self, policy: Policy, oracle: Oracle) -> None:
+        rule, is_single_look = policy.stopping_rule, isinstance(policy.stopping, Once)
+        if policy.stopping and not policy.takes_a_rule():
+            raise InputError(
+                f"{policy.name_in_messages} stops by a rule of its own. Remove this.", "stopping"
+            )
+        if is_single_look and self.spec.deltas:
+            raise InputError("a single look needs a sample of fixed size. Use `budgets`.", "stopping")
+        if not (is_single_look or self.spec.deltas):
+            raise InputError(
+                "a stopping rule applies under `deltas`. Under `budgets` there is only `once`.", "stopping"
+            )
+        if not isinstance(self.question, AboutMeans | Sifting):
+            raise InputError(f"`{self.question.type}` has no right answer to be sure of. Use `budgets`.")
+        if isinstance(self.scoring, YesOrNo) and (self.aim.is_paired or is_single_look):
+            what = "a single look" if is_single_look else "pairing"
+            raise InputError(f"{what} is for choosing among arms, and not for a yes or a no.")
+        if is_single_look and self.spec.pfs_method != "count":
+            raise InputError("a single look is measured by counting. Remove `pfs_method`.", "stopping")
+        is_users = is_own(type(rule if policy.takes_a_rule() else policy))
+        if not is_users and not isinstance(oracle.estimation, SampleMeans):
+            raise InputError(
+                "the built-in stopping rules are for each arm's own mean. Add `estimator: mean`."
+            )
 
     def _tasks(self, policy: Policy, oracle: Oracle) -> Iterator[tuple[Policy, Task]]:
         cap = self.spec.max_samples or max(DEFAULT_CAP, CAP_FOR_EACH_ARM * self.setting.arms)

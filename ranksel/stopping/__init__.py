@@ -7,6 +7,7 @@ from ranksel.stopping.asymptotic import Asymptotic
 from ranksel.stopping.base import Rule
 from ranksel.stopping.contract import StoppingRule
 from ranksel.stopping.heuristic import Heuristic
+from ranksel.stopping.once import Once
 from ranksel.stopping.proven import Proven
 from ranksel.user_code.classes import OwnClasses
 
@@ -15,6 +16,7 @@ RULES: dict[str, Rule] = {
     "proven": Proven(type="proven"),
     "asymptotic": Asymptotic(type="asymptotic"),
     "heuristic": Heuristic(type="heuristic"),
+    "once": Once(type="once"),
 }
 STOPPING_RULES = Registry(
     "stopping rule",

@@ -7,8 +7,10 @@ arm's noise. Paired ones, whose tests may depend on each other in any way, get B
 
 import math
 from collections.abc import Sequence
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from ranksel.core.arrays import Floats
 from ranksel.maths import melded
@@ -26,6 +28,11 @@ LARGE_CELL = 100
 
 
 class Once(Rule):
+    """For a budget: whether the answer is sure at a single look, as `advise --once` would say."""
+
+    delta: Annotated[float, Field(ge=1e-100, lt=1)] = 0.05
+    """The allowed chance of being sure of a wrong answer."""
+
     # An experiment that is over cannot be asked for more samples of what does not vary.
     samples_to_fix = 3
 

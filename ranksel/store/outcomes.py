@@ -26,6 +26,7 @@ class Outcomes(NamedTuple):
     log_weight: Floats | None = None
     design: Floats | None = None  # (replications, points, dimensions)
     members: Bools | None = None  # (replications, arms), where answers differ in size
+    sure: Bools | None = None  # at a single look
 
 
 # For a run whose parts would else differ in their columns. Readers of a folder go by one file's.
@@ -35,7 +36,7 @@ EVERY_COLUMN = {
     "replication": pa.int64(),
     "counts": pa.list_(pa.int64()),
     "selected": pa.list_(pa.int64()),
-    **dict.fromkeys(["correct", "yes", "capped"], pa.bool_()),
+    **dict.fromkeys(["correct", "yes", "capped", "sure"], pa.bool_()),
     **dict.fromkeys(["regret", "reward", "imse", "log_weight"], pa.float64()),
     "design": pa.list_(pa.list_(pa.float64())),
     "members": pa.list_(pa.bool_()),

@@ -15,6 +15,7 @@ from ranksel.problems.base import FamilyPopulation
 from ranksel.questions.base import YesOrNo
 from ranksel.questions.sieve import Sieve
 from ranksel.spec.point import Pass, Point
+from ranksel.stopping.once import Once
 from ranksel.store.folder import part_name
 from ranksel.store.record import Cell
 from ranksel.studies.importance import Mixture
@@ -133,7 +134,8 @@ class Job:
         """Jobs of one kind give the same columns."""
         spec, task = self.point.spec, self.pass_.task
         question = "yes or no" if isinstance(task.aim.scoring, YesOrNo) else spec.question.type
-        return question, isinstance(task.aim.scoring, Sieve), task.mark, spec.pfs_method
+        is_single_look = isinstance(self.pass_.policy.stopping, Once)
+        return question, isinstance(task.aim.scoring, Sieve), task.mark, spec.pfs_method, is_single_look
 
     def add(self, totals: dict[float, Totals]) -> None:
         for mark, more in totals.items():

@@ -38,7 +38,10 @@ class Totals:
         if outcomes.design is not None:  # the first replication's alone
             sums["design"] = list(outcomes.design[outcomes.replication == 0])
         false = None if outcomes.correct is None else ~outcomes.correct
-        for name, events in {"pfs": false, "yes": outcomes.yes, "capped": outcomes.capped}.items():
+        shares = {"pfs": false, "yes": outcomes.yes, "capped": outcomes.capped, "sure": outcomes.sure}
+        if outcomes.sure is not None and false is not None:
+            shares["sure_and_wrong"] = outcomes.sure & false
+        for name, events in shares.items():
             if events is not None:
                 sums[name] = int(events.sum())
         for name, values in {
@@ -77,6 +80,7 @@ class Totals:
             columns |= self._share("yes")
         if "capped" in sums:
             columns |= self._mean("samples") | {"capped": sums["capped"] / n}
+        columns |= {name: sums[name] / n for name in ("sure", "sure_and_wrong") if name in sums}
         if "reward" in sums:
             columns |= self._mean("reward")
         if "imse" in sums:

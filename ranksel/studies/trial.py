@@ -13,6 +13,7 @@ from ranksel.engine.loop import Loop
 from ranksel.policies.base import Policy
 from ranksel.problems.base import Population
 from ranksel.questions.base import Ending, Ties
+from ranksel.stopping.once import Once
 from ranksel.store.outcomes import Outcomes
 from ranksel.studies.importance import Mixture
 from ranksel.user_code.classes import blaming_classes
@@ -61,6 +62,10 @@ class Trial:
 
     def _outcomes(self, loop: Loop, block: Block, capped: Bools | None, coins: Stream) -> Outcomes:
         (values, width), task = final_estimates(loop.policy, block), self.task
+        sure = None
+        if isinstance(rule := loop.policy.stopping, Once):
+            sure = rule.is_sure(loop.policy.view_of(block), np.full(block.shape[1], rule.delta))
+            values = np.where(sure, block.estimates().values, values)  # as in advice, a sure answer stands
         if task.aim.scoring.chosen is None:  # more than the order matters
             values = task.sign * task.estimation.as_means(task.sign * values)
         truth = task.sign * task.estimation.true_values(loop.sampler.means, self.population)
@@ -68,4 +73,6 @@ class Trial:
         answers = task.aim.scoring.score(ending)
         counts = block.tally.counts.T.astype(np.int64, order="C") if task.setting.arms else None
         log_weight = self.mixture.log_weights(block.tally) if self.mixture else None
-        return Outcomes(coins.replications, counts, capped=capped, log_weight=log_weight, **answers._asdict())
+        return Outcomes(
+            coins.replications, counts, capped=capped, sure=sure, log_weight=log_weight, **answers._asdict()
+        )

@@ -174,7 +174,7 @@ def test_help_loads_nothing_heavy_and_a_run_loads_no_pandas(tmp_path):
     ("line", "said"),
     [
         ("solve s.yaml", "no exact rate"),
-        ("select s.yaml --delta 0.05 --set policies=ocba", "runs under `budgets`"),
+        ("select s.yaml --delta 0.05 --set policies=efg", "runs under `budgets`"),
         ("check s.yaml --set question={type:top,m:2}", "space after the colon"),
         ("check s.yaml --set policies.bold.batch=2", "one of: auto"),
     ],

@@ -159,7 +159,7 @@ def test_indifference_zones_keep_delta_in_the_least_favourable_case(policy):
     ("problem", "policy", "keys", "message"),
     [
         (FIVE, KN, {"budgets": [100]}, "kn runs under `deltas`"),
-        (FIVE, "ocba", {"deltas": [0.1]}, "ocba runs under `budgets`"),
+        (FIVE, "efg", {"deltas": [0.1]}, "efg runs under `budgets`"),
         (FIVE, "equal", {"deltas": [0.1], "budgets": [10]}, "cannot go with `budgets`"),
         (FIVE, "equal", {"deltas": [5]}, "must be below 1"),
         (FIVE, "equal", {"deltas": [0.1], "max_samples": 3}, "max_samples"),

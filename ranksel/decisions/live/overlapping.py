@@ -25,8 +25,7 @@ class Overlapping(Scheduler):
         self, terms: Terms, task: Task, ledger: Ledger, places: Ints, pending: Iterable[Call]
     ) -> None:
         super().__init__(terms, task, ledger, places, pending)
-        # A copy, since what the planner knows of the stop counts calls that are still out.
-        self._judge, self._unseen, self._looks_sure = self.policy.model_copy(deep=True), 0, False
+        self._unseen, self._looks_sure = 0, False
         self._planned = deque[int]()
 
     @property
@@ -53,7 +52,7 @@ class Overlapping(Scheduler):
         self._unseen = 0
         self.take_counted()
         if self.task.deltas and self.counts.min() >= self.policy.first_samples(self.task):
-            self._looks_sure = bool(assured(self._judge, self.block)[0])
+            self._looks_sure = bool(assured(self.policy, self.block)[0])
             # Such a stop waits until every call has come back, and must then still hold.
             self.is_sure = self._looks_sure and not (self._must_confirm and self._ledger.out)
 

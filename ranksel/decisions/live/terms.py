@@ -10,13 +10,13 @@ from ranksel.core.fields import by_output
 from ranksel.decisions.config import USUAL_DELTA, SelectionConfig
 from ranksel.estimators.mean import SampleMeans
 from ranksel.policies.base import Policy
-from ranksel.policies.public import takes_a_rule
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.problems.base import Setting
 from ranksel.problems.simulators.simulator import Simulator
 from ranksel.questions.sifting import Feasible, Ranking, Sifting
 from ranksel.spec.point import Point
 from ranksel.stopping import RULES, Stopping
+from ranksel.stopping.once import Once
 
 USUAL_BATCH, MOST_BATCH = 8, 10_000_000
 
@@ -58,6 +58,11 @@ class Terms:
         policy = _with_options(
             policy.consult(task, oracle), task, 1 if is_asynchronous else batch, is_given, stopping
         )
+        if isinstance(policy.stopping, Once):
+            raise InputError(
+                "a selection can be carried on, so it cannot promise a single look. When it is over, use "
+                "`advise --once` on its observations."
+            )
         if is_asynchronous and not isinstance(policy, SequentialPolicy):
             is_asynchronous = False
             log.warning(f"{label} plans whole rounds, so each still waits for its slowest call.")
@@ -96,7 +101,7 @@ def _config_of(
 ) -> SelectionConfig:
     """Spell a spec as a configuration. Advice goes by one of two rules, though a policy may have its own."""
     question, aim, outputs = point.spec.question, task.aim, point.question.outputs
-    own = policy.stopping_rule.type if takes_a_rule(policy) and task.deltas else stopping
+    own = policy.stopping_rule.type if policy.takes_a_rule() and task.deltas else stopping
     rule = "asymptotic" if own == "asymptotic" else "proven"
     has_own_rule = bool(task.deltas) and own != rule
     tolerances = {name: each for name, each in zip(outputs, aim.tolerances, strict=True) if each}
@@ -131,6 +136,6 @@ def _with_options(
             policy.model_fields_set.remove("batch")
     if not (stopping and task.deltas):
         return policy
-    if not takes_a_rule(policy):
+    if not policy.takes_a_rule():
         raise InputError(f"{policy.type} stops by a rule of its own. Leave out --stopping.")
     return policy.model_copy(update={"stopping": RULES[stopping]})

@@ -1,6 +1,6 @@
 """Equal allocation."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -9,38 +9,40 @@ from ranksel.blocks.block import Block
 from ranksel.blocks.requests import Requests
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
+from ranksel.core.errors import InputError
 from ranksel.core.fields import Count, Word
-from ranksel.policies.base import Policy, has_many_arms, refuse_unused, require_estimable
+from ranksel.policies.base import Policy, has_many_arms, require_estimable
 from ranksel.policies.confidence.sure import SurePolicy
 from ranksel.policies.drift.timed import RoundRobin
 from ranksel.questions.base import AboutMeans
 from ranksel.questions.reward import Earnings, Reward
 from ranksel.questions.sifting import Sifting
-from ranksel.stopping import STOPPING_RULES
-from ranksel.stopping.contract import StoppingRule
 
 
 class Equal(Policy):
     """The same number of samples for every arm; those left over go to arms drawn at random."""
 
-    runs_under, questions = ("budgets", "deltas"), (AboutMeans, Sifting, Reward)
+    questions = (AboutMeans, Sifting, Reward)
     is_adaptive = False
     block_size = 16_384
 
-    stopping: Annotated[StoppingRule, STOPPING_RULES] | None = None
-    """Under deltas: `proven`, by default; the cheaper `asymptotic`; `heuristic`; or file.py:Class."""
     initial: Count | None = None
     """Under deltas: samples of each arm before the first test."""
     batch: Count | None = None
     """Under deltas: samples between tests."""
     variances: Word[Literal["sample", "known"]] | None = None
-    """Under deltas, for normal arms: estimate the variances, or take the problem's."""
+    """For a stopping rule on normal arms: estimate the variances, or take the problem's."""
 
     def settled(self, task: Task) -> Policy:
         if task.deltas:
             return InTurn(**self.given_options()).settled(task)
-        refuse_unused(self, Policy, "`equal` takes this option under `deltas`, not under `budgets`.")
+        for_rules = {"initial", "batch"} if self.stopping else {"initial", "batch", "variances"}
+        if unused := sorted(for_rules & self.given_options().keys()):
+            raise InputError("`equal` takes this option under `deltas`, not under `budgets`.", unused[0])
         return RoundRobin(**self.given_options()) if isinstance(task.aim.scoring, Earnings) else self
+
+    def view_of(self, block: Block) -> Arms:
+        return Arms(block, self.variances != "sample")
 
     def check(self, task: Task) -> None:
         require_estimable(task)

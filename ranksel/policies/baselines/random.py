@@ -6,7 +6,7 @@ from ranksel.blocks.block import Block
 from ranksel.blocks.requests import Requests
 from ranksel.blocks.task import Task
 from ranksel.core.fields import CountOrZero
-from ranksel.policies.base import Policy, require_initial
+from ranksel.policies.base import Policy, require_initial, step_of_fixed_shares
 from ranksel.policies.drift.timed import AnyArm
 from ranksel.questions.best import Best
 from ranksel.questions.reward import Earnings, Reward
@@ -18,7 +18,7 @@ class Random(Policy):
     """Each sample from an arm drawn uniformly at random."""
 
     questions = (Best, Top, Sifting, Reward)
-    is_adaptive = False
+    is_adaptive, drops_finished = False, True
     block_size = 16_384
 
     initial: CountOrZero = 0
@@ -33,4 +33,6 @@ class Random(Policy):
     def requests(self, block: Block) -> Requests:
         if self.initial:
             yield block.each(self.initial)
+        while block.task.deltas:
+            yield block.at_random(np.ones(block.shape), step_of_fixed_shares(block))
         yield block.at_random(np.ones(block.shape), block.task.budget - block.spent)

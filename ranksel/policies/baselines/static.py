@@ -13,17 +13,14 @@ from ranksel.core.errors import InputError
 from ranksel.core.fields import Many, Word
 from ranksel.estimators.criteria import CriterionName, as_weights
 from ranksel.estimators.oracle import Oracle
-from ranksel.policies.base import Policy, require_estimable
-from ranksel.questions.base import AboutMeans
-from ranksel.questions.sifting import Sifting
+from ranksel.policies.base import Policy, require_estimable, step_of_fixed_shares
 
 
 class Static(Policy):
     """Fixed shares: your `weights`, or the optimum of a `criterion` at the true parameters."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"type": "static", "criterion": "exact"}]})
-    questions = (AboutMeans, Sifting)
-    is_adaptive = False
+    is_adaptive, drops_finished = False, True
     block_size = 16_384
 
     weights: Many[Annotated[float, Field(ge=0)]] | None = None
@@ -53,7 +50,11 @@ class Static(Policy):
 
     def requests(self, block: Block) -> Requests:
         assert self.weights is not None
-        yield block.split(_quotas(as_weights(self.weights, block.shape[0]), block.task), block.task.budget)
+        weights = as_weights(self.weights, block.shape[0])
+        while block.task.deltas:
+            step = step_of_fixed_shares(block)
+            yield block.towards(np.repeat(weights[:, None], block.shape[1], 1) * (block.spent + step), step)
+        yield block.split(_quotas(weights, block.task), block.task.budget)
 
 
 def _quotas(weights: Floats, task: Task) -> Floats:

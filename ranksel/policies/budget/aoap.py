@@ -18,10 +18,13 @@ from ranksel.core.jit import kernel
 from ranksel.core.tally import at_arms
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.policies.shortlist import Scores
+from ranksel.questions.best import Best
 
 
 class Aoap(SequentialPolicy):
     """The sample that most raises the leader's least standardised lead."""
+
+    questions = (Best,)
 
     def scores(self, arms: Arms) -> Floats:
         return _values_ahead(arms.counts, arms.means, arms.variances, arms.leaders)

@@ -17,10 +17,13 @@ from ranksel.core.tally import at_arms
 from ranksel.maths.families import NORMAL, divergence, inside_range, mean_range, meeting_point
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.policies.shortlist import Scores
+from ranksel.questions.best import Best
 
 
 class Bold(SequentialPolicy):
     """Balancing optimal large deviations: tends to the Glynn-Juneja allocation of the declared family."""
+
+    questions = (Best,)
 
     def scores(self, arms: Arms) -> Floats:
         if arms.family_code == NORMAL:

@@ -17,14 +17,16 @@ from ranksel.core.errors import InputError
 from ranksel.core.fields import WHOLE
 from ranksel.estimators.base import Estimates
 from ranksel.maths.allocation.sketched_pairs import EVERY_ARM, TIE, Pairs
-from ranksel.policies.base import Policy, require_initial, stepwise_pilot
+from ranksel.policies.base import Policy, as_the_rule_saw, require_initial, stepwise_pilot
 from ranksel.policies.budget.bold import balance
 from ranksel.problems.base import Mean
+from ranksel.questions.best import Best
 
 
 class Ddoa(Policy):
     """Data-driven optimal allocation: tends to the Glynn-Juneja allocation without knowing the family."""
 
+    questions = (Best,)
     anytime = True
     block_size = 512
     most_block_cells = 8192  # a sketch takes 19 kB
@@ -57,6 +59,8 @@ class Ddoa(Policy):
         samples = (yield request) if self.initial else np.empty((0, block.shape[1]))
         block.memory["prior"] = middle, unit = np.array(self._prior(block, samples))
         while True:
+            if block.task.deltas:  # a replication that has stopped is sent NaN
+                samples = np.where(np.isnan(samples), middle, samples)
             pairs.record(request.arms, (samples - middle) * (block.task.sign / unit))
             request = self._next_picks(block, pairs, request.arms)
             samples = yield request
@@ -86,10 +90,9 @@ class Ddoa(Policy):
         return block.task.sign * block.means.max(axis=0), np.where(unit > 0, unit, 1.0)
 
     def final_values(self, block: Block) -> Estimates:
-        if (
-            "prior" not in block.memory
-        ):  # the budget went on the first samples, whose order no prior can change
-            return block.estimates()
+        # With no prior yet, the budget went on the first samples, whose order no prior can change.
+        if block.task.deltas or "prior" not in block.memory:
+            return as_the_rule_saw(block)
         (middle, unit), counted = block.memory["prior"], block.fork()
         counted.tally.whole, each = False, np.ones(block.shape)
         counted.tally.add_batches(block.each(2).sizes, each * middle, each * 2 * unit**2)

@@ -10,8 +10,7 @@ from ranksel.blocks.block import Block
 from ranksel.blocks.requests import Requests
 from ranksel.blocks.task import Task
 from ranksel.core.fields import Share
-from ranksel.policies.base import require_initial, share_of_each, stepwise_pilot
-from ranksel.policies.public import Policy
+from ranksel.policies.base import Policy, require_initial, share_of_each, stepwise_pilot
 from ranksel.questions.best import Best
 
 LISTED = 96

@@ -13,11 +13,13 @@ from ranksel.core.errors import InputError
 from ranksel.estimators.base import Estimates
 from ranksel.estimators.utility import Utilities
 from ranksel.policies.base import Policy
+from ranksel.questions.best import Best
 
 
 class EliminationPolicy(Policy):
     """Samples of earlier rounds are kept. The last two arms share all that the rounding has left."""
 
+    runs_under, questions = ("budgets",), (Best,)
     block_size = 4096
 
     @abstractmethod

@@ -16,10 +16,13 @@ from ranksel.core.tally import at_arms
 from ranksel.maths.normal_loss import log_expected_excess
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.policies.shortlist import Scores
+from ranksel.questions.best import Best
 
 
 class KnowledgeGradient(SequentialPolicy):
     """The sample that most raises the expected best mean, if it were the last."""
+
+    questions = (Best,)
 
     def scores(self, arms: Arms) -> Floats:
         return _log_gradients(arms.counts, arms.means, arms.variances, arms.leaders)

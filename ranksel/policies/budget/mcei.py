@@ -16,10 +16,13 @@ from ranksel.core.tally import at_arms
 from ranksel.maths.normal_loss import log_expected_excess
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.policies.shortlist import Scores
+from ranksel.questions.best import Best
 
 
 class Mcei(SequentialPolicy):
     """Complete expected improvement among the rivals, with the leader's share set by the total balance."""
+
+    questions = (Best,)
 
     def scores(self, arms: Arms) -> Floats:
         return _log_improvements(arms.counts, arms.means, arms.variances, arms.leaders)

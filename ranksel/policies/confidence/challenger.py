@@ -25,7 +25,8 @@ class Challenger(SurePolicy):
     anytime = False
     first_for_variance = 5
 
-    _verdicts: Bools | None = None
+    # The last standing, after the counts and the samples spent that it is of.
+    _last: tuple[Floats, int, Standing] | None = None
 
     @classmethod
     def takes_a_rule(cls) -> bool:
@@ -37,15 +38,12 @@ class Challenger(SurePolicy):
         return GROWTH_AMONG_MANY if has_many_arms(task) else GROWTH
 
     def plan_batch(self, arms: Arms, samples: int) -> Ints:
-        """A rule of the user's says nothing of single duels, so it is sampled for as the proven one is."""
-        rule = self.stopping if isinstance(self.stopping, Rule) else RULES["proven"]
-        standing = rule.standing(Seen.of(arms), arms.task.aim, np.full(arms.shape[1], arms.task.deltas[0]))
-        self._verdicts = standing.is_sure if rule is self.stopping else None
-        return self.plan_for(arms, standing, samples)
+        return self.plan_for(arms, self._standing(arms), samples)
 
     def is_sure(self, arms: Arms, deltas: Floats) -> Bools:
-        """Planning the next step has just found that out."""
-        return super().is_sure(arms, deltas) if self._verdicts is None else self._verdicts
+        return (
+            self._standing(arms).is_sure if isinstance(self.stopping, Rule) else super().is_sure(arms, deltas)
+        )
 
     def scores(self, arms: Arms) -> Floats:
         return self.plan_batch(arms, 1).astype(np.float64)
@@ -62,6 +60,18 @@ class Challenger(SurePolicy):
                 return None
             outlook.place(MOST_SAMPLES)
         return outlook.planned
+
+    def _standing(self, arms: Arms) -> Standing:
+        """Return where the rule stands, which the stop and the next plan share until more samples come.
+
+        A rule of the user's says nothing of single duels, so it is sampled for as the proven one is.
+        """
+        if self._last and self._last[0] is arms.tally.counts and self._last[1] == arms.spent:
+            return self._last[2]
+        rule = self.stopping if isinstance(self.stopping, Rule) else RULES["proven"]
+        standing = rule.standing(Seen.of(arms), arms.task.aim, np.full(arms.shape[1], arms.task.deltas[0]))
+        self._last = arms.tally.counts, arms.spent, standing
+        return standing
 
     def _outlook(self, block: Block, standing: Standing) -> Outlook:
         return (OfFacts if standing.proof else OfDuels)(

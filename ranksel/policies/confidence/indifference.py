@@ -9,11 +9,12 @@ from ranksel.core.errors import InputError
 from ranksel.core.fields import Count
 from ranksel.maths.families import NORMAL
 from ranksel.policies.base import Policy, require_initial, stepwise_pilot
+from ranksel.questions.best import Best
 from ranksel.stopping.promises import risk
 
 
 class IndifferencePolicy(Policy):
-    runs_under = ("deltas",)
+    runs_under, questions, drops_finished = ("deltas",), (Best,), True
     block_size = 8192
 
     indifference: Annotated[float, Field(ge=1e-40, le=1e40)] | None = None

@@ -12,9 +12,8 @@ from ranksel.blocks.block import Block
 from ranksel.blocks.requests import Requests
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats
-from ranksel.policies.base import require_initial, stepwise_pilot
+from ranksel.policies.base import Policy, require_initial, stepwise_pilot
 from ranksel.policies.confidence.bounds import subgaussian_variances
-from ranksel.policies.public import Policy
 from ranksel.questions.best import Best
 from ranksel.questions.top import Top
 from ranksel.stopping.promises import right_answer, risk

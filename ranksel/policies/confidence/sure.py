@@ -5,7 +5,7 @@ from typing import ClassVar
 from ranksel.blocks.task import Task
 from ranksel.maths.families import NORMAL
 from ranksel.policies.base import Policy, Questions
-from ranksel.policies.public import SequentialPolicy
+from ranksel.policies.sequential import SequentialPolicy
 from ranksel.questions.best import Best
 from ranksel.questions.sieve import Sieve
 from ranksel.stopping import RULES
@@ -16,7 +16,6 @@ GROWTH = 0.01
 
 class SurePolicy(SequentialPolicy):
     questions: ClassVar[Questions] = (Best,)
-    drops_finished = True
     open_defaults = ("initial", "variances")
     # Under deltas, the first samples of an arm whose variance is to be estimated.
     first_for_variance: ClassVar[int] = 10

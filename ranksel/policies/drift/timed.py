@@ -19,7 +19,7 @@ from ranksel.questions.reward import Reward
 
 
 class TimedPolicy(Policy):
-    questions = (Reward,)
+    runs_under, questions = ("budgets",), (Reward,)
     anytime = True
     block_size = 2048
 

@@ -20,10 +20,11 @@ from ranksel.core.fields import CountOrZero, Many
 from ranksel.core.jit import inlined, kernel
 from ranksel.estimators.base import Estimates
 from ranksel.maths.normal_loss import log_expected_excess
-from ranksel.policies.base import Policy
+from ranksel.policies.base import Policy, as_the_rule_saw
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.problems.base import Mean
 from ranksel.problems.features import Numbers, as_matrix
+from ranksel.questions.best import Best
 
 # Each step works the posterior out anew.
 MOST_ARMS = 500
@@ -33,6 +34,7 @@ Positive = Annotated[float, Field(gt=0, le=1e20)]
 class CorrelatedKg(SequentialPolicy):
     """The knowledge gradient under a joint normal prior, so that a sample of one arm teaches about others."""
 
+    questions = (Best,)
     open_defaults = ("initial", "variances")
 
     initial: CountOrZero = 2
@@ -82,6 +84,8 @@ class CorrelatedKg(SequentialPolicy):
         return _log_gradients(*self._posterior(arms), arms.variances)
 
     def final_values(self, block: Block) -> Estimates:
+        if block.task.deltas:
+            return as_the_rule_saw(block)
         means = self._posterior(self.view_of(block))[0].T
         return Estimates(np.ascontiguousarray(means), 1e-10 * np.abs(means).max(axis=0))
 

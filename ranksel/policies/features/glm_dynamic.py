@@ -17,6 +17,7 @@ from ranksel.maths.families import NORMAL
 from ranksel.maths.glm.euclidean import maximise_rate
 from ranksel.policies.base import Policy, share_of_each
 from ranksel.policies.features.glm_planning import PlugIn
+from ranksel.questions.best import Best
 
 # The estimates are far noisier than an allocation this close to their optimum.
 TOLERANCE = 1e-3
@@ -24,6 +25,8 @@ TOLERANCE = 1e-3
 
 class GlmDynamic(Policy):
     """The GLM paper's Algorithm 1: refit, maximise the Euclidean rate, and sample a batch by its weights."""
+
+    runs_under, questions = ("budgets",), (Best,)
 
     initial_share: Share = 0.2
     """The share of the budget that is first spread equally."""

@@ -16,6 +16,7 @@ from ranksel.estimators.lasso import LassoFit
 from ranksel.estimators.utility import Utilities
 from ranksel.maths.lasso.rates import Instance
 from ranksel.policies.base import Policy, require_initial
+from ranksel.questions.best import Best
 
 # Gradient steps on the weights, and the work on each γ. The estimates are too noisy to deserve more.
 STEPS, MOST_WORK = 8, 4e7
@@ -24,6 +25,7 @@ STEPS, MOST_WORK = 8, 4e7
 class LassoDynamic(Policy):
     """The LASSO paper's Algorithm 1, which tunes its own penalty from 0 and selects by its last fit."""
 
+    runs_under, questions = ("budgets",), (Best,)
     model_config = ConfigDict(json_schema_extra={"examples": [{"type": "lasso_dynamic", "batch": 100}]})
     anytime = True
     block_size = 128

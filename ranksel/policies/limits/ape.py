@@ -16,9 +16,8 @@ from ranksel.blocks.requests import Requests
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
-from ranksel.policies.base import require_initial, stepwise_pilot
+from ranksel.policies.base import Policy, require_initial, stepwise_pilot
 from ranksel.policies.confidence.bounds import subgaussian_variances
-from ranksel.policies.public import Policy
 
 MOST_ARMS = 1000
 

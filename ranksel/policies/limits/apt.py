@@ -10,13 +10,13 @@ from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count
-from ranksel.policies.public import SequentialPolicy
+from ranksel.policies.sequential import SequentialPolicy
 
 
 class Apt(SequentialPolicy):
     """Anytime parameter-free thresholding: sample the arm whose side of the limit is least clear."""
 
-    questions, drops_finished, least_for_variance = ("feasible",), True, 1
+    questions, least_for_variance = ("feasible",), 1
 
     initial: Count = 1
     """Samples of each arm at the start."""

@@ -15,8 +15,7 @@ from ranksel.blocks.requests import Requests
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.fields import Count
-from ranksel.policies.base import require_initial, stepwise_pilot
-from ranksel.policies.public import Policy
+from ranksel.policies.base import Policy, require_initial, stepwise_pilot
 
 BISECTIONS, TINY = 12, 1e-12
 
@@ -24,7 +23,7 @@ BISECTIONS, TINY = 12, 1e-12
 class Score(Policy):
     """Sampling criteria for optimisation using rate estimators: the best arm under limits, on a budget."""
 
-    runs_under, questions, anytime = ("budgets",), ("best",), True
+    questions, anytime, drops_finished = ("best",), True, True
 
     initial: Annotated[Count, Field(ge=2)] = 8
     """Samples of each arm at the start."""

@@ -25,7 +25,7 @@ MOST_POINTS = 2000
 
 
 class Design(Policy):
-    questions = (Fit,)
+    runs_under, questions = ("budgets",), (Fit,)
     block_size = 32
 
     def check(self, task: Task) -> None:

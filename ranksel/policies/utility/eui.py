@@ -22,6 +22,7 @@ from ranksel.maths.utility.by_arm import expected_utilities, log_improvements
 from ranksel.maths.utility.tabulated import Tables
 from ranksel.policies.base import Policy
 from ranksel.policies.sequential import SequentialPolicy
+from ranksel.questions.best import Best
 
 DEFAULT_PRIORS = {BERNOULLI: (1.0, 1.0), NORMAL: (0.0, 4.0)}
 # Arms that differ in their features or sd each need a table of 130 kB.
@@ -31,6 +32,7 @@ MOST_TABLES = 2000
 class Eui(SequentialPolicy):
     """Expected utility improvement, under Beta or normal posteriors."""
 
+    runs_under, questions = ("budgets",), (Best,)
     block_size = 256
     open_defaults = ("variances",)
 

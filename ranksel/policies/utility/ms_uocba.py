@@ -16,11 +16,13 @@ from ranksel.maths.families import NORMAL
 from ranksel.policies.base import has_many_arms, share_of_each
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.policies.utility.delta_method import as_utilities, revisit_undefined
+from ranksel.questions.best import Best
 
 
 class MsUocba(SequentialPolicy):
     """OCBA for a utility: each sample to the arm furthest below its target for the whole budget."""
 
+    runs_under, questions = ("budgets",), (Best,)
     anytime = False
 
     initial_share: Share = 0.2
