@@ -14,6 +14,7 @@ from ranksel.core.fields import MOST_SAMPLES
 from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.config import KINDS, SelectionConfig, as_names, checked_stopping
+from ranksel.decisions.findings import Finding, as_notes
 from ranksel.decisions.from_table import table_advice
 from ranksel.decisions.saved.record import Record, has_log_header, record_of_any
 from ranksel.decisions.saved.replay import Replay
@@ -150,13 +151,8 @@ def _taken_from(record: Record, config: SelectionConfig, given: Mapping[str, Any
 
 def _names_columns(layout: Layout) -> bool:
     """Return whether the options name a column that the user has added to a selection's log."""
-    named = [
-        *layout.arm,
-        layout.trials,
-        *layout.pair_by,
-        *layout.values[1:],
-        *(name for name, _ in layout.where),
-    ]
+    blocks = [name for name in layout.pair_by if name.casefold() not in ("seed", "number")]
+    named = [*layout.arm, layout.trials, *blocks, *layout.values[1:], *(name for name, _ in layout.where)]
     return [name.casefold() for name in named if name] not in ([], ["arm"])
 
 
@@ -190,7 +186,10 @@ def _read(
     sheet = open_sheet(Path(data), layout.values) if isinstance(data, str | PathLike) else frame_sheet(data)
     found = read_columns(sheet, replace(layout, is_paired=bool(config.paired)), outputs, ONLY_OUTPUT)
     if record and record.settings:
-        found[outputs[0]].notes[:0] = _taken_from(record, config, given)
+        found[outputs[0]].notes[:0] = [
+            *as_notes([Finding("as a table")]),
+            *_taken_from(record, config, given),
+        ]
         return found, config
     if has_log_header(sheet) and not {"goal", "pareto", "feasible"} & given.keys():
         found[outputs[0]].notes.insert(

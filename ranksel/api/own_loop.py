@@ -20,6 +20,7 @@ from ranksel.decisions.live.selection import LiveSelection
 from ranksel.decisions.live.terms import Terms
 from ranksel.decisions.saved.calls import NONE, Calls, NewCalls, State
 from ranksel.decisions.saved.earlier import read_earlier
+from ranksel.decisions.saved.journal import FAILED_EARLIER
 from ranksel.decisions.saved.log_writer import rows_of
 from ranksel.decisions.saved.ordering import numbered
 from ranksel.decisions.saved.record import Record
@@ -84,7 +85,10 @@ class Selection:
         if earlier is not None:
             calls, _, findings = read_earlier(earlier, terms.problem, terms.task.setting)
             self._notes, rows = as_notes(findings), zip(rows_of(calls, []), calls.results(), strict=True)
-            history = [(row.arm, _known(row.number), _known(row.seed), result) for row, result in rows]
+            history = [
+                (row.arm, _known(row.number), _known(row.seed), result or FAILED_EARLIER)
+                for row, result in rows
+            ]
         self._start(terms, history, [])
 
     @property

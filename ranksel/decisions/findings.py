@@ -71,6 +71,11 @@ RULINGS = {
     # Rows that are plainly no further call.
     "cut short": Ruling(NOTE, "{place} was left out: it has no line end, and may have been cut short."),
     "repeats": Ruling(NOTE, "Left out {size:,} row(s) of {place} that repeat an earlier call."),
+    "same call": Ruling(
+        WARN,
+        "{size:,} row(s) of {place} have the arm and the seed of another, but another value. They all count.",
+        "If one was meant to replace the other, delete that.",
+    ),
     "summary": Ruling(NOTE, "Left out {size:,} row(s) that sum up others, such as {example!r} in {place}."),
     "strangers": Ruling(
         WARN,
@@ -94,20 +99,33 @@ RULINGS = {
         "Use --keep if they still hold, as after mending a crash; --force to set them aside and start "
         "afresh; or another --out.",
     ),
+    "damaged": Ruling(
+        REFUSE,
+        "{place} holds {size:,} observations, but the record beside it, of what they are of, is damaged.",
+        "Use --keep if they are of this simulator, or --force to set them aside.",
+    ),
     "foreign": Ruling(REFUSE, "{place} is no part of a selection.", "Choose another --out."),
     "altered": Ruling(WARN, "{detail} They still count.", "To drop them, rename the arm."),
     "set aside": Ruling(NOTE, "The saved file was set aside, as it was, in {place}."),
     "trimmed": Ruling(NOTE, "That line was moved to {place}."),
     "retried": Ruling(NOTE, "{size:,} failed call(s) are tried again. Their messages are kept in {place}."),
+    "as a table": Ruling(
+        WARN,
+        "these options read the selection's log as a plain table, which does not allow for its failed or "
+        "pending calls, its dropped arms or its policy's choice.",
+    ),
     "no goal": Ruling(
         WARN,
-        "this selection did not record its goal, so higher is taken to be better.",
+        "this selection did not record its goal, or its record is damaged, so higher is taken to be better.",
         "If it was not, give --goal min, or repeat the `select` command to record it.",
     ),
     # Earlier results.
     "no earlier arms": Ruling(REFUSE, "the earlier results have none of these arms.{detail}"),
     "other earlier arms": Ruling(
         NOTE, "Left out {size:,} earlier result(s) of other arms, such as {example!r}."
+    ),
+    "waiting earlier": Ruling(
+        NOTE, "Left out {size:,} earlier result(s) that wait for calls which are still out."
     ),
     "incomplete earlier": Ruling(NOTE, "Left out {size:,} earlier row(s) that lack an output."),
     "added": Ruling(NOTE, "Added {size:,} earlier result(s) to the saved calls."),
@@ -147,7 +165,7 @@ RULINGS = {
         "Repeat the `select` command to renew it.",
     ),
     "other rule": Ruling(
-        NOTE, "The selection stopped by the rule of {detail}. This verdict is by another, and may differ."
+        NOTE, "The selection goes by the rule of {detail}. This verdict is by another, and may differ."
     ),
 }
 KEYWORDS = {"--force": "force=True", "--keep": "keep=True", "--out": "`out`", "--goal min": 'goal="min"'}

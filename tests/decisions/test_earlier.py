@@ -77,3 +77,68 @@ def test_a_file_that_has_lost_a_row_is_refused_and_changes_nothing():
     with pytest.raises(ValueError, match="but then differs"):
         give(table.drop(200), "old.csv")
     assert Path("out/observations.csv").read_bytes() == before
+
+
+def noisy(rng, x):
+    return rng.normal(x)
+
+
+@pytest.mark.parametrize("options", [{"policy": "kn", "indifference": 0.3}, {"common_random_numbers": True}])
+def test_a_sorted_file_is_no_surer_than_its_rows_in_any_order(options):
+    """The quieter arm is 0.3 behind, but its lowest values are the higher ones."""
+    wrong = 0
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        table = {"loud": np.sort(rng.normal(0.3, 1.05, 300)), "quiet": np.sort(rng.normal(0, 0.6, 300))}
+        if "policy" not in options:
+            table["quiet"] = np.sort(rng.normal(0.3, 1.05, 300))  # a tie
+        advice = ranksel.Selection(list(table), delta=0.05, earlier=table, **options).result()
+        wrong += advice.stop and ("policy" not in options or advice.best == "quiet")
+    assert wrong <= 2
+
+
+def test_files_of_ones_and_then_zeros_are_different_files():
+    def outcomes(*hits):
+        return pd.DataFrame(
+            {
+                "arm": np.repeat(["a", "b"], 200),
+                "value": np.r_[[np.arange(200) < n for n in hits]].ravel() * 1,
+            }
+        )
+
+    sizes = [
+        give(outcomes(*hits), name).samples
+        for hits, name in [((20, 30), "1.csv"), ((17, 34), "2.csv"), ((20, 30), "3.csv")]
+    ]
+    assert sizes == [400, 800, 800]
+
+
+def test_one_score_for_each_of_many_arms_is_not_taken_for_a_copy():
+    rng, arms = np.random.default_rng(0), [f"a{arm}" for arm in range(60)]
+    for size, name in (60, "first.csv"), (120, "second.csv"):
+        table = pd.DataFrame({"arm": arms, "value": 10 * np.arange(60) + rng.integers(0, 3, 60)})
+        assert give(table, name).samples == size
+
+
+def test_respelt_names_are_the_arms_own():
+    table = {"arm": ["1.00E-05", "TRUE", "b"] * 4, "value": np.random.default_rng(0).normal(size=12)}
+    selection = ranksel.Selection(["1e-05", "true", "b"], budget=12, earlier=table)
+    assert [arm.n for arm in selection.result().arms] == [4, 4, 4]
+
+
+def test_another_selections_log_brings_its_failures():
+    def gain(rng, x):
+        assert not x or rng.random() < 0.6
+        return rng.normal(x)
+
+    options = {"budget": 100, "on_failure": -10, "policy": "equal"}
+    first = ranksel.select(gain, arms=[0, 1], out="first", **options)
+    for _ in range(2):
+        assert (
+            ranksel.select(gain, arms=[0, 1], out="out", earlier="first/observations.csv", **options).arms
+            == first.arms
+        )
+    assert ranksel.advise("out/observations.csv", next=0).arms == first.arms
+    assert (
+        ranksel.Selection(["0", "1"], earlier="first/observations.csv", **options).result().arms == first.arms
+    )

@@ -155,3 +155,47 @@ def test_a_message_that_is_not_utf8_is_logged_and_resumed(ranksel):
             ranksel("select s.yaml --budget 20 --set problem.on_failure=skip --format json").stdout
         )
         assert 0 < advice["samples"] == 20 - sum(arm["failures"] for arm in advice["arms"]) < 20
+
+
+def test_failures_follow_an_arm_that_is_renamed_in_the_spec_and_the_log(spec):
+    before = rs.select(spec(on_failure=-20), budget=60, out="out")
+    for path in Path("s.yaml"), Path("out/observations.csv"):
+        path.write_text(path.read_text().replace("high", "bold"))
+    for advice in rs.select("s.yaml", budget=60, out="out", keep=True), rs.advise("out/observations.csv"):
+        assert [(arm.n, arm.mean, arm.failures) for arm in advice.arms] == [
+            (arm.n, arm.mean, arm.failures) for arm in before.arms
+        ]
+
+
+@pytest.mark.parametrize("dropped", [["call_id"], ["call_id", "message"]])
+def test_failures_that_have_lost_their_ids_and_seeds_still_count(spec, dropped):
+    before = rs.select(spec(on_failure=-20), budget=60, out="out")
+    rows = pd.read_csv("out/failures.csv")
+    rows.assign(seed=rows.seed.map("{:.2E}".format)).drop(columns=dropped).to_csv(
+        "out/failures.csv", index=False
+    )
+    assert rs.advise("out/observations.csv", next=0).arms == before.arms
+    assert rs.select("s.yaml", budget=60, out="out").arms == before.arms
+    assert pd.read_csv("out/failures.csv").seed.equals(rows.seed)
+
+
+def test_calls_that_are_tried_again_are_made_under_a_smaller_budget_too(spec):
+    rs.select(spec(on_failure="skip"), budget=60, out="out")
+    Path("model.py").write_text(MODEL.replace("value < -0.5", "False"))
+    assert rs.select("s.yaml", budget=20, out="out", keep=True).samples == 60
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        {"type": "feasible", "subject_to": "value <= 1"},
+        {"type": "best", "subject_to": "value <= 1"},
+        {"type": "top", "m": 2, "subject_to": "value <= 1"},
+    ],
+)
+def test_under_a_limit_the_one_arm_that_works_is_still_judged(question):
+    selection = rs.Selection(["works", "fails", "fails too"], delta=0.05, question=question)
+    while calls := selection.ask():
+        for call in calls:
+            selection.tell(call, call.seed % 11 / 10) if call.arm == "works" else selection.fail(call)
+    assert (selection.result().answer, selection.result().stop) == (("works",), True)

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import ranksel
+from ranksel.tables.sheets import tidy
 from tests.support import write_spec
 
 pytestmark = pytest.mark.usefixtures("rough_chances")
@@ -89,6 +90,7 @@ def test_a_last_row_with_its_whole_id_needs_no_line_end(select):
         ("x=0,,,5%", "'5%' is not a number"),
         ("x=0,,,1,5", "more numbers than"),
         ("x=0,,,1,5,7", "more numbers than"),
+        ("x=0,,,1,030.5", "more numbers than"),
         ("x=0,,,", "no value"),
         (",,,3.5", "names no arm"),
         ("x=O,99,123,1.5", "never had an arm called 'x=O'"),
@@ -312,7 +314,7 @@ def test_advice_on_a_selection_by_kn_repeats_it_or_says_that_it_goes_by_another_
     chosen, advice = select(xs=(0, 0.1), delta=0.05, indifference=1, policy="kn"), ranksel.advise(LOG)
     assert (advice.best, advice.stop, advice.promise) == (chosen.best, True, chosen.promise)
     advice = ranksel.advise(LOG, indifference=0)
-    assert (advice.stop, "stopped by the rule of kn" in str(advice.notes)) == (False, True)
+    assert (advice.stop, "goes by the rule of kn" in str(advice.notes)) == (False, True)
 
 
 def test_rows_that_are_there_twice_count_once_however_many_share_a_seed(select):
@@ -330,3 +332,64 @@ def test_a_log_is_known_by_its_content_whatever_its_suffix(select):
     rows.to_excel(workbook := Path("saved.xlsx"), index=False)
     workbook.replace(LOG)
     assert (select(budget=30).samples, calls()) == (30, 30)
+
+
+def test_a_backup_rounded_to_whole_numbers_adds_nothing(select):
+    select(xs=(1000, 1030), budget=40)
+    pd.read_csv(LOG).round().to_csv("backup.csv", index=False, float_format="%.0f")
+    assert select(xs=(1000, 1030), budget=40, earlier="backup.csv").samples == 40
+
+
+@pytest.mark.parametrize(
+    ("form", "words"),
+    [
+        (lambda value: f"{value:,.2f}", None),
+        (lambda value: f"{value:,.2f}".translate(str.maketrans(",.", ".,")), None),
+        (lambda value: f"{value:,.2f}".replace(",", "'"), None),
+        (lambda value: f"{value:,.0f}".replace(",", "\u00a0"), None),
+        (lambda value: f"{value:,.0f}", "could mark decimals or thousands"),
+        (lambda value: f"{value:,.0f}".replace(",", "."), "could mark decimals or thousands"),
+    ],
+)
+def test_thousands_separators_are_read_or_refused(select, form, words):
+    before, rows = select(xs=(990, 1030), budget=40), pd.read_csv(LOG)
+    rows.assign(value=rows.value.map(form)).to_csv(LOG, index=False)
+    if words:
+        with pytest.raises(ValueError, match=f"line \\d+: .*{words}"):
+            ranksel.advise(LOG)
+    else:
+        means = [arm.mean for arm in select(xs=(990, 1030), budget=40).arms]
+        assert (means, calls()) == (pytest.approx([arm.mean for arm in before.arms], abs=0.5), 40)
+
+
+@pytest.mark.parametrize("name", ["a\r", "a\rb", " a", "e\u0301", "a\nb", "=a", 'a"'])
+def test_odd_names_keep_their_calls_in_either_format(select, name):
+    def run(**options):
+        return ranksel.select(
+            lambda rng, arm: rng.normal(), arms={name: {"arm": 0}, "b": {"arm": 1}}, out="out", **options
+        )
+
+    before = run(budget=20)
+    assert run(budget=20).arms == ranksel.advise(LOG, next=0).arms == before.arms
+    assert not Path("out/observations-1.csv").exists()
+    if "\r" not in name:  # which format 1 could not hold
+        record = json.loads((path := LOG.with_name("selection.json")).read_text())
+        arms = {tidy(each): digest for each, digest in record["arms"].items()}
+        path.write_text(json.dumps(record | {"format_version": 1, "arms": arms}))
+        pd.read_csv(LOG, converters={"value": float}).drop(columns="call_id").to_csv(LOG, index=False)
+        assert (run(budget=20).arms, len(pd.read_csv(LOG))) == (before.arms, 20)
+
+
+def test_pairing_a_log_by_its_seeds_is_the_selections_own_pairing(select):
+    select(xs=(0, 1, 9), paired=True, budget=30)
+    chosen = select(xs=(0, 1), paired=True, budget=40, keep=True)
+    assert ranksel.advise(LOG, pair_by="seed", next=0).arms == chosen.arms
+    assert "as a plain table" in ranksel.advise(LOG, where="number=0").notes[0]
+
+
+def test_a_damaged_record_is_named(select):
+    select(budget=20)
+    LOG.with_name("selection.json").write_text('{"format_ver')
+    with pytest.raises(ValueError, match="is damaged"):
+        select(budget=20)
+    assert (select(budget=20, keep=True).samples, calls()) == (20, 20)

@@ -33,6 +33,7 @@ class LiveSelection:
 
     def __init__(self, terms: Terms, saved: Calls, dropped: int = 0, held: Iterable[Call] = ()) -> None:
         config, setting = terms.config, terms.task.setting
+        owed = int(((saved.states == State.PENDING) & (saved.arms < setting.arms)).sum())
         if config.on_failure == "stop":  # such a call is tried again, since its cause may have been put right
             saved = replace(
                 saved, states=np.where(saved.states == State.DONE, saved.states, np.int8(State.PENDING))
@@ -41,8 +42,8 @@ class LiveSelection:
         seeds = Seeds(setting.arms, terms.seed, config.paired, saved)
         self.ledger = Ledger(setting, Ordering(saved, setting.arms, stand_in), seeds)
         self._terms, self._dropped, self._has_run_out = terms, dropped, False
-        # A budget only limits new calls. The policy is shown all the saved ones.
-        self._budget = max(terms.task.budget, self.ledger.size)
+        # A budget only limits new calls. The policy is shown all the saved ones, and any that they wait for.
+        self._budget = max(terms.task.budget, self.ledger.size + owed)
         self.scheduler = self._scheduler_for(np.arange(setting.arms), held)
         self._proceed()
 

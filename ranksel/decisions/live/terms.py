@@ -86,7 +86,9 @@ class Terms:
             }
         )
         estimator = self.policy.estimator or self.point.spec.estimator
-        aim = replace(self.task.aim, scoring=self.point.question.scoring(setting, self.task.sign))
+        aim = self.task.aim
+        if not self.task.limits:  # under which the question is the same for any arms
+            aim = replace(aim, scoring=self.point.question.scoring(setting, self.task.sign))
         if getattr(self.policy, "weights", None) or not (
             features is not None or isinstance(self.task.estimation, SampleMeans)
         ):

@@ -1,20 +1,24 @@
-"""Reading results from before a selection began, as calls that are done."""
+"""Reading results from before a selection began, as calls."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
+from zlib import crc32
 
 import numpy as np
 
+from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.decisions.findings import Finding, refuse_on
 from ranksel.decisions.saved.calls import NONE, Calls, NewCalls, State
-from ranksel.decisions.saved.folder import check_values, without_repeats
-from ranksel.decisions.saved.guesses import Attribution
+from ranksel.decisions.saved.folder import check_values, read_folder, without_repeats
+from ranksel.decisions.saved.guesses import LEFT_OUT, Attribution
 from ranksel.decisions.saved.log_reader import read_log
-from ranksel.decisions.saved.record import Record, has_log_header, record_of
+from ranksel.decisions.saved.ordering import Ordering, numbered
+from ranksel.decisions.saved.record import Record, has_log_header, record_of_any
 from ranksel.problems.base import Setting
 from ranksel.problems.simulators.grid import Grid, label_of
 from ranksel.problems.simulators.simulator import Simulator
@@ -23,6 +27,9 @@ from ranksel.tables.formats.sources import frame_sheet, open_sheet
 from ranksel.tables.layout import Layout
 from ranksel.tables.outputs import read_columns
 from ranksel.tables.sheets import Sheet, tidy
+
+# Rows are taken to have been sorted at these log odds against chance.
+BEYOND_CHANCE = math.log(1000)
 
 
 class Earlier(NamedTuple):
@@ -34,14 +41,10 @@ class Earlier(NamedTuple):
 
 def read_earlier(data: Any, problem: Simulator, setting: Setting) -> Earlier:
     """Read a log, or a table whose arms are named by a column `arm`, by parameters or by its columns."""
-    outputs = [each.output for each in setting.outputs]
     if not isinstance(data, str | PathLike):
         calls, source, findings = _of_table(frame_sheet(data), problem, setting)
-    elif (record := record_of(path := Path(data))) or has_log_header(sheet := open_sheet(path)):
-        log = read_log(path, Attribution(record or Record(), setting.names), outputs)
-        calls, findings, *_ = without_repeats(log, outputs, source := str(path))
-        findings = [each for each in findings if each.code != "strangers"]
-        calls = replace(calls, numbers=np.where(calls.sources | (calls.seeds != NONE), calls.numbers, NONE))
+    elif (record := record_of_any(path := Path(data))) or has_log_header(sheet := open_sheet(path)):
+        calls, source, findings = _of_log(path, record, setting)
     else:
         calls, source, findings = _of_table(sheet, problem, setting)
     is_known = calls.arms < setting.arms
@@ -54,6 +57,21 @@ def read_earlier(data: Any, problem: Simulator, setting: Setting) -> Earlier:
     findings += check_values(calls, setting, source)
     refuse_on(findings)
     return Earlier(replace(calls.at(is_known), names=list(setting.names)), source, findings)
+
+
+def _of_log(path: Path, record: Record | None, setting: Setting) -> Earlier:
+    """Read another selection's calls as it counts them: with its failures, and without what still waits."""
+    outputs = [each.output for each in setting.outputs]
+    if record:
+        calls, findings, *_ = read_folder(path, record.spelt_as(setting.names), setting.names, outputs)
+    else:
+        log = read_log(path, Attribution(Record(), setting.names), outputs)
+        calls, findings, *_ = without_repeats(log, outputs, str(path))
+    findings = [each for each in findings if each.code != "strangers"]
+    ordering = Ordering(numbered(calls, bool(record and record.config.paired)), len(calls.names), None)
+    if waiting := int((ordering.has_value & ~ordering.is_in_turn).sum()):
+        findings.append(Finding("waiting earlier", size=waiting))
+    return Earlier(ordering.calls.at(ordering.is_in_turn), str(path), findings)
 
 
 def _of_table(sheet: Sheet, problem: Simulator, setting: Setting) -> Earlier:
@@ -70,14 +88,45 @@ def _of_table(sheet: Sheet, problem: Simulator, setting: Setting) -> Earlier:
         places = seen.rows.tolist() if outputs[1:] and seen.rows is not None else range(len(seen.arms))
         for place, arm, value in zip(places, seen.arms.tolist(), seen.values.tolist(), strict=True):
             rows.setdefault(place, (names[arm], {}))[1][output] = value
-    whole = NewCalls(setting.names)
+    whole, attribution = NewCalls(setting.names), Attribution(Record(), setting.names)
+    arms = {name: attribution.by_guess(name, NONE, NONE, State.DONE) for name in names}
     for name, result in rows.values():
         if len(result) == len(outputs):
-            whole.add(name, None, None, State.DONE, result)
-    calls = whole.table()
+            arm = arms[name][0]
+            whole.add(
+                name if arm == LEFT_OUT else attribution.names.listed[arm], None, None, State.DONE, result
+            )
+    calls = _unsorted(whole.table(), outputs)
     findings = [Finding("format", detail=note) for note in (first.reading, *first.notes)]
     findings += [Finding("incomplete earlier", size=len(rows) - len(calls))] * (len(calls) < len(rows))
+    findings += [
+        each._replace(place=sheet.name) for _, each in arms.values() if each and each.code == "merged arms"
+    ]
     return Earlier(calls, sheet.name, findings)
+
+
+def _unsorted(calls: Calls, outputs: Sequence[str]) -> Calls:
+    """Shuffle rows that have been sorted by value, since pairing and some policies go by their order.
+
+    The order follows from the values, so that the same file is known again.
+    """
+    rows = np.argsort(calls.arms, kind="stable")
+    by_arm = np.split(rows, np.flatnonzero(np.diff(calls.arms[rows])) + 1)
+    for output in outputs:
+        odds = [_log_odds_of_sorting(calls.of(output)[own]) for own in by_arm]
+        is_all_sorted = min(odds) >= 0 and sum(odds) > BEYOND_CHANCE
+        if is_all_sorted or max(odds) > BEYOND_CHANCE + math.log(len(by_arm)):
+            return calls.at(np.random.default_rng(crc32(calls.of(output).data)).permutation(len(calls)))
+    return calls
+
+
+def _log_odds_of_sorting(values: Floats) -> float:
+    """Return minus the log chance that these values came in so sorted an order, or -1 if they are in none."""
+    steps = np.diff(values)
+    if (steps > 0).any() and (steps < 0).any():
+        return -1.0
+    ties = np.unique(values, return_counts=True)[1].tolist()
+    return max(math.lgamma(len(values) + 1) - sum(math.lgamma(size + 1) for size in ties) - math.log(2), 0.0)
 
 
 def _by_parameters(labels: list[str], keys: Sequence[str], problem: Simulator) -> list[str]:

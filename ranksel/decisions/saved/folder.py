@@ -15,7 +15,7 @@ from ranksel.decisions.saved.ordering import MOST_MISSING, numbered, reconciled
 from ranksel.decisions.saved.record import FAILURES, PENDING, Record, beside
 from ranksel.decisions.saved.repeats import are_repeats
 from ranksel.decisions.saved.seeds import Seeds
-from ranksel.problems.base import Setting
+from ranksel.problems.base import LARGEST, Setting
 
 
 class Saved(NamedTuple):
@@ -39,6 +39,11 @@ def read_folder(log: Path, record: Record, arms: Sequence[str], outputs: Sequenc
         if state is State.DONE or path.is_file()
     }
     logs[State.DONE] = without_repeats(logs[State.DONE], outputs, str(log))
+    has_results = logs[State.DONE].calls.per_arm(np.ones(len(logs[State.DONE].calls), bool)) > 0
+    renamed = {old: new for old, new in attribution.renamed.items() if not has_results[old]}
+    logs |= {
+        state: _completed(each, record, renamed) for state, each in logs.items() if state is not State.DONE
+    }
     calls = reconciled(Calls.joined([each.calls for each in logs.values()]))
     if record.asynchronous and record.format_version == 1:
         calls = Calls.joined([calls, _missing(calls, record, attribution)])
@@ -53,10 +58,35 @@ def read_folder(log: Path, record: Record, arms: Sequence[str], outputs: Sequenc
 
 
 def without_repeats(log: Log, outputs: Sequence[str], place: str) -> Log:
-    if not (is_repeat := are_repeats(log.calls, outputs)).any():
-        return log
-    finding = Finding("repeats", place, int(is_repeat.sum()))
-    return Log(log.calls.at(~is_repeat), [*log.findings, finding], log.causes, False)
+    is_repeat, differing = are_repeats(log.calls, outputs)
+    sizes = {"repeats": int(is_repeat.sum()), "same call": differing}
+    findings = [*log.findings, *(Finding(code, place, size) for code, size in sizes.items() if size)]
+    return Log(log.calls.at(~is_repeat), findings, log.causes, log.is_plain and not sizes["repeats"])
+
+
+def _completed(log: Log, record: Record, renamed: dict[int, int]) -> Log:
+    """Let failed or pending calls follow an arm that has been renamed, and give back seeds that were lost."""
+    calls = log.calls
+    arms = np.array([renamed.get(arm, arm) for arm in calls.arms.tolist()], np.int32)
+    seeds, places = calls.seeds.copy(), {name: at for at, name in enumerate(record.arms)}
+    own = Seeds(max(len(places), len(calls.names) * (not places)), record.seed, record.config.paired).own
+    for row in np.flatnonzero(seeds == NONE).tolist():
+        arm, number = int(calls.arms[row]), int(calls.numbers[row])
+        seeds[row] = own(
+            places.get(calls.names[arm], arm), MOST_MISSING**2 + row if number == NONE else number
+        )
+    is_plain = log.is_plain and np.array_equal(arms, calls.arms) and np.array_equal(seeds, calls.seeds)
+    return log._replace(calls=replace(calls, arms=arms, seeds=seeds), is_plain=is_plain)
+
+
+def check_sizes(calls: Calls, outputs: Sequence[str], place: str) -> list[Finding]:
+    """Find values that are too large for any family."""
+    largest = (np.fmax.reduce(np.abs(calls.of(output)), initial=0) for output in outputs)
+    return [
+        Finding("impossible", place, example=f"{each:g}", detail="normal")
+        for each in largest
+        if each > LARGEST
+    ]
 
 
 def check_values(calls: Calls, setting: Setting, place: str) -> list[Finding]:

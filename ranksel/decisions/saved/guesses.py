@@ -28,6 +28,8 @@ class Attribution:
         self._record, self._current, self._held = record, len(arms), len(self.names.listed)
         self._by_id: dict[tuple[str, str], tuple[int, Finding | None]] = {}
         self.may_lack_ids = record.format_version == 1
+        # The new place of each arm whose rows have been given another arm's name.
+        self.renamed: dict[int, int] = {}
         self._slots = Counter[tuple[str, int]]()
 
     def by_id(self, cell: str, key: str) -> tuple[int, Finding | None]:
@@ -76,11 +78,12 @@ class Attribution:
                 return named, None
             return self._stranger(name, is_lost=key_of(name) != key)
         owner = self.names.listed[owners[0]]
-        if tidy(owner) == name:
+        if tidy(owner).split() == name.split():
             return owners[0], None
         if named is None or _essence(owner) == _essence(name):
             return self._given(owners[0], None)
         if owners[0] >= self._current:  # the arm has been renamed, in the spec and in the log
+            self.renamed[owners[0]] = named
             return self._given(named, None)
         return LEFT_OUT, Finding("other arm", example=name, detail=repr(owner))
 

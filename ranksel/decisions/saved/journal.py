@@ -19,6 +19,7 @@ from ranksel.tables.sheets import guarded
 from ranksel.workers.calling import Call, Outcome
 
 CUT_SHORT = "cut_short.txt"
+FAILED_EARLIER = "it failed in an earlier selection"
 
 
 class Journal:
@@ -46,7 +47,11 @@ class Journal:
         self._widen(earlier.values)
         before = len(self.calls())
         self._calls = numbered(Calls.joined([self._calls, earlier]), self.record.config.paired)
-        self._results.append(rows_of(self._calls.at(slice(before, None)), self._results.columns))
+        added = self._calls.at(slice(before, None))
+        # Failures first, since results without them would flatter their arms.
+        if failed := added.at(added.states == State.FAILED):
+            self._failures.append(row._replace(cells=[FAILED_EARLIER]) for row in rows_of(failed, []))
+        self._results.append(rows_of(added.at(added.states == State.DONE), self._results.columns))
 
     def expect(self, calls: Sequence[Call]) -> None:
         """Note calls that others may overtake, before they are handed out."""

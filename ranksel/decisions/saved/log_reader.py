@@ -82,7 +82,7 @@ class _Reader:
 
     def _parts(self) -> Iterator[Calls]:
         may_be_cut = self._file.is_unended and not self._file.lacks_last_row
-        for rows, is_last in _in_parts(self._rows):
+        for rows, is_last in self._in_parts():
             if is_last and may_be_cut and self._is_cut(rows[-1]):
                 self._found(Finding("cut short"), self._start + len(rows) - 1)
                 rows = rows[:-1]
@@ -90,6 +90,22 @@ class _Reader:
             self._start += len(rows)
         if self._file.lacks_last_row:
             self._found(Finding("cut short"), self._start)
+
+    def _in_parts(self) -> Iterator[tuple[list[Sequence[str]], bool]]:
+        """Yield some rows at a time, and whether they are the last."""
+        part: list[Sequence[str]] = []
+        try:
+            for row in self._rows:
+                if len(part) == ROWS_AT_ONCE:
+                    yield part, False
+                    part = []
+                part.append(row)
+        except csv.Error:
+            raise InputError(
+                f"{self._sheet.name}, line {self._start + len(part) + 1}: a quote is out of place."
+            ) from None
+        if part:
+            yield part, True
 
     def _found(self, finding: Finding, row: int) -> None:
         self._firsts.setdefault(finding.code, (finding, row))
@@ -107,9 +123,7 @@ class _Reader:
         columns = list(zip_longest(*rows, fillvalue=""))
         columns += [blank] * (width - len(columns))
         named = dict(zip(reversed(self._folded), reversed(columns[:width]), strict=True))
-        identities = self._identities(
-            rows, *(named.get(name, blank) for name in (*COLUMNS, ID_COLUMN, MESSAGE))
-        )
+        identities = self._identities(rows, *(named.get(name, blank) for name in (*COLUMNS, ID_COLUMN)))
         kept = np.flatnonzero(identities[0] != LEFT_OUT)
         values = {}
         if self._state is State.DONE and len(kept):
@@ -126,7 +140,8 @@ class _Reader:
     def _identities(self, rows: list[Sequence[str]], *columns: Sequence[str]) -> Ints:
         """Return the rows' arms, numbers, seeds and sources."""
         found, width = [], len(self._header)
-        for place, (row, name, number, seed, call_id, cause) in enumerate(zip(rows, *columns, strict=True)):
+        least_cells = min(width, len(COLUMNS) + 1)
+        for place, (row, name, number, seed, call_id) in enumerate(zip(rows, *columns, strict=True)):
             identity, finding = (LEFT_OUT, NONE, NONE, 0), None
             if len(row) > width and any(map(str.strip, row[width:])):
                 finding = Finding("too wide")
@@ -134,10 +149,10 @@ class _Reader:
                 arm, finding = self._attribution.by_id(name, parts[4])
                 mark = int(parts[3])
                 identity = (arm, int(parts[2]), *((mark, 0) if parts[1] == "c" else (NONE, mark % 2**31)))
-            elif call_id.strip().isdecimal():  # what follows a decimal comma
+            elif NUMBER.fullmatch(call_id.strip()):  # what follows a comma in a number
                 finding = Finding("too wide")
             # A failure that a kill has cut short only means another try.
-            elif any(map(str.strip, row)) and (self._state is State.DONE or (seed and cause)):
+            elif any(map(str.strip, row)) and (self._state is State.DONE or len(row) >= least_cells):
                 numeral, seed_numeral = _whole(number, 9), _whole(seed, 18)
                 arm, finding = self._attribution.by_guess(name, numeral, seed_numeral, self._state)
                 identity = (arm, numeral, seed_numeral, 0)
@@ -171,7 +186,8 @@ class _Reader:
                 if not _is_number(cell) and cell.lower() not in MISSING:
                     self._found(Finding("not a number", detail=output), self._start + int(kept[index]))
                     cells[index] = ""
-        return read_numerals(cells, self._sheet.delimiter, where)
+        # Between commas too, 1.106 beside 960 may be a thousand and more, since `select` would write 960.0.
+        return read_numerals(cells, ";" if self._sheet.delimiter == ";" else "\t", where)
 
     def _output_columns(self) -> dict[str, int]:
         found = {
@@ -196,15 +212,6 @@ def _header_of(sheet: Sheet, rows: Iterator[Sequence[str]]) -> tuple[int, list[s
         if "arm" in map(str.casefold, header) and len(set(header) - {""}) > 1:
             return start, header
     raise InputError(f"{sheet.name} has no columns called arm and {ONLY_OUTPUT}.")
-
-
-def _in_parts(rows: Iterator[Sequence[str]]) -> Iterator[tuple[list[Sequence[str]], bool]]:
-    """Yield some rows at a time, and whether they are the last."""
-    part = list(islice(rows, ROWS_AT_ONCE))
-    while part:
-        following = list(islice(rows, ROWS_AT_ONCE))
-        yield part, not following
-        part = following
 
 
 def _is_of_numbers(cells: Sequence[str]) -> bool:

@@ -99,7 +99,13 @@ def _in_parts(rows: Iterable[Row]) -> Iterator[bytes]:
 
 def _cells(row: Row) -> list[Any]:
     arm, number, seed, source, cells = row
-    return [guarded(arm), number, None if seed == NONE else seed, *cells, id_of(arm, number, seed, source)]
+    return [
+        guarded(arm.replace("\r", " ")),
+        number,
+        None if seed == NONE else seed,
+        *cells,
+        id_of(arm, number, seed, source),
+    ]
 
 
 def _as_csv(rows: Iterable[Iterable[object]]) -> bytes:

@@ -24,8 +24,11 @@ MOST_MISSING = 10_000
 
 
 def reconciled(calls: Calls) -> Calls:
-    """Keep each call in its latest state. The rows must be in the order of their states."""
-    if not len(unfinished := np.flatnonzero(calls.states != State.DONE)):
+    """Keep each call in its latest state. A call that is done has not failed, and one that has is not out."""
+    unfinished = np.concatenate(
+        [np.flatnonzero(calls.states == each) for each in (State.FAILED, State.PENDING)]
+    )
+    if not len(unfinished):
         return calls
     keys, is_kept = calls.keys(calls.seeds), calls.states == State.DONE
     own, firsts = np.unique(keys[unfinished], return_index=True)

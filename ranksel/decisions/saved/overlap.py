@@ -9,11 +9,13 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from zlib import crc32
 
 import numpy as np
 
+from ranksel.decisions.cautions import is_irregular
 from ranksel.decisions.findings import Finding
 from ranksel.decisions.saved.calls import NONE, Calls, State
 from ranksel.decisions.saved.earlier import Earlier
@@ -33,8 +35,11 @@ ByArm = dict[int, list[tuple[Values, int]]]
 
 def unsaved(earlier: Earlier, saved: Calls, outputs: Sequence[str]) -> tuple[Calls, list[Finding]]:
     """Return the earlier results that are new, marked with their source, and what there is to say."""
-    given, saved = earlier.calls, saved.at(saved.states == State.DONE)
-    calls = given.at(~are_repeats(Calls.joined([saved, given]), outputs)[len(saved) :])
+    given, both = earlier.calls, Calls.joined([saved, earlier.calls])
+    calls, saved = (
+        given.at(~are_repeats(both, outputs)[0][len(saved) :]),
+        saved.at(saved.states == State.DONE),
+    )
     left, mark, findings = _by_arm(calls.at(calls.seeds == NONE), outputs), _mark_of(earlier, outputs), []
     seedless = np.flatnonzero(calls.seeds == NONE)
     for source, batch in _batches(saved, outputs) if left else ():
@@ -95,7 +100,9 @@ def _without(rows: ByArm, batch: ByArm, is_namesake: bool, is_unmarked: bool) ->
     """Return the rows that are not the batch's. Of a copy that has been altered, count the rows it shares."""
     unmatched = {arm: _unmatched(own, batch.get(arm, [])) for arm, own in rows.items()}
     matches = _size(rows) - _size(unmatched)
-    if matches > 4 * _matches_by_chance(rows, batch) + 2:
+    is_most = matches >= 0.8 * min(_size(rows), _size(batch))
+    is_precise = all(is_irregular(own[0][0][0]) for own in islice(filter(None, rows.values()), 5))
+    if (is_most or is_precise) and matches > 4 * _matches_by_chance(rows, batch) + 2:
         return unmatched
     if is_namesake and matches == _size(rows) == _size(batch):  # sorted since, perhaps
         return unmatched

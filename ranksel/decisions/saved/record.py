@@ -54,6 +54,10 @@ class Record:
     asynchronous: bool = False
 
     @property
+    def is_damaged(self) -> bool:
+        return self.meaning is None
+
+    @property
     def config(self) -> SelectionConfig:
         return self.settings or SelectionConfig()
 
@@ -62,6 +66,14 @@ class Record:
         own = {name: each for name, each in vars(self).items() if name not in ("dropped", "asynchronous")}
         own |= {name: own[name] and own[name]._asdict() for name in ("conclusion", "seal")}
         return json.dumps(own | {"settings": settings | {"dropped": self.dropped}}, default=dict).encode()
+
+    def spelt_as(self, names: Sequence[str]) -> "Record":
+        """Return it with these spellings of its arms' names, which format 1 has as a table tidies them."""
+        if self.format_version > 1:
+            return self
+        spellings = {tidy(name): name for name in names} | {name: name for name in names}
+        arms = {spellings.get(name, name): each for name, each in self.arms.items()}
+        return replace(self, arms=arms, dropped=[spellings.get(name, name) for name in self.dropped])
 
     def altered_since(self, before: "Record") -> list[str]:
         """Return the arms that have kept their names, but not their parameters."""

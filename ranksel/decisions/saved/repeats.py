@@ -14,8 +14,10 @@ from ranksel.decisions.saved.calls import NONE, Calls
 MOST_ALIKE = 100
 
 
-def are_repeats(calls: Calls, outputs: Sequence[str]) -> Bools:
+def are_repeats(calls: Calls, outputs: Sequence[str]) -> tuple[Bools, int]:
     """Mark the rows that have the identity and, but for rounding, the values of one before them.
+
+    Also count those that have the identity of one before them, and other values.
 
     A call is known by its arm and its seed, and an earlier result by its arm, its number and its file.
     """
@@ -32,7 +34,7 @@ def are_repeats(calls: Calls, outputs: Sequence[str]) -> Bools:
         seen.add((identity, values))
         if not found[row] and len(alike) < MOST_ALIKE:
             alike.append(values)
-    return found
+    return found, int((is_suspect & ~found).sum()) - len(before)
 
 
 def are_alike(values: Sequence[float], others: Sequence[float], share: float = math.inf) -> bool:
@@ -47,5 +49,7 @@ def are_alike(values: Sequence[float], others: Sequence[float], share: float = m
 
 
 def _round_alike(a: float, b: float) -> bool:
-    last_place = max(int(Decimal(repr(each)).as_tuple().exponent) for each in (a, b))
+    last_place = max(int(Decimal(repr(each)).normalize().as_tuple().exponent) for each in (a, b))
+    if not math.isclose(a, b, rel_tol=0.01):  # else the zeros of 1030 may be rounding too
+        last_place = min(last_place, 0)
     return abs(a - b) <= 0.5 * 10.0**last_place + 4 * math.ulp(a)

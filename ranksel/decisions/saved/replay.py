@@ -19,7 +19,7 @@ from ranksel.decisions.findings import Finding, as_notes, refuse_on
 from ranksel.decisions.misfit import misfit_notes
 from ranksel.decisions.saved.calls import NONE, Calls, State
 from ranksel.decisions.saved.disclosures import caveats, findings_in
-from ranksel.decisions.saved.folder import read_folder
+from ranksel.decisions.saved.folder import check_sizes, read_folder
 from ranksel.decisions.saved.ordering import Ordering, given_up, numbered
 from ranksel.decisions.saved.record import Conclusion, Record
 from ranksel.decisions.saved.seal import Seal
@@ -30,7 +30,6 @@ from ranksel.questions.sieve import Sieve
 from ranksel.stopping import RULES
 from ranksel.stopping.once import Once
 from ranksel.tables.observations import Observations
-from ranksel.tables.reader import checked
 
 
 def multiplies_evidence(setting: Setting, aim: Aim) -> bool:
@@ -41,7 +40,7 @@ def multiplies_evidence(setting: Setting, aim: Aim) -> bool:
 
 def has_run_out(working: int, config: SelectionConfig) -> bool:
     """Return whether so few arms still work that there is nothing left to choose."""
-    return working <= (config.top or 1)
+    return working == 0 if config.subject_to else working <= (config.top or 1)
 
 
 class Replay:
@@ -70,7 +69,7 @@ class Replay:
         """Read a selection's folder. The options that are `given` overrule its own."""
         config = record.config.overruled(given)
         calls, findings, *_ = read_folder(log, record, list(record.arms), config.question.outputs)
-        refuse_on(findings)
+        refuse_on([*findings, *check_sizes(calls, config.question.outputs, str(log))])
         if not record.arms:
             arms = [name for name in calls.names if name not in record.dropped]
             calls, record = calls.among(arms), replace(record, arms=dict.fromkeys(arms, ""))
@@ -109,11 +108,13 @@ class Replay:
     def adviser(self) -> Adviser:
         setting = self.config.setting(self.outputs)
         lost = len(self._names) - len(self._places)
-        aim = replace(self.config.aim(setting), given_up=lost, dropped=len(self._record.dropped))
-        block = block_of([checked("the log", each) for each in self._read], setting, aim, self._record.seed)
+        # Under limits, even one arm that works leaves a question.
+        aim = self.config.aim(replace(setting, names=self._names) if self.config.subject_to else setting)
+        aim = replace(aim, given_up=lost, dropped=len(self._record.dropped))
+        block = block_of(self._read, setting, aim, self._record.seed)
         rule = Once() if self._once else RULES[checked_stopping(self.config.stopping)]
         may_stop = not (self.config.own_rule or self._is_held_back(setting, aim))
-        return Adviser(block, aim, rule, self._choice(setting, aim), may_stop)
+        return Adviser(block, aim, rule, self._choice(setting), may_stop)
 
     def seal(self) -> Seal:
         """Sum up the counted calls, so that a later replay can tell whether a conclusion still holds."""
@@ -167,15 +168,16 @@ class Replay:
     @cached_property
     def _conclusion(self) -> Conclusion | None:
         """A conclusion with no seal is that of the selection at hand."""
-        seal = self._record.seal
-        return self._record.conclusion if seal is None or seal.matches(self.seal()) else None
+        conclusion, seal = self._record.conclusion, self._record.seal
+        if conclusion is None or not self._record.arms.keys() >= set(conclusion.answer):
+            return None
+        return conclusion if seal is None or seal.matches(self.seal()) else None
 
-    def _choice(self, setting: Setting, aim: Aim) -> Choice | None:
+    def _choice(self, setting: Setting) -> Choice | None:
         if self._has_run_out:
             working = ~self._is_given_up
             is_sure = working.any() and (self.ordering.successes[working] > 0).all()
-            choice = Choice(self.ordering.successes > 0, bool(is_sure))
-            return None if isinstance(aim.scoring, Sieve) else choice
+            return Choice(self.ordering.successes > 0, bool(is_sure))
         if self._conclusion is None:
             return None
         answer = set(self._conclusion.answer)

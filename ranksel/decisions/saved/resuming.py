@@ -13,7 +13,6 @@ from ranksel.decisions.saved.folder import Saved, check_values, read_folder
 from ranksel.decisions.saved.ordering import given_up, numbered
 from ranksel.decisions.saved.record import Record, record_of
 from ranksel.problems.base import Setting
-from ranksel.tables.sheets import tidy
 
 # What to do with observations of a simulator that has since changed.
 IfChanged: TypeAlias = Literal["refuse", "keep", "set aside"]
@@ -36,6 +35,7 @@ def resume(log: Path, record: Record, setting: Setting, if_changed: IfChanged) -
     afresh = Resumption(record, Saved(NewCalls(setting.names).table(), [], {}, set(), set()), True)
     if not (before and log.exists()) or if_changed == "set aside":
         return afresh
+    before = before.spelt_as(setting.names)
     saved = read_folder(log, before, setting.names, record.config.question.outputs)
     calls, has_changed = numbered(saved.calls, record.config.paired), before.meaning != record.meaning
     results = int((calls.states == State.DONE).sum())
@@ -45,7 +45,14 @@ def resume(log: Path, record: Record, setting: Setting, if_changed: IfChanged) -
     altered = record.altered_since(before) if has_changed else []
     findings, caution = [*saved.findings], _of_altered(calls, altered)
     if results and has_changed and if_changed == "refuse":
-        findings.append(Finding("changed", str(log), results, detail=f" {caution}".rstrip()))
+        findings.append(
+            Finding(
+                "damaged" if before.is_damaged else "changed",
+                str(log),
+                results,
+                detail=f" {caution}".rstrip(),
+            )
+        )
     if caution:
         findings.append(Finding("altered", detail=caution))
     refuse_on([*findings, *check_values(calls, setting, str(log))])
@@ -62,10 +69,8 @@ def _following(record: Record, before: Record, calls: Calls) -> Record:
     held = list(before.arms) or [
         calls.names[arm] for arm in np.flatnonzero(calls.per_arm(calls.seeds != NONE))
     ]
-    # Format 1 has names as a table tidies them.
-    kept = {*record.arms, *map(tidy, record.arms)} if before.format_version == 1 else record.arms
     record = replace(
-        record, dropped=[name for name in dict.fromkeys(before.dropped + held) if name not in kept]
+        record, dropped=[name for name in dict.fromkeys(before.dropped + held) if name not in record.arms]
     )
     if (before.meaning, before.settings) == (record.meaning, record.settings):
         return replace(record, conclusion=before.conclusion, seal=before.seal)
