@@ -99,7 +99,7 @@ class Selection:
     @property
     def samples(self) -> int:
         """The number of results that the advice rests on."""
-        return int(self._live.ledger.counted.sum())
+        return int(self._live.buffer.counted.sum())
 
     @property
     def pending(self) -> list[Call]:
@@ -136,9 +136,9 @@ class Selection:
 
     def standings(self) -> tuple[Floats, Floats]:
         """Return each arm's count and mean, in the order of `names`. An arm with no result has 0 for both."""
-        ledger, arms = self._live.ledger, self._live.ledger.arms_from(0)
-        totals = np.bincount(arms, ledger.at(np.arange(len(arms)))[1][0], len(self.names))
-        return ledger.counted.astype(np.float64), totals / np.maximum(ledger.counted, 1)
+        buffer, arms = self._live.buffer, self._live.buffer.arms_from(0)
+        totals = np.bincount(arms, buffer.at(np.arange(len(arms)))[1][0], len(self.names))
+        return buffer.counted.astype(np.float64), totals / np.maximum(buffer.counted, 1)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write all that has been asked and told into a JSON file, whole or not at all."""

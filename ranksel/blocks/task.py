@@ -7,8 +7,8 @@ from ranksel.estimators.base import Estimation
 from ranksel.problems.base import Setting
 from ranksel.questions.aim import Aim
 from ranksel.questions.base import Question
+from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.limits import Limit
-from ranksel.questions.sieve import Sieve
 
 
 @dataclass(frozen=True)
@@ -81,11 +81,11 @@ class Task:
     @property
     def goals(self) -> dict[str, int]:
         """The outputs that arms are compared on, each with 1 to maximise or -1 to minimise."""
-        if isinstance(self.aim.scoring, Sieve):
+        if isinstance(self.aim.scoring, ConstrainedSelection):
             return dict(self.aim.scoring.goals)
         return {self.setting.output: self.sign}
 
     @property
     def limits(self) -> tuple[Limit, ...]:
         """Each has an `output`, a `level`, and a `side` of 1 if a mean must be above that and -1 if below."""
-        return self.aim.scoring.limits if isinstance(self.aim.scoring, Sieve) else ()
+        return self.aim.scoring.limits if isinstance(self.aim.scoring, ConstrainedSelection) else ()

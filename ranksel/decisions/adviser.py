@@ -23,10 +23,10 @@ from ranksel.policies.features.least_regret import LeastRegretOfGlm
 from ranksel.problems.base import Setting
 from ranksel.problems.observed import joint_tally
 from ranksel.questions.aim import Aim
-from ranksel.questions.sieve import Goal, Sieve
+from ranksel.questions.constrained import ConstrainedSelection, Goal
 from ranksel.stopping.base import Rule
-from ranksel.stopping.facts import Depth
-from ranksel.stopping.seen import Seen
+from ranksel.stopping.comparisons import Depth
+from ranksel.stopping.statistics import ArmStatistics
 from ranksel.tables.observations import Observations
 
 LEAST_NEXT = 10
@@ -62,7 +62,7 @@ class Adviser:
         self.block, self.aim, self.rule = _aimed(block, aim), aim, rule
         policy = Challenger(variances="sample").settled(self.block.task)
         assert isinstance(policy, Challenger)
-        self._policy, self.seen = policy, Seen.of(policy.view_of(self.block))
+        self._policy, self.seen = policy, ArmStatistics.of(policy.view_of(self.block))
         self.sieve = _as_sieve(block.task.setting, aim)
         self._standing = standing = rule.standing(self.seen, aim, np.array(aim.deltas), Depth.THOROUGH)
         if standing.duels:
@@ -103,7 +103,7 @@ class Adviser:
         """Return each arm's share of so many further samples."""
         return self._policy.plan_for(self.block, self._standing, samples).ravel()
 
-    def by_features(self, features: Floats, samples: int) -> tuple[estimates.Picture, Ints]:
+    def by_features(self, features: Floats, samples: int) -> tuple[estimates.PosteriorSummary, Ints]:
         """Return the GLM's picture, and the plan that `auto` makes under it on a budget."""
         seen, block, policy = self.seen, self.block.fork(), LeastRegretOfGlm()
         sds = np.sqrt(seen.variances.ravel()) if seen.family.code == NORMAL else None
@@ -147,10 +147,12 @@ class Adviser:
         return any(verdicts[arm] == "out" or not self.block.tally.counts[arm, 0] for arm in others)
 
 
-def _as_sieve(setting: Setting, aim: Aim) -> Sieve:
-    if isinstance(aim.scoring, Sieve):
+def _as_sieve(setting: Setting, aim: Aim) -> ConstrainedSelection:
+    if isinstance(aim.scoring, ConstrainedSelection):
         return aim.scoring
-    return Sieve((setting.output,), (), (Goal(setting.output, aim.sign),), aim.sign, aim.scoring.chosen or 1)
+    return ConstrainedSelection(
+        (setting.output,), (), (Goal(setting.output, aim.sign),), aim.sign, aim.scoring.chosen or 1
+    )
 
 
 def _aimed(block: Block, aim: Aim) -> Block:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
 from ranksel.maths.families import BERNOULLI, NORMAL
-from ranksel.questions.sieve import Sieve
-from ranksel.stopping.seen import Seen
+from ranksel.questions.constrained import ConstrainedSelection
+from ranksel.stopping.statistics import ArmStatistics
 from ranksel.tables.observations import Observations
 
 LEAST_VALUES, LEAST_DIFFERENCES = 3, 8
@@ -61,7 +61,7 @@ def is_irregular(value: float) -> bool:
     return abs(value - Fraction(value).limit_denominator(10**5)) > 1e-14 * abs(value)
 
 
-def constancy_notes(seen: Seen, names: Sequence[str], leader: int) -> list[str]:
+def constancy_notes(seen: ArmStatistics, names: Sequence[str], leader: int) -> list[str]:
     """A normal arm that has not varied is given the others' variance, which may be far too small."""
     counts, means, variances = map(np.ravel, seen.arms)
     is_near = np.abs(means - means[leader]) < 5 * np.sqrt(variances)
@@ -76,7 +76,9 @@ def constancy_notes(seen: Seen, names: Sequence[str], leader: int) -> list[str]:
     ]
 
 
-def unvaried_notes(seen: Seen, sieve: Sieve, names: Sequence[str], members: Bools) -> list[str]:
+def unvaried_notes(
+    seen: ArmStatistics, sieve: ConstrainedSelection, names: Sequence[str], members: Bools
+) -> list[str]:
     """The same under limits or several goals, where an output may be one that cannot vary."""
     notes = []
     for output, own in zip(sieve.outputs, seen.outputs, strict=True):
@@ -97,14 +99,14 @@ def unvaried_notes(seen: Seen, sieve: Sieve, names: Sequence[str], members: Bool
     return notes
 
 
-def ranking_notes(seen: Seen, leader: int, sign: int) -> list[str]:
+def ranking_notes(seen: ArmStatistics, leader: int, sign: int) -> list[str]:
     own = np.where(seen.tally.counts > 0, sign * seen.tally.means, -np.inf).ravel()
     if seen.tally.rounds and own.max() > own[leader] and not np.isclose(own.max(), own[leader], 1e-9, 0):
         return ["Arms are compared over the rounds that they share, so the leader lacks the best mean."]
     return []
 
 
-def pairing_notes(seen: Seen, names: Sequence[str], leader: int) -> list[str]:
+def pairing_notes(seen: ArmStatistics, names: Sequence[str], leader: int) -> list[str]:
     if not seen.tally.rounds:
         return []
     table = seen.tally.rounds.table(0)

@@ -82,7 +82,7 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
 
 
 def _chances(
-    adviser: Adviser, source: Source, picture: estimates.Picture, is_separate: bool
+    adviser: Adviser, source: Source, picture: estimates.PosteriorSummary, is_separate: bool
 ) -> tuple[Floats, list[str]]:
     """Return each arm's chance of being in the answer, or NaN, and a note if they are not the usual ones."""
     seen, sign, chosen, task = adviser.seen, adviser.aim.sign, adviser.leader, adviser.block.task
@@ -106,7 +106,7 @@ def _chances(
 
 
 def _arms(
-    adviser: Adviser, source: Source, picture: estimates.Picture, chances: Floats, plan: Ints
+    adviser: Adviser, source: Source, picture: estimates.PosteriorSummary, chances: Floats, plan: Ints
 ) -> tuple[ArmAdvice, ...]:
     seen, names, failures = adviser.seen, adviser.block.task.setting.names, source.failures
     gaps: Any = np.full((2, len(names)), np.nan)
@@ -143,7 +143,9 @@ def _arms(
     return tuple(arms[name] for name in failures or names)
 
 
-def _outputs(adviser: Adviser, first: estimates.Picture, unread: Mapping[str, Observations]) -> list[Any]:
+def _outputs(
+    adviser: Adviser, first: estimates.PosteriorSummary, unread: Mapping[str, Observations]
+) -> list[Any]:
     """Return each arm's mean and interval of every output, or None where there is only one."""
     if not (adviser.seen.others or unread):
         return [None] * len(adviser.members)

@@ -10,8 +10,8 @@ from ranksel.maths.families import NORMAL, implied_variances
 from ranksel.maths.intervals import Z_95
 from ranksel.maths.posterior import Draws, chances_of_best, independent_draws, intervals, paired_draws
 from ranksel.problems.observed import family_of, tally_of
-from ranksel.questions.sieve import Sieve
-from ranksel.stopping.seen import Seen
+from ranksel.questions.constrained import ConstrainedSelection
+from ranksel.stopping.statistics import ArmStatistics
 from ranksel.tables.observations import Observations
 
 MOST_DRAWN = 5000
@@ -19,7 +19,7 @@ MOST_DRAWN = 5000
 POOLED_SAMPLES = 5.0
 
 
-class Picture(NamedTuple):
+class PosteriorSummary(NamedTuple):
     """For each arm, and NaN where there is no telling."""
 
     means: Floats
@@ -29,7 +29,7 @@ class Picture(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def separately(seen: Seen) -> Picture:
+def separately(seen: ArmStatistics) -> PosteriorSummary:
     (counts, means, _), variances = map(np.ravel, seen.tally.arrays), seen.variances.ravel()
     facts, has_varied = (seen.family.code, counts, means, variances), _has_varied(seen)
     lows, highs = (np.where((counts > 0) & has_varied, end, np.nan) for end in intervals(*facts))
@@ -37,15 +37,17 @@ def separately(seen: Seen) -> Picture:
         draws = paired_draws(rounds.table(0), seen.means.ravel(), variances)
     else:
         draws = independent_draws(*facts)
-    return Picture(np.where(counts > 0, means, np.nan), lows, highs, draws)
+    return PosteriorSummary(np.where(counts > 0, means, np.nan), lows, highs, draws)
 
 
-def of_table(observations: Observations) -> Picture:
+def of_table(observations: Observations) -> PosteriorSummary:
     tally = tally_of(observations, family := family_of(observations, None))
-    return separately(Seen(tally, family, None, tally.counts))
+    return separately(ArmStatistics(tally, family, None, tally.counts))
 
 
-def chances_of_leading(picture: Picture, seen: Seen, sign: int, is_separate: bool) -> Floats:
+def chances_of_leading(
+    picture: PosteriorSummary, seen: ArmStatistics, sign: int, is_separate: bool
+) -> Floats:
     """Of very many independent arms, only those that are fewest standard errors behind are given any."""
     counts, means, variances = map(np.ravel, seen.arms)
     if len(means) <= MOST_DRAWN or seen.tally.rounds or not is_separate:
@@ -58,7 +60,7 @@ def chances_of_leading(picture: Picture, seen: Seen, sign: int, is_separate: boo
     return chances
 
 
-def chances_in_a_crowd(seen: Seen, sign: int) -> Floats:
+def chances_in_a_crowd(seen: ArmStatistics, sign: int) -> Floats:
     """Return each arm's chance of being best, under a normal prior that is fitted to the arms' means.
 
     A flat prior would give nearly all of it to arms that have had a lucky sample or two.
@@ -81,7 +83,7 @@ def chances_in_a_crowd(seen: Seen, sign: int) -> Floats:
     return chances
 
 
-def chances_in(sieve: Sieve, seen: Seen) -> Floats:
+def chances_in(sieve: ConstrainedSelection, seen: ArmStatistics) -> Floats:
     """Of being in the answer, by seeded simulation, with the outputs taken as independent."""
     rng, arms = np.random.default_rng(0), len(seen.means)
     size, totals, sources = (
@@ -107,7 +109,7 @@ def chances_in(sieve: Sieve, seen: Seen) -> Floats:
     return totals / (8 * size)
 
 
-def pooled(seen: Seen, fit: GlmFit) -> Picture:
+def pooled(seen: ArmStatistics, fit: GlmFit) -> PosteriorSummary:
     """The fitted means, with normal theory on the predictors."""
     from scipy.special import chdtrc
 
@@ -126,7 +128,7 @@ def pooled(seen: Seen, fit: GlmFit) -> Picture:
         notes.append(
             "The features do not explain the arms' means (p < 0.001), so the GLM's figures will mislead."
         )
-    return Picture(
+    return PosteriorSummary(
         means,
         model.respond(predictors - reach)[0],
         model.respond(predictors + reach)[0],
@@ -135,7 +137,7 @@ def pooled(seen: Seen, fit: GlmFit) -> Picture:
     )
 
 
-def shortfalls(seen: Seen, leader: int, sign: int) -> tuple[Floats, Floats]:
+def shortfalls(seen: ArmStatistics, leader: int, sign: int) -> tuple[Floats, Floats]:
     """95% intervals for how far each arm is behind the leader.
 
     They are Student's for paired differences and Welch's for normal arms. In the other families they combine
@@ -164,5 +166,5 @@ def shortfalls(seen: Seen, leader: int, sign: int) -> tuple[Floats, Floats]:
     return lows, highs
 
 
-def _has_varied(seen: Seen) -> Bools:
+def _has_varied(seen: ArmStatistics) -> Bools:
     return np.ravel((seen.variances == seen.tally.variances) | (seen.family.code != NORMAL))

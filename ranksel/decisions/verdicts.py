@@ -10,11 +10,11 @@ import numpy as np
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.decisions.advice import Verdict
 from ranksel.questions.aim import Aim
-from ranksel.questions.sieve import Sieve
+from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.top import Duels
 from ranksel.stopping.base import Rule
-from ranksel.stopping.facts import Depth, Facts
-from ranksel.stopping.seen import Seen
+from ranksel.stopping.comparisons import Comparisons, Depth
+from ranksel.stopping.statistics import ArmStatistics
 from ranksel.stopping.thresholds import among_all_held
 
 # Up to about 30 arms, every arm meets every other.
@@ -26,10 +26,18 @@ MOST_WITHIN_ANSWER = 100_000
 class Verdicts:
     """`sieve` is the question, or its likeness where that is a plain choice of the best few."""
 
-    def __init__(self, rule: Rule, seen: Seen, aim: Aim, sieve: Sieve, members: Bools, is_sure: bool) -> None:
+    def __init__(
+        self,
+        rule: Rule,
+        seen: ArmStatistics,
+        aim: Aim,
+        sieve: ConstrainedSelection,
+        members: Bools,
+        is_sure: bool,
+    ) -> None:
         self._sieve, self._members, self._seen = sieve, members, seen
         strict, deltas = replace(aim, tolerances=(0.0,) * len(aim.tolerances)), np.array(aim.deltas)
-        facts = Facts(rule, seen, strict, deltas) if aim.scoring is sieve else None
+        facts = Comparisons(rule, seen, strict, deltas) if aim.scoring is sieve else None
         nothing = np.zeros((0, len(members)))
         self._meets, self._breaks = (
             (facts.meets[..., 0], facts.breaks[..., 0]) if facts else (nothing, nothing)
@@ -51,7 +59,9 @@ class Verdicts:
             duels = Duels.of(
                 firsts[:, None], seconds[:, None], aim.sign, (sieve.room, len(members) - sieve.room)
             )
-            progress = rule.progress(seen, strict, *among_all_held(aim, duels, deltas), Depth.THOROUGH)
+            progress = rule.pairwise_evidence(
+                seen, strict, *among_all_held(aim, duels, deltas), Depth.THOROUGH
+            )
             self._holds = self._stands = progress.reshape(1, len(winners), len(rivals))
         # By winner and rival: how surely the first is as good on every goal, if it looks better on one.
         is_ahead = (values[:, winners, None] > values[:, None, rivals]).any(axis=0)

@@ -22,7 +22,7 @@ from ranksel.problems.base import Population
 from ranksel.questions.aim import Aim
 from ranksel.questions.base import AboutMeans, Partition, Question
 from ranksel.questions.best import Best
-from ranksel.questions.sieve import Sieve
+from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.sifting import Sifting
 from ranksel.questions.top import Top
 
@@ -59,7 +59,7 @@ class Oracle:
 
     def criterion(self, name: str, budget: int | None) -> Criterion:
         variances = self.population.variances  # refuses a problem with no fixed truth
-        if isinstance(self.aim.scoring, Sieve):
+        if isinstance(self.aim.scoring, ConstrainedSelection):
             return under_limits(self.aim.scoring, self.population, name)
         if name in FOR_BEST_ARM and isinstance(self.question, Best):
             return FOR_BEST_ARM[name](self.rates, self.estimation.laws(self.population), budget)

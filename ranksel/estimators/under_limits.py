@@ -15,7 +15,7 @@ from ranksel.maths.fairness import tied_for_top
 from ranksel.maths.families import FAMILIES, clipped_means, rate_functions, unit_variances
 from ranksel.problems.base import Population
 from ranksel.problems.truths.joint import CorrelatedOutputs, Joint
-from ranksel.questions.sieve import Sieve
+from ranksel.questions.constrained import ConstrainedSelection
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Divergences:
         return rates / scales, slopes / scales
 
 
-def under_limits(sieve: Sieve, population: Population, name: str) -> Criterion:
+def under_limits(sieve: ConstrainedSelection, population: Population, name: str) -> Criterion:
     outputs = [Divergences(laws, name == "confidence") for laws in _laws(sieve, population, name)]
     means = np.atleast_2d(population.means)
     is_met = np.array([limit.is_met(means[at]) for at, limit in sieve.limited])
@@ -84,7 +84,7 @@ def under_limits(sieve: Sieve, population: Population, name: str) -> Criterion:
     return UnderLimits(ConstrainedRates(own, best, is_worse, meetings))
 
 
-def _laws(sieve: Sieve, population: Population, name: str) -> list[FamilyLaws]:
+def _laws(sieve: ConstrainedSelection, population: Population, name: str) -> list[FamilyLaws]:
     if len(sieve.goals) > 1 or sieve.room > 1:
         raise InputError("no allocation is solved for a Pareto set, or for a short list under limits.")
     if sieve.goals and any(at == 0 for at, _ in sieve.limited):

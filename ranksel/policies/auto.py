@@ -16,9 +16,9 @@ from ranksel.policies.surface.designs import MaxMse
 from ranksel.policies.utility.least_regret import LeastRegretOfUtility
 from ranksel.questions.base import Question
 from ranksel.questions.best import BestArm
+from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.fit import SquaredError
 from ranksel.questions.reward import Earnings
-from ranksel.questions.sieve import Sieve
 from ranksel.questions.top import TopArms
 
 
@@ -41,11 +41,11 @@ def rule_for(task: Task) -> type[Policy]:
             return TemporalExp2
         case SquaredError(), _:
             return MaxMse
-        case Sieve() | TopArms(), _ if task.deltas:
+        case ConstrainedSelection() | TopArms(), _ if task.deltas:
             return Challenger
         case _ if task.deltas:
             return TrackAndStop
-        case Sieve(), _:
+        case ConstrainedSelection(), _:
             return LeastDoubt
         case BestArm(), Utilities():
             return LeastRegretOfUtility

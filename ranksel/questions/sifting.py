@@ -8,8 +8,8 @@ from ranksel.core.errors import InputError
 from ranksel.core.fields import Count, Text, Word
 from ranksel.maths.families import mean_range
 from ranksel.questions.base import ONLY_OUTPUT, AboutMeans, Question, Scoring, Subject
+from ranksel.questions.constrained import ConstrainedSelection, Goal
 from ranksel.questions.limits import MOST_OUTPUTS, Constraints, limits_in
-from ranksel.questions.sieve import Goal, Sieve
 
 SIGNS = {"max": 1, "min": -1}
 
@@ -39,7 +39,9 @@ class Sifting(Question):
     def scoring(self, subject: Subject, sign: int) -> Scoring:
         if self.room >= subject.arms:
             raise InputError(f"m must be less than the number of arms, which is {subject.arms:,}.", "m")
-        sieve = Sieve(self.outputs, tuple(limits_in(self.subject_to)), self.aims(sign), sign, self.room)
+        sieve = ConstrainedSelection(
+            self.outputs, tuple(limits_in(self.subject_to)), self.aims(sign), sign, self.room
+        )
         for at, limit in sieve.limited:
             family = subject.outputs[at].family
             low, high = mean_range.__wrapped__(family.code)  # type: ignore[attr-defined]

@@ -12,15 +12,15 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.jit import kernel
+from ranksel.evidence.mixture import DISCORDANT, STUDENT, log_evidence, prior, prior_for
 from ranksel.maths.families import NORMAL, Family
 from ranksel.questions.aim import Aim
 from ranksel.questions.top import Duels
+from ranksel.stopping.comparisons import Depth
 from ranksel.stopping.duels import USUAL_PENALTY, share_of, statistics
-from ranksel.stopping.evidence import DISCORDANT, STUDENT, log_evidence, prior, prior_for
-from ranksel.stopping.facts import Depth
 from ranksel.stopping.promises import UNPICKED_ROUNDS, right_answer, risk
 from ranksel.stopping.proven import Proven
-from ranksel.stopping.seen import Seen
+from ranksel.stopping.statistics import ArmStatistics
 from ranksel.stopping.thresholds import for_martingales, is_crowded
 
 # Each variance is raised to its blend with this many samples' worth of the pooled one.
@@ -41,11 +41,13 @@ class Asymptotic(Proven):
             f"It assumes {assumed}."
         )
 
-    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, depth: Depth) -> Floats:
+    def pairwise_evidence(
+        self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
+    ) -> Floats:
         if aim.is_paired and seen.paired_kind == DISCORDANT:  # exact, and no dearer
-            return super().progress(seen, aim, duels, deltas, depth)
+            return super().pairwise_evidence(seen, aim, duels, deltas, depth)
         if not aim.is_paired and is_crowded(*duels.sides):  # the winner's credit saves more than a mixture
-            return super().progress(_as_known(seen), aim, duels, deltas, depth)
+            return super().pairwise_evidence(_as_known(seen), aim, duels, deltas, depth)
         if aim.is_paired:
             differences, kind = seen.differences(duels), STUDENT
             costs, (sizes, _, variances, _) = differences.statistics(aim.indifference), differences
@@ -60,11 +62,11 @@ class Asymptotic(Proven):
         thresholds = for_martingales(max(math.prod(duels.sides), 1 if aim.indifference else 2), deltas)
         return _progress(prior_for(kind), costs, sizes, variances, aim.indifference, thresholds)
 
-    def settles(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
+    def settles(self, seen: ArmStatistics, aim: Aim, deltas: Floats) -> Bools:
         return super().settles(_as_known(seen), aim, deltas)
 
 
-def _as_known(seen: Seen) -> Seen:
+def _as_known(seen: ArmStatistics) -> ArmStatistics:
     if seen.kind != STUDENT:
         return seen
     freedoms, variances = np.maximum(seen.tally.counts - 1, 0), seen.variances

@@ -12,12 +12,12 @@ from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
 from ranksel.maths.families import Family
 from ranksel.questions.aim import Aim
-from ranksel.questions.sieve import Sieve
+from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.top import Duels, TopArms
+from ranksel.stopping.certificates import Certificate
+from ranksel.stopping.comparisons import Comparisons, Depth, SequentialTest
 from ranksel.stopping.contract import StoppingRule
-from ranksel.stopping.facts import Depth, Facts, Gauge
-from ranksel.stopping.proofs import Proof
-from ranksel.stopping.seen import Seen
+from ranksel.stopping.statistics import ArmStatistics
 from ranksel.stopping.thresholds import among_all_held
 
 
@@ -30,30 +30,30 @@ class Standing(NamedTuple):
     duels: Duels | None = None
     progress: Floats | None = None
     # In their place, under limits or several goals.
-    proof: Proof | None = None
+    proof: Certificate | None = None
 
 
-class Rule(StoppingRule, Gauge):
+class Rule(StoppingRule, SequentialTest):
     """`deltas` has one for each replication, since those of a block may have met different ones."""
 
     def is_sure(self, arms: Arms, deltas: Floats) -> Bools:
-        return self.standing(Seen.of(arms), arms.task.aim, deltas, Depth.VERDICT).is_sure
+        return self.standing(ArmStatistics.of(arms), arms.task.aim, deltas, Depth.VERDICT).is_sure
 
     def promise(self, task: Task) -> str:
         return self.guarantee(task.aim, [each.family for each in task.setting.outputs])
 
-    def standing(self, seen: Seen, aim: Aim, deltas: Floats, depth: Depth = Depth.QUICK) -> Standing:
-        if isinstance(aim.scoring, Sieve):
-            proof = Facts(self, seen, aim, deltas).proof(depth is Depth.THOROUGH)
+    def standing(self, seen: ArmStatistics, aim: Aim, deltas: Floats, depth: Depth = Depth.QUICK) -> Standing:
+        if isinstance(aim.scoring, ConstrainedSelection):
+            proof = Comparisons(self, seen, aim, deltas).proof(depth is Depth.THOROUGH)
             return Standing(proof.is_whole, proof=proof)
         if isinstance(question := aim.partition, TopArms):
             duels = question.duels(seen.means, seen.tally.counts, seen.priorities)
             duels, deltas = among_all_held(aim, duels, deltas)
-            progress = self.progress(seen, aim, duels, deltas, depth)
+            progress = self.pairwise_evidence(seen, aim, duels, deltas, depth)
             return Standing(np.asarray(progress.min(axis=0) >= 1), duels, progress)
         return Standing(self.settles(seen, aim, deltas))
 
-    def settles(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
+    def settles(self, seen: ArmStatistics, aim: Aim, deltas: Floats) -> Bools:
         """For a yes or a no."""
         raise InputError("this stopping rule is for choosing among arms, and not for a yes or a no.")
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import inlined, kernel
+from ranksel.evidence.mixture import STUDENT, Summary, least_log_evidence, log_evidence
 from ranksel.maths.families import BERNOULLI, NORMAL, divergence, variance_function
-from ranksel.stopping.evidence import STUDENT, Summary, least_log_evidence, log_evidence
 from ranksel.stopping.thresholds import Floor
 
 # About what a mixture gives up against the likelihood ratio, and less than it ever does in a duel.

@@ -8,29 +8,31 @@ from ranksel.core.arrays import Bools, Floats
 from ranksel.maths.families import Family
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.questions.aim import Aim
-from ranksel.questions.sieve import Sieve
+from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.top import Duels
 from ranksel.stopping.base import Rule
-from ranksel.stopping.facts import Depth, Shares
-from ranksel.stopping.seen import Seen
+from ranksel.stopping.comparisons import Depth, Shares
+from ranksel.stopping.statistics import ArmStatistics
 
 
 class Heuristic(Rule):
     """The customary threshold of the literature, which guarantees nothing."""
 
-    def shares(self, sieve: Sieve, arms: int, aim: Aim) -> Shares:
+    def shares(self, sieve: ConstrainedSelection, arms: int, aim: Aim) -> Shares:
         return Shares(1.0, 1.0, 1.0)
 
     def guarantee(self, aim: Aim, families: Sequence[Family]) -> str:
         return "The heuristic stop guarantees nothing: it can be wrong far more often than delta."
 
-    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, depth: Depth) -> Floats:
+    def pairwise_evidence(
+        self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
+    ) -> Floats:
         return np.minimum(seen.duel_statistics(duels, aim.indifference) / _thresholds(seen, deltas), 1.0)
 
-    def beyond(self, seen: Seen, level: float, side: int, deltas: Floats) -> Floats:
+    def one_sample_evidence(self, seen: ArmStatistics, level: float, side: int, deltas: Floats) -> Floats:
         return np.minimum(seen.level_statistics(level, side) / _thresholds(seen, deltas), 1.0)
 
-    def settles(self, seen: Seen, aim: Aim, deltas: Floats) -> Bools:
+    def settles(self, seen: ArmStatistics, aim: Aim, deltas: Floats) -> Bools:
         precisions, means = (
             seen.tally.counts / seen.dispersions,
             aim.partition.eased(seen.means, aim.indifference),
@@ -38,5 +40,5 @@ class Heuristic(Rule):
         return aim.partition.statistic(precisions, means, ROUGH) >= _thresholds(seen, deltas)
 
 
-def _thresholds(seen: Seen, deltas: Floats) -> Floats:
+def _thresholds(seen: ArmStatistics, deltas: Floats) -> Floats:
     return np.asarray(np.log((1 + np.log(max(seen.tally.counts[:, 0].sum(), 1))) / deltas))

@@ -6,9 +6,9 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.jit import kernel
+from ranksel.evidence.mixture import DISCORDANT, STUDENT, log_evidence
 from ranksel.maths.families import NORMAL, divergence
 from ranksel.stopping.duels import USUAL_PENALTY, share_of, summary
-from ranksel.stopping.evidence import DISCORDANT, STUDENT, log_evidence
 
 
 @kernel

@@ -13,16 +13,16 @@ import numpy as np
 from pydantic import Field
 
 from ranksel.core.arrays import Floats
+from ranksel.evidence.mixture import DISCORDANT
 from ranksel.maths import melded
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, Family
 from ranksel.questions.aim import Aim
 from ranksel.questions.top import Duels
 from ranksel.stopping.base import Rule
+from ranksel.stopping.comparisons import Depth
 from ranksel.stopping.duels import statistics
-from ranksel.stopping.evidence import DISCORDANT
-from ranksel.stopping.facts import Depth
 from ranksel.stopping.promises import assumption, right_answer, risk
-from ranksel.stopping.seen import Seen
+from ranksel.stopping.statistics import ArmStatistics
 
 LARGE_CELL = 100
 
@@ -41,26 +41,28 @@ class Once(Rule):
         bound = f"{risk(aim, is_approximate=True)}, {look}."
         return f"{bound} {right_answer(aim)} This assumes {assumption(aim, families)}."
 
-    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, depth: Depth) -> Floats:
+    def pairwise_evidence(
+        self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
+    ) -> Floats:
         pairs = math.prod(duels.sides)
         with np.errstate(all="ignore"):
             if aim.is_paired:
                 return _progress(_of_pairs(seen, duels, aim.indifference), deltas / pairs)
             return _progress(_of_arms(seen, duels, aim.indifference), -np.expm1(np.log1p(-deltas) / pairs))
 
-    def beyond(self, seen: Seen, level: float, side: int, deltas: Floats) -> Floats:
+    def one_sample_evidence(self, seen: ArmStatistics, level: float, side: int, deltas: Floats) -> Floats:
         with np.errstate(all="ignore"):
             return _progress(_of_level(seen, level, side), deltas)
 
 
-def _progress(chances: Floats, levels: Floats) -> Floats:
+def _progress(p_values: Floats, levels: Floats) -> Floats:
     from scipy.special import ndtri
 
-    shares = (np.minimum(ndtri(chances), 0) / ndtri(levels)) ** 2
-    return np.where(chances <= levels, 1.0, np.minimum(np.nan_to_num(shares), 0.98))
+    shares = (np.minimum(ndtri(p_values), 0) / ndtri(levels)) ** 2
+    return np.where(p_values <= levels, 1.0, np.minimum(np.nan_to_num(shares), 0.98))
 
 
-def _of_level(seen: Seen, level: float, side: int) -> Floats:
+def _of_level(seen: ArmStatistics, level: float, side: int) -> Floats:
     """One-sided p-values: Student's, or the exact one of the arm's total."""
     from scipy.special import betainc, gammainc, stdtr
 
@@ -77,7 +79,7 @@ def _of_level(seen: Seen, level: float, side: int) -> Floats:
     return np.where(n > 0, at_least if side > 0 else 1 - at_least, 1.0)
 
 
-def _of_arms(seen: Seen, duels: Duels, margin: float) -> Floats:
+def _of_arms(seen: ArmStatistics, duels: Duels, margin: float) -> Floats:
     """Return one-sided p-values: Welch's, or an exact test's, which a margin turns into the melded one."""
     from scipy.special import betainc, ndtr, stdtr
 
@@ -117,16 +119,18 @@ def _fisher(hits: Floats, n: Floats, other_hits: Floats, other_n: Floats) -> Flo
     from scipy.special import ndtr
 
     pooled = (hits + other_hits) / (n + other_n)
-    chances = ndtr((other_hits / other_n - hits / n) / np.sqrt(pooled * (1 - pooled) * (1 / n + 1 / other_n)))
+    p_values = ndtr(
+        (other_hits / other_n - hits / n) / np.sqrt(pooled * (1 - pooled) * (1 / n + 1 / other_n))
+    )
     if (is_small := np.minimum(n, other_n) * np.minimum(pooled, 1 - pooled) < LARGE_CELL).any():
         from scipy.stats import hypergeom
 
         facts = (each[is_small] for each in (hits - 1, n + other_n, hits + other_hits, n))
-        chances[is_small] = hypergeom.sf(*facts)
-    return np.asarray(chances)
+        p_values[is_small] = hypergeom.sf(*facts)
+    return np.asarray(p_values)
 
 
-def _of_pairs(seen: Seen, duels: Duels, margin: float) -> Floats:
+def _of_pairs(seen: ArmStatistics, duels: Duels, margin: float) -> Floats:
     """The paired t test, or for 0s and 1s the sign test of the discordant pairs."""
     from scipy.special import betainc, stdtr
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ranksel.maths.families import BERNOULLI, Family
 from ranksel.questions.aim import Aim
-from ranksel.questions.sieve import Sieve
+from ranksel.questions.constrained import ConstrainedSelection
 
 # Else an arm could be run only where its rival has done badly.
 UNPICKED_ROUNDS = "that no result of a round decides which arms are in that round"
@@ -31,7 +31,7 @@ def freedom(aim: Aim) -> str:
 def _answer(aim: Aim) -> str:
     chosen, indifference = aim.scoring.chosen, aim.indifference
     best = "the best arm" if chosen == 1 else f"the best {chosen} arms"
-    if not isinstance(sieve := aim.scoring, Sieve):
+    if not isinstance(sieve := aim.scoring, ConstrainedSelection):
         if not indifference:
             return best
         if chosen == 1:
@@ -52,10 +52,14 @@ def _answer(aim: Aim) -> str:
 
 def assumption(aim: Aim, families: Sequence[Family]) -> str:
     names = " and ".join(dict.fromkeys(family.name for family in families))
-    if not aim.is_paired or (isinstance(aim.scoring, Sieve) and not aim.scoring.goals):
+    if not aim.is_paired or (isinstance(aim.scoring, ConstrainedSelection) and not aim.scoring.goals):
         return f"independent {names} samples"
-    compared = families[: len(aim.scoring.goals)] if isinstance(aim.scoring, Sieve) else families
-    parts = [f"{names} values"] if isinstance(aim.scoring, Sieve) and aim.scoring.limits else []
+    compared = (
+        families[: len(aim.scoring.goals)] if isinstance(aim.scoring, ConstrainedSelection) else families
+    )
+    parts = (
+        [f"{names} values"] if isinstance(aim.scoring, ConstrainedSelection) and aim.scoring.limits else []
+    )
     parts += ["normal differences"] * any(family.code != BERNOULLI for family in compared)
     rounds = "independent rounds" + f" with {' and '.join(parts)}" * bool(parts)
     return f"{rounds}, and {UNPICKED_ROUNDS}"

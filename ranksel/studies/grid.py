@@ -13,7 +13,7 @@ from ranksel.policies import POLICIES
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.problems.base import FamilyPopulation
 from ranksel.questions.base import YesOrNo
-from ranksel.questions.sieve import Sieve
+from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.spec.point import Pass, Point
 from ranksel.stopping.once import Once
 from ranksel.store.folder import part_name
@@ -135,7 +135,13 @@ class Job:
         spec, task = self.point.spec, self.pass_.task
         question = "yes or no" if isinstance(task.aim.scoring, YesOrNo) else spec.question.type
         is_single_look = isinstance(self.pass_.policy.stopping, Once)
-        return question, isinstance(task.aim.scoring, Sieve), task.mark, spec.pfs_method, is_single_look
+        return (
+            question,
+            isinstance(task.aim.scoring, ConstrainedSelection),
+            task.mark,
+            spec.pfs_method,
+            is_single_look,
+        )
 
     def add(self, totals: dict[float, Totals]) -> None:
         for mark, more in totals.items():

@@ -5,7 +5,7 @@ import numpy as np
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.rows import Row
 from ranksel.maths.fairness import tied_for_top
-from ranksel.questions.sieve import Sieve
+from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.spec.point import Point
 from ranksel.studies.grid import Job
 
@@ -43,7 +43,7 @@ def truth_rows(point: Point) -> list[Row]:
     if not point.setting.arms:
         return []
     means, yardstick, others = point.population.means, point.oracle.yardstick, {}
-    if isinstance(sieve := point.scoring, Sieve):
+    if isinstance(sieve := point.scoring, ConstrainedSelection):
         is_best, (means, *rest) = _true_members(sieve, np.atleast_2d(means)), np.atleast_2d(means)
         others = {f"mean_{name}": own for name, own in zip(sieve.outputs[1:], rest, strict=True)}
     else:
@@ -64,7 +64,7 @@ def truth_rows(point: Point) -> list[Row]:
     ]
 
 
-def _true_members(sieve: Sieve, means: Floats) -> Bools:
+def _true_members(sieve: ConstrainedSelection, means: Floats) -> Bools:
     """The true answer, with every arm that ties for its last place."""
     members = sieve.answer(means[..., None], np.zeros((means.shape[1], 1))).ravel()
     if not (sieve.chosen and members.any()):

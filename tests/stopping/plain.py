@@ -4,7 +4,7 @@ import numpy as np
 from scipy import integrate, stats
 from scipy.special import gammaln, logsumexp
 
-from ranksel.stopping.evidence import EFFECTS, FOR_COUNTS, FOR_MEASURES
+from ranksel.evidence.mixture import EFFECTS, FOR_COUNTS, FOR_MEASURES
 
 STEADY = {
     "bernoulli": (lambda m: 2 * np.arcsin(np.sqrt(m)), lambda h: np.sin(np.clip(h, 0, np.pi) / 2) ** 2),

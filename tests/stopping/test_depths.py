@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ranksel.stopping import RULES
-from ranksel.stopping.facts import Depth
-from ranksel.stopping.seen import Seen
+from ranksel.stopping.comparisons import Depth
+from ranksel.stopping.statistics import ArmStatistics
 from tests.support import trial_of
 
 
@@ -21,7 +21,7 @@ def test_every_depth_gives_the_same_verdict(kind, indifference, arms):
     for size in (20, 40, 80, 160, 320, 640):
         loop.take(loop.block, loop.block.each(size))
         known = np.ones(tally.counts.shape) if kind == "normal" else None
-        seen = Seen(tally, trial.task.setting.family, known, loop.block.priorities())
+        seen = ArmStatistics(tally, trial.task.setting.family, known, loop.block.priorities())
         verdicts.append(
             [RULES["proven"].standing(seen, aim, np.full(400, 0.1), each).is_sure for each in Depth]
         )

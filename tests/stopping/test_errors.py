@@ -8,9 +8,9 @@ import pytest
 
 from ranksel.core.tally import Tally
 from ranksel.maths.families import FAMILIES
-from ranksel.policies.confidence.sure import SurePolicy
+from ranksel.policies.confidence.sure import FixedConfidencePolicy
 from ranksel.stopping import RULES
-from ranksel.stopping.seen import Seen
+from ranksel.stopping.statistics import ArmStatistics
 from tests.support import jobs_of, point_of, sure_outcomes
 
 
@@ -90,7 +90,7 @@ def test_a_stop_is_within_the_indifference_when_every_rival_is_just_too_far_behi
 def test_a_policy_that_sets_out_to_fool_the_proven_rule():
     """It rests an arm for as long as that arm's luck favours the wrong answer."""
 
-    class Fooling(SurePolicy):
+    class Fooling(FixedConfidencePolicy):
         def scores(self, arms):
             luck = (arms.means - [[1e-6], [0]]) * [[-1], [1]] * np.sqrt(arms.counts / arms.variances)
             return -luck
@@ -125,7 +125,7 @@ def test_paired_arms_that_differ_by_a_constant_until_a_rare_event(chance, indiff
             tally.add_samples(np.full(size, arm), values)
             tally.rounds.add(np.full(size, arm), places, np.full(size, number), values)
         standing = RULES["proven"].standing(
-            Seen(tally, FAMILIES["normal"], None, tally.counts), aim, np.full(size, 0.05)
+            ArmStatistics(tally, FAMILIES["normal"], None, tally.counts), aim, np.full(size, 0.05)
         )
         wrong |= standing.is_sure & (standing.duels.insiders[0] == 0)
     assert 0 < wrong.mean() <= 0.05
@@ -199,7 +199,7 @@ def test_the_credit_survives_sampling_only_the_best_arm_and_a_lucky_rival(varian
     known = np.ones((arms, size)) if variances == "known" else None
     for _ in range(40):
         tally.add_samples(np.zeros(size, np.int64), rng.normal(size=size))
-        seen = Seen(tally, FAMILIES["normal"], known, tally.counts)
+        seen = ArmStatistics(tally, FAMILIES["normal"], known, tally.counts)
         standing = RULES["proven"].standing(seen, point.aim, np.full(size, 0.3))
         wrong |= standing.is_sure & (standing.duels.insiders[0] == 1)
     assert 0 < wrong.mean() <= 0.3

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from ranksel.evidence.mixture import DISCORDANT, EFFECTS, FOR_MEASURES, STUDENT, log_evidence, prior_for
 from ranksel.maths.families import FAMILIES
-from ranksel.stopping.evidence import DISCORDANT, EFFECTS, FOR_MEASURES, STUDENT, log_evidence, prior_for
 from ranksel.stopping.thresholds import for_separate_arms
 from tests.stopping import plain
 from tests.support import assert_share

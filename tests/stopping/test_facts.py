@@ -10,7 +10,7 @@ from ranksel.core.tally import Tally
 from ranksel.maths.families import FAMILIES
 from ranksel.stopping import RULES
 from ranksel.stopping.once import Once
-from ranksel.stopping.seen import Seen
+from ranksel.stopping.statistics import ArmStatistics
 from tests.questions.test_sieve import two_outputs
 from tests.stopping import plain
 from tests.stopping.test_sharing import assert_no_bolder
@@ -35,7 +35,7 @@ def least_log_delta(question, cost, wait, kind):
             (tally, FAMILIES["normal"], tally.variances if kind == "normal" else None, tally.counts, 0)
         )
     seen[0][0].others = tuple(each[0] for each in seen[1:])
-    seen = Seen(*seen[0], tuple(Seen(*each) for each in seen[1:]))
+    seen = ArmStatistics(*seen[0], tuple(ArmStatistics(*each) for each in seen[1:]))
 
     def sign(log_delta):
         return RULES["proven"].standing(seen, point.aim, np.exp([log_delta])).is_sure[0] - 0.5
@@ -130,7 +130,10 @@ def test_one_look_at_a_level_is_scipys_test(side):
     for family, (level, chance) in chances.items():
         tally = Tally(1, 2, False)
         tally.counts[:], tally.means[:], tally.variances[:] = 40, level + side * 0.2, 0.25
-        progress = Once().beyond(
-            Seen(tally, FAMILIES[family], None, tally.counts), level, side, chance * np.array([1.01, 0.99])
+        progress = Once().one_sample_evidence(
+            ArmStatistics(tally, FAMILIES[family], None, tally.counts),
+            level,
+            side,
+            chance * np.array([1.01, 0.99]),
         )
         assert (progress >= 1).tolist() == [[True, False]]

@@ -11,9 +11,9 @@ from ranksel.core.tally import Tally
 from ranksel.maths import melded
 from ranksel.maths.families import BERNOULLI, POISSON
 from ranksel.questions.top import Duels
-from ranksel.stopping.facts import Depth
+from ranksel.stopping.comparisons import Depth
 from ranksel.stopping.once import Once
-from ranksel.stopping.seen import Seen
+from ranksel.stopping.statistics import ArmStatistics
 from tests.support import jobs_of, point_of
 
 
@@ -72,10 +72,10 @@ def test_the_best_arm_loses_a_duel_in_at_most_delta_of_runs(problem, size, indif
     loop = jobs_of(point)[0].trial().start(range(runs))
     loop.take(loop.block, loop.block.each(size))
     seen, rivals = (
-        Seen(loop.block.tally, point.setting.family, None, loop.block.priorities()),
+        ArmStatistics(loop.block.tally, point.setting.family, None, loop.block.priorities()),
         np.indices((arms, runs))[0, 1:],
     )
-    progress = Once().progress(
+    progress = Once().pairwise_evidence(
         seen,
         point.aim,
         Duels.of(rivals, 0 * rivals, 1, (1, len(rivals))),
@@ -95,12 +95,12 @@ def test_paired_scores_with_an_indifference_keep_delta():
     for arm in (0, 1):
         places, numbers = np.indices(kinds.shape).reshape(2, -1)
         tally.rounds.add(np.full(kinds.size, arm), places, numbers, 1.0 * (kinds == arm).ravel())
-    seen, ones = Seen(tally, point.setting.family, None, tally.counts), np.ones((1, runs), np.int64)
+    seen, ones = ArmStatistics(tally, point.setting.family, None, tally.counts), np.ones((1, runs), np.int64)
     aim = replace(point.aim, is_paired=True)
     assert (
         0.025
         < np.mean(
-            Once().progress(
+            Once().pairwise_evidence(
                 seen, aim, Duels.of(ones, 0 * ones, 1, (1, 1)), np.full(runs, 0.05), Depth.THOROUGH
             )
             >= 1

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from scipy.special import betaln, gammaln, logsumexp, xlogy
 
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, POISSON
-from ranksel.stopping.mixtures import PRIOR_SAMPLES, effective_counts, penalties
+from ranksel.stopping.regions import PRIOR_SAMPLES, effective_counts, penalties
 from ranksel.stopping.t_sequence import t_radii
 
 

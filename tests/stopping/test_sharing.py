@@ -13,7 +13,7 @@ from scipy import optimize, stats
 
 from ranksel.core.tally import Tally
 from ranksel.stopping import RULES
-from ranksel.stopping.seen import Seen
+from ranksel.stopping.statistics import ArmStatistics
 from tests.stopping import plain
 from tests.support import point_of
 
@@ -29,7 +29,9 @@ def least_log_delta(kind, arms, stopping="proven", table=None, former=None, **ke
     if table is not None:
         numbers, which = np.indices(table.shape).reshape(2, -1)
         tally.rounds.add(which, 0 * which, numbers, table.ravel())
-    seen = Seen(tally, point.setting.family, tally.variances if kind == "normal" else None, tally.counts)
+    seen = ArmStatistics(
+        tally, point.setting.family, tally.variances if kind == "normal" else None, tally.counts
+    )
     aim = replace(point.aim, is_paired=table is not None, **former or {})
 
     def sign(log_delta):

@@ -7,7 +7,7 @@ import numpy as np
 from ranksel.blocks.requests import Request
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Ints
-from ranksel.decisions.live.ledger import Ledger
+from ranksel.decisions.live.reorder_buffer import ReorderBuffer
 from ranksel.decisions.live.scheduler import Scheduler, in_turn, sizes_of
 from ranksel.decisions.live.terms import Terms
 from ranksel.engine.asking import Asker, assured
@@ -20,9 +20,9 @@ NO_ARMS = np.zeros(0, np.int64)
 
 class InRounds(Scheduler):
     def __init__(
-        self, terms: Terms, task: Task, ledger: Ledger, places: Ints, pending: Iterable[Call]
+        self, terms: Terms, task: Task, buffer: ReorderBuffer, places: Ints, pending: Iterable[Call]
     ) -> None:
-        super().__init__(terms, task, ledger, places, pending)
+        super().__init__(terms, task, buffer, places, pending)
         self._asker = Asker(self.policy, self.block)
         # The open round's calls that have not been handed out: so many owed ones, and new ones of these arms.
         self._owed_now, self._unasked = 0, NO_ARMS
@@ -58,7 +58,7 @@ class InRounds(Scheduler):
         self._is_cut = total > left
         if self._is_cut:
             request, total = cut(request._replace(total=total), left, self._cuts), left
-        spare = self._ledger.counted[self.places] - self.counts
+        spare = self._buffer.counted[self.places] - self.counts
         lacking = np.maximum(sizes_of(request, len(self.places)) - spare, 0)
         self._request = request
         if not lacking.any():
@@ -67,7 +67,7 @@ class InRounds(Scheduler):
         if self.samples and spare.sum() > total - lacking.sum() and self._catch_up():
             self._request = self.block.each(0)
             return False
-        new = np.maximum(lacking - self._ledger.coming()[self.places], 0) if self._ledger.out else lacking
+        new = np.maximum(lacking - self._buffer.coming()[self.places], 0) if self._buffer.out else lacking
         room = self._room()
         if len(self._owed) + new.sum() > room:
             self._request = None
@@ -83,7 +83,7 @@ class InRounds(Scheduler):
         arms = in_turn(sizes)
         if self._terms.problem.vectorized or not len(arms):
             return arms
-        rng, sampled = np.random.default_rng([self._terms.seed, self._ledger.size]), np.count_nonzero(sizes)
+        rng, sampled = np.random.default_rng([self._terms.seed, self._buffer.size]), np.count_nonzero(sizes)
         is_even = len(arms) == sampled * sizes.max()  # the arms can then still take turns
         return rng.permuted(arms.reshape(-1, sampled if is_even else len(arms)), axis=1).ravel()
 
@@ -96,7 +96,7 @@ class InRounds(Scheduler):
             return None
         request = self._asker.next(drawn)
         self.is_sure = bool(self.task.deltas and assured(self.policy, self.block, True, not self._is_cut)[0])
-        self.is_sure &= not (self._must_confirm and self._ledger.out)
+        self.is_sure &= not (self._must_confirm and self._buffer.out)
         if self.is_sure:
             return self.block.each(0) if self._catch_up() else None
         return request

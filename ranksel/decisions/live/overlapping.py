@@ -7,7 +7,7 @@ import numpy as np
 
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Ints
-from ranksel.decisions.live.ledger import Ledger
+from ranksel.decisions.live.reorder_buffer import ReorderBuffer
 from ranksel.decisions.live.scheduler import Scheduler, in_turn, sizes_of
 from ranksel.decisions.live.terms import Terms
 from ranksel.engine.asking import assured
@@ -22,9 +22,9 @@ class Overlapping(Scheduler):
     policy: SequentialPolicy
 
     def __init__(
-        self, terms: Terms, task: Task, ledger: Ledger, places: Ints, pending: Iterable[Call]
+        self, terms: Terms, task: Task, buffer: ReorderBuffer, places: Ints, pending: Iterable[Call]
     ) -> None:
-        super().__init__(terms, task, ledger, places, pending)
+        super().__init__(terms, task, buffer, places, pending)
         self._unseen, self._looks_sure = 0, False
         self._planned = deque[int]()
 
@@ -54,12 +54,12 @@ class Overlapping(Scheduler):
         if self.task.deltas and self.counts.min() >= self.policy.first_samples(self.task):
             self._looks_sure = bool(assured(self.policy, self.block)[0])
             # Such a stop waits until every call has come back, and must then still hold.
-            self.is_sure = self._looks_sure and not (self._must_confirm and self._ledger.out)
+            self.is_sure = self._looks_sure and not (self._must_confirm and self._buffer.out)
 
     def _plan(self, wanted: int) -> list[int]:
         """Return the arms to call next. Until every arm has results to go by, they take turns."""
-        unseen = self._ledger.counted[self.places] - self.counts
-        coming = (self._ledger.coming()[self.places] + unseen).astype(np.float64)[:, None]
+        unseen = self._buffer.counted[self.places] - self.counts
+        coming = (self._buffer.coming()[self.places] + unseen).astype(np.float64)[:, None]
         expected, first = self.block.tally.counts + coming, self.policy.first_samples(self.task)
         if expected.min() < first or self.counts.min() < min(first, 2):
             arms = np.flatnonzero(expected == expected.min())[: None if expected.min() < first else wanted]

@@ -37,7 +37,7 @@ class SelectionRunner:
     def __init__(
         self, terms: Terms, selection: LiveSelection, journal: Journal, watcher: Watcher | None
     ) -> None:
-        self._terms, self._selection, self._ledger = terms, selection, selection.ledger
+        self._terms, self._selection, self._buffer = terms, selection, selection.buffer
         self._journal, self._watcher, self._log = journal, watcher, logging.getLogger("ranksel")
         self._fault, self._streaks, self._looks = "", Counter[str](), [0.0]
         self._next_hint, self._may_hint_at_idling = 0, not terms.is_asynchronous
@@ -45,7 +45,7 @@ class SelectionRunner:
     def run(self, jobs: Jobs, time_limit: float) -> None:
         """Make calls until the selection is done, or for so many seconds."""
         self._started = self._shown = time.monotonic()
-        self._size_at_start = self._ledger.size
+        self._size_at_start = self._buffer.size
         try:
             # A result that has been saved counts, so a stop must allow for any that arrive with it.
             while (left := self._started + time_limit - time.monotonic()) > 0 and (
@@ -68,7 +68,7 @@ class SelectionRunner:
         lot = jobs.largest_lot
         if self._terms.is_asynchronous:
             # A few calls wait their turn, so that no job idles while the next ones are planned.
-            lot = min(lot, max(self._terms.batch, self._ledger.size // (50 * jobs.size)))
+            lot = min(lot, max(self._terms.batch, self._buffer.size // (50 * jobs.size)))
             size = (jobs.size + jobs.size // 4 - jobs.unfinished // lot) * lot
         else:  # in whole lots, so that they are the same for any jobs
             size = lot * max(PORTION // lot, jobs.size) if jobs.unfinished <= jobs.size * lot else 0
@@ -84,12 +84,12 @@ class SelectionRunner:
         elif self._terms.config.on_failure == "stop":
             self._fault = self._fault or f"{jobs.describe(call, result)}\n{self._way_on()}"
         else:
-            if not self._streaks and not self._ledger.failures.any():
+            if not self._streaks and not self._buffer.failures.any():
                 self._log.warning(
                     f"{jobs.describe(call, result)}\nCarrying on. Failures are listed in {FAILURES}."
                 )
             self._streaks[call.arm] += 1
-            has_worked = self._ledger.successes[self._ledger.out[call][0]] > 0
+            has_worked = self._buffer.successes[self._buffer.out[call][0]] > 0
             if (
                 self._streaks[call.arm] == MOST_IN_A_ROW
                 and self._terms.config.on_failure == "skip"
@@ -128,7 +128,7 @@ class SelectionRunner:
             self._shown = time.monotonic() + max(0.0, 9 * min(self._looks) - self._watcher.seconds_between)
 
     def _hint_at_idling(self, jobs: Jobs, share: float) -> None:
-        are_calls_slow = jobs.busy_seconds > 0.005 * (self._ledger.size - self._size_at_start)
+        are_calls_slow = jobs.busy_seconds > 0.005 * (self._buffer.size - self._size_at_start)
         if share < LEAST_BUSY and jobs.unfinished <= jobs.largest_lot and are_calls_slow:
             self._may_hint_at_idling = False
             self._log.warning(
@@ -137,7 +137,7 @@ class SelectionRunner:
             )
 
     def _progress(self, seconds: float) -> Progress:
-        scheduler, calls = self._selection.scheduler, self._ledger.size
+        scheduler, calls = self._selection.scheduler, self._buffer.size
         adviser, names, left = (
             self._selection.adviser(),
             scheduler.task.setting.names,
@@ -155,4 +155,4 @@ class SelectionRunner:
             needed = min(adviser.needed, left)
         made = calls - self._size_at_start
         seconds_left = needed * seconds / made if needed and made else None
-        return Progress(calls, int(self._ledger.failures.sum()), answer, rivals, needed, seconds_left)
+        return Progress(calls, int(self._buffer.failures.sum()), answer, rivals, needed, seconds_left)

@@ -12,7 +12,7 @@ from ranksel.blocks.task import Task
 from ranksel.core.arrays import Ints
 from ranksel.core.streams import Stream
 from ranksel.decisions.live.counted import Counted
-from ranksel.decisions.live.ledger import Ledger
+from ranksel.decisions.live.reorder_buffer import ReorderBuffer
 from ranksel.decisions.live.terms import Terms
 from ranksel.decisions.saved.replay import multiplies_evidence
 from ranksel.engine.loop import Loop
@@ -21,13 +21,13 @@ from ranksel.workers.calling import Call
 
 
 class Scheduler(ABC):
-    """The loop of a study, turned inside out. It runs on the arms at these `places` of the ledger.
+    """The loop of a study, turned inside out. It runs on the arms at these `places` of the buffer.
 
-    The calls that are `pending` have been handed out. Any others that the ledger has out are owed.
+    The calls that are `pending` have been handed out. Any others that the buffer has out are owed.
     """
 
     def __init__(
-        self, terms: Terms, task: Task, ledger: Ledger, places: Ints, pending: Iterable[Call]
+        self, terms: Terms, task: Task, buffer: ReorderBuffer, places: Ints, pending: Iterable[Call]
     ) -> None:
         coins, self._cuts = (
             Stream.of(terms.seed, purpose, np.zeros(1, np.int64)) for purpose in ("policy", "cuts")
@@ -35,11 +35,11 @@ class Scheduler(ABC):
         self.policy = terms.policy.model_copy(deep=True)  # whatever it keeps is about these arms
         self.task, self.places, self._terms = task, places, terms
         self.block = Block(task, coins, self.policy.runs_own_code)
-        self._loop = Loop(self.policy, self.block, Counted(ledger, places), 0, self._cuts.key)
-        self._ledger, self.is_sure = ledger, False
+        self._loop = Loop(self.policy, self.block, Counted(buffer, places), 0, self._cuts.key)
+        self._buffer, self.is_sure = buffer, False
         self._must_confirm = multiplies_evidence(task.setting, task.aim)
         self.pending = dict.fromkeys(pending)
-        self._owed = {call: None for call in ledger.out if call not in self.pending}
+        self._owed = {call: None for call in buffer.out if call not in self.pending}
 
     @property
     @abstractmethod
@@ -50,7 +50,7 @@ class Scheduler(ABC):
 
     @abstractmethod
     def receive(self, call: Call) -> bool:
-        """Note that the ledger has this call's result. Return whether it is time to `proceed`."""
+        """Note that the buffer has this call's result. Return whether it is time to `proceed`."""
 
     @abstractmethod
     def proceed(self) -> None: ...
@@ -65,14 +65,14 @@ class Scheduler(ABC):
 
     def take_counted(self) -> bool:
         """Take in every counted result. Return whether there were any."""
-        sizes = self._ledger.counted[self.places] - self.counts
+        sizes = self._buffer.counted[self.places] - self.counts
         if total := int(sizes.sum()):
             self._loop.take(self.block, Batch(sizes[:, None], total))
         return bool(total)
 
     def _room(self) -> int:
         """Return how many more calls the budget allows, the owed ones among them."""
-        return max(self.task.budget - self._ledger.size - len(self.pending), 0)
+        return max(self.task.budget - self._buffer.size - len(self.pending), 0)
 
     def _ask_owed(self, limit: int) -> list[Call]:
         asked = list(islice(self._owed, limit))
@@ -81,7 +81,7 @@ class Scheduler(ABC):
         return asked
 
     def _ask_new(self, arms: Iterable[int]) -> list[Call]:
-        asked = list(map(self._ledger.open, arms))
+        asked = list(map(self._buffer.open, arms))
         self.pending |= dict.fromkeys(asked)
         return asked
 

@@ -11,8 +11,8 @@ from ranksel.core.errors import InputError
 from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.adviser import Adviser
 from ranksel.decisions.live.in_rounds import InRounds
-from ranksel.decisions.live.ledger import Ledger
 from ranksel.decisions.live.overlapping import Overlapping
+from ranksel.decisions.live.reorder_buffer import ReorderBuffer
 from ranksel.decisions.live.scheduler import Scheduler
 from ranksel.decisions.live.terms import Terms
 from ranksel.decisions.saved.calls import Calls, State
@@ -40,10 +40,10 @@ class LiveSelection:
             )
         stand_in = config.on_failure if isinstance(config.on_failure, dict) else None
         seeds = Seeds(setting.arms, terms.seed, config.paired, saved)
-        self.ledger = Ledger(setting, Ordering(saved, setting.arms, stand_in), seeds)
+        self.buffer = ReorderBuffer(setting, Ordering(saved, setting.arms, stand_in), seeds)
         self._terms, self._dropped, self._has_run_out = terms, dropped, False
         # A budget only limits new calls. The policy is shown all the saved ones, and any that they wait for.
-        self._budget = max(terms.task.budget, self.ledger.size + owed)
+        self._budget = max(terms.task.budget, self.buffer.size + owed)
         self.scheduler = self._scheduler_for(np.arange(setting.arms), held)
         self._proceed()
 
@@ -59,7 +59,7 @@ class LiveSelection:
 
     def enter(self, call: Call, result: Result | str) -> None:
         """Take a pending call's result, or why it has none."""
-        self.ledger.enter(call, None if isinstance(result, str) else result)
+        self.buffer.enter(call, None if isinstance(result, str) else result)
         if self.scheduler.receive(call):
             self._proceed()
 
@@ -75,7 +75,7 @@ class LiveSelection:
         scheduler, task, has_own_rule = self.scheduler, self.scheduler.task, bool(self._terms.config.own_rule)
         if self._has_run_out or not (scheduler.done and scheduler.samples):
             return None
-        if not has_own_rule and (task.deltas or self.ledger.out):
+        if not has_own_rule and (task.deltas or self.buffer.out):
             return None
         if isinstance(task.aim.scoring, BestArm):
             answer = copy(scheduler.block).best_by(final_estimates(scheduler.policy, scheduler.block))
@@ -88,8 +88,8 @@ class LiveSelection:
     @blaming_classes()
     @sparing_the_compiler()
     def _proceed(self) -> None:
-        if self.ledger.failures.any():
-            places = np.flatnonzero(~given_up(self.ledger.successes, self.ledger.failures))
+        if self.buffer.failures.any():
+            places = np.flatnonzero(~given_up(self.buffer.successes, self.buffer.failures))
             self._has_run_out = has_run_out(len(places), self._terms.config)
             if self._has_run_out:
                 return
@@ -102,5 +102,5 @@ class LiveSelection:
         aim = replace(task.aim, given_up=self._terms.task.arms - len(places), dropped=self._dropped)
         kind = Overlapping if self._terms.is_asynchronous else InRounds
         return kind(
-            self._terms, replace(task, aim=aim, budgets=(self._budget,)), self.ledger, places, pending
+            self._terms, replace(task, aim=aim, budgets=(self._budget,)), self.buffer, places, pending
         )

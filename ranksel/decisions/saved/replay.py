@@ -26,7 +26,7 @@ from ranksel.decisions.saved.seal import Seal
 from ranksel.maths.families import NORMAL
 from ranksel.problems.base import Setting
 from ranksel.questions.aim import Aim
-from ranksel.questions.sieve import Sieve
+from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.stopping import RULES
 from ranksel.stopping.once import Once
 from ranksel.tables.observations import Observations
@@ -34,7 +34,7 @@ from ranksel.tables.observations import Observations
 
 def multiplies_evidence(setting: Setting, aim: Aim) -> bool:
     """Return whether duels rest on a product of martingales, which is only valid with no call missing."""
-    compared = len(aim.scoring.goals) if isinstance(aim.scoring, Sieve) else 1
+    compared = len(aim.scoring.goals) if isinstance(aim.scoring, ConstrainedSelection) else 1
     return not aim.is_paired and any(each.family.code != NORMAL for each in setting.outputs[:compared])
 
 

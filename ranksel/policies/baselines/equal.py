@@ -12,7 +12,7 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count, Word
 from ranksel.policies.base import Policy, has_many_arms, require_estimable
-from ranksel.policies.confidence.sure import SurePolicy
+from ranksel.policies.confidence.sure import FixedConfidencePolicy
 from ranksel.policies.drift.timed import RoundRobin
 from ranksel.questions.base import AboutMeans
 from ranksel.questions.reward import Earnings, Reward
@@ -54,7 +54,7 @@ class Equal(Policy):
         )
 
 
-class InTurn(SurePolicy):
+class InTurn(FixedConfidencePolicy):
     """Equal allocation a sample at a time, so that a stopping rule can look after each."""
 
     def scores(self, arms: Arms) -> Floats:

@@ -12,21 +12,21 @@ from ranksel.blocks.arms import Arms
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count
+from ranksel.evidence.mixture import STUDENT
 from ranksel.policies.budget.least_regret import FREEDOM, SHRINKAGE, SQUARED_SCALE
-from ranksel.policies.confidence.outlook import OfFacts, planning_variances
-from ranksel.policies.confidence.sure import SurePolicy
+from ranksel.policies.confidence.planner import CertificatePlanner, planning_variances
+from ranksel.policies.confidence.sure import FixedConfidencePolicy
 from ranksel.questions.aim import Aim
 from ranksel.questions.top import Duels
 from ranksel.stopping.base import Standing
-from ranksel.stopping.evidence import STUDENT
-from ranksel.stopping.facts import Depth, Facts, Gauge
-from ranksel.stopping.seen import Seen
+from ranksel.stopping.comparisons import Comparisons, Depth, SequentialTest
+from ranksel.stopping.statistics import ArmStatistics
 
 # A step takes this share of the samples so far.
 GROWTH = 0.03
 
 
-class LeastDoubt(SurePolicy):
+class LeastDoubt(FixedConfidencePolicy):
     initial: Count = 4
     """Samples of each arm at the start."""
 
@@ -37,28 +37,30 @@ class LeastDoubt(SurePolicy):
         return self.plan_batch(arms, 1).astype(np.float64)
 
     def plan_batch(self, arms: Arms, samples: int) -> Ints:
-        seen = Seen.of(arms)
-        proof = Facts(Statistics(), seen, arms.task.aim, np.ones(arms.shape[1])).quick_proof()
+        seen = ArmStatistics.of(arms)
+        proof = Comparisons(Statistics(), seen, arms.task.aim, np.ones(arms.shape[1])).quick_proof()
         return Doubts(arms, seen, Standing(proof.is_whole, proof=proof), self.initial).plan(samples)
 
 
-class Statistics(Gauge):
+class Statistics(SequentialTest):
     """A fact's strength is its z²/2."""
 
     full_strength = 12.0
 
-    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, depth: Depth) -> Floats:
+    def pairwise_evidence(
+        self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
+    ) -> Floats:
         return _shrunk(seen).duel_statistics(duels, aim.indifference)
 
-    def beyond(self, seen: Seen, level: float, side: int, deltas: Floats) -> Floats:
+    def one_sample_evidence(self, seen: ArmStatistics, level: float, side: int, deltas: Floats) -> Floats:
         return _shrunk(seen).level_statistics(level, side)
 
 
-def _shrunk(seen: Seen) -> Seen:
+def _shrunk(seen: ArmStatistics) -> ArmStatistics:
     return replace(seen, known_variances=planning_variances(seen)) if seen.kind == STUDENT else seen
 
 
-class Doubts(OfFacts):
+class Doubts(CertificatePlanner):
     def _costs(self) -> Floats:
         _, places, _, arms, rivals, _ = self._proof
         counts = np.minimum(

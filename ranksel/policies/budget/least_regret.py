@@ -24,7 +24,7 @@ from ranksel.core.jit import kernel
 from ranksel.core.tally import at_arms
 from ranksel.maths.elementary import exp, log
 from ranksel.maths.families import NORMAL, pooled_variance
-from ranksel.policies.confidence.sure import SurePolicy
+from ranksel.policies.confidence.sure import FixedConfidencePolicy
 
 # The average variance counts as this many samples of every arm.
 SHRINKAGE = 4.0
@@ -34,7 +34,7 @@ FREEDOM, SQUARED_SCALE = 0.3, 0.5
 LEADER_WEIGHT = 0.75
 
 
-class LeastRegret(SurePolicy):
+class LeastRegret(FixedConfidencePolicy):
     initial: Count = 4
     """Samples of each arm at the start."""
 

@@ -27,7 +27,7 @@ from ranksel.maths.allocation.open_duels import INSIDE, level_up
 from ranksel.maths.elementary import exp, log
 from ranksel.maths.families import NORMAL, pooled_variance
 from ranksel.policies.budget.least_regret import SHRINKAGE, SQUARED_SCALE, shrunk_variances
-from ranksel.policies.confidence.sure import SurePolicy
+from ranksel.policies.confidence.sure import FixedConfidencePolicy
 from ranksel.stopping.guards import borrowed_variances, has_varied
 
 # These were chosen on flat, spread-out and one-ahead problems of 100 to 8,192 arms.
@@ -38,7 +38,7 @@ FREEDOM, CAUTION = 0.6, 2.0
 MOST_WEIGHT = 4.0
 
 
-class ManyArms(SurePolicy):
+class ManyArms(FixedConfidencePolicy):
     # An arm that has not varied borrows the others' variance.
     least_for_variance = 1
 

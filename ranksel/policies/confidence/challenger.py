@@ -8,11 +8,11 @@ from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.fields import MOST_SAMPLES
 from ranksel.policies.base import has_many_arms
-from ranksel.policies.confidence.outlook import OfDuels, OfFacts, Outlook
-from ranksel.policies.confidence.sure import GROWTH, SurePolicy
+from ranksel.policies.confidence.planner import AllocationPlanner, CertificatePlanner, DuelPlanner
+from ranksel.policies.confidence.sure import GROWTH, FixedConfidencePolicy
 from ranksel.stopping import RULES
 from ranksel.stopping.base import Rule, Standing
-from ranksel.stopping.seen import Seen
+from ranksel.stopping.statistics import ArmStatistics
 
 # Beyond this many times the samples so far, there is no telling how many a stop needs.
 HORIZON = 1000
@@ -20,7 +20,7 @@ HORIZON = 1000
 GROWTH_AMONG_MANY, GROWTH_AMONG_VERY_MANY, VERY_MANY_ARMS = 0.02, 0.03, 5000
 
 
-class Challenger(SurePolicy):
+class Challenger(FixedConfidencePolicy):
     # What it samples depends on the delta.
     anytime = False
     first_for_variance = 5
@@ -50,16 +50,16 @@ class Challenger(SurePolicy):
 
     def plan_for(self, block: Block, standing: Standing, samples: int) -> Ints:
         """Where so many more samples should go, as if they left the means and the variances unchanged."""
-        return self._outlook(block, standing).plan(samples)
+        return self._planner(block, standing).plan(samples)
 
     def needed(self, block: Block, standing: Standing) -> int | None:
         """For one replication: the further samples until a stop, if the means stayed as they are."""
-        outlook = self._outlook(block, standing)
-        while outlook.progress.min() < 1:
-            if outlook.planned > min(HORIZON * block.spent, MOST_SAMPLES) or not outlook.progress.all():
+        planner = self._planner(block, standing)
+        while planner.progress.min() < 1:
+            if planner.planned > min(HORIZON * block.spent, MOST_SAMPLES) or not planner.progress.all():
                 return None
-            outlook.place(MOST_SAMPLES)
-        return outlook.planned
+            planner.place(MOST_SAMPLES)
+        return planner.planned
 
     def _standing(self, arms: Arms) -> Standing:
         """Return where the rule stands, which the stop and the next plan share until more samples come.
@@ -69,11 +69,13 @@ class Challenger(SurePolicy):
         if self._last and self._last[0] is arms.tally.counts and self._last[1] == arms.spent:
             return self._last[2]
         rule = self.stopping if isinstance(self.stopping, Rule) else RULES["proven"]
-        standing = rule.standing(Seen.of(arms), arms.task.aim, np.full(arms.shape[1], arms.task.deltas[0]))
+        standing = rule.standing(
+            ArmStatistics.of(arms), arms.task.aim, np.full(arms.shape[1], arms.task.deltas[0])
+        )
         self._last = arms.tally.counts, arms.spent, standing
         return standing
 
-    def _outlook(self, block: Block, standing: Standing) -> Outlook:
-        return (OfFacts if standing.proof else OfDuels)(
-            block, Seen.of(self.view_of(block)), standing, self.initial
+    def _planner(self, block: Block, standing: Standing) -> AllocationPlanner:
+        return (CertificatePlanner if standing.proof else DuelPlanner)(
+            block, ArmStatistics.of(self.view_of(block)), standing, self.initial
         )

@@ -7,14 +7,14 @@ from ranksel.maths.families import NORMAL
 from ranksel.policies.base import Policy, Questions
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.questions.best import Best
-from ranksel.questions.sieve import Sieve
+from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.stopping import RULES
 
 # Where a look costs much, a step takes this share of the samples so far. It overshoots by half that.
 GROWTH = 0.01
 
 
-class SurePolicy(SequentialPolicy):
+class FixedConfidencePolicy(SequentialPolicy):
     questions: ClassVar[Questions] = (Best,)
     open_defaults = ("initial", "variances")
     # Under deltas, the first samples of an arm whose variance is to be estimated.
@@ -34,4 +34,6 @@ class SurePolicy(SequentialPolicy):
 
     def step_growth(self, task: Task) -> float:
         """Each look at pairs or limits goes through every round, or every pair of arms."""
-        return GROWTH * bool(task.deltas and (task.aim.is_paired or isinstance(task.aim.scoring, Sieve)))
+        return GROWTH * bool(
+            task.deltas and (task.aim.is_paired or isinstance(task.aim.scoring, ConstrainedSelection))
+        )

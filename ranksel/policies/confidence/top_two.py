@@ -17,11 +17,11 @@ from ranksel.core.jit import kernel
 from ranksel.core.tally import at_arms
 from ranksel.maths.elementary import log
 from ranksel.maths.families import NORMAL, divergence
-from ranksel.policies.confidence.sure import SurePolicy
+from ranksel.policies.confidence.sure import FixedConfidencePolicy
 from ranksel.policies.shortlist import Scores
 
 
-class TopTwo(SurePolicy):
+class TopTwo(FixedConfidencePolicy):
     """By the toss of a coin, the leader or the rival with the least evidence against it."""
 
     beta: Annotated[float, Field(gt=0, lt=1)] = 0.5

@@ -16,14 +16,14 @@ from ranksel.core.jit import kernel
 from ranksel.maths.families import NORMAL, clipped_means
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.policies.base import has_many_arms
-from ranksel.policies.confidence.sure import SurePolicy
+from ranksel.policies.confidence.sure import FixedConfidencePolicy
 from ranksel.questions.base import AboutMeans
 
 # For the weights alone, a mean of exactly 0 or 1 is moved this far inside its range.
 MARGIN = 1e-6
 
 
-class TrackAndStop(SurePolicy):
+class TrackAndStop(FixedConfidencePolicy):
     """Track the optimal weights at the sample means, and under deltas stop by the likelihood ratio."""
 
     questions = (AboutMeans,)

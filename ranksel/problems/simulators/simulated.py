@@ -14,7 +14,7 @@ from ranksel.problems.called import MOST_TOGETHER, Called, batches_in_parts
 from ranksel.problems.simulators.caller import SEED_BITS, VectorCaller
 from ranksel.problems.simulators.results import read_by
 from ranksel.questions.base import Scoring
-from ranksel.questions.sieve import Sieve
+from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.user_code.loading import about_to_run
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ class Simulated(Called):
         if not variances.any():
             return "no arm varied in the reference run, so the simulator seems not to use its seed."
         errors, mend = np.sqrt(variances / self.problem.reference), "Raise `reference`, or give `means`."
-        if isinstance(scoring, Sieve):
+        if isinstance(scoring, ConstrainedSelection):
             noise = np.random.default_rng(0).standard_normal((*np.atleast_2d(means).shape, 200))
             members = scoring.answer(means[..., None] + errors[..., None] * noise, np.zeros(noise.shape[1:]))
             unsure = np.flatnonzero(members.any(axis=1) & ~members.all(axis=1))

@@ -18,11 +18,11 @@ from ranksel.core.errors import InputError
 from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import mean_range
 from ranksel.questions.aim import Aim
+from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.limits import Limit
-from ranksel.questions.sieve import Sieve
 from ranksel.questions.top import Duels
-from ranksel.stopping.proofs import Proof, strongest_proof
-from ranksel.stopping.seen import Seen
+from ranksel.stopping.certificates import Certificate, strongest_certificate
+from ranksel.stopping.statistics import ArmStatistics
 
 MOST_DUELS = 20_000_000
 # The part of δ that guards the true answer against seeming to break a limit.
@@ -49,7 +49,7 @@ class Depth(Enum):
     THOROUGH = auto()
 
 
-class Gauge(ABC):
+class SequentialTest(ABC):
     """What gives facts their strength. Under a stopping rule, that is 1 exactly where a fact is sure."""
 
     # An output that follows from the arm alone is taken as exact, with this strength, after so many samples.
@@ -57,14 +57,16 @@ class Gauge(ABC):
     samples_to_fix: ClassVar[int] = 30
 
     @abstractmethod
-    def progress(self, seen: Seen, aim: Aim, duels: Duels, deltas: Floats, depth: Depth) -> Floats:
+    def pairwise_evidence(
+        self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
+    ) -> Floats:
         """For each duel, that the insider is less than the indifference behind the outsider."""
 
     @abstractmethod
-    def beyond(self, seen: Seen, level: float, side: int, deltas: Floats) -> Floats:
+    def one_sample_evidence(self, seen: ArmStatistics, level: float, side: int, deltas: Floats) -> Floats:
         """For each arm, that its mean is above the level if `side` is 1, and below it if -1."""
 
-    def shares(self, sieve: Sieve, arms: int, aim: Aim) -> Shares:
+    def shares(self, sieve: ConstrainedSelection, arms: int, aim: Aim) -> Shares:
         """δ is shared among the facts that a wrong answer would need, which are far fewer than all."""
         limits, goals, arms = len(sieve.limits), len(sieve.goals), arms + aim.given_up + aim.dropped
         if not goals:
@@ -77,13 +79,13 @@ class Gauge(ABC):
         return Shares(each, FOR_BREAKING / (guarded * max(limits, 1)), each / duels)
 
 
-class Facts:
+class Comparisons:
     """The facts' strengths. The last two axes of each array are arms and replications."""
 
-    def __init__(self, gauge: Gauge, seen: Seen, aim: Aim, deltas: Floats) -> None:
-        assert isinstance(aim.scoring, Sieve)
-        self._gauge, self._seen, self._aim, self._sieve = gauge, seen.outputs, aim, aim.scoring
-        self._deltas, self._shares = deltas, gauge.shares(aim.scoring, len(seen.tally.counts), aim)
+    def __init__(self, test: SequentialTest, seen: ArmStatistics, aim: Aim, deltas: Floats) -> None:
+        assert isinstance(aim.scoring, ConstrainedSelection)
+        self._test, self._seen, self._aim, self._sieve = test, seen.outputs, aim, aim.scoring
+        self._deltas, self._shares = deltas, test.shares(aim.scoring, len(seen.tally.counts), aim)
         self.members = self._sieve.sift(*self._sieve.estimates(seen.tally), seen.priorities)
 
     @cached_property
@@ -120,7 +122,7 @@ class Facts:
         for at, goal in enumerate(self._sieve.goals):
             seen, aim = self._seen[at], replace(self._aim, tolerances=self._aim.tolerances[at : at + 1])
             duels = Duels.of(firsts, seconds, goal.sign, (1, 1))
-            found = self._gauge.progress(seen, aim, duels, deltas, depth)
+            found = self._test.pairwise_evidence(seen, aim, duels, deltas, depth)
             values, counts = goal.sign * seen.means, seen.tally.counts
             own, own_counts = (np.take_along_axis(each, winners, 0)[:, None] for each in (values, counts))
             is_true = own >= values - ROUNDING * np.abs(values)
@@ -144,11 +146,11 @@ class Facts:
         )
         return np.where(ties & ~ties.all(axis=0), 0.0, holds)
 
-    def quick_proof(self) -> Proof:
+    def quick_proof(self) -> Certificate:
         """With each duel held at its likeliest level alone."""
         return self._proof(self._quick_holds)
 
-    def proof(self, is_thorough: bool) -> Proof:
+    def proof(self, is_thorough: bool) -> Certificate:
         """Unless it `is_thorough`, duels are searched only where a quick proof is whole."""
         if is_thorough:
             return self._proof(self.holds(self.winners, np.ones(len(self._deltas), bool)))
@@ -161,9 +163,9 @@ class Facts:
     def _quick_holds(self) -> Floats:
         return self.holds(self.winners)
 
-    def _proof(self, holds: Floats) -> Proof:
+    def _proof(self, holds: Floats) -> Certificate:
         limited = np.array([at for at, _ in self._sieve.limited], np.int64)
-        found = strongest_proof(
+        found = strongest_certificate(
             self.members,
             self.winners,
             self._sieve.room,
@@ -173,7 +175,7 @@ class Facts:
             holds,
             self.stands(self.winners, holds),
         )
-        return Proof(self.members, *found)
+        return Certificate(self.members, *found)
 
     def _of_limits(self, way: int, share: float) -> Floats:
         strengths = np.empty((len(self._sieve.limits), *self.members.shape))
@@ -186,14 +188,14 @@ class Facts:
         level, (low, high) = limit.level - side * self._aim.tolerances[at], mean_range(seen.family.code)
         is_edge = level == limit.level == (low if side > 0 else high) and (way > 0) != limit.is_strict
         if low <= level <= high and not is_edge:
-            found = self._gauge.beyond(seen, level, side, self._deltas * share)
+            found = self._test.one_sample_evidence(seen, level, side, self._deltas * share)
         else:  # no possible mean would make this wrong
-            found = np.where(seen.tally.counts > 0, self._gauge.full_strength, 0.0)
+            found = np.where(seen.tally.counts > 0, self._test.full_strength, 0.0)
         return self._raised(found, limit.is_met(seen.tally.means) == (way > 0), seen, seen.tally.counts)
 
-    def _raised(self, strengths: Floats, is_true: Bools, seen: Seen, counts: Floats) -> Floats:
+    def _raised(self, strengths: Floats, is_true: Bools, seen: ArmStatistics, counts: Floats) -> Floats:
         floors: Floats | float = SLIGHT
         if seen.is_fixed.any():
-            shares = np.minimum(np.minimum(counts, seen.tally.counts) / self._gauge.samples_to_fix, 1)
-            floors = np.maximum(self._gauge.full_strength * shares * seen.is_fixed, SLIGHT)
+            shares = np.minimum(np.minimum(counts, seen.tally.counts) / self._test.samples_to_fix, 1)
+            floors = np.maximum(self._test.full_strength * shares * seen.is_fixed, SLIGHT)
         return np.maximum(strengths, floors * is_true)

@@ -28,7 +28,7 @@ class Goal(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sieve(Scoring):
+class ConstrainedSelection(Scoring):
     """Means have the shape (outputs, arms, ...). The goals are those of the first outputs."""
 
     outputs: tuple[str, ...]

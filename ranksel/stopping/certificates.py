@@ -15,7 +15,7 @@ from ranksel.core.jit import inlined, kernel
 NO_RIVAL = -1
 
 
-class Proof(NamedTuple):
+class Certificate(NamedTuple):
     """An answer, and a flat list of the facts that it rests on, in the order of their replications."""
 
     members: Bools
@@ -32,7 +32,7 @@ class Proof(NamedTuple):
 
 
 @kernel
-def strongest_proof(
+def strongest_certificate(
     members: Bools,
     winners: Ints,
     room: int,

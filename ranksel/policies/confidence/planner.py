@@ -7,25 +7,25 @@ import numpy as np
 
 from ranksel.blocks.block import Block
 from ranksel.core.arrays import Floats, Ints
+from ranksel.evidence.mixture import STUDENT
 from ranksel.maths.allocation.open_duels import quotas_for_duels
 from ranksel.maths.allocation.weak_facts import quotas_for_facts, spreads_and_parts
 from ranksel.maths.fairness import level_shortfalls
 from ranksel.policies.budget.least_regret import shrunk_variances
 from ranksel.stopping.base import Standing
-from ranksel.stopping.evidence import STUDENT
-from ranksel.stopping.seen import Seen
+from ranksel.stopping.statistics import ArmStatistics
 from ranksel.stopping.thresholds import is_crowded
 
 # A large batch is planned in parts of this share of the samples before each.
 PART = 0.05
 
 
-def planning_variances(seen: Seen) -> Floats:
+def planning_variances(seen: ArmStatistics) -> Floats:
     """An arm whose few samples happen to agree must not be thought settled."""
     return shrunk_variances(seen.tally.counts, seen.variances) if seen.kind == STUDENT else seen.variances
 
 
-class Outlook(ABC):
+class AllocationPlanner(ABC):
     def __init__(self, block: Block, progress: Floats, initial: int) -> None:
         self._block, self._progress, self._initial = block, progress, initial
         self.counts, self.planned = block.tally.counts, 0
@@ -60,8 +60,8 @@ class Outlook(ABC):
     def _spreads(self, counts: Floats) -> Floats: ...
 
 
-class OfDuels(Outlook):
-    def __init__(self, block: Block, seen: Seen, standing: Standing, initial: int) -> None:
+class DuelPlanner(AllocationPlanner):
+    def __init__(self, block: Block, seen: ArmStatistics, standing: Standing, initial: int) -> None:
         assert standing.duels
         assert standing.progress is not None
         super().__init__(block, standing.progress, initial)
@@ -93,8 +93,8 @@ class OfDuels(Outlook):
         return np.maximum(first, second) if is_paired else np.asarray(first + second)
 
 
-class OfFacts(Outlook):
-    def __init__(self, block: Block, seen: Seen, standing: Standing, initial: int) -> None:
+class CertificatePlanner(AllocationPlanner):
+    def __init__(self, block: Block, seen: ArmStatistics, standing: Standing, initial: int) -> None:
         assert standing.proof
         super().__init__(block, standing.proof.strengths, initial)
         self._proof, self._variances = standing.proof, np.array(list(map(planning_variances, seen.outputs)))

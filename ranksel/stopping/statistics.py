@@ -9,17 +9,17 @@ from ranksel.blocks.arms import Arms
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.rounds import Differences
 from ranksel.core.tally import LEAST_VARIANCE, Tally
+from ranksel.evidence.mixture import DISCORDANT, STUDENT
 from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import BERNOULLI, NORMAL, Family, implied_variances
 from ranksel.questions.top import Duels
 from ranksel.stopping.duels import statistics
-from ranksel.stopping.evidence import DISCORDANT, STUDENT
 from ranksel.stopping.guards import borrowed_variances, guarded
 from ranksel.stopping.levels import level_statistics
 
 
 @dataclass(frozen=True)
-class Seen:
+class ArmStatistics:
     """All that a rule goes by. Arrays have the shape (arms, replications), and are in the user's units."""
 
     tally: Tally
@@ -31,10 +31,10 @@ class Seen:
     # The only scale that there is while all values are the same.
     indifference: float = 0.0
     # Of the other outputs that the question reads.
-    others: tuple["Seen", ...] = ()
+    others: tuple["ArmStatistics", ...] = ()
 
     @classmethod
-    def of(cls, arms: Arms) -> "Seen":
+    def of(cls, arms: Arms) -> "ArmStatistics":
         task, priorities = arms.task, arms.priorities()
         first, *others = (
             (
@@ -49,7 +49,7 @@ class Seen:
         return cls(*first, tuple(cls(*each) for each in others))
 
     @property
-    def outputs(self) -> tuple["Seen", ...]:
+    def outputs(self) -> tuple["ArmStatistics", ...]:
         return self, *self.others
 
     @property

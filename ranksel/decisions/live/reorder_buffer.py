@@ -23,7 +23,7 @@ from ranksel.workers.calling import Call
 Entry = tuple[int, tuple[float, ...] | None]
 
 
-class Ledger:
+class ReorderBuffer:
     """It starts from saved calls. Those that were pending are `out` again."""
 
     def __init__(self, setting: Setting, saved: Ordering, seeds: Seeds) -> None:
