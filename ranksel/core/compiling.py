@@ -23,6 +23,8 @@ class Source(NamedTuple):
 
 # By what a module calls it.
 SOURCES: dict[Any, Source] = {}
+# For each kernel that is declared by model: the kernel that is its body, by the model's class.
+BODIES: dict[Any, dict[type, Any]] = {}
 DISPATCHERS: dict[Any, Any] = {}
 _NOTICES: dict[Any, str] = {}
 
@@ -37,6 +39,12 @@ def dispatcher_of(kernel: Any) -> Any:
     _NOTICES[dispatcher] = _give_cache(dispatcher, kernel)
     _listen()
     return DISPATCHERS.setdefault(kernel, dispatcher)
+
+
+def body_for(declared: Any, model: type) -> Any:
+    if model not in BODIES[declared]:
+        raise TypeError(f"{declared.__name__} has no body for {model.__name__}")
+    return BODIES[declared][model]
 
 
 def is_on_disk(kernel: Any) -> bool:
@@ -62,7 +70,7 @@ def _listen() -> None:
         def on_start(self, started: Any) -> None:
             if notice := _NOTICES.get(started.data["dispatcher"]):
                 _announce(notice)
-                for kernel in list(SOURCES):
+                for kernel in [*SOURCES, *BODIES]:
                     _make_callable_from_kernels(kernel)
 
         def on_end(self, ended: Any) -> None:
@@ -76,8 +84,12 @@ def _make_callable_from_kernels(kernel: Any) -> None:
     """There it needs no wrapper for Python, and no file of its own."""
     from numba.extending import overload
 
-    function, options = SOURCES[kernel]
-    overload(kernel, jit_options=OPTIONS | options, strict=False)(lambda *_, **__: function)
+    def source(*types: Any, **_: Any) -> Callable[..., Any]:
+        return SOURCES[body_for(kernel, types[0].instance_class) if kernel in BODIES else kernel].function
+
+    # All the bodies of one kernel have the same options.
+    options = SOURCES[next(iter(BODIES[kernel].values())) if kernel in BODIES else kernel].options
+    overload(kernel, jit_options=OPTIONS | options, strict=False)(source)
 
 
 @cache
@@ -93,16 +105,16 @@ def _stamps_of(kernel: Any) -> set[str]:
         caller = SOURCES[waiting.pop()].function
         stamps.add(repr(stamp(caller.__code__.co_filename)))
         for name, value in _named(caller.__code__, caller.__globals__):
-            if is_kernel(value) and value not in found:
-                found.add(value)
-                waiting.append(value)
+            if is_kernel(value):
+                waiting += (fresh := set(BODIES[value].values() if value in BODIES else [value]) - found)
+                found |= fresh
             elif isinstance(value, int | float | tuple | np.ndarray):
                 stamps.add(f"{name} = {np.asarray(value).tolist()}")
     return stamps
 
 
 def is_kernel(value: Any) -> bool:
-    return isinstance(value, FunctionType) and value in SOURCES
+    return isinstance(value, FunctionType) and (value in SOURCES or value in BODIES)
 
 
 def _named(code: CodeType, scope: dict[str, Any]) -> Iterator[tuple[str, Any]]:

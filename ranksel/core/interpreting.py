@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ranksel.core.compiling import SOURCES, is_kernel
+from ranksel.core.compiling import BODIES, SOURCES, body_for, is_kernel
 
 # Python's own raise an error where compiled code gives an infinity or NaN.
 FORGIVING = {name: getattr(np, name) for name in ("exp", "expm1", "log", "log1p", "sqrt", "asin", "sin")}
@@ -30,6 +30,8 @@ def interpret(kernel: Any, arguments: tuple[Any, ...]) -> Any:
 
 def _plain(kernel: Any) -> Any:
     """The same code, in a scope where the kernels that it calls are plain too."""
+    if kernel in BODIES:
+        return lambda model, *arguments: _plain(body_for(kernel, type(model)))(model, *arguments)
     if kernel not in _PLAIN:
         function = SOURCES[kernel].function
         code, scope = function.__code__, function.__globals__ | {"float": np.float64}

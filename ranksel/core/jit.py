@@ -7,7 +7,16 @@ from functools import wraps
 from time import process_time
 from typing import Any, TypeVar, cast
 
-from ranksel.core.compiling import DISPATCHERS, SOURCES, Source, dispatcher_of, is_on_disk, stamp
+from ranksel.core.compiling import (
+    BODIES,
+    DISPATCHERS,
+    SOURCES,
+    Source,
+    body_for,
+    dispatcher_of,
+    is_on_disk,
+    stamp,
+)
 from ranksel.core.interpreting import interpret
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -33,6 +42,30 @@ def inlined(function: Function) -> Function:
 def unfused(function: Function) -> Function:
     """A kernel that rounds every product, and so gives the same digits compiled or interpreted."""
     return _as_kernel(function, fastmath=False, forceinline=True)
+
+
+def by_model(function: Function) -> Function:
+    """Declare a kernel whose body depends on the class of its first argument, which is a named tuple.
+
+    numba picks the body as it compiles the caller, so the choice costs nothing in a loop.
+    """
+
+    @wraps(function)
+    def call(model: Any, *arguments: Any) -> Any:
+        return body_for(call, type(model))(model, *arguments)
+
+    BODIES[call] = {}
+    return cast(Function, call)
+
+
+def body_of(declared: Callable[..., Any], *models: type) -> Callable[[Function], Function]:
+    """Give a kernel that was declared `by_model` its body for these classes."""
+
+    def register(function: Function) -> Function:
+        BODIES[declared] |= dict.fromkeys(models, body := inlined(function))
+        return body
+
+    return register
 
 
 @contextmanager
@@ -74,5 +107,6 @@ def _as_kernel(function: Function, **options: Any) -> Function:
 
 
 def _is_short(kernel: Any, seconds: float, arguments: tuple[Any, ...]) -> bool:
-    seconds += SECONDS_FOR_AN_ENTRY * max((getattr(each, "size", 1) for each in arguments), default=1)
+    parts = (part for each in arguments for part in (each if isinstance(each, tuple) else [each]))
+    seconds += SECONDS_FOR_AN_ENTRY * max((getattr(part, "size", 1) for part in parts), default=1)
     return seconds < SECONDS_TO_LOAD or (seconds < SECONDS_TO_COMPILE and not is_on_disk(kernel))

@@ -1,14 +1,16 @@
 """What advice shows beside its verdict: means, intervals for a single look, and chances of being best."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ranksel.core.arrays import Bools, Floats
+from ranksel.core.arrays import Floats
 from ranksel.estimators.glm import GlmFit
-from ranksel.maths.families import NORMAL, implied_variances
+from ranksel.evidence.base import Evidence, Moments
+from ranksel.maths.families import implied_variances
 from ranksel.maths.intervals import Z_95
-from ranksel.maths.posterior import Draws, chances_of_best, independent_draws, intervals, paired_draws
+from ranksel.maths.posterior import Draws, chances_of_best, paired_draws
 from ranksel.problems.observed import family_of, tally_of
 from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.stopping.statistics import ArmStatistics
@@ -30,13 +32,15 @@ class PosteriorSummary(NamedTuple):
 
 
 def separately(seen: ArmStatistics) -> PosteriorSummary:
-    (counts, means, _), variances = map(np.ravel, seen.tally.arrays), seen.variances.ravel()
-    facts, has_varied = (seen.family.code, counts, means, variances), _has_varied(seen)
-    lows, highs = (np.where((counts > 0) & has_varied, end, np.nan) for end in intervals(*facts))
+    """Summarise each arm by its own samples."""
+    counts, means, variances = arms = _flat(seen.own_moments)
+    with np.errstate(all="ignore"):
+        ends = seen.evidence.interval(arms)
+    lows, highs = (np.where((counts > 0) & seen.has_varied.ravel(), end, np.nan) for end in ends)
     if rounds := seen.tally.rounds:
         draws = paired_draws(rounds.table(0), seen.means.ravel(), variances)
     else:
-        draws = independent_draws(*facts)
+        draws = independent_draws(seen.evidence, arms)
     return PosteriorSummary(np.where(counts > 0, means, np.nan), lows, highs, draws)
 
 
@@ -55,7 +59,7 @@ def chances_of_leading(
     errors, values = np.sqrt(variances / np.maximum(counts, 1)), np.where(counts > 0, sign * means, -np.inf)
     near = np.argsort(((values - errors).max() - values) / errors, kind="stable")[:MOST_DRAWN]
     chances = np.zeros(len(means))
-    draws = independent_draws(seen.family.code, counts[near], means[near], variances[near])
+    draws = independent_draws(seen.evidence, Moments(counts[near], means[near], variances[near]))
     chances[near] = chances_of_best(draws, len(near), sign)
     return chances
 
@@ -95,7 +99,7 @@ def chances_in(sieve: ConstrainedSelection, seen: ArmStatistics) -> Floats:
         counts, means, _ = map(np.ravel, own.tally.arrays)
         variances = own.variances.ravel() * ~own.is_fixed
         paired = separately(own).draws if own.tally.rounds and not own.is_fixed[0] else None
-        sources.append((independent_draws(own.family.code, counts, means, variances), paired))
+        sources.append((independent_draws(own.evidence, Moments(counts, means, variances)), paired))
     for _ in range(8):
         alone = [draws(rng, size).T.copy() for draws, _ in sources]
         for each, own in zip(alone, seen.outputs, strict=True):
@@ -140,8 +144,7 @@ def pooled(seen: ArmStatistics, fit: GlmFit) -> PosteriorSummary:
 def shortfalls(seen: ArmStatistics, leader: int, sign: int) -> tuple[Floats, Floats]:
     """95% intervals for how far each arm is behind the leader.
 
-    They are Student's for paired differences and Welch's for normal arms. In the other families they combine
-    the arms' own exact intervals, as Newcombe (1998) does.
+    For paired differences they are Student's, and else the evidence model's.
     """
     from scipy.special import stdtrit
 
@@ -153,18 +156,21 @@ def shortfalls(seen: ArmStatistics, leader: int, sign: int) -> tuple[Floats, Flo
             down = up = np.where(spreads > 1e-24 * variances, stdtrit(shared - 1, 0.975), np.nan) * np.sqrt(
                 spreads / shared
             )
-        elif seen.family.code == NORMAL:
-            own = np.where(_has_varied(seen), variances / counts, np.nan)
-            spreads, parts = own + own[leader], own**2 / (counts - 1)
-            down = up = stdtrit(spreads**2 / (parts + parts[leader]), 0.975) * np.sqrt(spreads)
         else:
-            _, lows, highs, *_ = separately(seen)
-            down = np.hypot(means[leader] - lows[leader], highs - means)
-            up = np.hypot(highs[leader] - means[leader], means - lows)
+            is_known = seen.has_varied.ravel() & (counts > 0)
+            reaches = seen.evidence.gap_interval(Moments(counts, means, variances), leader)
+            down, up = (np.where(is_known & is_known[leader], each, np.nan) for each in reaches)
     lows, highs = (leads - down, leads + up) if sign > 0 else (-leads - up, -leads + down)
     lows[leader] = highs[leader] = 0
     return lows, highs
 
 
-def _has_varied(seen: ArmStatistics) -> Bools:
-    return np.ravel((seen.variances == seen.tally.variances) | (seen.family.code != NORMAL))
+def independent_draws(evidence: Evidence, arms: Moments) -> Draws:
+    """Return the posterior of independent arms. One with no sample counts as having an average one."""
+    counts, means, variances = arms
+    means = np.where(counts > 0, means, means[counts > 0].mean() if counts.any() else 0.5)
+    return partial(evidence.draw, Moments(np.maximum(counts, 1), means, variances))
+
+
+def _flat(arms: Moments) -> Moments:
+    return Moments(*map(np.ravel, arms))

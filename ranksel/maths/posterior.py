@@ -1,4 +1,4 @@
-"""Intervals for arms' means, and the chance that each is the best under flat priors."""
+"""The chance that each arm is the best, by draws from a posterior."""
 
 from collections.abc import Callable
 from typing import TypeAlias
@@ -6,54 +6,10 @@ from typing import TypeAlias
 import numpy as np
 
 from ranksel.core.arrays import Floats
-from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL
 
 # Gives this many draws of the arms' means, a row for each.
 Draws: TypeAlias = Callable[[np.random.Generator, int], Floats]
 BATCHES = 16
-
-
-def intervals(family: int, counts: Floats, means: Floats, variances: Floats) -> tuple[Floats, Floats]:
-    """Exact 95% intervals: Student's, Clopper and Pearson's, Garwood's and the gamma one."""
-    from scipy.special import betaincinv, gammaincinv, stdtrit
-
-    totals = counts * means
-    with np.errstate(all="ignore"):
-        if family == NORMAL:
-            reach = stdtrit(counts - 1, 0.975) * np.sqrt(variances / counts)
-            return means - reach, means + reach
-        if family == EXPONENTIAL:
-            return totals / gammaincinv(counts, 0.975), totals / gammaincinv(counts, 0.025)
-        if family == BERNOULLI:
-            low, high = (
-                betaincinv(totals, counts - totals + 1, 0.025),
-                betaincinv(totals + 1, counts - totals, 0.975),
-            )
-            return np.where(means > 0, low, 0.0), np.where(means < 1, high, 1.0)
-        return np.where(means > 0, gammaincinv(totals, 0.025) / counts, 0.0), gammaincinv(
-            totals + 1, 0.975
-        ) / counts
-
-
-def independent_draws(family: int, counts: Floats, means: Floats, variances: Floats) -> Draws:
-    """Under Jeffreys's priors. An arm with no sample counts as one with a single average sample."""
-    means = np.where(counts > 0, means, means[counts > 0].mean() if counts.any() else 0.5)
-    counts = np.maximum(counts, 1)
-    totals = counts * means
-
-    def draw(rng: np.random.Generator, size: int) -> Floats:
-        shape = size, len(means)
-        if family == NORMAL:
-            return means + np.sqrt(variances / counts) * rng.standard_t(np.maximum(counts - 1, 1), shape)
-        if family == BERNOULLI:
-            return rng.beta(totals + 0.5, counts - totals + 0.5, shape)
-        return (
-            totals / rng.gamma(counts, 1, shape)
-            if family == EXPONENTIAL
-            else rng.gamma(totals + 0.5, 1 / counts, shape)
-        )
-
-    return draw
 
 
 def paired_draws(table: Floats, means: Floats, variances: Floats) -> Draws:

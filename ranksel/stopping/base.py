@@ -10,7 +10,8 @@ from ranksel.blocks.arms import Arms
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
-from ranksel.maths.families import Family
+from ranksel.evidence import evidence_for
+from ranksel.evidence.base import Evidence
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.top import Duels, TopArms
@@ -40,7 +41,7 @@ class Rule(StoppingRule, SequentialTest):
         return self.standing(ArmStatistics.of(arms), arms.task.aim, deltas, Depth.VERDICT).is_sure
 
     def promise(self, task: Task) -> str:
-        return self.guarantee(task.aim, [each.family for each in task.setting.outputs])
+        return self.guarantee(task.aim, [evidence_for(each.family) for each in task.setting.outputs])
 
     def standing(self, seen: ArmStatistics, aim: Aim, deltas: Floats, depth: Depth = Depth.QUICK) -> Standing:
         if isinstance(aim.scoring, ConstrainedSelection):
@@ -58,5 +59,5 @@ class Rule(StoppingRule, SequentialTest):
         raise InputError("this stopping rule is for choosing among arms, and not for a yes or a no.")
 
     @abstractmethod
-    def guarantee(self, aim: Aim, families: Sequence[Family]) -> str:
+    def guarantee(self, aim: Aim, models: Sequence[Evidence]) -> str:
         """What a stop on a choice of arms guarantees, and on what assumptions, in a sentence."""

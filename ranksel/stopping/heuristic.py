@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
-from ranksel.maths.families import Family
+from ranksel.evidence.base import Evidence
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection
@@ -21,7 +21,7 @@ class Heuristic(Rule):
     def shares(self, sieve: ConstrainedSelection, arms: int, aim: Aim) -> Shares:
         return Shares(1.0, 1.0, 1.0)
 
-    def guarantee(self, aim: Aim, families: Sequence[Family]) -> str:
+    def guarantee(self, aim: Aim, models: Sequence[Evidence]) -> str:
         return "The heuristic stop guarantees nothing: it can be wrong far more often than delta."
 
     def pairwise_evidence(

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from ranksel.maths.families import BERNOULLI, Family
+from ranksel.evidence import KNOWN_VARIANCE
+from ranksel.evidence.base import Evidence
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection
 
@@ -50,16 +51,14 @@ def _answer(aim: Aim) -> str:
     return answer + f", to within {' and '.join(given)}" * bool(given)
 
 
-def assumption(aim: Aim, families: Sequence[Family]) -> str:
-    names = " and ".join(dict.fromkeys(family.name for family in families))
+def assumption(aim: Aim, models: Sequence[Evidence]) -> str:
+    names = " and ".join(dict.fromkeys(model.name for model in models))
     if not aim.is_paired or (isinstance(aim.scoring, ConstrainedSelection) and not aim.scoring.goals):
-        return f"independent {names} samples"
-    compared = (
-        families[: len(aim.scoring.goals)] if isinstance(aim.scoring, ConstrainedSelection) else families
-    )
+        return f"independent {names} samples" + ", with the sds given" * (KNOWN_VARIANCE in models)
+    compared = models[: len(aim.scoring.goals)] if isinstance(aim.scoring, ConstrainedSelection) else models
     parts = (
         [f"{names} values"] if isinstance(aim.scoring, ConstrainedSelection) and aim.scoring.limits else []
     )
-    parts += ["normal differences"] * any(family.code != BERNOULLI for family in compared)
+    parts += ["normal differences"] * any(model.of_differences.is_normal for model in compared)
     rounds = "independent rounds" + f" with {' and '.join(parts)}" * bool(parts)
     return f"{rounds}, and {UNPICKED_ROUNDS}"

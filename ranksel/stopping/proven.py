@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
-from ranksel.evidence.mixture import STUDENT, prior_for
-from ranksel.maths.families import Family, mean_range
+from ranksel.evidence.base import Evidence, Moments
+from ranksel.maths.families import mean_range
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.questions.aim import Aim
 from ranksel.questions.region import Region
@@ -15,42 +15,44 @@ from ranksel.questions.threshold import Crossing
 from ranksel.questions.top import Duels
 from ranksel.stopping.base import Rule
 from ranksel.stopping.comparisons import Depth
-from ranksel.stopping.duels import hold_duels
-from ranksel.stopping.levels import are_all_short, hold_levels, hold_paired_duels, is_any_beyond
+from ranksel.stopping.duels import are_won
+from ranksel.stopping.levels import are_all_short, is_any_beyond, progress_of_levels, progress_of_pairs
+from ranksel.stopping.progress import NEARLY, may_all_be_won, progress_of_duels
 from ranksel.stopping.promises import assumption, freedom, right_answer, risk
 from ranksel.stopping.regions import effective_counts, penalties
 from ranksel.stopping.statistics import ArmStatistics
 from ranksel.stopping.t_sequence import t_radii
-from ranksel.stopping.thresholds import for_martingales, for_products, for_separate_arms
+from ranksel.stopping.thresholds import Floors, for_martingales, for_products, for_separate_arms
 
 
 class Proven(Rule):
     """Wrong with a chance of at most δ, however you sample and however often you look."""
 
-    def guarantee(self, aim: Aim, families: Sequence[Family]) -> str:
-        return f"{risk(aim)}, {freedom(aim)}. {right_answer(aim)} This assumes {assumption(aim, families)}."
+    def guarantee(self, aim: Aim, models: Sequence[Evidence]) -> str:
+        return f"{risk(aim)}, {freedom(aim)}. {right_answer(aim)} This assumes {assumption(aim, models)}."
 
     def pairwise_evidence(
         self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
     ) -> Floats:
         """A wrong answer needs an arm outside the true one to win its duel with an arm inside."""
         if aim.is_paired:
-            kind, thresholds = seen.paired_kind, for_martingales(math.prod(duels.sides), deltas)
-            return hold_paired_duels(
-                kind, prior_for(kind), *seen.differences(duels)[:3], aim.indifference, thresholds
-            )
-        kind = seen.kind
-        thresholds, winner, loser = (for_separate_arms if kind == STUDENT else for_products)(
-            *duels.sides, deltas
-        )
-        floors = (winner, loser) if duels.highs is duels.insiders else (loser, winner)
-        pairs = *seen.arms, duels.highs, duels.lows
-        how = depth is Depth.VERDICT, depth is Depth.THOROUGH
-        return hold_duels(kind, prior_for(kind), *pairs, aim.indifference, thresholds, floors, *how)
+            return _of_pairs(seen, duels, aim.indifference, for_martingales(math.prod(duels.sides), deltas))
+        share_out = for_products if seen.evidence.multiplies else for_separate_arms
+        thresholds, winner, loser = share_out(*duels.sides, deltas)
+        floors = Floors(winner, loser) if duels.highs is duels.insiders else Floors(loser, winner)
+        terms = seen.evidence.kernel, seen.arms, duels.highs, duels.lows, aim.indifference, thresholds, floors
+        wanted = may_all_be_won(*terms) if depth is Depth.VERDICT else np.ones(len(deltas), bool)
+        progress = progress_of_duels(*terms, wanted)
+        # The search of every level waits until all of a replication's duels look won.
+        tried = progress == 1
+        if depth is not Depth.THOROUGH:
+            tried &= tried.all(axis=0)
+        if tried.any():
+            progress[tried & ~are_won(*terms, tried)] = NEARLY
+        return progress
 
     def one_sample_evidence(self, seen: ArmStatistics, level: float, side: int, deltas: Floats) -> Floats:
-        arms, kind = (*seen.tally.arrays[:2], seen.variances), seen.kind
-        return hold_levels(kind, prior_for(kind), *arms, level, float(side), -np.log(deltas))
+        return progress_of_levels(seen.evidence.kernel, seen.own_moments, level, float(side), -np.log(deltas))
 
     def settles(self, seen: ArmStatistics, aim: Aim, deltas: Floats) -> Bools:
         if isinstance(question := aim.partition, Crossing):
@@ -59,21 +61,31 @@ class Proven(Rule):
         return _of_region(seen, question, deltas)
 
 
+def _of_pairs(seen: ArmStatistics, duels: Duels, margin: float, thresholds: Floats) -> Floats:
+    model, differences = seen.evidence.of_differences, Moments(*seen.differences(duels)[:3])
+    spreads = differences.variances
+    if not model.is_normal:  # where no pair has differed, one that did would give this variance
+        spreads = spreads + 1 / np.maximum(differences.counts, 1)
+    return progress_of_pairs(model.kernel, differences, spreads, margin, thresholds)
+
+
 def _of_level(seen: ArmStatistics, question: Crossing, indifference: float, deltas: Floats) -> Bools:
     """A wrong no needs one fixed arm to mislead, so only a yes shares δ among the arms."""
     margins, needed, side = question.margins(seen.means), -np.log(deltas), float(question.sign)
-    facts = seen.kind, prior_for(seen.kind), *seen.arms
+    facts = seen.evidence.kernel, seen.arms
     lenient, strict = np.clip(
         question.level + side * indifference * np.array([-1, 1]), *mean_range(question.family)
     )
-    yes = is_any_beyond(*facts, lenient, side, np.where(margins < 0, needed, np.inf))
+    yes = is_any_beyond(
+        *facts, lenient, side, np.where(margins < 0, needed, np.inf), seen.evidence.multiplies
+    )
     no = are_all_short(*facts, strict, side, np.where(margins > 0, needed, np.inf))
     return (yes & (margins < 0)) | (no & (margins > 0))
 
 
 def _of_region(seen: ArmStatistics, region: Region, deltas: Floats) -> Bools:
     counts, means, variances = seen.arms
-    if seen.kind == STUDENT:  # δ is shared among intervals that must all lie on one side
+    if seen.evidence.estimates_variances:  # δ is shared among intervals that must all lie on one side
         return region.clears(means, t_radii(counts, variances, deltas / region.watched))
     precisions = effective_counts(region.family, counts) / seen.dispersions
     return region.evidence(precisions, means, penalties(region.family, counts, means), ROUGH) >= -np.log(

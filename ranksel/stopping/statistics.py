@@ -9,12 +9,13 @@ from ranksel.blocks.arms import Arms
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.rounds import Differences
 from ranksel.core.tally import LEAST_VARIANCE, Tally
-from ranksel.evidence.mixture import DISCORDANT, STUDENT
+from ranksel.evidence import evidence_for
+from ranksel.evidence.base import Evidence, Moments
+from ranksel.evidence.mixture import statistics_of_duels
 from ranksel.maths.fairness import ROUNDING
-from ranksel.maths.families import BERNOULLI, NORMAL, Family, implied_variances
+from ranksel.maths.families import NORMAL, Family
 from ranksel.questions.top import Duels
-from ranksel.stopping.duels import statistics
-from ranksel.stopping.guards import borrowed_variances, guarded
+from ranksel.stopping.guards import guarded
 from ranksel.stopping.levels import level_statistics
 
 
@@ -52,31 +53,34 @@ class ArmStatistics:
     def outputs(self) -> tuple["ArmStatistics", ...]:
         return self, *self.others
 
-    @property
-    def kind(self) -> int:
-        """Of one arm's evidence."""
-        return STUDENT if self.family.code == NORMAL and self.known_variances is None else self.family.code
-
-    @property
-    def paired_kind(self) -> int:
-        return DISCORDANT if self.family.code == BERNOULLI else STUDENT
+    @cached_property
+    def evidence(self) -> Evidence:
+        return evidence_for(self.family, self.known_variances is not None)
 
     @cached_property
     def means(self) -> Floats:
+        """What arms are compared by, which under pairing allows for the rounds that each has missed."""
         return self.tally.compared_means
 
     @cached_property
     def variances(self) -> Floats:
-        if self.family.code != NORMAL:
-            implied = implied_variances(self.family.code, self.tally.means, self.tally.counts)
-            return np.maximum(implied, LEAST_VARIANCE)
-        if self.known_variances is None:
-            return borrowed_variances(*self.tally.arrays, self.indifference)
-        return self.known_variances
+        if self.known_variances is not None:
+            return self.known_variances
+        return self.evidence.variances(self.tally, self.indifference)
 
     @property
-    def arms(self) -> tuple[Floats, Floats, Floats]:
-        return self.tally.counts, self.means, self.variances
+    def arms(self) -> Moments:
+        return Moments(self.tally.counts, self.means, self.variances)
+
+    @property
+    def own_moments(self) -> Moments:
+        """The same with each arm's own mean, which is what a level is held against."""
+        return Moments(self.tally.counts, self.tally.means, self.variances)
+
+    @cached_property
+    def has_varied(self) -> Bools:
+        """Whether each arm's variance is its own, and not one that it has borrowed."""
+        return np.asarray((self.variances == self.tally.variances) | (not self.evidence.estimates_variances))
 
     @property
     def dispersions(self) -> Floats:
@@ -86,26 +90,28 @@ class ArmStatistics:
     def is_fixed(self) -> Bools:
         """For each replication, whether the output seems to follow from the arm alone, as wages do."""
         counts, means, variances = self.tally.arrays
-        if self.kind != STUDENT:
-            return np.asarray((self.variances <= LEAST_VARIANCE).all(axis=0) & (self.kind == NORMAL))
+        if not self.evidence.estimates_variances:
+            return np.asarray(
+                (self.variances <= LEAST_VARIANCE).all(axis=0) & (self.known_variances is not None)
+            )
         sampled = np.where(counts > 0, means, np.take_along_axis(means, counts.argmax(axis=0)[None], 0))
         is_constant = variances <= LEAST_VARIANCE + (ROUNDING / 4 * means) ** 2
         return np.asarray(is_constant.all(axis=0) & (np.ptp(sampled, axis=0) > 0))
 
     def level_statistics(self, level: float, side: int) -> Floats:
         """Each arm's log likelihood ratio for a mean on this side of the level."""
-        return level_statistics(self.kind, *self.tally.arrays[:2], self.variances, level, float(side))
+        return level_statistics(self.evidence.kernel, self.own_moments, level, float(side))
 
     def duel_statistics(self, duels: Duels, margin: float) -> Floats:
         if self.tally.rounds:
             return self.differences(duels).statistics(margin)
-        return statistics(self.kind, *self.arms, duels.highs, duels.lows, margin)
+        return statistics_of_duels(self.evidence.kernel, self.arms, duels.highs, duels.lows, margin)
 
     def differences(self, duels: Duels) -> Differences:
         """Under pairing: the higher arm's values less the lower's."""
         assert self.tally.rounds
         found = self.tally.rounds.differences(duels.highs, duels.lows)
-        if self.paired_kind == DISCORDANT:
+        if not self.evidence.of_differences.is_normal:
             return found
         # An event moves a count by at least 1, however rare such events have been.
         return guarded(found, np.maximum(self.variances, self.family.whole), duels)

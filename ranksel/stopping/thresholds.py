@@ -29,6 +29,14 @@ class Floor(NamedTuple):
 
     least: float
     share: float
+    is_in_product: bool
+
+
+class Floors(NamedTuple):
+    """Those of the arm with the higher mean in the user's units, and of the other."""
+
+    high: Floor
+    low: Floor
 
 
 class Hurdle(NamedTuple):
@@ -63,8 +71,8 @@ def for_martingales(duels: int, deltas: Floats) -> Floats:
 
 def for_products(inside: int, outside: int, deltas: Floats) -> Hurdle:
     """For a true insider i, (a + (1 - a) · the outsiders' average M) · M_i is a martingale."""
-    plain = Floor(math.log(NO_EFFECT), 1 - NO_EFFECT)
-    credited = Floor(math.log(LOSERS_SHARE * outside), 1 - LOSERS_SHARE)
+    plain = Floor(math.log(NO_EFFECT), 1 - NO_EFFECT, True)
+    credited = Floor(math.log(LOSERS_SHARE * outside), 1 - LOSERS_SHARE, True)
     return Hurdle(
         for_martingales(inside * outside, deltas), credited if is_crowded(inside, outside) else plain, plain
     )
@@ -77,10 +85,13 @@ def for_separate_arms(inside: int, outside: int, deltas: Floats) -> Hurdle:
     The threshold is what the largest of `inside` such and the largest of `outside` such, the latter raised to
     the credit, pass together with a chance of δ.
     """
-    distinct, places = np.unique(deltas, return_inverse=True)
+    is_common = deltas.min() == deltas.max()
+    distinct, places = (
+        (deltas[:1], np.zeros(len(deltas), int)) if is_common else np.unique(deltas, return_inverse=True)
+    )
     credit = math.log(outside) + STRAY if is_crowded(inside, outside) else 0.0
     found = [_passed_with_chance(inside, outside, credit, delta) for delta in distinct.tolist()]
-    return Hurdle(np.array(found)[places], Floor(credit, 1.0), Floor(0.0, 1.0))
+    return Hurdle(np.array(found)[places], Floor(credit, 1.0, False), Floor(0.0, 1.0, False))
 
 
 @cache

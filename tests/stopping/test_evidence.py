@@ -6,17 +6,18 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ranksel.evidence.mixture import DISCORDANT, EFFECTS, FOR_MEASURES, STUDENT, log_evidence, prior_for
-from ranksel.maths.families import FAMILIES
+from ranksel.evidence import BY_FAMILY, KNOWN_VARIANCE, STUDENT
+from ranksel.evidence.mixture import EFFECTS, FOR_MEASURES, log_e_value
 from ranksel.stopping.thresholds import for_separate_arms
 from tests.stopping import plain
 from tests.support import assert_share
 
-KINDS = {name: family.code for name, family in FAMILIES.items()} | {"student": STUDENT}
+KINDS = BY_FAMILY | {"normal": KNOWN_VARIANCE, "student": STUDENT}
+DISCORDANT = BY_FAMILY["bernoulli"].of_differences
 
 
 def evidence(kind, n, mean, variance, level, side):
-    return log_evidence(kind, prior_for(kind), (float(n), float(mean), float(variance)), level, float(side))
+    return log_e_value(kind.kernel, (float(n), float(mean), float(variance)), level, float(side))
 
 
 @pytest.mark.parametrize(("n", "t"), [(3, 4.0), (12, 1.0), (60, 3.5)])

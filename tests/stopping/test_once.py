@@ -8,8 +8,7 @@ from scipy import optimize, stats
 
 import ranksel
 from ranksel.core.tally import Tally
-from ranksel.maths import melded
-from ranksel.maths.families import BERNOULLI, POISSON
+from ranksel.evidence import BY_FAMILY, melded
 from ranksel.questions.top import Duels
 from ranksel.stopping.comparisons import Depth
 from ranksel.stopping.once import Once
@@ -129,13 +128,16 @@ def test_a_tiny_indifference_leaves_the_exact_tests_as_they_are():
         assert least_delta(data, indifference=1e-9, **options) == pytest.approx(expected, rel=0.03)
 
 
-@pytest.mark.parametrize("family", [BERNOULLI, POISSON])
+@pytest.mark.parametrize("family", ["bernoulli", "poisson"])
 @pytest.mark.parametrize(("n", "other_n"), [(12, 12), (1000, 1000), (30, 400), (400, 30)])
 @pytest.mark.parametrize("events", [0.01, 0.5, 3])
 def test_counts_with_an_indifference_keep_delta_exactly(family, n, other_n, events):
     """Sums over every outcome, with the arm that wins exactly the indifference behind."""
-    unit, law = 1 / min(n, other_n), stats.binom if family == BERNOULLI else lambda n, p: stats.poisson(n * p)
-    tops = [min(size, 110) if family == BERNOULLI else 110 for size in (n, other_n)]
+    unit, law = (
+        1 / min(n, other_n),
+        stats.binom if family == "bernoulli" else lambda n, p: stats.poisson(n * p),
+    )
+    tops = [min(size, 110) if family == "bernoulli" else 110 for size in (n, other_n)]
     hits, other_hits = np.indices(
         np.minimum(tops, 25 * np.array([n, other_n]) * unit).astype(int) + 1
     ).reshape(2, -1)
@@ -143,7 +145,9 @@ def test_counts_with_an_indifference_keep_delta_exactly(family, n, other_n, even
         np.array([size + 0 * each, each / size]) for size, each in [(n, hits), (other_n, other_hits)]
     )
     with np.errstate(all="ignore"):
-        stops = melded.of_arms(family, high, low, margin := events * unit) <= 0.05
+        stops = (
+            melded.of_arms(BY_FAMILY[family].limits, np.vstack([high, low]), margin := events * unit) <= 0.05
+        )
     errors = [
         (law(n, mean).pmf(hits) * law(other_n, mean + margin).pmf(other_hits))[stops].sum()
         for mean in np.linspace(0.02, 3, 30) * unit

@@ -12,7 +12,6 @@ from ranksel.blocks.arms import Arms
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count
-from ranksel.evidence.mixture import STUDENT
 from ranksel.policies.budget.least_regret import FREEDOM, SHRINKAGE, SQUARED_SCALE
 from ranksel.policies.confidence.planner import CertificatePlanner, planning_variances
 from ranksel.policies.confidence.sure import FixedConfidencePolicy
@@ -57,7 +56,9 @@ class Statistics(SequentialTest):
 
 
 def _shrunk(seen: ArmStatistics) -> ArmStatistics:
-    return replace(seen, known_variances=planning_variances(seen)) if seen.kind == STUDENT else seen
+    return (
+        replace(seen, known_variances=planning_variances(seen)) if seen.evidence.estimates_variances else seen
+    )
 
 
 class Doubts(CertificatePlanner):

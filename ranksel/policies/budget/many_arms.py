@@ -23,12 +23,12 @@ from ranksel.core.fields import Count
 from ranksel.core.jit import inlined, kernel
 from ranksel.estimators.base import Estimates
 from ranksel.estimators.mean import SampleMeans
+from ranksel.evidence.student import borrowed_variances, has_varied
 from ranksel.maths.allocation.open_duels import INSIDE, level_up
 from ranksel.maths.elementary import exp, log
 from ranksel.maths.families import NORMAL, pooled_variance
 from ranksel.policies.budget.least_regret import SHRINKAGE, SQUARED_SCALE, shrunk_variances
 from ranksel.policies.confidence.sure import FixedConfidencePolicy
-from ranksel.stopping.guards import borrowed_variances, has_varied
 
 # These were chosen on flat, spread-out and one-ahead problems of 100 to 8,192 arms.
 GROWTH, CROWD, EVENNESS, LEADER_WEIGHT = 0.05, 0.8, 1.0, 0.3

@@ -7,7 +7,6 @@ import numpy as np
 
 from ranksel.blocks.block import Block
 from ranksel.core.arrays import Floats, Ints
-from ranksel.evidence.mixture import STUDENT
 from ranksel.maths.allocation.open_duels import quotas_for_duels
 from ranksel.maths.allocation.weak_facts import quotas_for_facts, spreads_and_parts
 from ranksel.maths.fairness import level_shortfalls
@@ -22,7 +21,11 @@ PART = 0.05
 
 def planning_variances(seen: ArmStatistics) -> Floats:
     """An arm whose few samples happen to agree must not be thought settled."""
-    return shrunk_variances(seen.tally.counts, seen.variances) if seen.kind == STUDENT else seen.variances
+    return (
+        shrunk_variances(seen.tally.counts, seen.variances)
+        if seen.evidence.estimates_variances
+        else seen.variances
+    )
 
 
 class AllocationPlanner(ABC):

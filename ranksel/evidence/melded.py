@@ -6,18 +6,17 @@ behind. With no margin that is Fisher's test, or the exact test given the two ar
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ranksel.core.arrays import Floats
-from ranksel.maths.families import BERNOULLI, POISSON
 
 # Chances are integrated over normal scores, so that small ones keep their digits.
 SCORES = np.linspace(-8, 8, 129)
 WEIGHTS = np.exp(-(SCORES**2) / 2) / np.exp(-(SCORES**2) / 2).sum()
-# A shape that stands for 0, at which a law is a point.
-NO_SHAPE = 1e-12
+# Below this a shape is 0 but for rounding, and its law is a point.
+NO_SHAPE = 1e-6
 MOST_AT_ONCE = 10_000
 
 
@@ -28,21 +27,24 @@ class Limits(NamedTuple):
     quantile: Callable[[Floats], Floats]
 
 
-def of_arms(family: int, high: Floats, low: Floats, margin: float) -> Floats:
+# From counts and means, and whether it is their upper limits that are wanted.
+LawOfLimits: TypeAlias = Callable[[Floats, Floats, bool], Limits]
+
+
+def of_arms(limits: LawOfLimits, cases: Floats, margin: float) -> Floats:
     """Return p-values against "the high mean is at most the low one less the margin".
 
-    Each of `high` and `low` has a row of counts and a row of means.
+    The `cases` have four rows: the high arm's count and mean, and then the low arm's.
     """
-    cases, places = np.unique(np.vstack([high, low]), axis=1, return_inverse=True)
-    parts = np.array_split(cases, cases.shape[1] // MOST_AT_ONCE + 1, axis=1)
-    p_values = np.concatenate([_of_arms(family, part, margin) for part in parts])
-    found: Floats = p_values[places.ravel()]
-    return found
+    distinct, places = np.unique(cases, axis=1, return_inverse=True)
+    parts = np.array_split(distinct, distinct.shape[1] // MOST_AT_ONCE + 1, axis=1)
+    p_values: Floats = np.concatenate([_of_arms(limits, part, margin) for part in parts])[places.ravel()]
+    return p_values
 
 
-def _of_arms(family: int, cases: Floats, margin: float) -> Floats:
+def _of_arms(limits: LawOfLimits, cases: Floats, margin: float) -> Floats:
     n, mean, other_n, other_mean = cases[:, :, None]
-    lower, upper = _limits(family, n, mean, 0), _limits(family, other_n, other_mean, 1)
+    lower, upper = limits(n, mean, False), limits(other_n, other_mean, True)
     # The narrower law is the one to step through, since the other's chances then change smoothly.
     by_upper = lower.at_most(upper.quantile(_steps()) - margin) @ WEIGHTS
     by_lower = (1 - upper.at_most(lower.quantile(_steps()) + margin)) @ WEIGHTS
@@ -56,28 +58,20 @@ def of_pairs(wins: Floats, losses: Floats, rounds: Floats, margin: float) -> Flo
     """
     cases, places = np.unique(np.reshape([wins, losses, rounds], (3, -1)), axis=1, return_inverse=True)
     won, lost, n = cases[:, :, None]
-    discordant = _beta(won + lost + 1, n - won - lost).quantile(_steps())
-    p_values = _beta(won, lost + 1).at_most((1 - margin / discordant) / 2) @ WEIGHTS
+    discordant = beta_law(won + lost + 1, n - won - lost).quantile(_steps())
+    p_values = beta_law(won, lost + 1).at_most((1 - margin / discordant) / 2) @ WEIGHTS
     return np.asarray(p_values[places.ravel()].reshape(wins.shape))
 
 
-def _limits(family: int, n: Floats, mean: Floats, is_upper: int) -> Limits:
-    from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv
-
-    total = n * mean
-    if family == BERNOULLI:
-        return _beta(np.rint(total) + is_upper, n - np.rint(total) + 1 - is_upper)
-    if family == POISSON:
-        shape = np.maximum(np.rint(total) + is_upper, NO_SHAPE)
-        return Limits(lambda x: gammainc(shape, n * np.maximum(x, 0)), lambda p: gammaincinv(shape, p) / n)
-    return Limits(lambda x: gammaincc(n, total / np.maximum(x, 0)), lambda p: total / gammainccinv(n, p))
-
-
-def _beta(a: Floats, b: Floats) -> Limits:
+def beta_law(a: Floats, b: Floats) -> Limits:
     from scipy.special import betainc, betaincinv
 
-    a, b = np.maximum(a, NO_SHAPE), np.maximum(b, NO_SHAPE)
-    return Limits(lambda x: betainc(a, b, np.clip(x, 0, 1)), lambda p: betaincinv(a, b, p))
+    def at_most(x: Floats) -> Floats:
+        return np.where(a < NO_SHAPE, x >= 0, np.where(b < NO_SHAPE, x > 1, betainc(a, b, np.clip(x, 0, 1))))
+
+    return Limits(
+        at_most, lambda p: np.where(a < NO_SHAPE, 0.0, np.where(b < NO_SHAPE, 1.0, betaincinv(a, b, p)))
+    )
 
 
 def _steps() -> Floats:

@@ -1,0 +1,135 @@
+"""How far each duel has come, from a quick look at its likeliest level alone.
+
+Planning needs no more, and a duel that fails here cannot be won. Only `duels.py` says that one is.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ranksel.core.arrays import Bools, Floats, Ints
+from ranksel.core.jit import inlined, kernel
+from ranksel.evidence.base import Moments
+from ranksel.evidence.mixture import Arm, arm_of, least_log_e_value, log_e_value, meeting, possible_means
+from ranksel.stopping.duels import floored, levels_in_dispute
+from ranksel.stopping.thresholds import Floor, Floors
+
+# About what a mixture gives up against the likelihood ratio, and less than it ever does in a duel.
+USUAL_PENALTY, LEAST_PENALTY = 1.4, 0.5
+# The most progress that a duel has until it is won.
+NEARLY = 0.98
+# More than the loser's floor can take from its evidence.
+ROOM = 0.11
+# In a product the corner is rounded, and the weakest level is where the evidence is about this much short.
+SOFTNESS = 1.2
+
+
+@inlined
+def share_of(statistic: float, hurdle: float, is_won: bool) -> float:
+    """Return a comparison's progress: 1 if it is won, and else its z²/2 over about the one that wins."""
+    return 1.0 if is_won else min(statistic / hurdle, NEARLY)
+
+
+@kernel
+def may_all_be_won(
+    model: Any, arms: Moments, highs: Ints, lows: Ints, margin: float, thresholds: Floats, floors: Floors
+) -> Bools:
+    """Return, for each replication, whether every duel passes a screen that is far cheaper than evidence."""
+    passes = np.ones(len(thresholds), np.bool_)
+    for r, threshold in enumerate(thresholds):
+        for pair in range(len(highs)):
+            high, low = arm_of(arms, highs[pair, r], r), arm_of(arms, lows[pair, r], r)
+            if not meeting(model, high, low, margin)[0] >= threshold - _credit(floors) + LEAST_PENALTY:
+                passes[r] = False
+                break
+    return passes
+
+
+@kernel
+def progress_of_duels(
+    model: Any,
+    arms: Moments,
+    highs: Ints,
+    lows: Ints,
+    margin: float,
+    thresholds: Floats,
+    floors: Floors,
+    wanted: Bools,
+) -> Floats:
+    """Return each duel's progress, which is 1 if it looks won. Replications that are not `wanted` get 0."""
+    progress, credit = np.zeros(highs.shape), _credit(floors)
+    winners, winning_side = (highs, 1.0) if floors.high.least > 0 else (lows, -1.0)
+    for r, threshold in enumerate(thresholds):
+        hurdle, winner, corner = threshold - credit + 2 * USUAL_PENALTY, -1, 0.0
+        for pair in range(len(highs) if wanted[r] else 0):
+            high, low = arm_of(arms, highs[pair, r], r), arm_of(arms, lows[pair, r], r)
+            statistic, level = meeting(model, high, low, margin)
+            looks_won = statistic >= threshold - credit + LEAST_PENALTY
+            if looks_won and statistic < math.inf:
+                if credit and winners[pair, r] != winner:
+                    winner = winners[pair, r]
+                    corner = _corner(model, arm_of(arms, winner, r), winning_side, credit, floors.high)
+                if credit:  # the loser is on its own as far as the winner's corner
+                    level = min(level, corner) if winning_side > 0 else max(level, corner - margin)
+                    first, last = levels_in_dispute(model, high, low, margin)
+                    level = min(max(level, first), last)
+                evidence = _evidence_at(
+                    model, high, low, level, margin, threshold, floors, statistic > hurdle + 3
+                )
+                looks_won, statistic = evidence >= threshold, max(evidence - credit + 2 * USUAL_PENALTY, 0.1)
+            progress[pair, r] = share_of(statistic, hurdle, looks_won)
+    return progress
+
+
+@inlined
+def _credit(floors: Floors) -> float:
+    return max(floors.high.least, floors.low.least, 0.0)
+
+
+@inlined
+def _evidence_at(
+    model: Any,
+    high: Arm,
+    low: Arm,
+    level: float,
+    margin: float,
+    threshold: float,
+    floors: Floors,
+    is_far: bool,
+) -> float:
+    """Return the two arms' evidence at one level, or the threshold as soon as they are seen to reach it.
+
+    One term of each mixture shows that, if there is a credit or the duel is far ahead.
+    """
+    if floors.high.least > 0:
+        least = floors.high.least + least_log_e_value(model, low, level + margin, -1.0)
+    elif floors.low.least > 0:
+        least = floors.low.least + least_log_e_value(model, high, level, 1.0)
+    elif is_far:
+        least = (
+            least_log_e_value(model, low, level + margin, -1.0)
+            + least_log_e_value(model, high, level, 1.0)
+            - ROOM
+        )
+    else:
+        least = -math.inf
+    if least > threshold + ROOM:
+        return threshold
+    evidence = floored(model, low, level + margin, -1.0, floors.low)
+    if evidence + floors.high.least >= threshold:
+        return threshold
+    return evidence + floored(model, high, level, 1.0, floors.high)
+
+
+@kernel
+def _corner(model: Any, arm: Arm, side: float, credit: float, floor: Floor) -> float:
+    """Return about the level at which a winner's own evidence overtakes its credit."""
+    (count, mean, variance), (least, largest) = arm, possible_means(model)
+    wanted = (credit - SOFTNESS if floor.is_in_product else credit) + USUAL_PENALTY
+    statistic = wanted
+    for _ in range(4):
+        level = min(max(mean - side * math.sqrt(2 * statistic * variance / count), least), largest)
+        reached = max(log_e_value(model, arm, level, side) + USUAL_PENALTY, 0.1)
+        statistic *= min(max(wanted / reached, 0.5), 2.0)
+    return level
