@@ -77,10 +77,11 @@ def test_a_saved_loop_of_ones_own_carries_on():
     assert (selection.result().best, selection.result().stop) == ("c", True)
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("name", ["paired", "changed"])
-def test_selections_with_outputs_failures_and_pairing_open_whole_and_carry_on(name):
+def test_selections_with_outputs_failures_and_pairing_open_whole_and_carry_on(name, version):
     """advice.json holds what the release that wrote the folder said of it."""
-    folder = shutil.copytree(STORED.with_name("selections1") / name, Path("results", name))
+    folder = shutil.copytree(STORED.with_name(f"selections{version}") / name, Path("results", name))
     said, rows = json.loads((folder / "advice.json").read_text()), pd.read_csv(folder / "observations.csv")
     for advice in (
         library.advise(folder / "observations.csv"),
