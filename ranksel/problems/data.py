@@ -17,7 +17,7 @@ from ranksel.problems.truths.joint import Joint
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.formats.sources import open_sheet
 from ranksel.tables.layout import Layout
-from ranksel.tables.observations import Observations
+from ranksel.tables.observations import Observations, turns
 from ranksel.tables.outputs import read_columns
 
 
@@ -37,6 +37,14 @@ class Data(Problem):
     family: Families | None = None
     """What policies take the arms for, or each named output; by default bernoulli for totals or 0s and 1s,
     else normal."""
+    paired: bool | None = None
+    """Whether the arms share their rows, seeds or cases. Whole blocks are then resampled."""
+    pair_by: Many[Text] | None = None
+    """The columns that name a row's block, which implies `paired`."""
+
+    @property
+    def is_paired(self) -> bool:
+        return bool(self.paired or self.pair_by)
 
     @property
     def output_names(self) -> None:
@@ -45,13 +53,20 @@ class Data(Problem):
     @cached_property
     def _seen(self) -> dict[str, Observations]:
         layout = Layout(self.arm or (), [self.value] if self.value else [], self.trials, self.header)
+        layout = replace(layout, pair_by=self.pair_by or (), is_paired=self.is_paired)
+        if self.trials and self.is_paired:
+            raise InputError(
+                "totals do not say which trials went together, so they cannot be resampled in pairs.",
+                "trials",
+            )
         if self.trials and self._asked[1:]:
             raise InputError("several outputs are resampled by the row, so they cannot be totals.", "trials")
         try:
             found = read_columns(open_sheet(self.file, layout.values), layout, self._asked, ONLY_OUTPUT)
         except InputError as error:
             raise error.under("file") from None
-        return _in_full_rows({name: found[name] for name in self._asked})
+        asked = {name: found[name] for name in self._asked}
+        return _in_full_blocks(asked) if self.is_paired else _in_full_rows(asked)
 
     def setting(self) -> Setting:
         families = by_output(self.family, self._asked, None)
@@ -71,14 +86,15 @@ class Data(Problem):
             counts, means, _ = (each.ravel() for each in tally_of(seen, own.family).arrays)
             if not counts.all():
                 raise InputError(f"arm {seen.names[counts.argmin()]} has no trials to resample.", "file")
-            if not setting.others and (own.family.code == BERNOULLI or seen.trials is not None):
+            is_of_family = own.family.code == BERNOULLI or seen.trials is not None
+            if is_of_family and not (setting.others or self.is_paired):
                 return FamilyPopulation.of(setting, means)
             values, starts = (
                 seen.values[np.argsort(seen.arms, kind="stable")],
                 np.r_[0, counts.cumsum()].astype(np.int64),
             )
             variances = np.array([each.var() for each in np.split(values, starts[1:-1])])
-            parts.append(Resampled(means, variances, values, starts))
+            parts.append(Resampled(means, variances, values, starts, self.is_paired))
         # With the same random numbers, every output is taken from the same row.
         return Joint(parts, [0] * len(parts)) if setting.others else parts[0]
 
@@ -95,6 +111,31 @@ def _in_full_rows(found: dict[str, Observations]) -> dict[str, Observations]:
     }
 
 
+def _in_full_blocks(found: dict[str, Observations]) -> dict[str, Observations]:
+    """Keep the blocks that hold every arm, in order, so that the arms' nth values are of one block."""
+    full = {}
+    for name, seen in found.items():
+        blocks = turns(seen.arms) if seen.rounds is None else seen.rounds
+        order = np.argsort(blocks, kind="stable")
+        kept = order[np.bincount(blocks)[blocks[order]] == len(seen.names)]
+        if not len(kept):
+            raise InputError("no block has a value of every arm, so none can be resampled whole.", "paired")
+        lost = len(blocks) - len(kept)
+        note = [f"Left out {lost:,} value(s) of blocks that lack an arm."] * bool(lost)
+        full[name] = replace(
+            seen,
+            arms=seen.arms[kept],
+            values=seen.values[kept],
+            rounds=blocks[kept],
+            notes=[*seen.notes, *note],
+        )
+    if len({np.asarray(each.rounds).tobytes() for each in full.values()}) > 1:
+        raise InputError(
+            "some blocks lack an output. Remove them, so that each is resampled whole.", "paired"
+        )
+    return full
+
+
 @dataclass(frozen=True)
 class Resampled(Sampler):
     means: Floats
@@ -102,6 +143,7 @@ class Resampled(Sampler):
     # Arm i's values are values[starts[i]:starts[i + 1]].
     values: Floats
     starts: Ints
+    is_paired: bool = False
     is_quick = False
 
     def in_block(self, stream: Stream) -> Sampler:
@@ -111,40 +153,41 @@ class Resampled(Sampler):
         raise InputError("resampled data have no exact rate here. Use the euclidean or the ocba criterion.")
 
     def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
-        return _samples(self.values, self.starts, *stream, arms, numbers)
+        return _samples(self.values, self.starts, self.is_paired, *stream, arms, numbers)
 
     def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
-        return _batches(self.values, self.starts, *stream, sizes, numbers)
+        return _batches(self.values, self.starts, self.is_paired, *stream, sizes, numbers)
 
 
 @inlined
-def _pick(values: Floats, starts: Ints, key: int, replication: int, arm: int, number: int) -> float:
-    return float(
-        values[starts[arm] + int(uniform(key, replication, arm, number) * (starts[arm + 1] - starts[arm]))]
-    )
+def _pick(
+    values: Floats, starts: Ints, is_paired: bool, key: int, replication: int, arm: int, number: int
+) -> float:
+    share = uniform(key, replication, 0 if is_paired else arm, number)
+    return float(values[starts[arm] + int(share * (starts[arm + 1] - starts[arm]))])
 
 
 @kernel
 def _samples(
-    values: Floats, starts: Ints, key: int, replications: Ints, arms: Ints, numbers: Floats
+    values: Floats, starts: Ints, is_paired: bool, key: int, replications: Ints, arms: Ints, numbers: Floats
 ) -> Floats:
     out = np.empty(len(arms))
     for r, arm in enumerate(arms):
-        out[r] = _pick(values, starts, key, replications[r], arm, int(numbers[r]))
+        out[r] = _pick(values, starts, is_paired, key, replications[r], arm, int(numbers[r]))
     return out
 
 
 @kernel
 def _batches(
-    values: Floats, starts: Ints, key: int, replications: Ints, sizes: Ints, numbers: Floats
+    values: Floats, starts: Ints, is_paired: bool, key: int, replications: Ints, sizes: Ints, numbers: Floats
 ) -> tuple[Floats, Floats]:
     means, squares = np.zeros(sizes.shape), np.zeros(sizes.shape)
     for arm in range(len(sizes)):
         for r, replication in enumerate(replications):
             first, size, total = int(numbers[arm, r]), max(sizes[arm, r], 1), 0.0
-            origin = _pick(values, starts, key, replication, arm, first)
+            origin = _pick(values, starts, is_paired, key, replication, arm, first)
             for number in range(first + 1, first + size):
-                offset = _pick(values, starts, key, replication, arm, number) - origin
+                offset = _pick(values, starts, is_paired, key, replication, arm, number) - origin
                 total, squares[arm, r] = total + offset, squares[arm, r] + offset**2
             means[arm, r], squares[arm, r] = (
                 origin + total / size,

@@ -17,7 +17,10 @@ from ranksel.problems.called import MOST_TOGETHER, Generators, batches_in_parts
 
 
 class Problem(base.Problem):
-    """Arms whose true means and samples you give as arrays."""
+    """Arms whose true means and samples you give as arrays.
+
+    A field called `sds` states the standard deviation of each arm's samples, or one for them all.
+    """
 
     family: ClassVar[str] = "normal"
     """What policies and stopping rules take the samples for."""
@@ -38,7 +41,8 @@ class Problem(base.Problem):
     def setting(self) -> base.Setting:
         if self.family not in FAMILIES:
             raise InputError(f"{type(self).__name__} has no such `family`. {suggest(self.family, FAMILIES)}")
-        return self._describe(len(_means_of(self, np.random.default_rng(0))), "type", FAMILIES[self.family])
+        arms = len(_means_of(self, np.random.default_rng(0)))
+        return self._describe(arms, "type", FAMILIES[self.family], _stated_sds(self, arms))
 
     def population(self) -> base.Population:
         first = _means_of(self, np.random.default_rng(0))
@@ -94,6 +98,15 @@ class _Sampled(base.Sampler):
 
     def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
         return batches_in_parts(self, stream, sizes, numbers, (), max(1, MOST_TOGETHER // sizes.size))
+
+
+def _stated_sds(problem: Problem, arms: int) -> list[float] | None:
+    """Return a normal problem's `sds`. A field of that name that does not fit the arms is ignored."""
+    try:
+        sds = np.broadcast_to(np.asarray(getattr(problem, "sds", np.nan), np.float64), arms)
+    except (TypeError, ValueError):
+        return None
+    return sds.tolist() if problem.family == "normal" and (np.isfinite(sds) & (sds > 0)).all() else None
 
 
 def _means_of(problem: Problem, rng: np.random.Generator) -> Floats:

@@ -22,6 +22,8 @@ BUDGET, DELTA, CAP, REPLICATIONS = 211, 0.1, 20_000, 400
 SHORT_CAP = 2_500
 # A difference of so many standard errors is no chance.
 ERRORS = 4.5
+# A problem is judged by the means of so many samples.
+BATCH = 50
 FEATURES = [[1.0, 0.0], [1.0, 0.5], [1.0, 1.0], [1.0, 1.5]]
 QUESTIONS: list[Any] = ["best", {"type": "top", "m": 2}, {"type": "feasible", "subject_to": "value >= 0.45"}]
 
@@ -172,16 +174,26 @@ def has_samples_that_average_to_its_true_means(point: Point) -> None:
     _require_alike(errors.T, np.zeros((2, len(means))), "an arm's samples do not average to its true mean.")
 
 
+def varies_as_its_sds_say(point: Point) -> None:
+    if (sds := point.setting.sds) is not None:
+        truth, means = _batches(point)
+        squares = BATCH * ((means - truth.reshape(len(means), -1)) / sds[:, None]) ** 2
+        _require_alike(squares.T, np.ones((2, len(means))), "an arm's samples do not vary as its `sds` says.")
+
+
 OF_PROBLEMS: list[Callable[[Point], None]] = [
     takes_all_its_randomness_from_rng,
     has_samples_that_average_to_its_true_means,
+    varies_as_its_sds_say,
 ]
 
 
 def _batches(point: Point) -> tuple[Floats, Floats]:
     stream, shape = Stream.of(0, "verify", np.arange(200)), (point.setting.arms, 200)
     sampler = point.population.in_block(stream)
-    return sampler.means, sampler.draw_batches(stream._replace(key=1), np.full(shape, 50), np.zeros(shape))[0]
+    return sampler.means, sampler.draw_batches(
+        stream._replace(key=1), np.full(shape, BATCH), np.zeros(shape)
+    )[0]
 
 
 def _outcomes(trial: Trial, replications: range) -> Outcomes:
