@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from pydantic import ValidationError
 
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, suggest
@@ -20,7 +21,9 @@ from ranksel.decisions.saved.record import Record, has_log_header, record_of_any
 from ranksel.decisions.saved.replay import Replay
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.questions.best import Best
-from ranksel.stopping import RULES
+from ranksel.spec.messages import explain
+from ranksel.stopping import RULES, STOPPING_RULES
+from ranksel.stopping.contract import StoppingRule
 from ranksel.stopping.once import Once
 from ranksel.tables.formats.sources import frame_sheet, open_sheet
 from ranksel.tables.layout import Layout
@@ -52,7 +55,7 @@ def advise(
     indifference: float | Mapping[str, float] | None = None,
     features: str | PathLike[str] | None = None,
     next: int | None = None,
-    stopping: Literal["proven", "asymptotic"] | None = None,
+    stopping: str | StoppingRule | None = None,
     once: bool = False,
     pair_by: str | Sequence[str] | None = None,
     sd: str | None = None,
@@ -72,6 +75,8 @@ def advise(
     arm. A selection's own file brings its settings. Else the defaults are the largest mean, no pairing, a
     delta of 0.05, no indifference and the proven rule. Bad input raises ValueError.
 
+    `stopping` is "proven", "asymptotic", or a `StoppingRule` of your own, itself or as "file.py:Class".
+
     `top`, `subject_to`, `feasible` and `pareto` ask other questions, whose outputs are columns. `data` may
     also map each output's name to a table of its own.
     """
@@ -79,6 +84,7 @@ def advise(
         raise InputError(f"the next samples must be from 0 to {MOST_SAMPLES:,}, not {next:,}.")
     if once and stopping:
         raise InputError("--once is a rule of its own. Leave out --stopping.")
+    rule = Once() if once else _own_rule(stopping)
     paired = True if pair_by else paired
     if features and paired:
         raise InputError("paired differences cannot go with features. Leave out one of them.")
@@ -99,7 +105,7 @@ def advise(
     options |= {"delta": delta, "value": layout.values[0] if len(layout.values) == 1 else None}
     options |= {
         "indifference": indifference,
-        "stopping": stopping,
+        "stopping": None if rule else stopping,
         "top": top,
         "subject_to": subject_to,
     }
@@ -110,12 +116,12 @@ def advise(
     path = Path(data) if isinstance(data, str | PathLike) else None
     record = record_of_any(path) if path and path.is_file() else None
     if path and record and not _names_columns(layout):
-        replay = Replay.of_log(path, record, given, once)
+        replay = Replay.of_log(path, record, given, rule)
         _check_outputs(replay.config, given, replay.outputs, features)
         return advice_on_log(replay, record, given, next, features)
     outputs, config = _read(data, record, layout, given)
     _check_outputs(config, given, outputs, features)
-    rule = Once() if once else RULES[checked_stopping(config.stopping)]
+    rule = rule or RULES[checked_stopping(config.stopping)]
     seen = outputs[config.question.outputs[0]]
     matrix = _features(Path(features), seen.names, seen.notes) if features else None
     return table_advice(outputs, config, rule, next, matrix)
@@ -136,6 +142,16 @@ def advice_on_log(
     return replay.advice(
         notes, samples, matrix, f"Read {arms:,} arms from a selection's {calls:,} saved calls."
     )
+
+
+def _own_rule(stopping: str | StoppingRule | None) -> StoppingRule | None:
+    """Return the user's rule, if one is given. ranksel's own are settings, which a record can hold."""
+    if stopping is None or (isinstance(stopping, str) and stopping.lower() in RULES):
+        return None
+    try:
+        return STOPPING_RULES.build(stopping)
+    except ValidationError as error:
+        raise InputError(f"--stopping: {explain(error)[0]}") from None
 
 
 def _taken_from(record: Record, config: SelectionConfig, given: Mapping[str, Any]) -> list[str]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ranksel.cli.options import IndifferenceOption, StoppingOption, by_name
+from ranksel.cli.options import IndifferenceOption, by_name
 from ranksel.cli.terminal import note, show
 
 if TYPE_CHECKING:
@@ -98,7 +98,13 @@ def advise(
         float | None, Option(help="The allowed chance of stopping on a wrong answer.", show_default="0.05")
     ] = None,
     indifference: IndifferenceOption = None,
-    stopping: StoppingOption = None,
+    stopping: Annotated[
+        str | None,
+        Option(
+            help="proven, or asymptotic: fewer samples, and no proof. Or your own, as file.py:Class.",
+            show_default="proven",
+        ),
+    ] = None,
     features: Annotated[Path | None, Option(help="Pool the arms by a GLM of this file's columns.")] = None,
     samples: Annotated[
         int | None,

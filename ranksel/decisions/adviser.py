@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ranksel.blocks.arms import Arms
 from ranksel.blocks.block import Block
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats, Ints
@@ -18,16 +19,20 @@ from ranksel.decisions.verdicts import Verdicts
 from ranksel.estimators.glm import Glm, GlmFit
 from ranksel.estimators.mean import SampleMeans
 from ranksel.maths.families import NORMAL
+from ranksel.policies.base import as_verdicts
 from ranksel.policies.confidence.challenger import Challenger
 from ranksel.policies.features.least_regret import LeastRegretOfGlm
 from ranksel.problems.base import Setting
 from ranksel.problems.observed import joint_tally
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection, Goal
+from ranksel.stopping import RULES
 from ranksel.stopping.base import Rule
 from ranksel.stopping.comparisons import Depth
+from ranksel.stopping.contract import StoppingRule
 from ranksel.stopping.statistics import ArmStatistics
 from ranksel.tables.observations import Observations
+from ranksel.user_code.classes import blaming_classes
 
 LEAST_NEXT = 10
 
@@ -54,23 +59,30 @@ def block_of(seen: Sequence[Observations], setting: Setting, aim: Aim, seed: int
 
 
 class Adviser:
-    """The rule's answer stands if that is sure and it `may_stop`. Else a choice does, unless ruled out."""
+    """The rule's answer stands if that is sure and it `may_stop`. Else a choice does, unless ruled out.
+
+    A user's rule says only whether to stop. The verdicts on arms and the plan are then the proven rule's.
+    """
 
     def __init__(
-        self, block: Block, aim: Aim, rule: Rule, choice: Choice | None = None, may_stop: bool = True
+        self, block: Block, aim: Aim, rule: StoppingRule, choice: Choice | None = None, may_stop: bool = True
     ) -> None:
-        self.block, self.aim, self.rule = _aimed(block, aim), aim, rule
+        self.block, self.aim = _aimed(block, aim), aim
+        self.rule = rule if isinstance(rule, Rule) else RULES["proven"]
+        self.own_rule = None if rule is self.rule else rule
         policy = Challenger(variances="sample").settled(self.block.task)
         assert isinstance(policy, Challenger)
         self._policy, self.seen = policy, ArmStatistics.of(policy.view_of(self.block))
         self.sieve = _as_sieve(block.task.setting, aim)
-        self._standing = standing = rule.standing(self.seen, aim, np.array(aim.deltas), Depth.THOROUGH)
+        self._standing = standing = self.rule.standing(self.seen, aim, np.array(aim.deltas), Depth.THOROUGH)
         if standing.duels:
             is_inside = np.isin(np.arange(block.shape[0]), standing.duels.insiders)
         else:
             assert standing.proof
             is_inside = standing.proof.members.ravel()
-        self.has_enough_evidence = bool(standing.is_sure[0])
+        self.has_enough_evidence = (
+            self._is_sure_by(self.own_rule) if self.own_rule else bool(standing.is_sure[0])
+        )
         self.members: Bools = is_inside & (block.tally.counts.ravel() > 0)
         self.is_sure = self.has_enough_evidence and may_stop
         self.is_by_choice = choice is not None and not self.is_sure and not self._rules_out(choice)
@@ -88,7 +100,14 @@ class Adviser:
     @cached_property
     def needed(self) -> int | None:
         """Roughly the further samples until the rule has enough evidence."""
-        return self._policy.needed(self.block, self._standing)
+        return None if self.own_rule else self._policy.needed(self.block, self._standing)
+
+    @property
+    def promise(self) -> str:
+        if self.own_rule:
+            with blaming_classes():
+                return self.own_rule.promise(self.block.task)
+        return self.rule.guarantee(self.aim, [each.evidence for each in self.seen.outputs])
 
     @cached_property
     def verdicts(self) -> Verdicts:
@@ -139,6 +158,14 @@ class Adviser:
         place = bisect_left(powers, True, key=is_enough)
         found = tolerances(powers[place]) if place < len(powers) else ()
         return {name: each for name, each in zip(self.sieve.outputs, found, strict=False) if each}
+
+    @blaming_classes()
+    def _is_sure_by(self, rule: StoppingRule) -> bool:
+        """Ask a user's rule as a study does, and so only once every arm has been sampled."""
+        if not self.block.tally.counts.all():
+            return False
+        arms = Arms(self.block, knows_variances=False)
+        return bool(as_verdicts(rule.is_sure(arms, np.array(self.aim.deltas)), rule, arms)[0])
 
     def _rules_out(self, choice: Choice) -> bool:
         if not (others := np.flatnonzero(choice.members & ~self.members).tolist()):

@@ -59,7 +59,7 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
         members = np.arange(len(names)) == leader
     chances, of_chances = _chances(adviser, source, picture, is_separate=features is None)
     arms = _arms(adviser, source, picture, chances, plan)
-    promise = source.promise or adviser.rule.guarantee(aim, [each.evidence for each in seen.outputs])
+    promise = source.promise or adviser.promise
     last_word = [NO_SECOND_LOOK] if is_last_look and not adviser.is_sure else []
     can_foresee = source.shows_noise and not (is_last_look or source.promise or adviser.has_enough_evidence)
     return Advice(

@@ -156,4 +156,6 @@ def checked_stopping(name: str) -> Stopping:
     for known in ("proven", "asymptotic"):
         if name.lower() == known:
             return known
+    if ".py" in name.lower():
+        raise InputError("a selection takes a rule of your own from its spec, as the policy's `stopping`.")
     raise InputError(f"the stopping rule must be proven or asymptotic, not '{name}'.")

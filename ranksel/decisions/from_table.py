@@ -9,7 +9,7 @@ from ranksel.decisions.adviser import Adviser, block_of
 from ranksel.decisions.composing import Source, compose
 from ranksel.decisions.config import SelectionConfig
 from ranksel.decisions.misfit import misfit_notes
-from ranksel.stopping.base import Rule
+from ranksel.stopping.contract import StoppingRule
 from ranksel.stopping.once import Once
 from ranksel.tables.observations import Observations
 
@@ -24,7 +24,7 @@ WITHIN_BLOCKS = "For totals within blocks, that is only approximate."
 def table_advice(
     outputs: Mapping[str, Observations],
     config: SelectionConfig,
-    rule: Rule,
+    rule: StoppingRule,
     samples: int | None,
     features: Floats | None,
 ) -> Advice:

@@ -28,7 +28,7 @@ from ranksel.problems.base import Setting
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.stopping import RULES
-from ranksel.stopping.once import Once
+from ranksel.stopping.contract import StoppingRule
 from ranksel.tables.observations import Observations
 
 
@@ -52,10 +52,10 @@ class Replay:
     """
 
     def __init__(
-        self, record: Record, calls: Calls, findings: Sequence[Finding] = (), once: bool = False
+        self, record: Record, calls: Calls, findings: Sequence[Finding] = (), rule: StoppingRule | None = None
     ) -> None:
         self.config, self._record, self._findings = record.config, record, list(findings)
-        self._names, self._once = list(record.arms), once
+        self._names, self._rule = list(record.arms), rule
         stand_in = self.config.on_failure if isinstance(self.config.on_failure, dict) else None
         stand_in = stand_in if stand_in and stand_in.keys() >= set(self.config.question.outputs) else None
         self.ordering = Ordering(numbered(calls, self.config.paired), len(self._names), stand_in)
@@ -67,8 +67,10 @@ class Replay:
         self._places = np.flatnonzero(~self._is_given_up | self._has_run_out)
 
     @classmethod
-    def of_log(cls, log: Path, record: Record, given: Mapping[str, Any], once: bool = False) -> "Replay":
-        """Read a selection's folder. The options that are `given` overrule its own."""
+    def of_log(
+        cls, log: Path, record: Record, given: Mapping[str, Any], rule: StoppingRule | None = None
+    ) -> "Replay":
+        """Read a selection's folder. The options that are `given`, and any `rule`, overrule its own."""
         config = record.config.overruled(given)
         calls, findings, *_ = read_folder(log, record, list(record.arms), config.question.outputs)
         refuse_on([*findings, *check_sizes(calls, config.question.outputs, str(log))])
@@ -80,12 +82,12 @@ class Replay:
         if not record.settings:
             config = replace(config, paired=given.get("paired", _share_seeds(calls)))
             findings += [Finding("no goal")] * ("goal" not in given)
-        is_same = config == record.config and not once
+        is_same = config == record.config and rule is None
         if config.own_rule and not (is_same and config.own_promise):
             findings.append(Finding("other rule", detail=config.own_rule))
             config = replace(config, own_rule=None, own_promise=None)
         record = replace(record, settings=config, conclusion=record.conclusion if is_same else None)
-        return cls(record, calls, findings, once)
+        return cls(record, calls, findings, rule)
 
     @cached_property
     def outputs(self) -> dict[str, Observations]:
@@ -114,7 +116,7 @@ class Replay:
         aim = self.config.aim(replace(setting, names=self._names) if self.config.subject_to else setting)
         aim = replace(aim, given_up=lost, dropped=len(self._record.dropped))
         block = block_of(self._read, setting, aim, self._record.seed)
-        rule = Once() if self._once else RULES[checked_stopping(self.config.stopping)]
+        rule = self._rule or RULES[checked_stopping(self.config.stopping)]
         may_stop = not (self.config.own_rule or self._is_held_back(setting, aim))
         return Adviser(block, aim, rule, self._choice(setting), may_stop)
 
