@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ranksel.policies.base import Policy
     from ranksel.policies.sequential import SequentialPolicy
     from ranksel.problems.public import Problem
+    from ranksel.questions.public import Question
     from ranksel.stopping.contract import StoppingRule
     from ranksel.workers.calling import Call
 
@@ -30,6 +31,7 @@ __all__ = [
     "Estimator",
     "Policy",
     "Problem",
+    "Question",
     "Selection",
     "SequentialPolicy",
     "Solution",
@@ -56,6 +58,7 @@ _HOMES = {
     "Task": "blocks.task",
     "Estimator": "estimators.public",
     "Problem": "problems.public",
+    "Question": "questions.public",
     "StoppingRule": "stopping.contract",
     "verify": "api.verifying",
     "Policy": "policies.base",

@@ -11,7 +11,7 @@ from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.decisions.advice import Verdict
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection
-from ranksel.questions.top import Duels
+from ranksel.questions.duels import Duels
 from ranksel.stopping.base import Rule
 from ranksel.stopping.comparisons import Comparisons, Depth
 from ranksel.stopping.statistics import ArmStatistics

@@ -85,7 +85,8 @@ class Oracle:
         )
 
     def _partition(self, family: Family) -> Partition:
-        assert isinstance(self.question, AboutMeans)
+        if not isinstance(self.question, AboutMeans):
+            raise InputError("optimal allocations are worked out for the built-in questions about means.")
         return self.question.partition(self.estimation.setting.arms, family, self.sign)
 
     def _confidence(self, family: Family, dispersions: Floats) -> Confidence:

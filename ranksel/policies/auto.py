@@ -14,12 +14,12 @@ from ranksel.policies.drift.temporal import TemporalExp2
 from ranksel.policies.features.least_regret import LeastRegretOfGlm
 from ranksel.policies.surface.designs import MaxMse
 from ranksel.policies.utility.least_regret import LeastRegretOfUtility
-from ranksel.questions.base import Question
+from ranksel.questions.base import Partition, Question
 from ranksel.questions.best import BestArm
 from ranksel.questions.constrained import ConstrainedSelection
+from ranksel.questions.duels import ByDuels
 from ranksel.questions.fit import SquaredError
 from ranksel.questions.reward import Earnings
-from ranksel.questions.top import TopArms
 
 
 class Auto(LeastRegret):
@@ -41,7 +41,7 @@ def rule_for(task: Task) -> type[Policy]:
             return TemporalExp2
         case SquaredError(), _:
             return MaxMse
-        case ConstrainedSelection() | TopArms(), _ if task.deltas:
+        case ConstrainedSelection() | ByDuels(), _ if task.deltas:
             return Challenger
         case _ if task.deltas:
             return TrackAndStop
@@ -55,7 +55,9 @@ def rule_for(task: Task) -> type[Policy]:
             return ManyArms if has_many_arms(task) else LeastRegret
         case _, Utilities():
             raise InputError("under a utility, auto seeks the single best arm. Use `equal`.")
-    return WaryTracking
+        case Partition(), _:
+            return WaryTracking
+    raise InputError("auto samples for a question of your own until it is sure. Use `deltas`, or `equal`.")
 
 
 class WaryTracking(TrackAndStop):

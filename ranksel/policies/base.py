@@ -18,9 +18,8 @@ from ranksel.core.fields import BY_CONTENT, Text
 from ranksel.estimators import ESTIMATORS
 from ranksel.estimators.base import Estimates, Estimator
 from ranksel.estimators.oracle import Oracle
-from ranksel.questions.base import AboutMeans, Question
+from ranksel.questions.base import AboutArms, Question
 from ranksel.questions.constrained import ConstrainedSelection
-from ranksel.questions.sifting import Sifting
 from ranksel.stopping import RULES, STOPPING_RULES
 from ranksel.stopping.contract import StoppingRule
 from ranksel.user_code.classes import is_own
@@ -41,7 +40,7 @@ class Policy(Component):
 
     # The keys that may say how long it samples, and the questions that it samples for.
     runs_under: ClassVar[tuple[str, ...]] = ("budgets", "deltas")
-    questions: ClassVar[Questions] = (AboutMeans, Sifting)
+    questions: ClassVar[Questions] = (AboutArms,)
     # It never looks at the budget or the delta, so one pass serves them all.
     anytime: ClassVar[bool] = False
     # Whether what it samples depends on what it has seen.
@@ -142,7 +141,7 @@ class Policy(Component):
 def as_the_rule_saw(block: Block) -> Estimates:
     """Return the estimates. Under deltas the answer is the one that the rule was sure of, with no tie."""
     (values, width), aim = block.estimates(), block.task.aim
-    if not (aim.deltas and aim.scoring.chosen):
+    if not (aim.deltas and aim.scoring.goes_by_order):
         return Estimates(values, width)
     if aim.indifference or isinstance(aim.scoring, ConstrainedSelection):
         # It can then be sure while arms tie exactly, of the one that it put first.

@@ -20,8 +20,7 @@ from ranksel.maths.kriging.space import Space
 from ranksel.maths.links import LinkName
 from ranksel.maths.sampling import draw_batches, draw_samples
 from ranksel.problems.features import Features, as_matrix
-from ranksel.questions.base import ONLY_OUTPUT, AboutMeans, Question
-from ranksel.questions.sifting import Sifting
+from ranksel.questions.base import ONLY_OUTPUT, AboutArms, Question
 from ranksel.tables.observations import MOST_ARMS
 
 # Squares and their ratios must stay finite, and above the floor on variances.
@@ -146,7 +145,7 @@ class FamilyPopulation(FamilyLaws, Sampler):
 class Problem(Component):
     default_estimator: ClassVar[str] = "mean"
     # The questions that can be asked of it.
-    questions: ClassVar[tuple[type[Question], ...]] = (AboutMeans, Sifting)
+    questions: ClassVar[tuple[type[Question], ...]] = (AboutArms,)
     default_question: ClassVar[str] = "best"
     # Whether its samples, and so its true means, cost calls of the user's simulator.
     is_dear: ClassVar[bool] = False

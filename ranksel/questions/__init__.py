@@ -2,6 +2,7 @@
 
 from ranksel.core.registry import Registry
 from ranksel.questions.base import Question
+from ranksel.user_code.classes import OwnClasses
 
 QUESTIONS = Registry(
     "question",
@@ -20,4 +21,5 @@ QUESTIONS = Registry(
         "reward": "ranksel.questions.reward:Reward",
         "fit": "ranksel.questions.fit:Fit",
     },
+    own=OwnClasses("ranksel.Question, and give it `comparisons`"),
 )

@@ -74,6 +74,8 @@ class Scoring(ABC):
     chosen: int | None = None
     # Whether an answer falls short by an amount in the units of the means.
     takes_indifference = False
+    # Whether only the order of the estimates matters.
+    goes_by_order = False
 
     @abstractmethod
     def score(self, ending: Ending) -> Answers: ...
@@ -144,7 +146,11 @@ class Question(Component):
         """Raises InputError if the question does not suit the problem."""
 
 
-class AboutMeans(Question):
+class AboutArms(Question):
+    """A question with a right answer, which a stopping rule can be sure of."""
+
+
+class AboutMeans(AboutArms):
     """A question whose answer is a function of the arms' means."""
 
     def scoring(self, subject: Subject, sign: int) -> Scoring:

@@ -44,6 +44,10 @@ class ConstrainedSelection(Scoring):
         return self.room if len(self.goals) == 1 else None
 
     @property
+    def goes_by_order(self) -> bool:  # type: ignore[override]
+        return bool(self.chosen)
+
+    @property
     def kind(self) -> str:
         """The question's type."""
         if self.chosen:

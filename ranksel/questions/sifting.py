@@ -7,14 +7,14 @@ from pydantic import Field
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count, Text, Word
 from ranksel.maths.families import mean_range
-from ranksel.questions.base import ONLY_OUTPUT, AboutMeans, Question, Scoring, Subject
+from ranksel.questions.base import ONLY_OUTPUT, AboutArms, AboutMeans, Question, Scoring, Subject
 from ranksel.questions.constrained import ConstrainedSelection, Goal
 from ranksel.questions.limits import MOST_OUTPUTS, Constraints, limits_in
 
 SIGNS = {"max": 1, "min": -1}
 
 
-class Sifting(Question):
+class Sifting(AboutArms):
     """A question that may read several outputs, and whose answer is a set of arms of no fixed size."""
 
     subject_to: Constraints | None = None

@@ -1,7 +1,6 @@
 """Which m arms are best?"""
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from ranksel.maths.families import Family
 from ranksel.maths.partition.alternatives import Moves
 from ranksel.maths.partition.union import AnyFace, Faces
 from ranksel.questions.base import Answers, Ending, Partition
+from ranksel.questions.duels import ByDuels, Duels, best_first
 from ranksel.questions.sifting import Ranking
 
 MOST_PAIRS = 1_000_000
@@ -33,28 +33,10 @@ class Top(Ranking):
         return TopArms(arms, family, sign, self.m)
 
 
-class Duels(NamedTuple):
-    """Each arm in the answer against each arm outside it. Arrays have the shape (pairs, replications)."""
-
-    insiders: Ints
-    outsiders: Ints
-    # The same, by which has the higher mean in the user's units.
-    highs: Ints
-    lows: Ints
-    # δ is shared among the duels of so many arms with so many others.
-    sides: tuple[int, int]
-
-    @classmethod
-    def of(cls, insiders: Ints, outsiders: Ints, sign: int, sides: tuple[int, int]) -> "Duels":
-        highs, lows = (insiders, outsiders)[::sign]
-        return cls(insiders, outsiders, highs, lows, sides)
-
-
-class TopArms(Partition):
+class TopArms(Partition, ByDuels):
     """With the arms in order of their means, this is a polytope with a face for each pair across the cut."""
 
     chosen: int
-    takes_indifference = True
 
     def __init__(self, arms: int, family: Family, sign: int, chosen: int) -> None:
         super().__init__(arms, family, sign)
@@ -80,8 +62,7 @@ class TopArms(Partition):
         return Answers(correct, selected, np.where(is_exact, 0.0, shortfalls.mean(axis=1)))
 
     def duels(self, means: Floats, counts: Floats, priorities: Floats) -> Duels:
-        """Arms with no sample rank last, and priorities settle ties."""
-        ranks = np.lexsort((-priorities, np.where(counts > 0, -self.sign * means, np.inf)), axis=0)
+        ranks = best_first(self.sign * means, counts, priorities)
         inside, outside = np.divmod(np.arange(self.pairs), self.arms - self.chosen)
         return Duels.of(ranks[inside], ranks[self.chosen + outside], self.sign, self.sides)
 

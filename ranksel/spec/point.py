@@ -19,7 +19,7 @@ from ranksel.estimators.utility import Utilities, Utility
 from ranksel.policies.base import Policy
 from ranksel.problems.base import FamilyPopulation
 from ranksel.questions.aim import Aim, tolerances_of
-from ranksel.questions.base import AboutMeans, YesOrNo
+from ranksel.questions.base import AboutArms, YesOrNo
 from ranksel.questions.best import Best
 from ranksel.questions.sifting import BestWithin, Ranking, Sifting
 from ranksel.spec.document import Document
@@ -135,7 +135,7 @@ class Point:
     def _check_pfs_options(self) -> None:
         spec = self.spec
         if spec.relative_error and not (
-            isinstance(self.question, AboutMeans | Sifting)
+            isinstance(self.question, AboutArms)
             and (self._knows_truth or self.problem.is_dear or self.problem.is_random)
         ):
             raise InputError(
@@ -180,7 +180,7 @@ class Point:
             raise InputError(
                 "a stopping rule applies under `deltas`. Under `budgets` there is only `once`.", "stopping"
             )
-        if not isinstance(self.question, AboutMeans | Sifting):
+        if not isinstance(self.question, AboutArms):
             raise InputError(f"`{self.question.type}` has no right answer to be sure of. Use `budgets`.")
         if isinstance(self.scoring, YesOrNo) and (self.aim.is_paired or is_single_look):
             what = "a single look" if is_single_look else "pairing"

@@ -17,7 +17,7 @@ from ranksel.evidence.mixture import log_e_value, prior, statistics_of_duels
 from ranksel.evidence.normal import NormalKernel
 from ranksel.evidence.student import NORMAL_DIFFERENCES, welch
 from ranksel.questions.aim import Aim
-from ranksel.questions.top import Duels
+from ranksel.questions.duels import Duels
 from ranksel.stopping.comparisons import Depth
 from ranksel.stopping.progress import USUAL_PENALTY, share_of
 from ranksel.stopping.promises import UNPICKED_ROUNDS, right_answer, risk

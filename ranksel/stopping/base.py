@@ -14,7 +14,7 @@ from ranksel.evidence import evidence_for
 from ranksel.evidence.base import Evidence
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection
-from ranksel.questions.top import Duels, TopArms
+from ranksel.questions.duels import ByDuels, Duels
 from ranksel.stopping.certificates import Certificate
 from ranksel.stopping.comparisons import Comparisons, Depth, SequentialTest
 from ranksel.stopping.contract import StoppingRule
@@ -47,8 +47,8 @@ class Rule(StoppingRule, SequentialTest):
         if isinstance(aim.scoring, ConstrainedSelection):
             proof = Comparisons(self, seen, aim, deltas).proof(depth is Depth.THOROUGH)
             return Standing(proof.is_whole, proof=proof)
-        if isinstance(question := aim.partition, TopArms):
-            duels = question.duels(seen.means, seen.tally.counts, seen.priorities)
+        if isinstance(aim.scoring, ByDuels):
+            duels = aim.scoring.duels(seen.means, seen.tally.counts, seen.priorities)
             duels, deltas = among_all_held(aim, duels, deltas)
             progress = self.pairwise_evidence(seen, aim, duels, deltas, depth)
             return Standing(np.asarray(progress.min(axis=0) >= 1), duels, progress)

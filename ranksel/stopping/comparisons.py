@@ -19,8 +19,8 @@ from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import mean_range
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection
+from ranksel.questions.duels import Duels
 from ranksel.questions.limits import Limit
-from ranksel.questions.top import Duels
 from ranksel.stopping.certificates import Certificate, strongest_certificate
 from ranksel.stopping.statistics import ArmStatistics
 

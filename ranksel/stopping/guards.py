@@ -7,7 +7,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.rounds import Differences
-from ranksel.questions.top import Duels
+from ranksel.questions.duels import Duels
 
 # Differences look like rare events below this share of the arms' variance, or above this kurtosis.
 LEAST_SHARE, MOST_KURTOSIS = 1e-4, 5.0

@@ -9,7 +9,7 @@ from ranksel.evidence.base import Evidence
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection
-from ranksel.questions.top import Duels
+from ranksel.questions.duels import Duels
 from ranksel.stopping.base import Rule
 from ranksel.stopping.comparisons import Depth, Shares
 from ranksel.stopping.statistics import ArmStatistics

@@ -15,7 +15,7 @@ from pydantic import Field
 from ranksel.core.arrays import Floats
 from ranksel.evidence.base import Evidence, Moments
 from ranksel.questions.aim import Aim
-from ranksel.questions.top import Duels
+from ranksel.questions.duels import Duels
 from ranksel.stopping.base import Rule
 from ranksel.stopping.comparisons import Depth
 from ranksel.stopping.progress import NEARLY

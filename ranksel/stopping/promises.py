@@ -6,6 +6,7 @@ from ranksel.evidence import KNOWN_VARIANCE
 from ranksel.evidence.base import Evidence
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection
+from ranksel.questions.duels import ByDuels
 
 # Else an arm could be run only where its rival has done badly.
 UNPICKED_ROUNDS = "that no result of a round decides which arms are in that round"
@@ -31,6 +32,9 @@ def freedom(aim: Aim) -> str:
 
 def _answer(aim: Aim) -> str:
     chosen, indifference = aim.scoring.chosen, aim.indifference
+    if isinstance(aim.scoring, ByDuels) and not chosen:
+        within = f", to within the indifference of {indifference:g}" * bool(indifference)
+        return f"one whose comparisons all hold{within}"
     best = "the best arm" if chosen == 1 else f"the best {chosen} arms"
     if not isinstance(sieve := aim.scoring, ConstrainedSelection):
         if not indifference:

@@ -10,9 +10,9 @@ from ranksel.evidence.base import Evidence, Moments
 from ranksel.maths.families import mean_range
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.questions.aim import Aim
+from ranksel.questions.duels import Duels
 from ranksel.questions.region import Region
 from ranksel.questions.threshold import Crossing
-from ranksel.questions.top import Duels
 from ranksel.stopping.base import Rule
 from ranksel.stopping.comparisons import Depth
 from ranksel.stopping.duels import are_won

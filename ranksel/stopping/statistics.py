@@ -14,7 +14,7 @@ from ranksel.evidence.base import Evidence, Moments
 from ranksel.evidence.mixture import statistics_of_duels
 from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import NORMAL, Family
-from ranksel.questions.top import Duels
+from ranksel.questions.duels import Duels
 from ranksel.stopping.guards import guarded
 from ranksel.stopping.levels import level_statistics
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.questions.aim import Aim
-from ranksel.questions.top import Duels
+from ranksel.questions.duels import Duels
 
 # Where evidence is multiplied, each arm's prior puts this much on no effect, which is then its least M.
 NO_EFFECT = 0.1
@@ -61,7 +61,7 @@ def among_all_held(aim: Aim, duels: Duels, deltas: Floats) -> tuple[Duels, Float
         return duels._replace(sides=(1, 1)), deltas / math.comb(
             inside + outside + aim.given_up + aim.dropped, 2
         )
-    return duels._replace(sides=(inside, outside + aim.given_up)), deltas
+    return duels._replace(sides=(inside, outside + aim.given_up)), deltas / duels.sets
 
 
 def for_martingales(duels: int, deltas: Floats) -> Floats:

@@ -66,7 +66,7 @@ class Trial:
         if isinstance(rule := loop.policy.stopping, Once):
             sure = rule.is_sure(loop.policy.view_of(block), np.full(block.shape[1], rule.delta))
             values = np.where(sure, block.estimates().values, values)  # as in advice, a sure answer stands
-        if task.aim.scoring.chosen is None:  # more than the order matters
+        if not task.aim.scoring.goes_by_order:
             values = task.sign * task.estimation.as_means(task.sign * values)
         truth = task.sign * task.estimation.true_values(loop.sampler.means, self.population)
         ending = Ending(values, width, block.tally, truth, self.ties, coins, task.aim.tolerances)

@@ -9,7 +9,7 @@ from scipy import optimize, stats
 import ranksel
 from ranksel.core.tally import Tally
 from ranksel.evidence import BY_FAMILY, melded
-from ranksel.questions.top import Duels
+from ranksel.questions.duels import Duels
 from ranksel.stopping.comparisons import Depth
 from ranksel.stopping.once import Once
 from ranksel.stopping.statistics import ArmStatistics

@@ -14,15 +14,14 @@ from ranksel.core.fields import Count, Word
 from ranksel.policies.base import Policy, has_many_arms, require_estimable
 from ranksel.policies.confidence.sure import FixedConfidencePolicy
 from ranksel.policies.drift.timed import RoundRobin
-from ranksel.questions.base import AboutMeans
+from ranksel.questions.base import AboutArms
 from ranksel.questions.reward import Earnings, Reward
-from ranksel.questions.sifting import Sifting
 
 
 class Equal(Policy):
     """The same number of samples for every arm; those left over go to arms drawn at random."""
 
-    questions = (AboutMeans, Sifting, Reward)
+    questions = (AboutArms, Reward)
     is_adaptive = False
     block_size = 16_384
 

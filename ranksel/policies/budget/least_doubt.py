@@ -16,7 +16,7 @@ from ranksel.policies.budget.least_regret import FREEDOM, SHRINKAGE, SQUARED_SCA
 from ranksel.policies.confidence.planner import CertificatePlanner, planning_variances
 from ranksel.policies.confidence.sure import FixedConfidencePolicy
 from ranksel.questions.aim import Aim
-from ranksel.questions.top import Duels
+from ranksel.questions.duels import Duels
 from ranksel.stopping.base import Standing
 from ranksel.stopping.comparisons import Comparisons, Depth, SequentialTest
 from ranksel.stopping.statistics import ArmStatistics
