@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ranksel.blocks.block import Block
     from ranksel.blocks.task import Task
     from ranksel.decisions.advice import Advice, ArmAdvice
-    from ranksel.estimators.public import Estimator
+    from ranksel.estimators.public import Estimator, SampleEstimator
     from ranksel.policies.base import Policy
     from ranksel.policies.sequential import SequentialPolicy
     from ranksel.problems.public import Problem
@@ -32,6 +32,7 @@ __all__ = [
     "Policy",
     "Problem",
     "Question",
+    "SampleEstimator",
     "Selection",
     "SequentialPolicy",
     "Solution",
@@ -57,6 +58,7 @@ _HOMES = {
     "Block": "blocks.block",
     "Task": "blocks.task",
     "Estimator": "estimators.public",
+    "SampleEstimator": "estimators.public",
     "Problem": "problems.public",
     "Question": "questions.public",
     "StoppingRule": "stopping.contract",

@@ -26,8 +26,9 @@ class Block:
     def __init__(self, task: Task, coins: Stream, is_guarded: bool = False) -> None:
         self._is_guarded = is_guarded
         self.task, self.shape = task, (task.arms, len(coins.replications))
-        others = [Tally(*self.shape, each.family.whole, task.aim.is_paired) for each in task.setting.others]
-        self.tally = Tally(*self.shape, task.setting.family.whole, task.aim.is_paired, others)
+        is_paired, keeps = task.aim.is_paired, task.keeps_samples
+        others = [Tally(*self.shape, each.family.whole, is_paired, (), keeps) for each in task.setting.others]
+        self.tally = Tally(*self.shape, task.setting.family.whole, is_paired, others, keeps)
         # The samples asked for so far, by a replication that always asked for the most.
         self.spent = 0
         # A policy's own arrays, with replications last. Its final choice finds them as they were at the end.

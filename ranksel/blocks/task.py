@@ -74,6 +74,11 @@ class Task:
         return self.aim.indifference
 
     @property
+    def keeps_samples(self) -> bool:
+        """Whether every value is kept, and not only each arm's moments."""
+        return self.aim.is_paired or self.estimation.needs_samples
+
+    @property
     def chosen(self) -> int | None:
         """How many arms an answer names, if that is fixed."""
         return self.aim.scoring.chosen

@@ -51,6 +51,10 @@ class Rounds:
         """A replication's values, with a row for each round and a column for each arm."""
         return self._values[place, :, : self._ends[place].max()].T
 
+    def by_arm(self) -> Floats:
+        """Return a copy of the values, of shape (arms, replications, rounds), padded with NaN."""
+        return self._values[:, :, : self._ends.max()].swapaxes(0, 1).copy()
+
     def differences(self, firsts: Ints, seconds: Ints) -> Differences:
         """The first arms' values less the second's."""
         return Differences(*_differences(self._values, self._ends, firsts, seconds))
@@ -67,8 +71,8 @@ class Rounds:
             return
         if size * arms * rounds > MOST_CELLS:
             raise InputError(
-                f"pairing keeps every value, and {rounds:,} rounds of {arms:,} arms pass its limit. "
-                "Lower the budget or `max_samples`, or compare without pairing."
+                f"every value is kept, for pairing or an estimator, and {rounds:,} rounds of {arms:,} arms "
+                "pass its limit. Lower the budget or `max_samples`."
             )
         values = np.full((size, arms, max(rounds, room + room // 2)), np.nan)
         values[:, :, :room] = self._values

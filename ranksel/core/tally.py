@@ -33,6 +33,7 @@ class Tally:
         whole: bool,
         is_paired: bool = False,
         others: Sequence["Tally"] = (),
+        keeps_samples: bool = False,
     ) -> None:
         self.others = tuple(others)
         self.counts = np.zeros((arms, replications))
@@ -40,7 +41,9 @@ class Tally:
         self.variances = np.full((arms, replications), LEAST_VARIANCE)
         self._lost = np.zeros((arms, replications))
         self.whole = whole
-        self.rounds = Rounds(arms, replications) if is_paired else None
+        # Every value, where more is wanted of them than their moments. Under pairing those are the rounds.
+        self.samples = Rounds(arms, replications) if is_paired or keeps_samples else None
+        self.rounds = self.samples if is_paired else None
         # On a surface, which has no arms: each sample's points, (replications, dimensions), and responses.
         self.points: list[Floats] = []
         self.responses: list[Floats] = []
@@ -61,15 +64,15 @@ class Tally:
 
     def add_to_rounds(self, arms: Ints, places: Ints, rounds: Ints, samples: Floats) -> None:
         for tally, own in self._by_output(samples):
-            assert tally.rounds
-            tally.rounds.add(arms, places, rounds, own)
+            assert tally.samples
+            tally.samples.add(arms, places, rounds, own)
 
     def keep(self, kept: Bools) -> None:
         """Drop the other replications."""
         self.counts, self.means, self.variances = (values.compress(kept, 1) for values in self.arrays)
         self._lost = self._lost.compress(kept, 1)
-        if self.rounds:
-            self.rounds.keep(kept)
+        if self.samples:
+            self.samples.keep(kept)
         for tally in self.others:
             tally.keep(kept)
 
@@ -77,8 +80,8 @@ class Tally:
         """Copy some of another tally's replications."""
         for mine, theirs in zip(self.arrays, other.arrays, strict=True):
             mine[:, places] = theirs[:, at]
-        if self.rounds and other.rounds:
-            self.rounds.receive(places, other.rounds, at)
+        if self.samples and other.samples:
+            self.samples.receive(places, other.samples, at)
         for tally, source in zip(self.others, other.others, strict=True):
             tally.receive(places, source, at)
 

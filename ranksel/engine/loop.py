@@ -118,8 +118,8 @@ class Loop:
         block.spent += request.total
         if isinstance(request, SomePicks):
             return self._take_some(block, request)
-        if tally.rounds and not isinstance(request, Points):
-            return self._take_paired(block, request)
+        if tally.samples and not isinstance(request, Points):
+            return self._take_and_keep(block, request)
         if isinstance(request, Batch):
             tally.add_batches(request.sizes, *self.sampler.draw_batches(stream, request.sizes, tally.counts))
             return NO_SAMPLES
@@ -151,11 +151,12 @@ class Loop:
             Stream(self.samples_key, block.replications[places]), arms, numbers
         )
         block.tally.add_samples(arms, samples, places)
-        if block.tally.rounds:
-            block.tally.add_to_rounds(arms, places, self.sampler.rounds_of(numbers), samples)
+        if block.tally.samples:
+            rounds = self.sampler.rounds_of(numbers) if block.tally.rounds else numbers.astype(np.int64)
+            block.tally.add_to_rounds(arms, places, rounds, samples)
         return samples
 
-    def _take_paired(self, block: Block, request: Batch | Picks | Round) -> Floats:
+    def _take_and_keep(self, block: Block, request: Batch | Picks | Round) -> Floats:
         """Sample by sample, since each belongs to the round of its number."""
         samples = self._take_singly(block, *_one_by_one(request, block.tally.counts))
         return samples.reshape(request.arms.shape) if isinstance(request, Picks) else NO_SAMPLES

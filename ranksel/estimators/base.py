@@ -24,6 +24,9 @@ class Estimates(NamedTuple):
 class Estimation(ABC):
     """An estimator at work on one problem's arms."""
 
+    # Whether it reads the samples themselves, which the tally must then keep.
+    needs_samples = False
+
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
 

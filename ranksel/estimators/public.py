@@ -1,4 +1,4 @@
-"""The base class of a user's estimator."""
+"""The base classes of a user's estimator."""
 
 from abc import abstractmethod
 
@@ -27,16 +27,35 @@ class Estimator(base.Estimator):
         return _AtWork(setting, self)
 
 
+class SampleEstimator(base.Estimator):
+    """From the samples themselves to an estimate of each arm's mean. Every sample is then kept."""
+
+    @abstractmethod
+    def estimate(self, samples: Floats, features: Floats | None) -> Floats:
+        """Return a value for each arm and replication, in the user's units. NaN is no estimate.
+
+        `samples` has the shape (arms, replications, samples), in the order drawn, and is padded with NaN.
+        `features` has a row for each arm.
+        """
+
+    def bind(self, setting: Setting) -> base.Estimation:
+        return _AtWork(setting, self)
+
+
 class _AtWork(base.Estimation):
     least_samples = 1
 
-    def __init__(self, setting: Setting, estimator: Estimator) -> None:
+    def __init__(self, setting: Setting, estimator: Estimator | SampleEstimator) -> None:
         super().__init__(setting)
-        self._estimator = estimator
+        self._estimator, self.needs_samples = estimator, isinstance(estimator, SampleEstimator)
 
     def estimate(self, tally: Tally) -> base.Estimates:
         counts, means, variances = (each.copy() for each in tally.arrays)
-        values = self._estimator.estimate(counts, means, variances, self.setting.features)
+        if isinstance(self._estimator, SampleEstimator):
+            assert tally.samples
+            values = self._estimator.estimate(tally.samples.by_arm(), self.setting.features)
+        else:
+            values = self._estimator.estimate(counts, means, variances, self.setting.features)
         if np.shape(values) != counts.shape:
             raise InputError(
                 f"{type(self._estimator).__name__}: `estimate` returned the shape {np.shape(values)}, and "

@@ -70,6 +70,7 @@ class Utilities(Estimation):
     def __init__(self, inner: Estimation, utility: Utility) -> None:
         super().__init__(inner.setting)
         self.inner, self.utility, self._arms = inner, utility, np.arange(inner.setting.arms)
+        self.needs_samples = inner.needs_samples
         self._estimates_sds = utility.uses_sd and utility.family == NORMAL
 
     @property

@@ -114,7 +114,7 @@ class Job:
             1,
             min(size, MOST_BLOCK_VALUES // (len(self.pass_.task.marks) * (self.pass_.task.setting.arms + 6))),
         )
-        if (task := self.pass_.task).aim.is_paired:
+        if (task := self.pass_.task).keeps_samples:
             size = min(
                 size,
                 max(
