@@ -1,5 +1,6 @@
 """The manual's specs, commands, Python examples and links are real."""
 
+import inspect
 import os
 import re
 import shlex
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+import ranksel as library
 from docs import write_reference
 from ranksel.cli import COMMANDS
 from tests.support import ROOT
@@ -142,3 +144,10 @@ def test_links_lead_somewhere(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
             ]
+
+
+@pytest.mark.parametrize("name", ["advise", "select", "Selection", "run", "load_results", "solve", "verify"])
+def test_a_docstring_describes_each_parameter_in_order(name):
+    described = getattr(library, name)
+    listed = inspect.getdoc(described).partition("Args:")[2].partition("Raises:")[0]
+    assert re.findall(r"^    \**(\w+): ", listed, re.MULTILINE) == list(inspect.signature(described).parameters)

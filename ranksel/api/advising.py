@@ -68,17 +68,41 @@ def advise(
     feasible: bool = False,
     pareto: Sequence[str] | Mapping[str, str] | None = None,
 ) -> Advice:
-    """Which arm leads, how sure that is, whether to stop, and where the `next` samples should go.
+    """Say which arm leads, how sure that is, whether to stop, and where the next samples should go.
 
-    `data` is a file, a pandas or polars DataFrame, or a dict of lists. A row holds a `value` of its `arm`,
-    or with `trials` a total, or with a `count` and an `sd` or `se` a mean. With no `arm`, each column is an
-    arm. A selection's own file brings its settings. Else the defaults are the largest mean, no pairing, a
-    delta of 0.05, no indifference and the proven rule. Bad input raises ValueError.
+    A selection's own file brings its settings, which these arguments overrule.
 
-    `stopping` is "proven", "asymptotic", or a `StoppingRule` of your own, itself or as "file.py:Class".
+    Args:
+        data: A file, a pandas or polars DataFrame, or a dict of lists. It may also map each output's name to
+            a table of its own.
+        arm: The columns that name a row's arm. With none, each column is an arm.
+        value: The column of values, totals or means.
+        trials: The column of trials, if the values are totals.
+        header: Whether the first row names the columns.
+        goal: Whether the best mean is the largest, as by default, or the least.
+        family: "normal", "bernoulli", "poisson" or "exponential", or a mapping with one for each output. By
+            default the values decide.
+        paired: Whether to compare runs that share a row or a seed.
+        delta: The allowed chance of stopping on a wrong answer, by default 0.05.
+        indifference: A difference too small to matter, or a mapping with one for each output.
+        features: A file with a row of features for each arm, by which a GLM pools the arms.
+        next: How many further samples to plan, by default up to a tenth of those so far.
+        stopping: "proven", as by default, "asymptotic", or a `StoppingRule` of your own, itself or as
+            "file.py:Class".
+        once: Whether the experiment is over and this is the only look at it.
+        pair_by: The columns, such as the seed or the day, within which arms are compared.
+        sd: The column of standard deviations, if the values are means.
+        se: The column of standard errors, if the values are means.
+        count: The number of samples behind each mean, or the column that holds it.
+        ignore: Columns to leave out.
+        where: Conditions that rows must meet, as "column=value" or a mapping.
+        top: How many of the best arms to choose.
+        subject_to: Limits on the means of columns, such as "wait <= 5".
+        feasible: Whether to ask for all the arms that meet the limits.
+        pareto: The columns to trade off, as "cost:min" or a mapping of columns to goals.
 
-    `top`, `subject_to`, `feasible` and `pareto` ask other questions, whose outputs are columns. `data` may
-    also map each output's name to a table of its own.
+    Raises:
+        ValueError: The input is bad.
     """
     if next is not None and not 0 <= next <= MOST_SAMPLES:
         raise InputError(f"the next samples must be from 0 to {MOST_SAMPLES:,}, not {next:,}.")

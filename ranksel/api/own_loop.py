@@ -39,9 +39,26 @@ Told: TypeAlias = tuple[str, int | None, int | None, Result | str]
 class Selection:
     """For a loop of your own: `ask` what to sample, `tell` the results, and read `result` once `done`.
 
-    Give a `budget` of calls, or a `delta` to sample until sure, within `max_samples`. `policy` and `question`
-    are as in a spec. Calls come in rounds, of `batch` if you give one, or if `asynchronous` whenever you ask.
-    `earlier` is a table of results that you already have. Bad input raises ValueError.
+    Args:
+        arms: The arms' names.
+        budget: The number of calls to stop after.
+        delta: The allowed chance of a wrong answer, to sample until sure.
+        goal: Whether the best mean is the largest or the least.
+        family: What the samples are taken for, or a mapping with a family for each output.
+        policy: The sampling policy, as in a spec.
+        batch: The calls in a round. By default it grows with the calls made.
+        indifference: A difference too small to matter, or a mapping with one for each output.
+        common_random_numbers: Whether the arms' nth calls share a seed, and are compared in pairs.
+        seed: What the calls' seeds and the policy's coins follow from.
+        stopping: "proven", or "asymptotic", which takes fewer samples and has no proof.
+        question: What is asked, as in a spec.
+        max_samples: The most calls to make under a delta.
+        asynchronous: Whether calls are planned whenever you ask, and not in rounds.
+        on_failure: "skip", or the value that a failed call counts as, or a mapping with one for each output.
+        earlier: A table of results that you already have.
+
+    Raises:
+        ValueError: The input is bad.
     """
 
     def __init__(

@@ -93,14 +93,33 @@ def select(
     policy: Any = None,
     **keys: Any,
 ) -> Advice:
-    """Find the best arm of a simulator, saving each observation in `out`, by default under results/.
+    """Find the best arm of a simulator, saving each observation. Calling it again carries on.
 
-    `spec` is a file, a dict, or a function that is called as function(rng, **parameters). A function needs a
-    `grid` of its parameters, or `arms`: a mapping of names to parameters, or a list of values of its
-    second argument. Other keywords are keys of a spec or its simulator, such as `goal` and `retries`.
+    Args:
+        spec: A file, a dict, or a function that is called as function(rng, **parameters). A function needs
+            `arms` or a `grid`.
+        budget: The number of calls to stop after.
+        delta: The allowed chance of a wrong answer, to sample until sure.
+        out: The folder for the observations, by default under results/.
+        jobs: How many calls to run at once.
+        batch: The calls between looks at the results. By default it grows with the calls made.
+        indifference: A difference too small to matter, or a mapping with one for each output.
+        changes: Dotted paths in the spec and their new values, as `--set` takes them.
+        force: Whether to set the saved observations aside and start afresh.
+        keep: Whether to use the saved observations although the simulator has changed.
+        stopping: "proven", or "asymptotic", which takes fewer samples and has no proof.
+        asynchronous: Whether to keep every job busy, although results then vary from run to run.
+        time_limit: The seconds after which to stop calling and advise.
+        scheduler: The address or the scheduler file of a Dask cluster to make the calls on.
+        earlier: A table of results that you already have.
+        arms: A mapping of names to parameters, or a list of values of the function's second argument.
+        grid: The values of each parameter. Every combination is an arm.
+        policy: The sampling policy, as in a spec.
+        **keys: Other keys of a spec or its simulator, such as `goal` and `retries`.
 
-    Calling it again carries on. If the simulator has changed, `keep` still uses the saved observations,
-    and `force` sets them aside. Bad input raises ValueError, and a failed simulator RuntimeError.
+    Raises:
+        ValueError: The input is bad.
+        RuntimeError: The simulator has failed.
     """
     options = ExecutionOptions(
         jobs, batch, stopping, force, keep, asynchronous, time_limit, scheduler, earlier

@@ -46,10 +46,19 @@ def solve(
     tune_penalty: bool = False,
     changes: Mapping[str, Any] | None = None,
 ) -> Solution:
-    """The allocation that optimises a criterion under the spec's estimator, or with `at` the value of one.
+    """Find the allocation that is optimal at the true parameters, under the spec's estimator.
 
-    The criterion is by default `exact` for the best arm on a budget, and otherwise `confidence`.
-    `changes` maps dotted paths to values, as `--set` does. Bad input raises ValueError.
+    Args:
+        spec: A file or a dict.
+        criterion: "exact", "euclidean", "finite_budget", "ocba" or "confidence". The default is "exact" for
+            the best arm on a budget, and otherwise "confidence".
+        budget: The budget, for "finite_budget".
+        at: "equal", or a weight for each arm, to evaluate in place of the optimum.
+        tune_penalty: Whether also to find the LASSO's best penalty.
+        changes: Dotted paths in the spec and their new values, as `--set` takes them.
+
+    Raises:
+        ValueError: The input is bad.
     """
     experiment = Experiment.load(spec, Change.from_mapping(changes))
     if experiment.axes:

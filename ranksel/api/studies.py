@@ -31,9 +31,18 @@ def run(
     force: bool = False,
     scheduler: str | None = None,
 ) -> "pd.DataFrame":
-    """Run a spec, given as a file or a dict, into `out`, by default results/<name>, and return the summary.
+    """Run a study, and return its summary.
 
-    `changes` maps dotted paths to values, as `--set` does. Bad input raises ValueError.
+    Args:
+        spec: A file or a dict.
+        out: The results folder, by default results/<name>.
+        changes: Dotted paths in the spec and their new values, as `--set` takes them.
+        jobs: The most worker processes, by default one for each core.
+        force: Whether to replace the results that are there.
+        scheduler: The address or the scheduler file of a Dask cluster to compute on.
+
+    Raises:
+        ValueError: The input is bad.
     """
     from ranksel.api.notebook import share_done
     from ranksel.spec.experiment import Change
@@ -46,7 +55,11 @@ def run(
 
 
 def load_results(*folders: str | PathLike[str]) -> "pd.DataFrame":
-    """The summaries in and below these folders, by default results/, as one table."""
+    """Return stored summaries as one table.
+
+    Args:
+        *folders: The folders in and below which to look, by default results/.
+    """
     import pandas as pd
 
     found = find_results([Path(folder) for folder in folders])

@@ -18,9 +18,14 @@ from ranksel.user_code.loading import load_class, read_source
 
 
 def verify(component: Any, **options: Any) -> list[str]:
-    """Test a policy, a stopping rule, an estimator or a problem, and give the checks that it passed.
+    """Test a policy, a stopping rule, an estimator or a problem, and return the checks that it passed.
 
-    It is a class, an instance, or "file.py:Class". Raises AssertionError, naming each check that failed.
+    Args:
+        component: A class, an instance, or "file.py:Class".
+        **options: The options to make a class with.
+
+    Raises:
+        AssertionError: A check has failed. The message names each that did.
     """
     verdicts = dict(verdicts_on(component, options))
     if failures := [f"{check}: {fault}" for check, fault in verdicts.items() if fault]:
