@@ -150,4 +150,6 @@ def test_links_lead_somewhere(page):
 def test_a_docstring_describes_each_parameter_in_order(name):
     described = getattr(library, name)
     listed = inspect.getdoc(described).partition("Args:")[2].partition("Raises:")[0]
-    assert re.findall(r"^    \**(\w+): ", listed, re.MULTILINE) == list(inspect.signature(described).parameters)
+    assert re.findall(r"^    \**(\w+): ", listed, re.MULTILINE) == list(
+        inspect.signature(described).parameters
+    )

@@ -1,8 +1,9 @@
 """What advice consists of."""
 
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from ranksel.decisions.wording.told import as_html
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,8 +78,8 @@ class Advice:
         return pd.DataFrame(rows_of(self))
 
     def _repr_html_(self) -> str:
-        """For a notebook. Reports are a layer above, so they are found by name."""
-        return str(import_module("ranksel.report.decisions.advice").as_html(self))
+        """Return the table and the verdict for a notebook."""
+        return as_html(self)
 
 
 def rows_of(advice: Advice) -> list[dict[str, Any]]:

@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import math
-import re
 from typing import Any
 
 from rich import box
@@ -12,12 +11,12 @@ from rich.table import Table
 from rich.text import Text
 
 from ranksel.core.rows import Row
-from ranksel.tables.sheets import guarded
+from ranksel.tables.sheets import guarded, printable
 
 
 def plain(value: object, style: str = "") -> Text:
     """A user's text as text: no markup, and no control characters for the terminal to obey."""
-    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "\ufffd", str(value)), style)
+    return Text(printable(value), style)
 
 
 def new_table(words: list[str], numbers: list[str]) -> Table:

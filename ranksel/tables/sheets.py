@@ -1,5 +1,6 @@
 """A table as rows of text, whatever it was read from."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -81,6 +82,11 @@ def headed(name: str, columns: Sequence[tuple[object, Sequence[Any]]], **facts: 
 
 def tidy(cell: str) -> str:
     return unicodedata.normalize("NFC", cell).replace("\u200b", "").replace("\ufeff", "").strip()
+
+
+def printable(value: object) -> str:
+    """Return a user's text with a mark in place of each control character."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "\ufffd", str(value))
 
 
 def guarded(text: str) -> str:

@@ -11,7 +11,7 @@ from scipy import integrate, stats
 from statsmodels.stats.proportion import confint_proportions_2indep
 
 import ranksel
-from ranksel.report.decisions.advice_words import short_labels
+from ranksel.decisions.wording.phrases import short_labels
 from tests.support import ROOT, assert_share, outcomes_of
 
 RNG = np.random.default_rng(0)

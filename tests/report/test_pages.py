@@ -76,7 +76,7 @@ def test_advice_is_a_page_on_which_text_stays_text(ranksel):
     page = ranksel("advise 'a&b.csv' --arm arm --value value --format html").stdout
     assert is_self_contained(page)
     assert "<h1>a&amp;b.csv</h1>" in page
-    parts = [f'"{LABEL}" leads', "You can stop", "<img", "<table", "With 95% confidence", "Read 2 arms"]
+    parts = [f'"{LABEL}" leads', "You can stop", "<img", "<table", "at most 5%", "Read 2 arms"]
     assert sorted(parts, key=unescape(page).index) == parts
 
 

@@ -1,44 +1,11 @@
-"""Advice as a short table and a plain verdict."""
-
-from html import escape
-from typing import NamedTuple
+"""Advice for a terminal, and as the blocks of a report."""
 
 from rich.console import Group, RenderableType
 
-from ranksel.decisions.advice import Advice, ArmAdvice
+from ranksel.decisions.advice import Advice
+from ranksel.decisions.wording.told import Told, told
 from ranksel.report.blocks import Block, Grid, Heading
-from ranksel.report.decisions.advice_words import (
-    as_chance,
-    foremost,
-    in_order,
-    number_form,
-    rough,
-    short_labels,
-    some,
-)
 from ranksel.report.tables import new_table, plain
-
-MOST_ROWS, MOST_OUTPUTS = 12, 6
-
-
-class Told(NamedTuple):
-    """The table's cells by heading, for the arms shown, and the lines below it."""
-
-    arms: list[ArmAdvice]
-    columns: dict[str, list[str]]
-    # The arms left out of the table, the verdict, what to do next, and how to read the numbers.
-    rest: list[str]
-    standing: list[str]
-    outlook: list[str]
-    key: str
-
-    def lines(self, advice: Advice) -> list[str]:
-        small_print = filter(None, [advice.reading, self.key + advice.promise, *advice.notes])
-        return [*self.rest, "", *self.standing, *self.outlook, "", *small_print]
-
-    def grid(self, advice: Advice) -> Grid:
-        rows = list(map(list, zip(*self.columns.values(), strict=True)))
-        return Grid(f"{advice.samples:,} samples", list(self.columns), [rows])
 
 
 def as_verdict(advice: Advice) -> RenderableType:
@@ -54,131 +21,9 @@ def as_verdict(advice: Advice) -> RenderableType:
 
 def as_blocks(advice: Advice, title: str) -> list[Block]:
     words = told(advice)
-    return [Heading(title), words.grid(advice), *filter(None, words.lines(advice))]
+    return [Heading(title), as_grid(words, advice), *filter(None, words.lines(advice))]
 
 
-def as_html(advice: Advice) -> str:
-    words = told(advice)
-    columns, lines = words.columns, words.lines(advice)
-    head = "".join(f"<th>{escape(plain(name).plain)}</th>" for name in columns)
-    rows = (
-        "".join(f"<td>{escape(plain(cell).plain)}</td>" for cell in row)
-        for row in zip(*columns.values(), strict=True)
-    )
-    body = "".join(f"<tr>{row}</tr>" for row in rows)
-    table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-    paragraphs = "".join(f"<p>{escape(plain(line).plain)}</p>" for line in lines if line)
-    return f'<div class="tex2jax_ignore mathjax_ignore">{table}{paragraphs}</div>'
-
-
-def told(advice: Advice) -> Told:
-    ranked, is_plain = in_order(advice), advice.question == "best" and not advice.constraints
-    shown, labels = foremost(ranked, MOST_ROWS), short_labels([arm.name for arm in ranked])
-    plans = any(arm.next for arm in advice.arms) and not advice.stop
-    columns = {"arm": [labels[arm.name] for arm in shown], "n": [f"{arm.n:,}" for arm in shown]}
-    outputs = list(shown[0].outputs or {})[:MOST_OUTPUTS]
-    if is_plain or not outputs:
-        columns |= _of_one_output(shown, has_gaps=advice.question in ("best", "top"))
-    columns |= {f"{name} ": _of_output(shown, name) for name in outputs[is_plain:]}
-    columns["P(best)" if advice.question == "best" else "P(in)"] = [as_chance(arm.p_best) for arm in shown]
-    if any(arm.failures for arm in advice.arms):
-        columns["failed"] = [f"{arm.failures:,}" for arm in shown]
-    if plans:
-        columns["next"] = [f"{arm.next:,}" for arm in shown]
-    if not is_plain:
-        columns["verdict"] = [": ".join(filter(None, [arm.verdict, arm.reason])) for arm in shown]
-    standing = _of_leader(advice, ranked, labels) if is_plain else _of_answer(advice, ranked, labels)
-    outlook = _outlook(advice, ranked, labels, plans, is_plain)
-    intervals = "Each ± is a 95% interval for a single look. " * bool(outputs[is_plain:])
-    return Told(shown, columns, _rest(ranked[len(shown) :]), standing, outlook, intervals + _goals(advice))
-
-
-def _of_one_output(arms: list[ArmAdvice], has_gaps: bool) -> dict[str, list[str]]:
-    ends, gaps = [(arm.low, arm.high) for arm in arms], [(arm.gap_low, arm.gap_high) for arm in arms]
-    form = number_form(ends + gaps)
-    columns = {
-        "mean": ["" if arm.mean is None else f"{arm.mean:{form}}" for arm in arms],
-        "95% interval": [
-            "not yet known" if low is None else f"{low:{form}} to {high:{form}}" for low, high in ends
-        ],
-    }
-    behind = ["" if low is None or low == high else f"{low:{form}} to {high:{form}}" for low, high in gaps]
-    return columns | {"behind by": behind} if has_gaps else columns
-
-
-def _of_output(arms: list[ArmAdvice], name: str) -> list[str]:
-    """An uneven interval is shown by its longer side."""
-    rows = [tuple((arm.outputs or {})[name].values()) for arm in arms]
-    form, cells = number_form([(low, high) for _, low, high in rows]), []
-    for mean, low, high in rows:
-        reach = (
-            "" if mean is None or low is None or high is None else f" ± {max(mean - low, high - mean):{form}}"
-        )
-        cells.append("" if mean is None else f"{mean:{form}}{reach}")
-    return cells
-
-
-def _goals(advice: Advice) -> str:
-    words = {"max": "higher", "min": "lower"}
-    if not advice.arms[0].outputs:
-        return f"{words[advice.goal].capitalize()} is better. " * (advice.question != "feasible")
-    goals = " and ".join(f"{words[goal]} {name}" for name, goal in advice.goals.items())
-    return f"{goals[:1].upper()}{goals[1:]} {'are' if len(advice.goals) > 1 else 'is'} better. " * bool(goals)
-
-
-def _rest(arms: list[ArmAdvice]) -> list[str]:
-    kinds = {"in": "surely in", "open": "in contention", "out": "ruled out"}
-    sizes = {what: sum(arm.verdict == verdict for arm in arms) for verdict, what in kinds.items()}
-    counts = [f"{size:,} more {what}" for what, size in sizes.items() if size]
-    return [f"... and {some(counts)}. --format csv lists every arm."] * bool(arms)
-
-
-def _of_leader(advice: Advice, ranked: list[ArmAdvice], labels: dict[str, str]) -> list[str]:
-    if advice.best is None:
-        return ["No arm has a result yet."]
-    best, rivals = ranked[0], [f'"{labels[arm.name]}"' for arm in ranked[1:] if arm.verdict != "out"]
-    level = sum(arm.mean == best.mean for arm in ranked) - 1
-    tie = f", level with {level:,} other arm{'s' * (level > 1)}" if level else ""
-    chance = "" if best.p_best is None else f" Its chance of being best is {as_chance(best.p_best)}."
-    lead = f'"{labels[best.name]}" leads after {advice.samples:,} samples{tie}.{chance}'
-    if advice.stop:
-        return [lead, "You can stop." + f" Not ruled out as the very best: {some(rivals)}." * bool(rivals)]
-    return [lead, f"Not yet sure. Still in contention: {some(rivals)}."]
-
-
-def _of_answer(advice: Advice, ranked: list[ArmAdvice], labels: dict[str, str]) -> list[str]:
-    size, limits = len(advice.answer), " and ".join(advice.constraints)
-    answer = some([f'"{labels[arm.name]}"' for arm in ranked[:size]])
-    meeting, after = f" that meet {limits}" * bool(limits), f"After {advice.samples:,} samples,"
-    lead = {
-        "best": f"{after} {answer} leads among the arms{meeting}.",
-        "top": f"{after} the best arms{meeting} are {answer}.",
-        "feasible": f"{after} the set of arms{meeting} is {answer}.",
-        "pareto": f"{after} the Pareto set of the arms{meeting} is {answer}.",
-    }[advice.question]
-    lead = lead if size else f"{after} no arm {'meets' if advice.stop else 'seems to meet'} {limits}."
-    unsettled = [f'"{labels[arm.name]}"' for arm in ranked if arm.verdict == "open"]
-    if advice.stop:
-        return [lead, "You can stop." + f" Too close to rule out: {some(unsettled)}." * bool(unsettled)]
-    return [lead, f"Not yet sure. Still open: {some(unsettled)}."]
-
-
-def _outlook(
-    advice: Advice, ranked: list[ArmAdvice], labels: dict[str, str], plans: bool, is_plain: bool
-) -> list[str]:
-    if advice.stop:
-        return []
-    lines = []
-    if advice.needed:
-        lines.append(f"If the means hold, being sure will take about {rough(advice.needed)} more samples.")
-    if advice.needed and is_plain and (ranked[0].p_best or 0) >= 0.95:
-        lines.append("Stopping takes more than a high chance, so that it stays valid however often you look.")
-    if plans:
-        wanted = sorted((arm for arm in ranked if arm.next), key=lambda arm: -arm.next)
-        shares = some([f'{arm.next:,} of "{labels[arm.name]}"' for arm in wanted])
-        lines.append(
-            f"Take the next {sum(arm.next for arm in wanted):,} samples as {shares}."
-            if wanted[1:]
-            else f'Take the next {wanted[0].next:,} samples of "{labels[wanted[0].name]}".'
-        )
-    return lines
+def as_grid(words: Told, advice: Advice) -> Grid:
+    rows = list(map(list, zip(*words.columns.values(), strict=True)))
+    return Grid(f"{advice.samples:,} samples", list(words.columns), [rows])

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ranksel.decisions.advice import Advice
-from ranksel.report.decisions.advice import told
+from ranksel.decisions.wording.told import told
+from ranksel.report.decisions.advice import as_grid
 from ranksel.report.decisions.advice_plot import advice_picture
 from ranksel.report.markup import bullets, document, image, table, tag, text
 
@@ -22,7 +23,7 @@ def as_advice_page(advice: Advice, title: str, has_plot: bool = True, races: Seq
         image(advice_picture(advice), "The arms' means, with their 95% intervals") if has_plot else "",
         *_section("What to do next", words.outlook),
         tag("h3", f"The arms, after {advice.samples:,} samples"),
-        table(words.grid(advice)),
+        table(as_grid(words, advice)),
         *(tag("p", line, "aside") for line in (*words.rest, words.key.strip())),
         *_section("The promise", [advice.promise]),
         *_section("How the data were read", [advice.reading]),

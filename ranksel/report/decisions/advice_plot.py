@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from ranksel.core.errors import InputError
 from ranksel.core.files import write_whole
 from ranksel.decisions.advice import Advice, ArmAdvice
+from ranksel.decisions.wording.phrases import foremost, in_order, short_labels
 from ranksel.figures.base import COLOURS
 from ranksel.questions.limits import Limit, limits_in
-from ranksel.report.decisions.advice_words import foremost, in_order, short_labels
 from ranksel.report.drawing import STYLE
 from ranksel.report.tables import plain
 

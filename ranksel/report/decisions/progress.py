@@ -15,7 +15,7 @@ def duration(seconds: float) -> str:
 
 
 def as_line(progress: "Progress") -> str:
-    from ranksel.report.decisions.advice_words import rough
+    from ranksel.decisions.wording.phrases import rough
 
     calls, failures, answer, rivals, left, seconds = progress
     parts = [f"{calls:,} calls made" + f", {failures:,} failed" * bool(failures)]
@@ -33,7 +33,7 @@ def as_line(progress: "Progress") -> str:
 
 
 def _few(names: list[str]) -> str:
-    from ranksel.report.decisions.advice_words import short_labels
+    from ranksel.decisions.wording.phrases import short_labels
     from ranksel.report.tables import plain
 
     shown = ", ".join(f'"{plain(label).plain}"' for label in short_labels(names[:MOST_NAMED]).values())

@@ -8,11 +8,11 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.decisions.advice import Advice
+from ranksel.decisions.wording.phrases import in_order, short_labels
 from ranksel.figures.base import COLOURS
 from ranksel.maths.intervals import Z_95
 from ranksel.questions.limits import limits_in
 from ranksel.report.decisions.advice_plot import LOOKS, draw_limit, goal_words, save_figure
-from ranksel.report.decisions.advice_words import in_order, short_labels
 from ranksel.report.tables import plain
 
 if TYPE_CHECKING:

@@ -1,10 +1,15 @@
 """The order, the labels and the numbers of advice, as people read them."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from ranksel.decisions.advice import Advice, ArmAdvice
+if TYPE_CHECKING:
+    from ranksel.decisions.advice import Advice, ArmAdvice
+
 
 MOST_NAMED, MOST_CHARACTERS = 4, 40
 

@@ -1,0 +1,1 @@
+"""Advice in words, which a terminal, a page and a notebook all show."""
