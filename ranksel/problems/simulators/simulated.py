@@ -40,11 +40,17 @@ class Simulated(Called):
             try:
                 return read_by(setting, self._caller(arm, seed))
             except UserCodeError as error:
-                if isinstance(self._on_failure, dict):
-                    return read_by(setting, self._on_failure)
-                if self._on_failure == "stop" or tries == MOST_SKIPS:
-                    streak = f"\nSo did the {tries - 1} calls before it." * (tries > 1)
-                    raise UserCodeError(self._caller.failure(arm, seed, error) + streak) from None
+                if (stand_in := self._after_failure(arm, seed, error, tries)) is not None:
+                    return stand_in
+
+    def _after_failure(self, arm: int, seed: int, cause: object, tries: int) -> float | list[float] | None:
+        """Return what a failed call counts as, or None to try another seed. Else end the study."""
+        if isinstance(self._on_failure, dict):
+            return read_by(self._caller.setting, self._on_failure)
+        if self._on_failure == "stop" or tries == MOST_SKIPS:
+            streak = f"\nSo did the {tries - 1} calls before it." * (tries > 1)
+            raise UserCodeError(self._caller.failure(arm, seed, cause) + streak) from None
+        return None
 
     def in_block(self, stream: Stream) -> Sampler:
         return self
@@ -125,12 +131,13 @@ class SimulatedTogether(Simulated):
             stream.key ^ tries, stream.replications, arms * (not self.problem.is_paired), numbers
         )
         results = self._caller.many(arms, seeds := (seeds * 2**SEED_BITS).astype(np.int64))
-        failed = [at for at, each in enumerate(results) if isinstance(each, str)]
-        if failed and (self._on_failure == "stop" or tries == MOST_SKIPS):
-            raise UserCodeError(self._caller.failure(arms[failed[0]], seeds[failed[0]], results[failed[0]]))
-        setting = self._caller.setting
-        if isinstance(self._on_failure, dict) or not failed:
-            return [read_by(setting, self._on_failure if isinstance(each, str) else each) for each in results]  # type: ignore[arg-type]
-        again = Stream(stream.key, stream.replications[failed]), arms[failed], numbers[failed]
-        others = iter(self._together(*again, tries + 1))
-        return [next(others) if isinstance(each, str) else read_by(setting, each) for each in results]
+        samples = [
+            self._after_failure(arms[at], seeds[at], each, tries)
+            if isinstance(each, str)
+            else read_by(self._caller.setting, each)
+            for at, each in enumerate(results)
+        ]
+        skipped = [at for at, each in enumerate(samples) if each is None]
+        again = Stream(stream.key, stream.replications[skipped]), arms[skipped], numbers[skipped]
+        others = iter(self._together(*again, tries + 1) if skipped else ())
+        return [next(others) if each is None else each for each in samples]
