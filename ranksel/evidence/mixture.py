@@ -20,8 +20,8 @@ Arm: TypeAlias = tuple[float, float, float]
 
 STEP, LARGEST_EFFECT = 1.5, 20.0
 EFFECTS = LARGEST_EFFECT / STEP ** np.arange(54)
-# How many of the effects just above and just below the observed one are summed over.
-ABOVE, BELOW = 2, 4
+# The effects that are summed over, by their places from the first below the observed one; largest first.
+TERMS = (0, 1, -1, 2, 3, -2)
 # The last place of a double, relative to its size.
 LAST_PLACE = float(np.finfo(np.float64).eps)
 
@@ -80,16 +80,29 @@ def arm_of(arms: Moments, arm: int, r: int) -> Arm:
 @kernel
 def log_e_value(model: Any, arm: Arm, level: float, side: float) -> float:
     """Return a lower bound on log M, for a mean above the level if `side` is 1 and below it if -1."""
+    return log_e_value_up_to(model, arm, level, side, math.inf)
+
+
+@inlined
+def log_e_value_up_to(model: Any, arm: Arm, level: float, side: float, enough: float) -> float:
+    """Return the same, or a smaller bound as soon as the terms so far come to `enough`."""
     effect = best_effect(model, arm, level, side)
     if not effect > EFFECTS[-1]:
         return -math.inf
-    nearest, top, total = _place_below(effect), -math.inf, 0.0
-    for k in range(max(nearest - ABOVE, 0), min(nearest + BELOW, len(EFFECTS))):
+    # The sum so far and the one that is enough are both in units of exp(top).
+    nearest, top, total, wanted = _place_below(effect), -math.inf, 0.0, math.inf
+    for step in TERMS:
+        k = nearest + step
+        if k < 0 or k >= len(EFFECTS):
+            continue
         ratio = log_ratio(model, arm, level, side * EFFECTS[k])
         if ratio > top:
-            top, total = ratio, total * math.exp(top - ratio) + model.prior_weights[k]
+            total = (total and total * math.exp(top - ratio)) + model.prior_weights[k]
+            top, wanted = ratio, math.exp(enough - ratio) if enough - ratio < 1 else math.inf
         elif ratio > -math.inf and top < math.inf:
             total += model.prior_weights[k] * math.exp(ratio - top)
+        if total > wanted:
+            break
     return top + math.log(total)
 
 

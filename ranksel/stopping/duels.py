@@ -14,7 +14,7 @@ import numpy as np
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.jit import inlined, kernel
 from ranksel.evidence.base import Moments
-from ranksel.evidence.mixture import Arm, arm_of, log_e_value, possible_means
+from ranksel.evidence.mixture import Arm, arm_of, log_e_value_up_to, possible_means
 from ranksel.stopping.thresholds import Floor, Floors
 
 # The search gives up on a stretch of levels that is narrower than this share of them all.
@@ -53,14 +53,18 @@ def is_won(model: Any, high: Arm, low: Arm, margin: float, threshold: float, flo
     if last < first:  # no two means are that far apart
         return True
     covered, stride = 0.0, 1 / 8
-    growing = floored(model, low, first + margin, -1.0, floors.low)
+    # With so much, the lower arm needs only the other's floor at all higher levels.
+    alone = threshold - floors.high.least
+    growing = floored(model, low, first + margin, -1.0, floors.low, alone)
     while covered < 1 and stride > FINEST:
         end = min(covered + stride, 1.0)
         level = first + end * (last - first)
-        falling = floored(model, high, level, 1.0, floors.high)
+        falling = floored(model, high, level, 1.0, floors.high, threshold - growing)
         if falling + growing >= threshold:
             covered, stride = end, 1.5 * stride
-            growing = floored(model, low, level + margin, -1.0, floors.low)
+            growing = floored(model, low, level + margin, -1.0, floors.low, alone)
+            if growing >= alone:
+                return True
         else:
             stride /= 2
     return covered == 1
@@ -76,10 +80,10 @@ def levels_in_dispute(model: Any, high: Arm, low: Arm, margin: float) -> tuple[f
     return max(low[1] - margin, least), min(high[1], largest - margin)
 
 
-@kernel
-def floored(model: Any, arm: Arm, level: float, side: float, floor: Floor) -> float:
-    """Return an arm's log e-value as a duel counts it."""
-    evidence = log_e_value(model, arm, level, side)
+@inlined
+def floored(model: Any, arm: Arm, level: float, side: float, floor: Floor, enough: float) -> float:
+    """Return an arm's log e-value as a duel counts it, or a lower bound on that which is `enough`."""
+    evidence = log_e_value_up_to(model, arm, level, side, enough - math.log(floor.share))
     if floor.is_in_product:
         return float(np.logaddexp(floor.least, math.log(floor.share) + evidence))
     return max(evidence, floor.least)

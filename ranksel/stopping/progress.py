@@ -19,7 +19,7 @@ from ranksel.stopping.thresholds import Floor, Floors
 USUAL_PENALTY, LEAST_PENALTY = 1.4, 0.5
 # The most progress that a duel has until it is won.
 NEARLY = 0.98
-# More than the loser's floor can take from its evidence.
+# More than a floor with no credit can take from an arm's evidence.
 ROOM = 0.11
 # In a product the corner is rounded, and the weakest level is where the evidence is about this much short.
 SOFTNESS = 1.2
@@ -40,7 +40,7 @@ def may_all_be_won(
     for r, threshold in enumerate(thresholds):
         for pair in range(len(highs)):
             high, low = arm_of(arms, highs[pair, r], r), arm_of(arms, lows[pair, r], r)
-            if not meeting(model, high, low, margin)[0] >= threshold - _credit(floors) + LEAST_PENALTY:
+            if not meeting(model, high, low, margin)[0] >= threshold - credit_of(floors) + LEAST_PENALTY:
                 passes[r] = False
                 break
     return passes
@@ -58,32 +58,76 @@ def progress_of_duels(
     wanted: Bools,
 ) -> Floats:
     """Return each duel's progress, which is 1 if it looks won. Replications that are not `wanted` get 0."""
-    progress, credit = np.zeros(highs.shape), _credit(floors)
-    winners, winning_side = (highs, 1.0) if floors.high.least > 0 else (lows, -1.0)
+    progress = np.zeros(highs.shape)
     for r, threshold in enumerate(thresholds):
-        hurdle, winner, corner = threshold - credit + 2 * USUAL_PENALTY, -1, 0.0
+        hurdle = threshold + 2 * USUAL_PENALTY
         for pair in range(len(highs) if wanted[r] else 0):
             high, low = arm_of(arms, highs[pair, r], r), arm_of(arms, lows[pair, r], r)
             statistic, level = meeting(model, high, low, margin)
-            looks_won = statistic >= threshold - credit + LEAST_PENALTY
+            looks_won = statistic >= threshold + LEAST_PENALTY
             if looks_won and statistic < math.inf:
-                if credit and winners[pair, r] != winner:
-                    winner = winners[pair, r]
-                    corner = _corner(model, arm_of(arms, winner, r), winning_side, credit, floors.high)
-                if credit:  # the loser is on its own as far as the winner's corner
-                    level = min(level, corner) if winning_side > 0 else max(level, corner - margin)
-                    first, last = levels_in_dispute(model, high, low, margin)
-                    level = min(max(level, first), last)
-                evidence = _evidence_at(
-                    model, high, low, level, margin, threshold, floors, statistic > hurdle + 3
-                )
-                looks_won, statistic = evidence >= threshold, max(evidence - credit + 2 * USUAL_PENALTY, 0.1)
+                is_far = statistic > hurdle + 3
+                evidence = _evidence_at(model, high, low, level, margin, threshold, floors, is_far)
+                looks_won, statistic = evidence >= threshold, max(evidence + 2 * USUAL_PENALTY, 0.1)
             progress[pair, r] = share_of(statistic, hurdle, looks_won)
     return progress
 
 
+@kernel
+def progress_with_credit(
+    model: Any,
+    arms: Moments,
+    highs: Ints,
+    lows: Ints,
+    margin: float,
+    thresholds: Floats,
+    floors: Floors,
+    wanted: Bools,
+) -> Floats:
+    """Return the same where winners have a credit. A loser is then on its own as far as the winner's corner.
+
+    Most duels are weakest at that corner, so the winner's evidence there is found only once.
+    """
+    progress, credit = np.zeros(highs.shape), credit_of(floors)
+    winners = highs if floors.high.least > 0 else lows
+    for r, threshold in enumerate(thresholds):
+        needed, winner, corner, at_corner = threshold - credit, -1, 0.0, 0.0
+        for pair in range(len(highs) if wanted[r] else 0):
+            high, low = arm_of(arms, highs[pair, r], r), arm_of(arms, lows[pair, r], r)
+            statistic, level = meeting(model, high, low, margin)
+            looks_won = statistic >= needed + LEAST_PENALTY
+            if looks_won and statistic < math.inf:
+                won, lost, side, offset, own, other = _by_role(high, low, margin, floors)
+                if winners[pair, r] != winner:
+                    winner, corner = winners[pair, r], _corner(model, won, side, credit, own) - offset
+                    at_corner = floored(model, won, corner + offset, side, own, math.inf)
+                first, last = levels_in_dispute(model, high, low, margin)
+                level = min(max(min(level, corner) if side > 0 else max(level, corner), first), last)
+                evidence = floored(model, lost, level + (margin - offset), -side, other, needed)
+                if evidence >= needed:
+                    evidence = threshold
+                elif level == corner:
+                    evidence += at_corner
+                else:
+                    evidence += floored(model, won, level + offset, side, own, threshold - evidence)
+                looks_won, statistic = evidence >= threshold, max(evidence - credit + 2 * USUAL_PENALTY, 0.1)
+            progress[pair, r] = share_of(statistic, needed + 2 * USUAL_PENALTY, looks_won)
+    return progress
+
+
 @inlined
-def _credit(floors: Floors) -> float:
+def _by_role(
+    high: Arm, low: Arm, margin: float, floors: Floors
+) -> tuple[Arm, Arm, float, float, Floor, Floor]:
+    """Return the winner and the loser, the winner's side and its offset from a level, and their floors."""
+    if floors.high.least > 0:
+        return high, low, 1.0, 0.0, floors.high, floors.low
+    return low, high, -1.0, margin, floors.low, floors.high
+
+
+@inlined
+def credit_of(floors: Floors) -> float:
+    """Return the evidence that a winner is credited with, which is 0 among few arms."""
     return max(floors.high.least, floors.low.least, 0.0)
 
 
@@ -98,28 +142,17 @@ def _evidence_at(
     floors: Floors,
     is_far: bool,
 ) -> float:
-    """Return the two arms' evidence at one level, or the threshold as soon as they are seen to reach it.
-
-    One term of each mixture shows that, if there is a credit or the duel is far ahead.
-    """
-    if floors.high.least > 0:
-        least = floors.high.least + least_log_e_value(model, low, level + margin, -1.0)
-    elif floors.low.least > 0:
-        least = floors.low.least + least_log_e_value(model, high, level, 1.0)
-    elif is_far:
-        least = (
-            least_log_e_value(model, low, level + margin, -1.0)
-            + least_log_e_value(model, high, level, 1.0)
-            - ROOM
+    """Return the two arms' evidence at one level, or the threshold as soon as they are seen to reach it."""
+    if is_far:  # one term of each mixture then shows it
+        least = least_log_e_value(model, low, level + margin, -1.0) + least_log_e_value(
+            model, high, level, 1.0
         )
-    else:
-        least = -math.inf
-    if least > threshold + ROOM:
-        return threshold
-    evidence = floored(model, low, level + margin, -1.0, floors.low)
+        if least > threshold + 2 * ROOM:
+            return threshold
+    evidence = floored(model, low, level + margin, -1.0, floors.low, threshold - floors.high.least)
     if evidence + floors.high.least >= threshold:
         return threshold
-    return evidence + floored(model, high, level, 1.0, floors.high)
+    return evidence + floored(model, high, level, 1.0, floors.high, threshold - evidence)
 
 
 @kernel

@@ -17,7 +17,7 @@ from ranksel.stopping.base import Rule
 from ranksel.stopping.comparisons import Depth
 from ranksel.stopping.duels import are_won
 from ranksel.stopping.levels import are_all_short, is_any_beyond, progress_of_levels, progress_of_pairs
-from ranksel.stopping.progress import NEARLY, may_all_be_won, progress_of_duels
+from ranksel.stopping.progress import NEARLY, may_all_be_won, progress_of_duels, progress_with_credit
 from ranksel.stopping.promises import assumption, freedom, right_answer, risk
 from ranksel.stopping.regions import effective_counts, penalties
 from ranksel.stopping.statistics import ArmStatistics
@@ -42,7 +42,7 @@ class Proven(Rule):
         floors = Floors(winner, loser) if duels.highs is duels.insiders else Floors(loser, winner)
         terms = seen.evidence.kernel, seen.arms, duels.highs, duels.lows, aim.indifference, thresholds, floors
         wanted = may_all_be_won(*terms) if depth is Depth.VERDICT else np.ones(len(deltas), bool)
-        progress = progress_of_duels(*terms, wanted)
+        progress = (progress_with_credit if winner.least > 0 else progress_of_duels)(*terms, wanted)
         # The search of every level waits until all of a replication's duels look won.
         tried = progress == 1
         if depth is not Depth.THOROUGH:
