@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from timing import FIVE, saved, table
 
-PAIRS, REPLICATIONS = 7, 10**6
+PAIRS, ROUNDS, REPLICATIONS = 3, 7, 10**6
 CONFIGS = Path(__file__).parents[2] / "configs"
 COMMANDS = {
     "`advise` on `configs/pages.csv`": [
@@ -76,19 +76,21 @@ def row(title: str, pairs: np.ndarray) -> list[str]:
     ]
 
 
-def repeated(measure: Callable[[], list[float]]) -> np.ndarray:
-    return np.array([measure() for _ in range(PAIRS)])
+def repeated(measure: Callable[[], list[float]], times: int) -> np.ndarray:
+    return np.array([measure() for _ in range(times)])
 
 
 def compare_workers() -> None:
     with saved({"problem": FIVE, "policies": ["ocba"], "budgets": [2000]}) as path:
         seconds_of(["run", path, "--dry-run"], str(path.parent))  # compiles
-        times = repeated(partial(one_worker_two_and_halves, path))
+        times = repeated(partial(one_worker_two_and_halves, path), ROUNDS)
     rows = [row("two workers", times[:, [0, 1]]), row("two runs of half the size", times[:, [0, 2]])]
     table(["On two cores, as", "One core", "Two", "Ratio"], rows)
 
 
 if __name__ == "__main__":
-    rows = (row(title, repeated(partial(first_and_second, words))) for title, words in COMMANDS.items())
+    rows = (
+        row(title, repeated(partial(first_and_second, words), PAIRS)) for title, words in COMMANDS.items()
+    )
     table(["Command", "First", "Second", "Ratio"], rows)
     compare_workers()
