@@ -85,7 +85,8 @@ def test_a_dry_run_writes_nothing(ranksel):
 
 def test_progress_off_a_terminal_is_plain_lines(ranksel, monkeypatch):
     monkeypatch.setattr(terminal, "SECONDS_BETWEEN_LINES", 0)
-    write_spec("a.yaml", **SMALL)
+    # Several blocks, so that the first is never all the work, whatever the pilot has timed.
+    write_spec("a.yaml", **SMALL | {"policies": ["equal"], "replications": 50_000})
     messages = ranksel("run a.yaml").stderr
     assert "% done, about" in messages
     assert "\x1b" not in messages
