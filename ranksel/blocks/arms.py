@@ -4,6 +4,7 @@ from functools import cached_property
 
 from ranksel.blocks.block import Block
 from ranksel.core.arrays import Floats, Ints
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.families import NORMAL
 
 
@@ -51,3 +52,19 @@ class Arms(Block):
         if self.knows_variances_of(output):
             return self.shown(self.stated_variances(output))
         return super()._variances_of(output)
+
+
+def statistics_of(arms: Arms) -> ArmStatistics:
+    """Return what a stopping rule goes by, for every output that the question reads."""
+    task, priorities = arms.task, arms.priorities()
+    first, *others = (
+        (
+            tally,
+            task.setting.outputs[at].family,
+            arms.stated_variances(at) if arms.knows_variances_of(at) else None,
+            priorities,
+            task.aim.tolerances[at],
+        )
+        for at, tally in enumerate(arms.tally.outputs)
+    )
+    return ArmStatistics(*first, tuple(ArmStatistics(*each) for each in others))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ranksel.blocks.arms import Arms
+from ranksel.blocks.arms import Arms, statistics_of
 from ranksel.blocks.block import Block
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats, Ints
@@ -26,11 +26,10 @@ from ranksel.problems.base import Setting
 from ranksel.problems.observed import joint_tally
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection, Goal
+from ranksel.questions.facts import Depth
 from ranksel.stopping import RULES
 from ranksel.stopping.base import Rule
-from ranksel.stopping.comparisons import Depth
 from ranksel.stopping.contract import StoppingRule
-from ranksel.stopping.statistics import ArmStatistics
 from ranksel.tables.observations import Observations
 from ranksel.user_code.classes import blaming_classes
 
@@ -72,7 +71,7 @@ class Adviser:
         self.own_rule = None if rule is self.rule else rule
         policy = Challenger(variances="sample").settled(self.block.task)
         assert isinstance(policy, Challenger)
-        self._policy, self.seen = policy, ArmStatistics.of(policy.view_of(self.block))
+        self._policy, self.seen = policy, statistics_of(policy.view_of(self.block))
         self.sieve = _as_sieve(block.task.setting, aim)
         self._standing = standing = self.rule.standing(self.seen, aim, np.array(aim.deltas), Depth.THOROUGH)
         if standing.duels:

@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.families import BERNOULLI, NORMAL
 from ranksel.questions.constrained import ConstrainedSelection
-from ranksel.stopping.statistics import ArmStatistics
 from ranksel.tables.observations import Observations
 
 LEAST_VALUES, LEAST_DIFFERENCES = 3, 8

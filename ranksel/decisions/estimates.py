@@ -8,12 +8,12 @@ import numpy as np
 from ranksel.core.arrays import Floats
 from ranksel.estimators.glm import GlmFit
 from ranksel.evidence.base import Evidence, Moments
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.families import implied_variances
 from ranksel.maths.intervals import Z_95
 from ranksel.maths.posterior import Draws, chances_of_best, paired_draws
 from ranksel.problems.observed import family_of, tally_of
 from ranksel.questions.constrained import ConstrainedSelection
-from ranksel.stopping.statistics import ArmStatistics
 from ranksel.tables.observations import Observations
 
 MOST_DRAWN = 5000

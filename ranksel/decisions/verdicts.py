@@ -9,12 +9,12 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.decisions.advice import Verdict
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.duels import Duels
+from ranksel.questions.facts import Comparisons, Depth
 from ranksel.stopping.base import Rule
-from ranksel.stopping.comparisons import Comparisons, Depth
-from ranksel.stopping.statistics import ArmStatistics
 from ranksel.stopping.thresholds import among_all_held
 
 # Up to about 30 arms, every arm meets every other.

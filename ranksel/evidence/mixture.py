@@ -135,6 +135,23 @@ def statistics_of_duels(model: Any, arms: Moments, highs: Ints, lows: Ints, marg
     return statistics
 
 
+@kernel
+def level_statistics(model: Any, arms: Moments, level: float, side: float) -> Floats:
+    """Return each arm's log likelihood ratio for a mean on this side of the level."""
+    statistics = np.empty(arms.counts.shape)
+    for arm in range(len(statistics)):
+        for r in range(arms.counts.shape[1]):
+            statistics[arm, r] = one_sided_statistic(model, arm_of(arms, arm, r), level, side)
+    return statistics
+
+
+@kernel
+def one_sided_statistic(model: Any, arm: Arm, level: float, side: float) -> float:
+    """Return the log likelihood ratio of the best-fitting mean on that side, which is a quick screen."""
+    count, mean, _ = arm
+    return 0.0 if side * (mean - level) <= 0 or not count else level_statistic(model, arm, level)
+
+
 @inlined
 def _place_below(effect: float) -> int:
     """Return the place of the first of the EFFECTS that is smaller than this one."""

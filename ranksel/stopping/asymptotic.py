@@ -15,14 +15,14 @@ from ranksel.core.jit import kernel
 from ranksel.evidence.base import Evidence
 from ranksel.evidence.mixture import log_e_value, prior, statistics_of_duels
 from ranksel.evidence.normal import NormalKernel
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.evidence.student import NORMAL_DIFFERENCES, welch
 from ranksel.questions.aim import Aim
 from ranksel.questions.duels import Duels
-from ranksel.stopping.comparisons import Depth
+from ranksel.questions.facts import Depth
 from ranksel.stopping.progress import USUAL_PENALTY, share_of
 from ranksel.stopping.promises import UNPICKED_ROUNDS, right_answer, risk
 from ranksel.stopping.proven import Proven
-from ranksel.stopping.statistics import ArmStatistics
 from ranksel.stopping.thresholds import for_martingales, is_crowded
 
 # Each variance is raised to its blend with this many samples' worth of the pooled one.
@@ -51,7 +51,7 @@ class Asymptotic(Proven):
         if not aim.is_paired and is_crowded(*duels.sides):  # the winner's credit saves more than a mixture
             return super().pairwise_evidence(_as_known(seen), aim, duels, deltas, depth)
         if aim.is_paired:
-            differences = seen.differences(duels)
+            differences = seen.differences(duels.highs, duels.lows)
             costs, (sizes, _, variances, _) = differences.statistics(aim.indifference), differences
             model, costs = NORMAL_DIFFERENCES.kernel, _as_normal(costs, sizes - 1)
         else:

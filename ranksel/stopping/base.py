@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ranksel.blocks.arms import Arms
+from ranksel.blocks.arms import Arms, statistics_of
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
 from ranksel.evidence import evidence_for
 from ranksel.evidence.base import Evidence
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.aim import Aim
+from ranksel.questions.certificates import Certificate
 from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.duels import ByDuels, Duels
-from ranksel.stopping.certificates import Certificate
-from ranksel.stopping.comparisons import Comparisons, Depth, SequentialTest
+from ranksel.questions.facts import Comparisons, Depth, SequentialTest
 from ranksel.stopping.contract import StoppingRule
-from ranksel.stopping.statistics import ArmStatistics
 from ranksel.stopping.thresholds import among_all_held
 
 
@@ -38,7 +38,7 @@ class Rule(StoppingRule, SequentialTest):
     """`deltas` has one for each replication, since those of a block may have met different ones."""
 
     def is_sure(self, arms: Arms, deltas: Floats) -> Bools:
-        return self.standing(ArmStatistics.of(arms), arms.task.aim, deltas, Depth.VERDICT).is_sure
+        return self.standing(statistics_of(arms), arms.task.aim, deltas, Depth.VERDICT).is_sure
 
     def promise(self, task: Task) -> str:
         return self.guarantee(task.aim, [evidence_for(each.family) for each in task.setting.outputs])

@@ -6,13 +6,13 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
 from ranksel.evidence.base import Evidence
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.duels import Duels
+from ranksel.questions.facts import Depth, Shares
 from ranksel.stopping.base import Rule
-from ranksel.stopping.comparisons import Depth, Shares
-from ranksel.stopping.statistics import ArmStatistics
 
 
 class Heuristic(Rule):
@@ -27,7 +27,9 @@ class Heuristic(Rule):
     def pairwise_evidence(
         self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
     ) -> Floats:
-        return np.minimum(seen.duel_statistics(duels, aim.indifference) / _thresholds(seen, deltas), 1.0)
+        return np.minimum(
+            seen.duel_statistics(duels.highs, duels.lows, aim.indifference) / _thresholds(seen, deltas), 1.0
+        )
 
     def one_sample_evidence(self, seen: ArmStatistics, level: float, side: int, deltas: Floats) -> Floats:
         return np.minimum(seen.level_statistics(level, side) / _thresholds(seen, deltas), 1.0)

@@ -8,7 +8,7 @@ import numpy as np
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.jit import kernel
 from ranksel.evidence.base import Moments
-from ranksel.evidence.mixture import Arm, arm_of, level_statistic, log_e_value
+from ranksel.evidence.mixture import arm_of, level_statistics, log_e_value, one_sided_statistic
 from ranksel.stopping.progress import USUAL_PENALTY, share_of
 
 
@@ -42,22 +42,12 @@ def progress_of_levels(model: Any, arms: Moments, level: float, side: float, thr
 
 
 @kernel
-def level_statistics(model: Any, arms: Moments, level: float, side: float) -> Floats:
-    """Return each arm's log likelihood ratio for a mean on this side of the level."""
-    statistics = np.empty(arms.counts.shape)
-    for arm in range(len(statistics)):
-        for r in range(arms.counts.shape[1]):
-            statistics[arm, r] = _statistic(model, arm_of(arms, arm, r), level, side)
-    return statistics
-
-
-@kernel
 def are_all_short(model: Any, arms: Moments, level: float, side: float, needed: Floats) -> Bools:
     """Return whether every arm has the log evidence that its mean is not on this side of the level."""
     short, size = np.ones(len(needed), np.bool_), len(arms.counts)
     for r in range(len(needed)):
         for arm in range(size):
-            short[r] &= _statistic(model, arm_of(arms, arm, r), level, -side) >= needed[r]
+            short[r] &= one_sided_statistic(model, arm_of(arms, arm, r), level, -side) >= needed[r]
         for arm in range(size if short[r] else 0):
             short[r] &= log_e_value(model, arm_of(arms, arm, r), level, -side) >= needed[r]
     return short
@@ -76,7 +66,7 @@ def is_any_beyond(
     for r in range(len(needed)):
         most = 0.0
         for arm in range(size):
-            most += _statistic(model, arm_of(arms, arm, r), level, side)
+            most += one_sided_statistic(model, arm_of(arms, arm, r), level, side)
         if most < needed[r]:
             continue
         product, largest = 0.0, -math.inf
@@ -85,10 +75,3 @@ def is_any_beyond(
             product, largest = product + np.logaddexp(log_rest, own), max(largest, own)
         beyond[r] = (product if multiplies else largest) >= needed[r]
     return beyond
-
-
-@kernel
-def _statistic(model: Any, arm: Arm, level: float, side: float) -> float:
-    """Return the log likelihood ratio of the best-fitting mean on that side, which is a quick screen."""
-    count, mean, _ = arm
-    return 0.0 if side * (mean - level) <= 0 or not count else level_statistic(model, arm, level)

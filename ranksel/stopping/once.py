@@ -14,13 +14,13 @@ from pydantic import Field
 
 from ranksel.core.arrays import Floats
 from ranksel.evidence.base import Evidence, Moments
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.aim import Aim
 from ranksel.questions.duels import Duels
+from ranksel.questions.facts import Depth
 from ranksel.stopping.base import Rule
-from ranksel.stopping.comparisons import Depth
 from ranksel.stopping.progress import NEARLY
 from ranksel.stopping.promises import assumption, right_answer, risk
-from ranksel.stopping.statistics import ArmStatistics
 
 
 class Once(Rule):
@@ -68,5 +68,5 @@ def _differences(seen: ArmStatistics, duels: Duels) -> Moments:
     """Return the paired differences. Any that have not varied at all get the variance of the guard."""
     assert seen.tally.rounds
     counts, means, variances, _ = seen.tally.rounds.differences(duels.highs, duels.lows)
-    guarded = seen.differences(duels).variances
+    guarded = seen.differences(duels.highs, duels.lows).variances
     return Moments(counts, means, np.where(variances > 1e-20 * counts * guarded, variances, guarded))

@@ -7,20 +7,20 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
 from ranksel.evidence.base import Evidence, Moments
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.families import mean_range
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.questions.aim import Aim
 from ranksel.questions.duels import Duels
+from ranksel.questions.facts import Depth
 from ranksel.questions.region import Region
 from ranksel.questions.threshold import Crossing
 from ranksel.stopping.base import Rule
-from ranksel.stopping.comparisons import Depth
 from ranksel.stopping.duels import are_won
 from ranksel.stopping.levels import are_all_short, is_any_beyond, progress_of_levels, progress_of_pairs
 from ranksel.stopping.progress import NEARLY, may_all_be_won, progress_of_duels, progress_with_credit
 from ranksel.stopping.promises import assumption, freedom, right_answer, risk
 from ranksel.stopping.regions import effective_counts, penalties
-from ranksel.stopping.statistics import ArmStatistics
 from ranksel.stopping.t_sequence import t_radii
 from ranksel.stopping.thresholds import Floors, for_martingales, for_products, for_separate_arms
 
@@ -62,7 +62,7 @@ class Proven(Rule):
 
 
 def _of_pairs(seen: ArmStatistics, duels: Duels, margin: float, thresholds: Floats) -> Floats:
-    model, differences = seen.evidence.of_differences, Moments(*seen.differences(duels)[:3])
+    model, differences = seen.evidence.of_differences, Moments(*seen.differences(duels.highs, duels.lows)[:3])
     spreads = differences.variances
     if not model.is_normal:  # where no pair has differed, one that did would give this variance
         spreads = spreads + 1 / np.maximum(differences.counts, 1)

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from ranksel.evidence.statistics import ArmStatistics
+from ranksel.questions.facts import Depth
 from ranksel.stopping import RULES
-from ranksel.stopping.comparisons import Depth
-from ranksel.stopping.statistics import ArmStatistics
 from tests.support import trial_of
 
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from ranksel.core.tally import Tally
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.families import FAMILIES
 from ranksel.policies.confidence.sure import FixedConfidencePolicy
 from ranksel.stopping import RULES
-from ranksel.stopping.statistics import ArmStatistics
 from tests.support import jobs_of, point_of, sure_outcomes
 
 

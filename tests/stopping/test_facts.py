@@ -7,10 +7,10 @@ import pytest
 from scipy import optimize, stats
 
 from ranksel.core.tally import Tally
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.families import FAMILIES
 from ranksel.stopping import RULES
 from ranksel.stopping.once import Once
-from ranksel.stopping.statistics import ArmStatistics
 from tests.questions.test_sieve import two_outputs
 from tests.stopping import plain
 from tests.stopping.test_sharing import assert_no_bolder

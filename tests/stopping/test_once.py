@@ -9,10 +9,10 @@ from scipy import optimize, stats
 import ranksel
 from ranksel.core.tally import Tally
 from ranksel.evidence import BY_FAMILY, melded
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.duels import Duels
-from ranksel.stopping.comparisons import Depth
+from ranksel.questions.facts import Depth
 from ranksel.stopping.once import Once
-from ranksel.stopping.statistics import ArmStatistics
 from tests.support import jobs_of, point_of
 
 

@@ -12,8 +12,8 @@ import pytest
 from scipy import optimize, stats
 
 from ranksel.core.tally import Tally
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.stopping import RULES
-from ranksel.stopping.statistics import ArmStatistics
 from tests.stopping import plain
 from tests.support import point_of
 

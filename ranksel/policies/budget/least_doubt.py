@@ -8,18 +8,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ranksel.blocks.arms import Arms
+from ranksel.blocks.arms import Arms, statistics_of
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.fields import Count
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.policies.budget.least_regret import FREEDOM, SHRINKAGE, SQUARED_SCALE
 from ranksel.policies.confidence.planner import CertificatePlanner, planning_variances
 from ranksel.policies.confidence.sure import FixedConfidencePolicy
 from ranksel.questions.aim import Aim
 from ranksel.questions.duels import Duels
+from ranksel.questions.facts import Comparisons, Depth, SequentialTest
 from ranksel.stopping.base import Standing
-from ranksel.stopping.comparisons import Comparisons, Depth, SequentialTest
-from ranksel.stopping.statistics import ArmStatistics
 
 # A step takes this share of the samples so far.
 GROWTH = 0.03
@@ -36,7 +36,7 @@ class LeastDoubt(FixedConfidencePolicy):
         return self.plan_batch(arms, 1).astype(np.float64)
 
     def plan_batch(self, arms: Arms, samples: int) -> Ints:
-        seen = ArmStatistics.of(arms)
+        seen = statistics_of(arms)
         proof = Comparisons(Statistics(), seen, arms.task.aim, np.ones(arms.shape[1])).quick_proof()
         return Doubts(arms, seen, Standing(proof.is_whole, proof=proof), self.initial).plan(samples)
 
@@ -49,7 +49,7 @@ class Statistics(SequentialTest):
     def pairwise_evidence(
         self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
     ) -> Floats:
-        return _shrunk(seen).duel_statistics(duels, aim.indifference)
+        return _shrunk(seen).duel_statistics(duels.highs, duels.lows, aim.indifference)
 
     def one_sample_evidence(self, seen: ArmStatistics, level: float, side: int, deltas: Floats) -> Floats:
         return _shrunk(seen).level_statistics(level, side)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ranksel.blocks.arms import Arms
+from ranksel.blocks.arms import Arms, statistics_of
 from ranksel.blocks.block import Block
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats, Ints
@@ -12,7 +12,6 @@ from ranksel.policies.confidence.planner import AllocationPlanner, CertificatePl
 from ranksel.policies.confidence.sure import GROWTH, FixedConfidencePolicy
 from ranksel.stopping import RULES
 from ranksel.stopping.base import Rule, Standing
-from ranksel.stopping.statistics import ArmStatistics
 
 # Beyond this many times the samples so far, there is no telling how many a stop needs.
 HORIZON = 1000
@@ -70,12 +69,12 @@ class Challenger(FixedConfidencePolicy):
             return self._last[2]
         rule = self.stopping if isinstance(self.stopping, Rule) else RULES["proven"]
         standing = rule.standing(
-            ArmStatistics.of(arms), arms.task.aim, np.full(arms.shape[1], arms.task.deltas[0])
+            statistics_of(arms), arms.task.aim, np.full(arms.shape[1], arms.task.deltas[0])
         )
         self._last = arms.tally.counts, arms.spent, standing
         return standing
 
     def _planner(self, block: Block, standing: Standing) -> AllocationPlanner:
         return (CertificatePlanner if standing.proof else DuelPlanner)(
-            block, ArmStatistics.of(self.view_of(block)), standing, self.initial
+            block, statistics_of(self.view_of(block)), standing, self.initial
         )

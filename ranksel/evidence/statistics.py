@@ -5,18 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ranksel.blocks.arms import Arms
-from ranksel.core.arrays import Bools, Floats
+from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.rounds import Differences
 from ranksel.core.tally import LEAST_VARIANCE, Tally
 from ranksel.evidence import evidence_for
 from ranksel.evidence.base import Evidence, Moments
-from ranksel.evidence.mixture import statistics_of_duels
+from ranksel.evidence.guards import guarded
+from ranksel.evidence.mixture import level_statistics, statistics_of_duels
 from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import NORMAL, Family
-from ranksel.questions.duels import Duels
-from ranksel.stopping.guards import guarded
-from ranksel.stopping.levels import level_statistics
 
 
 @dataclass(frozen=True)
@@ -33,21 +30,6 @@ class ArmStatistics:
     indifference: float = 0.0
     # Of the other outputs that the question reads.
     others: tuple["ArmStatistics", ...] = ()
-
-    @classmethod
-    def of(cls, arms: Arms) -> "ArmStatistics":
-        task, priorities = arms.task, arms.priorities()
-        first, *others = (
-            (
-                tally,
-                task.setting.outputs[at].family,
-                arms.stated_variances(at) if arms.knows_variances_of(at) else None,
-                priorities,
-                task.aim.tolerances[at],
-            )
-            for at, tally in enumerate(arms.tally.outputs)
-        )
-        return cls(*first, tuple(cls(*each) for each in others))
 
     @property
     def outputs(self) -> tuple["ArmStatistics", ...]:
@@ -102,16 +84,16 @@ class ArmStatistics:
         """Each arm's log likelihood ratio for a mean on this side of the level."""
         return level_statistics(self.evidence.kernel, self.own_moments, level, float(side))
 
-    def duel_statistics(self, duels: Duels, margin: float) -> Floats:
+    def duel_statistics(self, highs: Ints, lows: Ints, margin: float) -> Floats:
         if self.tally.rounds:
-            return self.differences(duels).statistics(margin)
-        return statistics_of_duels(self.evidence.kernel, self.arms, duels.highs, duels.lows, margin)
+            return self.differences(highs, lows).statistics(margin)
+        return statistics_of_duels(self.evidence.kernel, self.arms, highs, lows, margin)
 
-    def differences(self, duels: Duels) -> Differences:
+    def differences(self, highs: Ints, lows: Ints) -> Differences:
         """Under pairing: the higher arm's values less the lower's."""
         assert self.tally.rounds
-        found = self.tally.rounds.differences(duels.highs, duels.lows)
+        found = self.tally.rounds.differences(highs, lows)
         if not self.evidence.of_differences.is_normal:
             return found
         # An event moves a count by at least 1, however rare such events have been.
-        return guarded(found, np.maximum(self.variances, self.family.whole), duels)
+        return guarded(found, np.maximum(self.variances, self.family.whole), highs, lows)

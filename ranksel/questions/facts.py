@@ -15,14 +15,14 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import mean_range
 from ranksel.questions.aim import Aim
+from ranksel.questions.certificates import Certificate, strongest_certificate
 from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.duels import Duels
 from ranksel.questions.limits import Limit
-from ranksel.stopping.certificates import Certificate, strongest_certificate
-from ranksel.stopping.statistics import ArmStatistics
 
 MOST_DUELS = 20_000_000
 # The part of δ that guards the true answer against seeming to break a limit.
