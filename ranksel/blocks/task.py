@@ -93,4 +93,4 @@ class Task:
     @property
     def limits(self) -> tuple[Limit, ...]:
         """Each has an `output`, a `level`, and a `side` of 1 if a mean must be above that and -1 if below."""
-        return self.aim.scoring.limits if isinstance(self.aim.scoring, ConstrainedSelection) else ()
+        return self.aim.scoring.limits

@@ -26,7 +26,7 @@ from ranksel.problems.base import Setting
 from ranksel.problems.observed import joint_tally
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection, Goal
-from ranksel.questions.facts import Depth
+from ranksel.questions.standing import Depth
 from ranksel.stopping import RULES
 from ranksel.stopping.base import Rule
 from ranksel.stopping.contract import StoppingRule

@@ -12,10 +12,10 @@ from ranksel.decisions.advice import Verdict
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection
-from ranksel.questions.duels import Duels
-from ranksel.questions.facts import Comparisons, Depth
+from ranksel.questions.duels import Duels, among_all_held
+from ranksel.questions.facts import Comparisons
+from ranksel.questions.standing import Depth
 from ranksel.stopping.base import Rule
-from ranksel.stopping.thresholds import among_all_held
 
 # Up to about 30 arms, every arm meets every other.
 MOST_DUELS = 1000
@@ -37,7 +37,7 @@ class Verdicts:
     ) -> None:
         self._sieve, self._members, self._seen = sieve, members, seen
         strict, deltas = replace(aim, tolerances=(0.0,) * len(aim.tolerances)), np.array(aim.deltas)
-        facts = Comparisons(rule, seen, strict, deltas) if aim.scoring is sieve else None
+        facts = Comparisons(sieve, rule, seen, strict, deltas) if aim.scoring is sieve else None
         nothing = np.zeros((0, len(members)))
         self._meets, self._breaks = (
             (facts.meets[..., 0], facts.breaks[..., 0]) if facts else (nothing, nothing)

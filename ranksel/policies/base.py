@@ -19,7 +19,6 @@ from ranksel.estimators import ESTIMATORS
 from ranksel.estimators.base import Estimates, Estimator
 from ranksel.estimators.oracle import Oracle
 from ranksel.questions.base import AboutArms, Question
-from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.stopping import RULES, STOPPING_RULES
 from ranksel.stopping.contract import StoppingRule
 from ranksel.user_code.classes import is_own
@@ -143,7 +142,7 @@ def as_the_rule_saw(block: Block) -> Estimates:
     (values, width), aim = block.estimates(), block.task.aim
     if not (aim.deltas and aim.scoring.goes_by_order):
         return Estimates(values, width)
-    if aim.indifference or isinstance(aim.scoring, ConstrainedSelection):
+    if aim.indifference or aim.scoring.limits:
         # It can then be sure while arms tie exactly, of the one that it put first.
         values = np.lexsort((block.priorities(), values), axis=0).argsort(axis=0).astype(np.float64)
     return Estimates(values, 0 * width)

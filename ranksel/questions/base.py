@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Literal, NamedTuple, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -10,10 +10,16 @@ from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.component import Component
 from ranksel.core.streams import Stream, uniforms
 from ranksel.core.tally import Tally
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import Family, mean_range
 from ranksel.maths.kriging.space import Space
 from ranksel.maths.partition.alternatives import Alternatives
+from ranksel.questions.standing import Depth, SequentialTest, Standing
+
+if TYPE_CHECKING:
+    from ranksel.questions.aim import Aim
+    from ranksel.questions.limits import Limit
 
 ONLY_OUTPUT = "value"
 Ties: TypeAlias = Literal["random", "wrong"]
@@ -76,9 +82,23 @@ class Scoring(ABC):
     takes_indifference = False
     # Whether only the order of the estimates matters.
     goes_by_order = False
+    # The limits that an arm must meet, and how many of the first outputs arms are compared on.
+    limits: tuple["Limit", ...] = ()
+    compared = 1
 
     @abstractmethod
     def score(self, ending: Ending) -> Answers: ...
+
+    def standing(
+        self, test: SequentialTest, seen: ArmStatistics, aim: "Aim", deltas: Floats, depth: Depth
+    ) -> Standing:
+        """Have the test weigh the comparisons that would certify each replication's answer."""
+        raise NotImplementedError
+
+    def right_answer(self, aim: "Aim") -> str:
+        """Finish the sentence "A right answer is", for a promise."""
+        within = f", to within the indifference of {aim.indifference:g}" * bool(aim.indifference)
+        return f"one whose comparisons all hold{within}"
 
     def most_facts(self, arms: int) -> int:
         """Return how many facts a replication may weigh at once, where that is far more than its arms."""
@@ -158,3 +178,7 @@ class AboutMeans(AboutArms):
 
     @abstractmethod
     def partition(self, arms: int, family: Family, sign: int) -> Partition: ...
+
+
+def the_best(arms: int) -> str:
+    return "the best arm" if arms == 1 else f"the best {arms} arms"

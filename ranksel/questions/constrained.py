@@ -6,7 +6,7 @@ feasible set.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,9 +16,13 @@ from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.jit import kernel
 from ranksel.core.streams import uniforms
 from ranksel.core.tally import LEAST_VARIANCE, Tally
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.fairness import ROUNDING
-from ranksel.questions.base import Answers, Ending, Scoring
+from ranksel.questions.aim import Aim
+from ranksel.questions.base import Answers, Ending, Scoring, the_best
+from ranksel.questions.facts import Comparisons
 from ranksel.questions.limits import Limit
+from ranksel.questions.standing import Depth, SequentialTest, Standing
 
 
 class Goal(NamedTuple):
@@ -32,10 +36,10 @@ class ConstrainedSelection(Scoring):
     """Means have the shape (outputs, arms, ...). The goals are those of the first outputs."""
 
     outputs: tuple[str, ...]
-    limits: tuple[Limit, ...]
-    goals: tuple[Goal, ...]
+    limits: tuple[Limit, ...] = field()
+    goals: tuple[Goal, ...] = field()
     # That by which the engine signs the truth.
-    sign: int
+    sign: int = field()
     room: int = 1
     takes_indifference = True
 
@@ -48,11 +52,39 @@ class ConstrainedSelection(Scoring):
         return bool(self.chosen)
 
     @property
+    def compared(self) -> int:  # type: ignore[override]
+        return len(self.goals)
+
+    @property
     def kind(self) -> str:
         """The question's type."""
         if self.chosen:
             return "best" if self.chosen == 1 else "top"
         return "pareto" if self.goals else "feasible"
+
+    def standing(
+        self, test: SequentialTest, seen: ArmStatistics, aim: Aim, deltas: Floats, depth: Depth
+    ) -> Standing:
+        proof = Comparisons(self, test, seen, aim, deltas).proof(depth is Depth.THOROUGH)
+        return Standing(proof.is_whole, proof=proof)
+
+    def right_answer(self, aim: Aim) -> str:
+        limits = " and ".join(map(str, self.limits))
+        if self.chosen == 1:
+            answer = f"the best arm that meets {limits}, or none if none does"
+        elif self.chosen:
+            answer = f"{the_best(self.chosen)} that meet {limits}, or all that do if they are fewer"
+        elif self.goals:
+            goals = " and ".join(goal.output for goal in self.goals)
+            answer = f"the arms that no other beats on {goals}" + f", of those that meet {limits}" * bool(
+                limits
+            )
+        else:
+            answer = f"the arms that meet {limits}"
+        given = [
+            f"{each:g} in {name}" for name, each in zip(self.outputs, aim.tolerances, strict=True) if each
+        ]
+        return answer + f", to within {' and '.join(given)}" * bool(given)
 
     def most_facts(self, arms: int) -> int:
         winners = arms if len(self.goals) > 1 else self.room

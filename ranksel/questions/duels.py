@@ -1,12 +1,16 @@
 """The comparisons that an answer rests on. A rule weighs them, and `auto` samples for the open ones."""
 
+import math
 from abc import abstractmethod
 from typing import NamedTuple
 
 import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
+from ranksel.evidence.statistics import ArmStatistics
+from ranksel.questions.aim import Aim
 from ranksel.questions.base import Scoring
+from ranksel.questions.standing import Depth, SequentialTest, Standing
 
 
 class Duels(NamedTuple):
@@ -35,6 +39,29 @@ class ByDuels(Scoring):
     @abstractmethod
     def duels(self, means: Floats, counts: Floats, priorities: Floats) -> Duels:
         """Return the duels of the answer that these means give."""
+
+    def standing(
+        self, test: SequentialTest, seen: ArmStatistics, aim: Aim, deltas: Floats, depth: Depth
+    ) -> Standing:
+        duels, deltas = among_all_held(
+            aim, self.duels(seen.means, seen.tally.counts, seen.priorities), deltas
+        )
+        progress = test.pairwise_evidence(seen, aim, duels, deltas, depth)
+        return Standing(np.asarray(progress.min(axis=0) >= 1), duels, progress)
+
+
+def among_all_held(aim: Aim, duels: Duels, deltas: Floats) -> tuple[Duels, Floats]:
+    """Return the duels and deltas at which δ is shared among all the arms that a selection has held.
+
+    Arms may have been dropped for their results. The victim of a wrong stop can then be any arm, and not
+    only the best, so each pair of arms gets a share.
+    """
+    inside, outside = duels.sides
+    if aim.dropped:
+        return duels._replace(sides=(1, 1)), deltas / math.comb(
+            inside + outside + aim.given_up + aim.dropped, 2
+        )
+    return duels._replace(sides=(inside, outside + aim.given_up)), deltas / duels.sets
 
 
 def best_first(signed_means: Floats, counts: Floats, priorities: Floats) -> Ints:

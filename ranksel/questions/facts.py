@@ -5,11 +5,9 @@ an output. Each allows the output's tolerance, and has a share of δ of its own,
 may depend on each other in any way. Where several facts would each do, the strongest is taken.
 """
 
-from abc import ABC, abstractmethod
 from dataclasses import replace
-from enum import Enum, auto
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -20,9 +18,12 @@ from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import mean_range
 from ranksel.questions.aim import Aim
 from ranksel.questions.certificates import Certificate, strongest_certificate
-from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.duels import Duels
 from ranksel.questions.limits import Limit
+from ranksel.questions.standing import Depth, SequentialTest
+
+if TYPE_CHECKING:
+    from ranksel.questions.constrained import ConstrainedSelection
 
 MOST_DUELS = 20_000_000
 # The part of δ that guards the true answer against seeming to break a limit.
@@ -39,53 +40,32 @@ class Shares(NamedTuple):
     holds: float
 
 
-class Depth(Enum):
-    """How closely duels are looked at. Whether they are all won comes out the same."""
-
-    # Only that is wanted, so the look ends at the first open duel.
-    VERDICT = auto()
-    # A duel may count as won on a quick look, while others are still open.
-    QUICK = auto()
-    THOROUGH = auto()
-
-
-class SequentialTest(ABC):
-    """What gives facts their strength. Under a stopping rule, that is 1 exactly where a fact is sure."""
-
-    # An output that follows from the arm alone is taken as exact, with this strength, after so many samples.
-    full_strength: ClassVar[float] = 1.0
-    samples_to_fix: ClassVar[int] = 30
-
-    @abstractmethod
-    def pairwise_evidence(
-        self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
-    ) -> Floats:
-        """For each duel, that the insider is less than the indifference behind the outsider."""
-
-    @abstractmethod
-    def one_sample_evidence(self, seen: ArmStatistics, level: float, side: int, deltas: Floats) -> Floats:
-        """For each arm, that its mean is above the level if `side` is 1, and below it if -1."""
-
-    def shares(self, sieve: ConstrainedSelection, arms: int, aim: Aim) -> Shares:
-        """δ is shared among the facts that a wrong answer would need, which are far fewer than all."""
-        limits, goals, arms = len(sieve.limits), len(sieve.goals), arms + aim.given_up + aim.dropped
-        if not goals:
-            return Shares(1 / arms, 1 / (arms * limits), 0.0)
-        guarded, duels = (sieve.room, sieve.room) if goals == 1 else (arms, arms + goals - 2)
-        # In these cases it is not fixed beforehand which arms an answer is judged against.
-        if aim.dropped or (goals > 1 and any(aim.tolerances[at] for at, _ in sieve.limited)):
-            guarded, duels = arms, (arms - 1) * goals
-        each = (1 - FOR_BREAKING * bool(limits)) / arms
-        return Shares(each, FOR_BREAKING / (guarded * max(limits, 1)), each / duels)
+def shares_of(sieve: "ConstrainedSelection", arms: int, aim: Aim) -> Shares:
+    """Share δ among the facts that a wrong answer would need, which are far fewer than all."""
+    limits, goals, arms = len(sieve.limits), len(sieve.goals), arms + aim.given_up + aim.dropped
+    if not goals:
+        return Shares(1 / arms, 1 / (arms * limits), 0.0)
+    guarded, duels = (sieve.room, sieve.room) if goals == 1 else (arms, arms + goals - 2)
+    # In these cases it is not fixed beforehand which arms an answer is judged against.
+    if aim.dropped or (goals > 1 and any(aim.tolerances[at] for at, _ in sieve.limited)):
+        guarded, duels = arms, (arms - 1) * goals
+    each = (1 - FOR_BREAKING * bool(limits)) / arms
+    return Shares(each, FOR_BREAKING / (guarded * max(limits, 1)), each / duels)
 
 
 class Comparisons:
     """The facts' strengths. The last two axes of each array are arms and replications."""
 
-    def __init__(self, test: SequentialTest, seen: ArmStatistics, aim: Aim, deltas: Floats) -> None:
-        assert isinstance(aim.scoring, ConstrainedSelection)
-        self._test, self._seen, self._aim, self._sieve = test, seen.outputs, aim, aim.scoring
-        self._deltas, self._shares = deltas, test.shares(aim.scoring, len(seen.tally.counts), aim)
+    def __init__(
+        self,
+        sieve: "ConstrainedSelection",
+        test: SequentialTest,
+        seen: ArmStatistics,
+        aim: Aim,
+        deltas: Floats,
+    ) -> None:
+        self._test, self._seen, self._aim, self._sieve, self._deltas = test, seen.outputs, aim, sieve, deltas
+        self._shares = shares_of(sieve, len(seen.tally.counts), aim) if test.shares_delta else Shares(1, 1, 1)
         self.members = self._sieve.sift(*self._sieve.estimates(seen.tally), seen.priorities)
 
     @cached_property

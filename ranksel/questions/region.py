@@ -8,10 +8,13 @@ from pydantic import Field
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import Family
 from ranksel.maths.partition.alternatives import Moves, Side
+from ranksel.questions.aim import Aim
 from ranksel.questions.base import YesOrNo
+from ranksel.questions.standing import Depth, SequentialTest, Standing
 
 Number: TypeAlias = Annotated[float, Field(ge=-1e40, le=1e40)]
 
@@ -33,6 +36,14 @@ class Region(YesOrNo, Side):
 
     def margins(self, means: Floats) -> Floats:
         return self._margin(means)
+
+    def standing(
+        self, test: SequentialTest, seen: ArmStatistics, aim: Aim, deltas: Floats, depth: Depth
+    ) -> Standing:
+        return Standing(test.settles_region(seen, aim, self, deltas))
+
+    def right_answer(self, aim: Aim) -> str:
+        return "the side of the boundary that the means are on"
 
     def evidence(
         self, precisions: Floats, means: Floats, penalties: Floats | None, tolerance: float

@@ -7,11 +7,14 @@ import numpy as np
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.jit import kernel
+from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import Family, divergence, mean_range
 from ranksel.maths.partition.alternatives import Moves
+from ranksel.questions.aim import Aim
 from ranksel.questions.base import Partition, YesOrNo
 from ranksel.questions.sifting import OfOneOutput
+from ranksel.questions.standing import Depth, SequentialTest, Standing
 
 
 class Threshold(OfOneOutput):
@@ -41,6 +44,15 @@ class Crossing(YesOrNo):
     def margins(self, means: Floats) -> Floats:
         margins = self.sign * self.level - (self.sign * means).max(axis=0)
         return np.where(np.abs(margins) <= ROUNDING * abs(self.level), 0.0, margins)
+
+    def standing(
+        self, test: SequentialTest, seen: ArmStatistics, aim: Aim, deltas: Floats, depth: Depth
+    ) -> Standing:
+        return Standing(test.settles_crossing(seen, aim, self, deltas))
+
+    def right_answer(self, aim: Aim) -> str:
+        unless = f", or either if it is within {aim.indifference:g} of the level" * bool(aim.indifference)
+        return f"the side of {self.level:g} that the best mean is on{unless}"
 
     def eased(self, means: Floats, indifference: float) -> Floats:
         return self._moved(means, -indifference * np.sign(self.margins(means))) if indifference else means

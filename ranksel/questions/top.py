@@ -12,7 +12,8 @@ from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import Family
 from ranksel.maths.partition.alternatives import Moves
 from ranksel.maths.partition.union import AnyFace, Faces
-from ranksel.questions.base import Answers, Ending, Partition
+from ranksel.questions.aim import Aim
+from ranksel.questions.base import Answers, Ending, Partition, the_best
 from ranksel.questions.duels import ByDuels, Duels, best_first
 from ranksel.questions.sifting import Ranking
 
@@ -65,6 +66,14 @@ class TopArms(Partition, ByDuels):
         ranks = best_first(self.sign * means, counts, priorities)
         inside, outside = np.divmod(np.arange(self.pairs), self.arms - self.chosen)
         return Duels.of(ranks[inside], ranks[self.chosen + outside], self.sign, self.sides)
+
+    def right_answer(self, aim: Aim) -> str:
+        if not aim.indifference:
+            return the_best(self.chosen)
+        indifference = f"the indifference of {aim.indifference:g}"
+        if self.chosen == 1:
+            return f"an arm within {indifference} of the best"
+        return f"{self.chosen} arms, none of which trails an arm left out by {indifference}"
 
     def eased(self, means: Floats, indifference: float) -> Floats:
         if not indifference:

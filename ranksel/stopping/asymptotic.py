@@ -19,7 +19,9 @@ from ranksel.evidence.statistics import ArmStatistics
 from ranksel.evidence.student import NORMAL_DIFFERENCES, welch
 from ranksel.questions.aim import Aim
 from ranksel.questions.duels import Duels
-from ranksel.questions.facts import Depth
+from ranksel.questions.region import Region
+from ranksel.questions.standing import Depth
+from ranksel.questions.threshold import Crossing
 from ranksel.stopping.progress import USUAL_PENALTY, share_of
 from ranksel.stopping.promises import UNPICKED_ROUNDS, right_answer, risk
 from ranksel.stopping.proven import Proven
@@ -66,8 +68,11 @@ class Asymptotic(Proven):
         thresholds = for_martingales(max(math.prod(duels.sides), 1 if aim.indifference else 2), deltas)
         return _progress(model.prior_weights, costs, sizes, variances, aim.indifference, thresholds)
 
-    def settles(self, seen: ArmStatistics, aim: Aim, deltas: Floats) -> Bools:
-        return super().settles(_as_known(seen), aim, deltas)
+    def settles_crossing(self, seen: ArmStatistics, aim: Aim, crossing: Crossing, deltas: Floats) -> Bools:
+        return super().settles_crossing(_as_known(seen), aim, crossing, deltas)
+
+    def settles_region(self, seen: ArmStatistics, aim: Aim, region: Region, deltas: Floats) -> Bools:
+        return super().settles_region(_as_known(seen), aim, region, deltas)
 
 
 def _as_known(seen: ArmStatistics) -> ArmStatistics:

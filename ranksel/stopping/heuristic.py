@@ -9,17 +9,16 @@ from ranksel.evidence.base import Evidence
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.questions.aim import Aim
-from ranksel.questions.constrained import ConstrainedSelection
+from ranksel.questions.base import Partition
 from ranksel.questions.duels import Duels
-from ranksel.questions.facts import Depth, Shares
+from ranksel.questions.standing import Depth
 from ranksel.stopping.base import Rule
 
 
 class Heuristic(Rule):
     """The customary threshold of the literature, which guarantees nothing."""
 
-    def shares(self, sieve: ConstrainedSelection, arms: int, aim: Aim) -> Shares:
-        return Shares(1.0, 1.0, 1.0)
+    shares_delta = False
 
     def guarantee(self, aim: Aim, models: Sequence[Evidence]) -> str:
         return "The heuristic stop guarantees nothing: it can be wrong far more often than delta."
@@ -34,12 +33,12 @@ class Heuristic(Rule):
     def one_sample_evidence(self, seen: ArmStatistics, level: float, side: int, deltas: Floats) -> Floats:
         return np.minimum(seen.level_statistics(level, side) / _thresholds(seen, deltas), 1.0)
 
-    def settles(self, seen: ArmStatistics, aim: Aim, deltas: Floats) -> Bools:
-        precisions, means = (
-            seen.tally.counts / seen.dispersions,
-            aim.partition.eased(seen.means, aim.indifference),
-        )
-        return aim.partition.statistic(precisions, means, ROUGH) >= _thresholds(seen, deltas)
+    def settles_crossing(self, seen: ArmStatistics, aim: Aim, crossing: Partition, deltas: Floats) -> Bools:
+        precisions, means = seen.tally.counts / seen.dispersions, crossing.eased(seen.means, aim.indifference)
+        return crossing.statistic(precisions, means, ROUGH) >= _thresholds(seen, deltas)
+
+    def settles_region(self, seen: ArmStatistics, aim: Aim, region: Partition, deltas: Floats) -> Bools:
+        return self.settles_crossing(seen, aim, region, deltas)
 
 
 def _thresholds(seen: ArmStatistics, deltas: Floats) -> Floats:

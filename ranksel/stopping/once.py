@@ -17,7 +17,7 @@ from ranksel.evidence.base import Evidence, Moments
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.aim import Aim
 from ranksel.questions.duels import Duels
-from ranksel.questions.facts import Depth
+from ranksel.questions.standing import Depth
 from ranksel.stopping.base import Rule
 from ranksel.stopping.progress import NEARLY
 from ranksel.stopping.promises import assumption, right_answer, risk

@@ -12,8 +12,8 @@ from ranksel.maths.families import mean_range
 from ranksel.maths.partition.alternatives import ROUGH
 from ranksel.questions.aim import Aim
 from ranksel.questions.duels import Duels
-from ranksel.questions.facts import Depth
 from ranksel.questions.region import Region
+from ranksel.questions.standing import Depth
 from ranksel.questions.threshold import Crossing
 from ranksel.stopping.base import Rule
 from ranksel.stopping.duels import are_won
@@ -54,11 +54,27 @@ class Proven(Rule):
     def one_sample_evidence(self, seen: ArmStatistics, level: float, side: int, deltas: Floats) -> Floats:
         return progress_of_levels(seen.evidence.kernel, seen.own_moments, level, float(side), -np.log(deltas))
 
-    def settles(self, seen: ArmStatistics, aim: Aim, deltas: Floats) -> Bools:
-        if isinstance(question := aim.partition, Crossing):
-            return _of_level(seen, question, aim.indifference, deltas)
-        assert isinstance(question, Region)
-        return _of_region(seen, question, deltas)
+    def settles_crossing(self, seen: ArmStatistics, aim: Aim, crossing: Crossing, deltas: Floats) -> Bools:
+        """A wrong no needs one fixed arm to mislead, so only a yes shares δ among the arms."""
+        margins, needed, side = crossing.margins(seen.means), -np.log(deltas), float(crossing.sign)
+        facts, levels = (
+            (seen.evidence.kernel, seen.arms),
+            crossing.level + side * aim.indifference * np.array([-1, 1]),
+        )
+        lenient, strict = np.clip(levels, *mean_range(crossing.family))
+        yes = is_any_beyond(
+            *facts, lenient, side, np.where(margins < 0, needed, np.inf), seen.evidence.multiplies
+        )
+        no = are_all_short(*facts, strict, side, np.where(margins > 0, needed, np.inf))
+        return (yes & (margins < 0)) | (no & (margins > 0))
+
+    def settles_region(self, seen: ArmStatistics, aim: Aim, region: Region, deltas: Floats) -> Bools:
+        counts, means, variances = seen.arms
+        if seen.evidence.estimates_variances:  # δ is shared among intervals that must all lie on one side
+            return region.clears(means, t_radii(counts, variances, deltas / region.watched))
+        precisions = effective_counts(region.family, counts) / seen.dispersions
+        evidence = region.evidence(precisions, means, penalties(region.family, counts, means), ROUGH)
+        return evidence >= -np.log(deltas)
 
 
 def _of_pairs(seen: ArmStatistics, duels: Duels, margin: float, thresholds: Floats) -> Floats:
@@ -67,27 +83,3 @@ def _of_pairs(seen: ArmStatistics, duels: Duels, margin: float, thresholds: Floa
     if not model.is_normal:  # where no pair has differed, one that did would give this variance
         spreads = spreads + 1 / np.maximum(differences.counts, 1)
     return progress_of_pairs(model.kernel, differences, spreads, margin, thresholds)
-
-
-def _of_level(seen: ArmStatistics, question: Crossing, indifference: float, deltas: Floats) -> Bools:
-    """A wrong no needs one fixed arm to mislead, so only a yes shares δ among the arms."""
-    margins, needed, side = question.margins(seen.means), -np.log(deltas), float(question.sign)
-    facts = seen.evidence.kernel, seen.arms
-    lenient, strict = np.clip(
-        question.level + side * indifference * np.array([-1, 1]), *mean_range(question.family)
-    )
-    yes = is_any_beyond(
-        *facts, lenient, side, np.where(margins < 0, needed, np.inf), seen.evidence.multiplies
-    )
-    no = are_all_short(*facts, strict, side, np.where(margins > 0, needed, np.inf))
-    return (yes & (margins < 0)) | (no & (margins > 0))
-
-
-def _of_region(seen: ArmStatistics, region: Region, deltas: Floats) -> Bools:
-    counts, means, variances = seen.arms
-    if seen.evidence.estimates_variances:  # δ is shared among intervals that must all lie on one side
-        return region.clears(means, t_radii(counts, variances, deltas / region.watched))
-    precisions = effective_counts(region.family, counts) / seen.dispersions
-    return region.evidence(precisions, means, penalties(region.family, counts, means), ROUGH) >= -np.log(
-        deltas
-    )

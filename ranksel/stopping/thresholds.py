@@ -12,8 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ranksel.core.arrays import Floats
-from ranksel.questions.aim import Aim
-from ranksel.questions.duels import Duels
 
 # Where evidence is multiplied, each arm's prior puts this much on no effect, which is then its least M.
 NO_EFFECT = 0.1
@@ -48,20 +46,6 @@ class Hurdle(NamedTuple):
 
 def is_crowded(inside: int, outside: int) -> bool:
     return outside >= CROWD * inside
-
-
-def among_all_held(aim: Aim, duels: Duels, deltas: Floats) -> tuple[Duels, Floats]:
-    """Return the duels and deltas at which δ is shared among all the arms that a selection has held.
-
-    Arms may have been dropped for their results. The victim of a wrong stop can then be any arm, and not
-    only the best, so each pair of arms gets a share.
-    """
-    inside, outside = duels.sides
-    if aim.dropped:
-        return duels._replace(sides=(1, 1)), deltas / math.comb(
-            inside + outside + aim.given_up + aim.dropped, 2
-        )
-    return duels._replace(sides=(inside, outside + aim.given_up)), deltas / duels.sets
 
 
 def for_martingales(duels: int, deltas: Floats) -> Floats:

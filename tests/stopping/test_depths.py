@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ranksel.evidence.statistics import ArmStatistics
-from ranksel.questions.facts import Depth
+from ranksel.questions.standing import Depth
 from ranksel.stopping import RULES
 from tests.support import trial_of
 

@@ -11,7 +11,7 @@ from ranksel.core.tally import Tally
 from ranksel.evidence import BY_FAMILY, melded
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.duels import Duels
-from ranksel.questions.facts import Depth
+from ranksel.questions.standing import Depth
 from ranksel.stopping.once import Once
 from tests.support import jobs_of, point_of
 

@@ -26,7 +26,6 @@ from ranksel.decisions.saved.seal import Seal
 from ranksel.evidence import evidence_for
 from ranksel.problems.base import Setting
 from ranksel.questions.aim import Aim
-from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.stopping import RULES
 from ranksel.stopping.contract import StoppingRule
 from ranksel.tables.observations import Observations
@@ -34,9 +33,9 @@ from ranksel.tables.observations import Observations
 
 def multiplies_evidence(setting: Setting, aim: Aim) -> bool:
     """Return whether duels rest on a product of martingales, which is only valid with no call missing."""
-    compared = len(aim.scoring.goals) if isinstance(aim.scoring, ConstrainedSelection) else 1
     return not aim.is_paired and any(
-        evidence_for(each.family, each.sds is not None).multiplies for each in setting.outputs[:compared]
+        evidence_for(each.family, each.sds is not None).multiplies
+        for each in setting.outputs[: aim.scoring.compared]
     )
 
 

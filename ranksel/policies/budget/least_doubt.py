@@ -17,9 +17,10 @@ from ranksel.policies.budget.least_regret import FREEDOM, SHRINKAGE, SQUARED_SCA
 from ranksel.policies.confidence.planner import CertificatePlanner, planning_variances
 from ranksel.policies.confidence.sure import FixedConfidencePolicy
 from ranksel.questions.aim import Aim
+from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.duels import Duels
-from ranksel.questions.facts import Comparisons, Depth, SequentialTest
-from ranksel.stopping.base import Standing
+from ranksel.questions.facts import Comparisons
+from ranksel.questions.standing import Depth, SequentialTest, Standing
 
 # A step takes this share of the samples so far.
 GROWTH = 0.03
@@ -36,8 +37,9 @@ class LeastDoubt(FixedConfidencePolicy):
         return self.plan_batch(arms, 1).astype(np.float64)
 
     def plan_batch(self, arms: Arms, samples: int) -> Ints:
-        seen = statistics_of(arms)
-        proof = Comparisons(Statistics(), seen, arms.task.aim, np.ones(arms.shape[1])).quick_proof()
+        seen, aim = statistics_of(arms), arms.task.aim
+        assert isinstance(aim.scoring, ConstrainedSelection)
+        proof = Comparisons(aim.scoring, Statistics(), seen, aim, np.ones(arms.shape[1])).quick_proof()
         return Doubts(arms, seen, Standing(proof.is_whole, proof=proof), self.initial).plan(samples)
 
 

@@ -10,8 +10,9 @@ from ranksel.core.fields import MOST_SAMPLES
 from ranksel.policies.base import has_many_arms
 from ranksel.policies.confidence.planner import AllocationPlanner, CertificatePlanner, DuelPlanner
 from ranksel.policies.confidence.sure import GROWTH, FixedConfidencePolicy
+from ranksel.questions.standing import Standing
 from ranksel.stopping import RULES
-from ranksel.stopping.base import Rule, Standing
+from ranksel.stopping.base import Rule
 
 # Beyond this many times the samples so far, there is no telling how many a stop needs.
 HORIZON = 1000

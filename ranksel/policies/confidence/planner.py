@@ -12,7 +12,7 @@ from ranksel.maths.allocation.open_duels import quotas_for_duels
 from ranksel.maths.allocation.weak_facts import quotas_for_facts, spreads_and_parts
 from ranksel.maths.fairness import level_shortfalls
 from ranksel.policies.budget.least_regret import shrunk_variances
-from ranksel.stopping.base import Standing
+from ranksel.questions.standing import Standing
 from ranksel.stopping.thresholds import is_crowded
 
 # A large batch is planned in parts of this share of the samples before each.

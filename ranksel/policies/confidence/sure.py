@@ -7,7 +7,6 @@ from ranksel.maths.families import NORMAL
 from ranksel.policies.base import Policy, Questions
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.questions.best import Best
-from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.stopping import RULES
 
 # Where a look costs much, a step takes this share of the samples so far. It overshoots by half that.
@@ -34,6 +33,5 @@ class FixedConfidencePolicy(SequentialPolicy):
 
     def step_growth(self, task: Task) -> float:
         """Each look at pairs or limits goes through every round, or every pair of arms."""
-        return GROWTH * bool(
-            task.deltas and (task.aim.is_paired or isinstance(task.aim.scoring, ConstrainedSelection))
-        )
+        is_dear = task.aim.is_paired or task.limits or task.aim.scoring.compared > 1
+        return GROWTH * bool(task.deltas and is_dear)
