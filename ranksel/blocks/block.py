@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ranksel.blocks.requests import Batch, Picks
-from ranksel.blocks.task import Task
+from ranksel.blocks.task import Task, statistics_for
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.streams import Stream, uniforms
@@ -26,9 +26,11 @@ class Block:
     def __init__(self, task: Task, coins: Stream, is_guarded: bool = False) -> None:
         self._is_guarded = is_guarded
         self.task, self.shape = task, (task.arms, len(coins.replications))
-        is_paired, keeps = task.aim.is_paired, task.keeps_samples
-        others = [Tally(*self.shape, each.family.whole, is_paired, (), keeps) for each in task.setting.others]
-        self.tally = Tally(*self.shape, task.setting.family.whole, is_paired, others, keeps)
+        self.tally, *others = (
+            Tally(*self.shape, each.family.whole, task.aim.is_paired, (), statistics_for(task, each))
+            for each in task.setting.outputs
+        )
+        self.tally.others = tuple(others)
         # The samples asked for so far, by a replication that always asked for the most.
         self.spent = 0
         # A policy's own arrays, with replications last. Its final choice finds them as they were at the end.

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 
 from ranksel.core.arrays import Floats
+from ranksel.core.rounds import Rounds
+from ranksel.core.statistic import Statistic
 from ranksel.estimators.base import Estimation
 from ranksel.problems.base import Setting
 from ranksel.questions.aim import Aim
@@ -23,6 +25,8 @@ class Task:
     budgets: tuple[int, ...]
     # As the spec gives it, with its `type` and its options.
     question: Question | None = None
+    # Whether a rule looks at the samples once the budget is spent.
+    has_last_look: bool = False
 
     def at(self, mark: float) -> "Task":
         """For one of the budgets or deltas alone."""
@@ -76,7 +80,9 @@ class Task:
     @property
     def keeps_samples(self) -> bool:
         """Whether every value is kept, and not only each arm's moments."""
-        return self.aim.is_paired or self.estimation.needs_samples
+        return self.aim.is_paired or any(
+            Rounds in statistics_for(self, each) for each in self.setting.outputs
+        )
 
     @property
     def chosen(self) -> int | None:
@@ -94,3 +100,9 @@ class Task:
     def limits(self) -> tuple[Limit, ...]:
         """Each has an `output`, a `level`, and a `side` of 1 if a mean must be above that and -1 if below."""
         return self.aim.scoring.limits
+
+
+def statistics_for(task: Task, output: Setting) -> list[type[Statistic]]:
+    """Return what the estimator and a stopping rule need of an output's samples, beyond their moments."""
+    of_rule = output.evidence.statistics if task.deltas or task.has_last_look else ()
+    return [*[Rounds] * task.estimation.needs_samples, *of_rule]

@@ -7,6 +7,7 @@ import numpy as np
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.jit import unfused
+from ranksel.core.statistic import Statistic
 
 MOST_CELLS = 2**28
 
@@ -26,7 +27,7 @@ class Differences(NamedTuple):
         return np.asarray(0.5 * self.counts * leads**2 / (self.variances + 1e-200))
 
 
-class Rounds:
+class Rounds(Statistic):
     """Every value is kept, since an arm that has fallen behind may yet catch up with any other."""
 
     def __init__(self, arms: int, replications: int) -> None:

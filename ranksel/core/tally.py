@@ -2,17 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
+from typing import TypeVar, cast
 
 import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.jit import kernel, unfused
 from ranksel.core.rounds import Rounds
+from ranksel.core.statistic import Statistic
 
 # Variances stop here rather than at 0, so that no policy has to guard its divisions.
 LEAST_VARIANCE = 1e-100
 # A move of less than this share of a mean would lose most of its digits on being added to it.
 SMALL_MOVE = 1e-10
+Kept = TypeVar("Kept", bound=Statistic)
 
 
 class Tally:
@@ -33,7 +36,7 @@ class Tally:
         whole: bool,
         is_paired: bool = False,
         others: Sequence["Tally"] = (),
-        keeps_samples: bool = False,
+        statistics: Iterable[type[Statistic]] = (),
     ) -> None:
         self.others = tuple(others)
         self.counts = np.zeros((arms, replications))
@@ -41,9 +44,10 @@ class Tally:
         self.variances = np.full((arms, replications), LEAST_VARIANCE)
         self._lost = np.zeros((arms, replications))
         self.whole = whole
-        # Every value, where more is wanted of them than their moments. Under pairing those are the rounds.
-        self.samples = Rounds(arms, replications) if is_paired or keeps_samples else None
-        self.rounds = self.samples if is_paired else None
+        # What else is wanted of the samples. Under pairing that is every value, by round.
+        kinds = dict.fromkeys([*statistics, *[Rounds] * is_paired])
+        self.statistics = {kind: kind(arms, replications) for kind in kinds}
+        self.rounds = self.statistic(Rounds) if is_paired else None
         # On a surface, which has no arms: each sample's points, (replications, dimensions), and responses.
         self.points: list[Floats] = []
         self.responses: list[Floats] = []
@@ -51,6 +55,10 @@ class Tally:
     @property
     def outputs(self) -> tuple["Tally", ...]:
         return self, *self.others
+
+    def statistic(self, kind: type[Kept]) -> Kept | None:
+        """Return the statistic of this kind, if it is kept."""
+        return cast("Kept | None", self.statistics.get(kind))
 
     def copy(self) -> "Tally":
         return deepcopy(self)
@@ -62,17 +70,17 @@ class Tally:
                 tally.counts, tally.means, tally.variances, tally._lost, arms, own, places, tally.whole
             )
 
-    def add_to_rounds(self, arms: Ints, places: Ints, rounds: Ints, samples: Floats) -> None:
+    def add_to_statistics(self, arms: Ints, places: Ints, rounds: Ints, samples: Floats) -> None:
         for tally, own in self._by_output(samples):
-            assert tally.samples
-            tally.samples.add(arms, places, rounds, own)
+            for statistic in tally.statistics.values():
+                statistic.add(arms, places, rounds, own)
 
     def keep(self, kept: Bools) -> None:
         """Drop the other replications."""
         self.counts, self.means, self.variances = (values.compress(kept, 1) for values in self.arrays)
         self._lost = self._lost.compress(kept, 1)
-        if self.samples:
-            self.samples.keep(kept)
+        for statistic in self.statistics.values():
+            statistic.keep(kept)
         for tally in self.others:
             tally.keep(kept)
 
@@ -80,8 +88,8 @@ class Tally:
         """Copy some of another tally's replications."""
         for mine, theirs in zip(self.arrays, other.arrays, strict=True):
             mine[:, places] = theirs[:, at]
-        if self.samples and other.samples:
-            self.samples.receive(places, other.samples, at)
+        for kind, statistic in self.statistics.items():
+            statistic.receive(places, other.statistics[kind], at)
         for tally, source in zip(self.others, other.others, strict=True):
             tally.receive(places, source, at)
 
@@ -89,6 +97,11 @@ class Tally:
     def compared_means(self) -> Floats:
         """What arms are ranked by: under pairing, means that allow for the rounds that each has missed."""
         return self.rounds.levelled(self.counts, self.means) if self.rounds else self.means
+
+    @property
+    def sees_each_sample(self) -> bool:
+        """Whether any output keeps more than moments."""
+        return bool(self.statistics) or any(each.statistics for each in self.others)
 
     @property
     def arrays(self) -> tuple[Floats, Floats, Floats]:

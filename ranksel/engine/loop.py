@@ -15,6 +15,7 @@ from ranksel.engine.asking import Asker, assured
 from ranksel.maths.fairness import apportion
 from ranksel.policies.base import Policy
 from ranksel.problems.base import Sampler
+from ranksel.problems.called import samples_of_batch
 from ranksel.tables.observations import turns
 
 NO_SAMPLES = np.empty((0, 0))
@@ -118,7 +119,7 @@ class Loop:
         block.spent += request.total
         if isinstance(request, SomePicks):
             return self._take_some(block, request)
-        if tally.samples and not isinstance(request, Points):
+        if tally.sees_each_sample and not isinstance(request, Points):
             return self._take_and_keep(block, request)
         if isinstance(request, Batch):
             tally.add_batches(request.sizes, *self.sampler.draw_batches(stream, request.sizes, tally.counts))
@@ -151,13 +152,13 @@ class Loop:
             Stream(self.samples_key, block.replications[places]), arms, numbers
         )
         block.tally.add_samples(arms, samples, places)
-        if block.tally.samples:
+        if block.tally.sees_each_sample:
             rounds = self.sampler.rounds_of(numbers) if block.tally.rounds else numbers.astype(np.int64)
-            block.tally.add_to_rounds(arms, places, rounds, samples)
+            block.tally.add_to_statistics(arms, places, rounds, samples)
         return samples
 
     def _take_and_keep(self, block: Block, request: Batch | Picks | Round) -> Floats:
-        """Sample by sample, since each belongs to the round of its number."""
+        """Take the samples one by one, for a tally that keeps more than their moments."""
         samples = self._take_singly(block, *_one_by_one(request, block.tally.counts))
         return samples.reshape(request.arms.shape) if isinstance(request, Picks) else NO_SAMPLES
 
@@ -167,10 +168,9 @@ def _one_by_one(request: Batch | Picks | Round, counts: Floats) -> tuple[Ints, I
     size = counts.shape[1]
     if isinstance(request, Picks):
         cells = (request.arms * size + np.arange(size)).ravel()
-    else:
-        cells = np.repeat(np.arange(counts.size), request.sizes.ravel())
-    arms, places = np.divmod(cells, size)
-    return arms, places, counts[arms, places] + turns(cells)
+        arms, places = np.divmod(cells, size)
+        return arms, places, counts[arms, places] + turns(cells)
+    return samples_of_batch(request.sizes, counts)
 
 
 def cut(request: Request, total: int, coins: Stream) -> Request:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
+from ranksel.core.rounds import Rounds
 from ranksel.core.tally import Tally
 from ranksel.estimators import base
 from ranksel.maths.allocation.rates import Rates
@@ -52,8 +53,9 @@ class _AtWork(base.Estimation):
     def estimate(self, tally: Tally) -> base.Estimates:
         counts, means, variances = (each.copy() for each in tally.arrays)
         if isinstance(self._estimator, SampleEstimator):
-            assert tally.samples
-            values = self._estimator.estimate(tally.samples.by_arm(), self.setting.features)
+            samples = tally.statistic(Rounds)
+            assert samples
+            values = self._estimator.estimate(samples.by_arm(), self.setting.features)
         else:
             values = self._estimator.estimate(counts, means, variances, self.setting.features)
         if np.shape(values) != counts.shape:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
+from ranksel.core.statistic import Statistic
 from ranksel.core.tally import Tally
 
 
@@ -30,6 +31,8 @@ class Evidence(ABC):
     multiplies: ClassVar[bool] = True
     # Whether an arm's variance is a parameter of its own, which a few samples may understate.
     estimates_variances: ClassVar[bool] = False
+    # What it must keep of the samples, beyond each arm's count, mean and variance.
+    statistics: ClassVar[tuple[type[Statistic], ...]] = ()
 
     @property
     @abstractmethod

@@ -14,8 +14,10 @@ from ranksel.core.component import Component
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import ByOutput, Many, Text, Word
 from ranksel.core.streams import Stream
+from ranksel.evidence import evidence_for
+from ranksel.evidence.base import Evidence
 from ranksel.maths.allocation.independent import FamilyLaws, Laws
-from ranksel.maths.families import Family, FamilyName
+from ranksel.maths.families import NORMAL, Family, FamilyName
 from ranksel.maths.kriging.space import Space
 from ranksel.maths.links import LinkName
 from ranksel.maths.sampling import draw_batches, draw_samples
@@ -62,6 +64,11 @@ class Setting:
     @property
     def outputs(self) -> tuple["Setting", ...]:
         return self, *self.others
+
+    @property
+    def evidence(self) -> Evidence:
+        """The model of the samples, if all that is stated of them is taken as known."""
+        return evidence_for(self.family, self.family.code == NORMAL and self.sds is not None)
 
     @property
     def outputs_shape(self) -> tuple[int, ...]:

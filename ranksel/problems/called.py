@@ -63,6 +63,14 @@ class Called(Sampler):
         )
 
 
+def samples_of_batch(sizes: Ints, numbers: Floats) -> tuple[Ints, Ints, Floats]:
+    """Return each sample's arm, its replication's place, and its number among those of its arm."""
+    arms, places = np.nonzero(sizes)
+    own = sizes[arms, places]
+    firsts = np.repeat(numbers[arms, places] - (own.cumsum() - own), own)
+    return np.repeat(arms, own), np.repeat(places, own), firsts + np.arange(len(firsts))
+
+
 def batches_from_samples(
     sampler: Sampler, stream: Stream, sizes: Ints, numbers: Floats, outputs_shape: tuple[int, ...]
 ) -> tuple[Floats, Floats]:
@@ -70,12 +78,8 @@ def batches_from_samples(
     means, squares = np.zeros((2, *outputs_shape, sizes.size))
     if len(sampled := np.flatnonzero(sizes)):
         own = sizes.ravel()[sampled]
-        cells, starts = np.repeat(sampled, own), own.cumsum() - own
-        arms, places = np.divmod(cells, sizes.shape[1])
-        turns = np.arange(len(cells)) - np.repeat(starts, own)
-        samples = sampler.draw_samples(
-            stream._replace(replications=stream.replications[places]), arms, numbers.ravel()[cells] + turns
-        )
+        starts, (arms, places, turns) = own.cumsum() - own, samples_of_batch(sizes, numbers)
+        samples = sampler.draw_samples(stream._replace(replications=stream.replications[places]), arms, turns)
         # About each arm's first sample, so that equal samples have no spread at all.
         offsets = samples - np.repeat(samples[..., starts], own, -1)
         shifts = np.add.reduceat(offsets, starts, -1) / own

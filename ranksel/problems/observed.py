@@ -7,6 +7,7 @@ import numpy as np
 from ranksel.core.arrays import Ints
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.tally import Tally
+from ranksel.evidence import evidence_for
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, FAMILIES, NORMAL, Family
 from ranksel.problems.base import Setting
 from ranksel.tables.observations import Observations, turns
@@ -68,14 +69,15 @@ def tally_of(seen: Observations, family: Family, is_paired: bool = False) -> Tal
         offsets -= shifts[seen.arms]
         deviations = np.square(offsets, out=offsets)
     squares = np.bincount(seen.arms, deviations, size) * (family.code == NORMAL)
-    tally = Tally(size, 1, family.whole and seen.sizes is None, is_paired)
+    statistics = evidence_for(family).statistics if seen.trials is None else ()
+    tally = Tally(size, 1, family.whole and seen.sizes is None, is_paired, (), statistics)
     tally.add_batches(
         counts.astype(np.int64)[:, None],
         (origins + shifts)[:, None],
         np.asarray(squares[:, None], np.float64),
     )
-    if tally.rounds:
-        tally.rounds.add(seen.arms, np.zeros_like(seen.arms), _rounds_of(seen), seen.values)
+    if tally.sees_each_sample:
+        tally.add_to_statistics(seen.arms, np.zeros_like(seen.arms), _rounds_of(seen), seen.values)
     return tally
 
 

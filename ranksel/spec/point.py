@@ -196,7 +196,14 @@ class Point:
     def _tasks(self, policy: Policy, oracle: Oracle) -> Iterator[tuple[Policy, Task]]:
         cap = self.spec.max_samples or max(DEFAULT_CAP, CAP_FOR_EACH_ARM * self.setting.arms)
         budgets = tuple(self.spec.budgets or [cap])
-        whole = Task(self.setting, oracle.estimation, self.aim, budgets, self.question)
+        whole = Task(
+            self.setting,
+            oracle.estimation,
+            self.aim,
+            budgets,
+            self.question,
+            isinstance(policy.stopping, Once),
+        )
         policy = policy.settled(whole)
         for task in [whole] if policy.anytime and not self._is_cell_by_cell else map(whole.at, whole.marks):
             try:

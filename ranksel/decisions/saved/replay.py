@@ -23,7 +23,6 @@ from ranksel.decisions.saved.folder import check_sizes, read_folder
 from ranksel.decisions.saved.ordering import Ordering, given_up, numbered
 from ranksel.decisions.saved.record import Conclusion, Record
 from ranksel.decisions.saved.seal import Seal
-from ranksel.evidence import evidence_for
 from ranksel.problems.base import Setting
 from ranksel.questions.aim import Aim
 from ranksel.stopping import RULES
@@ -34,8 +33,7 @@ from ranksel.tables.observations import Observations
 def multiplies_evidence(setting: Setting, aim: Aim) -> bool:
     """Return whether duels rest on a product of martingales, which is only valid with no call missing."""
     return not aim.is_paired and any(
-        evidence_for(each.family, each.sds is not None).multiplies
-        for each in setting.outputs[: aim.scoring.compared]
+        each.evidence.multiplies for each in setting.outputs[: aim.scoring.compared]
     )
 
 
