@@ -46,13 +46,7 @@ class Called(Sampler):
         )
 
     def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
-        means, squares = np.zeros((2, *self.outputs_shape, *sizes.shape))
-        for arm, place in np.argwhere(sizes).tolist():
-            first, replication = int(numbers[arm, place]), int(stream.replications[place])
-            span = range(first, first + sizes[arm, place])
-            samples = self._stacked([self.sample(stream.key, replication, arm, n) for n in span])
-            means[..., arm, place], squares[..., arm, place] = _moments(samples)
-        return means, squares
+        return batches_in_parts(self, stream, sizes, numbers, self.outputs_shape)
 
     def sample(self, key: int, replication: int, arm: int, number: int) -> float | list[float]:
         return self.call(self._generators.at(key, replication, arm, number), replication, arm)
@@ -74,7 +68,7 @@ def samples_of_batch(sizes: Ints, numbers: Floats) -> tuple[Ints, Ints, Floats]:
 def batches_from_samples(
     sampler: Sampler, stream: Stream, sizes: Ints, numbers: Floats, outputs_shape: tuple[int, ...]
 ) -> tuple[Floats, Floats]:
-    """All the batches' samples are drawn together, and then summed."""
+    """Draw all the batches' samples together, and return each batch's mean and squared deviations."""
     means, squares = np.zeros((2, *outputs_shape, sizes.size))
     if len(sampled := np.flatnonzero(sizes)):
         own = sizes.ravel()[sampled]
@@ -89,9 +83,17 @@ def batches_from_samples(
 
 
 def batches_in_parts(
-    sampler: Sampler, stream: Stream, sizes: Ints, numbers: Floats, outputs_shape: tuple[int, ...], most: int
+    sampler: Sampler,
+    stream: Stream,
+    sizes: Ints,
+    numbers: Floats,
+    outputs_shape: tuple[int, ...],
+    most: int = 0,
 ) -> tuple[Floats, Floats]:
-    """With at most so many samples of an arm at a time, so that memory does not grow with the budget."""
+    """Draw at most so many samples of an arm at a time, so that memory does not grow with the budget."""
+    most = most or max(1, MOST_TOGETHER // sizes.size)
+    if sizes.max() <= most:
+        return batches_from_samples(sampler, stream, sizes, numbers, outputs_shape)
     tallies = [Tally(len(sizes), sizes.shape[1], whole=False) for _ in range(math.prod(outputs_shape))]
     for done in range(0, int(sizes.max()), most):
         part = np.clip(sizes - done, 0, most)
@@ -105,13 +107,6 @@ def batches_in_parts(
         np.reshape([each.means for each in tallies], shape),
         np.reshape([each.variances * np.maximum(sizes - 1, 0) for each in tallies], shape),
     )
-
-
-def _moments(samples: Floats) -> tuple[Floats, Floats]:
-    """About the first sample, so that equal samples have no spread at all."""
-    offsets = samples - samples[..., :1]
-    shifts = offsets.sum(axis=-1, keepdims=True) / samples.shape[-1]
-    return samples[..., 0] + shifts[..., 0], ((offsets - shifts) ** 2).sum(axis=-1)
 
 
 def as_sample(value: Any, family: Family, origin: object) -> float:

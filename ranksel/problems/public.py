@@ -13,7 +13,7 @@ from ranksel.core.errors import InputError, suggest
 from ranksel.core.streams import Stream
 from ranksel.maths.families import FAMILIES
 from ranksel.problems import base
-from ranksel.problems.called import MOST_TOGETHER, Generators, batches_in_parts
+from ranksel.problems.called import Generators, batches_in_parts
 
 
 class Problem(base.Problem):
@@ -97,7 +97,7 @@ class _Sampled(base.Sampler):
         return samples.astype(np.float64)
 
     def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
-        return batches_in_parts(self, stream, sizes, numbers, (), max(1, MOST_TOGETHER // sizes.size))
+        return batches_in_parts(self, stream, sizes, numbers, ())
 
 
 def _stated_sds(problem: Problem, arms: int) -> list[float] | None:

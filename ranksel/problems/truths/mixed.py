@@ -13,9 +13,7 @@ from ranksel.core.errors import InputError, suggest
 from ranksel.core.streams import Stream, uniforms_at
 from ranksel.maths.allocation.numerical_laws import RateTable, rate_table
 from ranksel.problems.base import Sampler
-
-SAMPLES_AT_ONCE = 2**18
-
+from ranksel.problems.called import batches_in_parts
 
 Parameters = tuple[tuple[str, float], ...]
 
@@ -78,22 +76,7 @@ class Mixed(Sampler):
         return values
 
     def draw_batches(self, stream: Stream, sizes: Ints, numbers: Floats) -> tuple[Floats, Floats]:
-        means, squares, size = np.zeros(sizes.shape), np.zeros(sizes.shape), sizes.shape[1]
-        for arm in np.flatnonzero(sizes.any(axis=1)):
-            sums, most, rows = np.zeros(size), int(sizes[arm].max()), max(1, SAMPLES_AT_ONCE // size)
-            origin = self.means[arm]
-            for start in range(0, most, rows):
-                offsets, columns = np.nonzero(np.arange(start, min(start + rows, most))[:, None] < sizes[arm])
-                part = Stream(stream.key, stream.replications[columns])
-                drawn = self.draw_samples(
-                    part, np.full(len(columns), arm), numbers[arm, columns] + start + offsets
-                )
-                sums += np.bincount(columns, drawn, size)
-                squares[arm] += np.bincount(columns, (drawn - origin) ** 2, size)
-            counts = np.maximum(sizes[arm], 1)
-            means[arm] = sums / counts
-            squares[arm] = np.maximum(squares[arm] - counts * (means[arm] - origin) ** 2, 0)
-        return means, squares
+        return batches_in_parts(self, stream, sizes, numbers, ())
 
     def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
         distances, (rates, slopes) = origin - self.means[arms] + offsets, np.zeros((2, len(arms)))
