@@ -126,7 +126,8 @@ class SelectionConfig:
                     "the indifference is between chances here, so it must be below 1, as 0.02 is."
                 )
         scoring = self.question.scoring(setting, sign)
-        return Aim(scoring, sign, (float(self.delta),), self.tolerances, bool(self.paired))
+        tolerances = dict(zip(self.question.outputs, self.tolerances, strict=True))
+        return Aim.of(self.question, scoring, sign, [self.delta], tolerances, bool(self.paired))
 
 
 def as_names(given: Names) -> list[str]:

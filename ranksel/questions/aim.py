@@ -1,6 +1,6 @@
 """What the user aims at. The policy, the stopping rule and the scoring all see this one value."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, TypeAlias
 
@@ -26,6 +26,24 @@ class Aim:
     # A selection's former arms, which still share δ: those that only failed, and those that the user removed.
     given_up: int = 0
     dropped: int = 0
+
+    @classmethod
+    def of(
+        cls,
+        question: Question,
+        scoring: Scoring,
+        sign: int,
+        deltas: Sequence[float],
+        indifference: float | Mapping[str, float] | None,
+        is_paired: bool,
+        known: Collection[str] = (),
+    ) -> "Aim":
+        """Return the aim of a study or a decision. The indifference may name unread outputs that are `known`."""
+        if indifference and not scoring.takes_indifference:
+            raise InputError(f"a `{question.type}` question has no use for this. Remove it.")
+        return cls(
+            scoring, sign, tuple(map(float, deltas)), tolerances_of(question, indifference, known), is_paired
+        )
 
     @property
     def indifference(self) -> float:

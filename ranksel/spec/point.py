@@ -18,7 +18,7 @@ from ranksel.estimators.oracle import Oracle
 from ranksel.estimators.utility import Utilities, Utility
 from ranksel.policies.base import Policy
 from ranksel.problems.base import FamilyPopulation
-from ranksel.questions.aim import Aim, tolerances_of
+from ranksel.questions.aim import Aim
 from ranksel.questions.base import AboutArms, YesOrNo
 from ranksel.questions.best import Best
 from ranksel.questions.sifting import BestWithin, Ranking, Sifting
@@ -74,7 +74,9 @@ class Point:
             if self._knows_truth:
                 self.scoring.check_truth(self.population.means)
         with self.blaming("indifference"):
-            self.aim = self._checked_aim()
+            spec, known = self.spec, self.spec.problem.output_names or ()
+            terms = spec.deltas or (), spec.indifference, self.problem.is_paired
+            self.aim = Aim.of(self.question, self.scoring, self.sign, *terms, known)
         with self.blaming("utility"):
             self._utility = self._checked_utility()
         with self.blaming():
@@ -124,13 +126,6 @@ class Point:
     def _is_cell_by_cell(self) -> bool:
         """Each cell then has tilts, or a number of replications, of its own."""
         return self.spec.pfs_method == "importance" or bool(self.spec.relative_error)
-
-    def _checked_aim(self) -> Aim:
-        spec = self.spec
-        if spec.indifference and not self.scoring.takes_indifference:
-            raise InputError(f"a `{self.question.type}` question has no use for this. Remove it.")
-        tolerances = tolerances_of(self.question, spec.indifference, spec.problem.output_names or ())
-        return Aim(self.scoring, self.sign, tuple(spec.deltas or ()), tolerances, self.problem.is_paired)
 
     def _check_pfs_options(self) -> None:
         spec = self.spec

@@ -5,7 +5,7 @@ Rows that were typed by hand have no id, and nor have those of format 1. Every g
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from ranksel.decisions.findings import Finding
@@ -114,17 +114,17 @@ class Attribution:
         return Seeds(len(self._record.arms), self._record.seed, self._record.config.paired)
 
     @cached_property
-    def _by_key(self) -> dict[str, list[int]]:
-        places = defaultdict(list)
-        for arm, name in enumerate(self.names.listed[: self._held]):
-            places[key_of(name)].append(arm)
-        return places
+    def _by_key(self) -> dict[object, list[int]]:
+        return self._grouped_by(key_of)
 
     @cached_property
     def _alike(self) -> dict[object, list[int]]:
+        return self._grouped_by(_essence)
+
+    def _grouped_by(self, trait: Callable[[str], object]) -> dict[object, list[int]]:
         places = defaultdict(list)
         for arm, name in enumerate(self.names.listed[: self._held]):
-            places[_essence(name)].append(arm)
+            places[trait(name)].append(arm)
         return places
 
 
