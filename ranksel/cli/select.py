@@ -63,7 +63,8 @@ def select(
 
     Example: `ranksel select configs/program.yaml --delta 0.05 --jobs 2`
     """
-    from ranksel.api.selecting import ExecutionOptions, carry_out, folder_of, selection_point, terms_of
+    from ranksel.api.carrying_out import ExecutionOptions, carry_out
+    from ranksel.api.selecting import folder_of, selection_point, terms_of
     from ranksel.decisions.saved.record import OBSERVATIONS
 
     execution = ExecutionOptions(
