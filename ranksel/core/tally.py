@@ -45,8 +45,8 @@ class Tally:
         self._lost = np.zeros((arms, replications))
         self.whole = whole
         # What else is wanted of the samples. Under pairing that is every value, by round.
-        kinds = dict.fromkeys([*statistics, *[Rounds] * is_paired])
-        self.statistics = {kind: kind(arms, replications) for kind in kinds}
+        kinds: list[type[Statistic]] = [*statistics, Rounds] if is_paired else list(statistics)
+        self.statistics = {kind: kind(arms, replications) for kind in dict.fromkeys(kinds)}
         self.rounds = self.statistic(Rounds) if is_paired else None
         # On a surface, which has no arms: each sample's points, (replications, dimensions), and responses.
         self.points: list[Floats] = []

@@ -170,7 +170,7 @@ def _one_by_one(request: Batch | Picks | Round, counts: Floats) -> tuple[Ints, I
         cells = (request.arms * size + np.arange(size)).ravel()
         arms, places = np.divmod(cells, size)
         return arms, places, counts[arms, places] + turns(cells)
-    return samples_of_batch(request.sizes, counts)
+    return samples_of_batch(request.sizes.astype(np.int64), counts)
 
 
 def cut(request: Request, total: int, coins: Stream) -> Request:

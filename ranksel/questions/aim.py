@@ -38,7 +38,7 @@ class Aim:
         is_paired: bool,
         known: Collection[str] = (),
     ) -> "Aim":
-        """Return the aim of a study or a decision. The indifference may name unread outputs that are `known`."""
+        """Return a study's or a decision's aim. The indifference may name other outputs that are `known`."""
         if indifference and not scoring.takes_indifference:
             raise InputError(f"a `{question.type}` question has no use for this. Remove it.")
         return cls(

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -20,8 +20,6 @@ from ranksel.user_code.parameters import Unquoted, stays_text
 
 RESOLVED, PARTS, FIGURE_FOLDER = "resolved.yaml", "replications", "figures"
 TABLES = (SUMMARY, TRUTH, FIGURE_DATA, RESOLVED)
-# Earlier versions whose replications on a budget are those of this one.
-SAME_ON_BUDGETS = ("0.2.0",)
 PART_NAME = re.compile(r"[0-9a-f]{16}-\d+-\d+\.parquet")
 
 
@@ -59,13 +57,13 @@ class Folder:
         # Another version may have cut its blocks elsewhere, so its finished results are taken as they are.
         self.is_closed = self.is_finished and self._versions.get("ranksel") != record.versions["ranksel"]
 
-    def expect_more(self, methods_have_changed: bool) -> None:
-        """Some replications are missing. New ones may not be mixed with those of a version that differs."""
+    def expect_more(self, alike: Collection[str]) -> None:
+        """Allow for missing replications, which join only those of this version or of one `alike`."""
         self.is_finished = False
         if not (self.previous and self.keeps_parts):
             return
         before, now = self.previous.versions, self.record.versions
-        if before.get("ranksel") not in (now["ranksel"], *(() if methods_have_changed else SAME_ON_BUDGETS)):
+        if before.get("ranksel") not in (now["ranksel"], *alike):
             raise self._refusal(f"they were made by ranksel {before.get('ranksel')}, not {now['ranksel']}")
         self._versions = now
         if changed := [f"{name} {before[name]}" for name in before if before[name] != now.get(name)]:

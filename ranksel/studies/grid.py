@@ -10,6 +10,7 @@ from typing import Any
 from ranksel.core.component import Options
 from ranksel.core.fields import BY_CONTENT
 from ranksel.policies import POLICIES
+from ranksel.policies.base import has_many_arms
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.problems.base import FamilyPopulation
 from ranksel.questions.base import YesOrNo
@@ -142,6 +143,14 @@ class Job:
             spec.pfs_method,
             is_single_look,
         )
+
+    @property
+    def versions_alike(self) -> set[str]:
+        """The earlier versions of ranksel that would compute the same replications."""
+        task = self.pass_.task
+        if task.deltas or task.aim.is_paired:
+            return set()
+        return {"0.3.0"} if has_many_arms(task) else {"0.2.0", "0.3.0"}
 
     def add(self, totals: dict[float, Totals]) -> None:
         for mark, more in totals.items():

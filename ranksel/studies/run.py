@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from ranksel.core.errors import all_of
 from ranksel.core.rows import Row
-from ranksel.policies.base import has_many_arms
 from ranksel.problems.simulators.simulated import Simulated
 from ranksel.spec.experiment import Experiment
 from ranksel.store.folder import Folder
@@ -58,8 +57,7 @@ class Run:
                     point.warn(caution)
         self.work = [] if self.folder.is_closed else [work for job in self.jobs for work in self._left(job)]
         if self.work:
-            tasks = [job.pass_.task for job in self.jobs]
-            self.folder.expect_more(any(task.deltas or has_many_arms(task) for task in tasks))
+            self.folder.expect_more(set.intersection(*(job.versions_alike for job in self.jobs)))
         self._outstanding = len(self.work)
         self._figure_data = (
             [] if self.folder.is_finished else [row for point in experiment.points for row in gather(point)]

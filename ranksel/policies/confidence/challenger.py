@@ -7,17 +7,17 @@ from ranksel.blocks.block import Block
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.fields import MOST_SAMPLES
-from ranksel.policies.base import has_many_arms
 from ranksel.policies.confidence.planner import AllocationPlanner, CertificatePlanner, DuelPlanner
-from ranksel.policies.confidence.sure import GROWTH, FixedConfidencePolicy
+from ranksel.policies.confidence.sure import FixedConfidencePolicy
 from ranksel.questions.standing import Standing
 from ranksel.stopping import RULES
 from ranksel.stopping.base import Rule
 
 # Beyond this many times the samples so far, there is no telling how many a stop needs.
 HORIZON = 1000
-# Among very many, each arm gets so few samples that the looks would else be most of the cost.
-GROWTH_AMONG_MANY, GROWTH_AMONG_VERY_MANY, VERY_MANY_ARMS = 0.02, 0.03, 5000
+# A step takes this share of the samples so far, and so overshoots the stop by half that on average. Among
+# very many arms, each gets so few samples that the looks would else be most of the cost.
+GROWTH, GROWTH_AMONG_VERY_MANY, VERY_MANY_ARMS = 0.02, 0.03, 5000
 
 
 class Challenger(FixedConfidencePolicy):
@@ -33,9 +33,7 @@ class Challenger(FixedConfidencePolicy):
         return True
 
     def step_growth(self, task: Task) -> float:
-        if task.arms > VERY_MANY_ARMS:
-            return GROWTH_AMONG_VERY_MANY
-        return GROWTH_AMONG_MANY if has_many_arms(task) else GROWTH
+        return GROWTH_AMONG_VERY_MANY if task.arms > VERY_MANY_ARMS else GROWTH
 
     def plan_batch(self, arms: Arms, samples: int) -> Ints:
         return self.plan_for(arms, self._standing(arms), samples)
