@@ -104,5 +104,5 @@ class Task:
 
 def statistics_for(task: Task, output: Setting) -> list[type[Statistic]]:
     """Return what the estimator and a stopping rule need of an output's samples, beyond their moments."""
-    of_rule = output.evidence.statistics if task.deltas or task.has_last_look else ()
+    of_rule = output.evidence.statistics(output.may_repeat) if task.deltas or task.has_last_look else ()
     return [*[Rounds] * task.estimation.needs_samples, *of_rule]

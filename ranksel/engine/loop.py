@@ -15,7 +15,7 @@ from ranksel.engine.asking import Asker, assured
 from ranksel.maths.fairness import apportion
 from ranksel.policies.base import Policy
 from ranksel.problems.base import Sampler
-from ranksel.problems.called import samples_of_batch
+from ranksel.problems.called import parts_of_batch, samples_of_batch
 from ranksel.tables.observations import turns
 
 NO_SAMPLES = np.empty((0, 0))
@@ -159,18 +159,16 @@ class Loop:
 
     def _take_and_keep(self, block: Block, request: Batch | Picks | Round) -> Floats:
         """Take the samples one by one, for a tally that keeps more than their moments."""
-        samples = self._take_singly(block, *_one_by_one(request, block.tally.counts))
-        return samples.reshape(request.arms.shape) if isinstance(request, Picks) else NO_SAMPLES
-
-
-def _one_by_one(request: Batch | Picks | Round, counts: Floats) -> tuple[Ints, Ints, Floats]:
-    """Each sample's arm, its replication's place, and its number among those of its arm."""
-    size = counts.shape[1]
-    if isinstance(request, Picks):
-        cells = (request.arms * size + np.arange(size)).ravel()
-        arms, places = np.divmod(cells, size)
-        return arms, places, counts[arms, places] + turns(cells)
-    return samples_of_batch(request.sizes.astype(np.int64), counts)
+        counts = block.tally.counts
+        if not isinstance(request, Picks):
+            for sizes in parts_of_batch(request.sizes.astype(np.int64)):
+                self._take_singly(block, *samples_of_batch(sizes, counts))
+            return NO_SAMPLES
+        cells = (request.arms * block.shape[1] + np.arange(block.shape[1])).ravel()
+        arms, places = np.divmod(cells, block.shape[1])
+        samples = self._take_singly(block, arms, places, counts[arms, places] + turns(cells))
+        by_output = samples.reshape(*block.task.setting.outputs_shape, *request.arms.shape)
+        return np.moveaxis(by_output, -2, 0)
 
 
 def cut(request: Request, total: int, coins: Stream) -> Request:

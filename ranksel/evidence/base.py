@@ -31,8 +31,10 @@ class Evidence(ABC):
     multiplies: ClassVar[bool] = True
     # Whether an arm's variance is a parameter of its own, which a few samples may understate.
     estimates_variances: ClassVar[bool] = False
-    # What it must keep of the samples, beyond each arm's count, mean and variance.
-    statistics: ClassVar[tuple[type[Statistic], ...]] = ()
+
+    def statistics(self, may_repeat: bool) -> tuple[type[Statistic], ...]:
+        """Return what it must keep of the samples, beyond each arm's count, mean and variance."""
+        return ()
 
     @property
     @abstractmethod

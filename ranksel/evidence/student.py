@@ -10,7 +10,9 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.jit import body_of, inlined, kernel
+from ranksel.core.statistic import Statistic
 from ranksel.core.tally import LEAST_VARIANCE, Tally
+from ranksel.core.ties import Ties
 from ranksel.evidence import mixture
 from ranksel.evidence.base import Evidence, Moments, PairedEvidence
 from ranksel.evidence.mixture import FOR_MEASURES, Arm
@@ -26,6 +28,10 @@ class StudentEvidence(Evidence, PairedEvidence):
     # A sampling rule may use an arm's scale, which its e-value ignores.
     multiplies = False
     estimates_variances = is_normal = True
+
+    def statistics(self, may_repeat: bool) -> tuple[type[Statistic], ...]:
+        """Values that are mostly one number call for the guard against rare events."""
+        return (Ties,) if may_repeat else ()
 
     def variances(self, tally: Tally, indifference: float) -> Floats:
         return borrowed_variances(*tally.arrays, indifference)

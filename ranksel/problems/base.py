@@ -51,6 +51,8 @@ class Setting:
     # The output that the family and the sds are of, and any others that the question reads.
     output: str = ONLY_OUTPUT
     others: tuple["Setting", ...] = ()
+    # Whether one value may come again and again, which no continuous distribution gives.
+    may_repeat: bool = True
 
     @classmethod
     def joining(cls, by_output: Mapping[str, "Setting"]) -> "Setting":

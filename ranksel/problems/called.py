@@ -1,6 +1,7 @@
 """Populations whose every sample is a call of the user's code, with random numbers of its own."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,13 @@ def samples_of_batch(sizes: Ints, numbers: Floats) -> tuple[Ints, Ints, Floats]:
     own = sizes[arms, places]
     firsts = np.repeat(numbers[arms, places] - (own.cumsum() - own), own)
     return np.repeat(arms, own), np.repeat(places, own), firsts + np.arange(len(firsts))
+
+
+def parts_of_batch(sizes: Ints) -> Iterator[Ints]:
+    """Yield the sizes of a batch's parts, none of which is too large to be drawn sample by sample."""
+    ends = sizes.cumsum()
+    for start in range(0, int(ends[-1]), MOST_TOGETHER):
+        yield np.diff(np.clip(ends, start, start + MOST_TOGETHER), prepend=start).reshape(sizes.shape)
 
 
 def batches_from_samples(

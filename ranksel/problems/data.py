@@ -72,7 +72,10 @@ class Data(Problem):
         families = by_output(self.family, self._asked, None)
         return Setting.joining(
             {
-                name: self._describe(seen.names, "file", family_of(seen, families[name]))
+                name: replace(
+                    self._describe(seen.names, "file", family_of(seen, families[name])),
+                    may_repeat=2 * len(np.unique(seen.values)) < len(seen.values) + len(seen.names),
+                )
                 for name, seen in self._seen.items()
             }
         )

@@ -1,5 +1,6 @@
 """Independent arms from any distributions of scipy.stats."""
 
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -33,7 +34,8 @@ class Distributions(Problem):
     """Each arm's distribution and parameters, such as {distribution: lognorm, s: 1, scale: 2}."""
 
     def setting(self) -> Setting:
-        return self._describe(len(self.arms), "arms", FAMILIES["normal"])
+        is_discrete = any(hasattr(scipy_family(arm.distribution), "pmf") for arm in self.arms)
+        return replace(self._describe(len(self.arms), "arms", FAMILIES["normal"]), may_repeat=is_discrete)
 
     def population(self) -> Population:
         arms = [(arm.distribution, tuple(sorted(arm.parameters.items()))) for arm in self.arms]

@@ -39,7 +39,8 @@ class Independent(Problem):
         if isinstance(self._sds, Prior) and (self._sds.arms or arms) != arms:
             raise InputError(f"`sds` is for {self._sds.arms} arms, but `means` has {arms}.", "sds")
         stated = None if isinstance(self._sds, Prior) else self._sds
-        return self._describe(arms, "means", FAMILIES[self.type], stated)
+        setting = self._describe(arms, "means", FAMILIES[self.type], stated)
+        return replace(setting, may_repeat=setting.family.whole)
 
     def population(self) -> Population:
         setting = self.setting()

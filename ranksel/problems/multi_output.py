@@ -1,5 +1,6 @@
 """Arms whose every sample gives several outputs, such as a cost and a wait."""
 
+from dataclasses import replace
 from typing import Annotated, Self
 
 import numpy as np
@@ -78,7 +79,9 @@ class MultiOutput(Problem):
             if own.arms != arms:
                 raise InputError(f"this has {own.arms:,} arms, but {first} has {arms:,}.", "outputs", name)
             sds = None if own.sds is None else own.sds.tolist()
-            settings[name] = self._describe(arms, "outputs", own.family, sds)
+            settings[name] = replace(
+                self._describe(arms, "outputs", own.family, sds), may_repeat=own.may_repeat
+            )
         return Setting.joining({name: settings[name] for name in self._asked})
 
     def population(self) -> Population:

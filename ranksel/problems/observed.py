@@ -7,6 +7,7 @@ import numpy as np
 from ranksel.core.arrays import Ints
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.tally import Tally
+from ranksel.core.ties import Ties
 from ranksel.evidence import evidence_for
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, FAMILIES, NORMAL, Family
 from ranksel.problems.base import Setting
@@ -69,8 +70,7 @@ def tally_of(seen: Observations, family: Family, is_paired: bool = False) -> Tal
         offsets -= shifts[seen.arms]
         deviations = np.square(offsets, out=offsets)
     squares = np.bincount(seen.arms, deviations, size) * (family.code == NORMAL)
-    statistics = evidence_for(family).statistics if seen.trials is None else ()
-    tally = Tally(size, 1, family.whole and seen.sizes is None, is_paired, (), statistics)
+    tally = Tally(size, 1, family.whole and seen.sizes is None, is_paired)
     tally.add_batches(
         counts.astype(np.int64)[:, None],
         (origins + shifts)[:, None],
@@ -78,6 +78,8 @@ def tally_of(seen: Observations, family: Family, is_paired: bool = False) -> Tal
     )
     if tally.sees_each_sample:
         tally.add_to_statistics(seen.arms, np.zeros_like(seen.arms), _rounds_of(seen), seen.values)
+    if seen.trials is None and Ties in evidence_for(family).statistics(may_repeat=True):
+        tally.statistics[Ties] = Ties.of(size, seen.arms, seen.values)
     return tally
 
 
