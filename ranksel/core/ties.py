@@ -20,7 +20,7 @@ class Ties(Statistic):
 
     @classmethod
     def of(cls, size: int, arms: Ints, values: Floats) -> Self:
-        """Count one replication's values exactly, in any order. One that is most of an arm's is its median."""
+        """Count one replication's values in any order. One that is most of an arm's is its median."""
         ties = cls(size, 1)
         if (np.diff(np.sort(values)) > 0).all():
             return ties

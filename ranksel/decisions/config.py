@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
 from pydantic import ValidationError
 
-from ranksel.core.errors import InputError
+from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import by_output
 from ranksel.problems.base import LARGEST, Setting
 from ranksel.problems.observed import family_of
 from ranksel.questions import QUESTIONS
-from ranksel.questions.aim import Aim, tolerances_of
+from ranksel.questions.aim import Aim, DoubtCode, tolerances_of
 from ranksel.questions.base import Question
 from ranksel.questions.limits import limits_in
 from ranksel.questions.sifting import SIGNS
@@ -36,6 +36,7 @@ class SelectionConfig:
     delta: float = USUAL_DELTA
     indifference: float | Mapping[str, float] = 0.0
     stopping: str = "proven"
+    despite: Names = None
     # These put the question.
     value: str | None = None
     subject_to: Names = None
@@ -102,6 +103,15 @@ class SelectionConfig:
                 raise InputError(f"the indifference must be from 0 to {LARGEST:g}, not {tolerance:g}.")
         return tolerances
 
+    @cached_property
+    def overruled_doubts(self) -> list[str]:
+        codes, known = [each.strip().lower() for each in as_names(self.despite)], get_args(DoubtCode)
+        if unknown := [code for code in codes if code not in known]:
+            raise InputError(
+                f"--despite: there is no doubt called '{unknown[0]}'. {suggest(unknown[0], known)}"
+            )
+        return codes
+
     def setting(self, outputs: Mapping[str, Observations]) -> Setting:
         """Return the arms and their families, which the values must fit."""
         limits, settings = limits_in(getattr(self.question, "subject_to", None)), {}
@@ -127,7 +137,9 @@ class SelectionConfig:
                 )
         scoring = self.question.scoring(setting, sign)
         tolerances = dict(zip(self.question.outputs, self.tolerances, strict=True))
-        return Aim.of(self.question, scoring, sign, [self.delta], tolerances, bool(self.paired))
+        return Aim.of(
+            self.question, scoring, sign, [self.delta], tolerances, bool(self.paired), self.overruled_doubts
+        )
 
 
 def as_names(given: Names) -> list[str]:

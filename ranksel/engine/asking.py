@@ -11,6 +11,7 @@ from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.estimators.base import Estimates
 from ranksel.policies.base import Policy, as_verdicts
+from ranksel.stopping.base import Rule
 
 # A policy that is given no sample so often in a row has finished.
 MOST_IDLE_STEPS = 100
@@ -77,3 +78,14 @@ def final_estimates(policy: Policy, block: Block) -> Estimates:
         )
     values = np.asarray(values, np.float64)
     return Estimates(np.where(np.isnan(values), -np.inf, values), np.zeros(block.shape[1]))
+
+
+def futile(policy: Policy, block: Block) -> Bools:
+    """Return which replications have a doubt that no more samples are likely to lift."""
+    if (
+        block.tally.sees_each_sample
+        and policy.takes_a_rule()
+        and isinstance(rule := policy.stopping_rule, Rule)
+    ):
+        return rule.is_futile(policy.view_of(block))
+    return np.zeros(block.shape[1], bool)

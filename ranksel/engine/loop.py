@@ -11,7 +11,7 @@ from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.streams import Stream
 from ranksel.core.tally import at_arms, marked
-from ranksel.engine.asking import Asker, assured
+from ranksel.engine.asking import Asker, assured, futile
 from ranksel.maths.fairness import apportion
 from ranksel.policies.base import Policy
 from ranksel.problems.base import Sampler
@@ -103,8 +103,8 @@ class Loop:
             sure_of = reached = assured(self.policy, block, drops or ends.going, is_whole)
             if following is None:
                 reached = np.full_like(sure_of, every_delta)
-            elif block.spent >= cap:
-                reached = np.where(_room(block) <= 0, every_delta, sure_of)
+            elif (is_over := futile(self.policy, block)).any() or block.spent >= cap:
+                reached = np.where(is_over | (_room(block) <= 0), every_delta, sure_of)
             request = following or request
             if ends.record(block, reached, sure_of):
                 if not (going := ends.going).any():

@@ -1,4 +1,4 @@
-"""Caution with paired differences that have not yet shown how much they can vary.
+"""Caution with samples that have not yet shown how much they can vary.
 
 A larger variance or a smaller lead is always less evidence, so none of this weakens a proof.
 """
@@ -7,9 +7,31 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.rounds import Differences
+from ranksel.core.tally import Tally
+from ranksel.core.ties import Ties
 
 # Differences look like rare events below this share of the arms' variance, or above this kurtosis.
 LEAST_SHARE, MOST_KURTOSIS = 1e-4, 5.0
+# Where two arms mostly give one number, each must be able to expect so many others. With none at all in so
+# many samples of each, more are not worth waiting for.
+LEAST_OTHERS, PATIENCE = 25, 1000
+
+
+def samples_wanted(tally: Tally, firsts: Ints, seconds: Ints, places: Ints) -> Floats:
+    """Return the samples that each arm of a duel needs before its variance can be believed.
+
+    That is 0 unless most values of both arms are one number, and infinite while they all are. An arm's first
+    few hundred visitors may spend nothing, and it would else be dismissed for that.
+    """
+    ties, one, other = tally.statistic(Ties), (firsts, places), (seconds, places)
+    assert ties
+    is_mostly_one = (2 * ties.times > tally.counts) & (ties.times > 1)
+    is_rare = is_mostly_one[one] & is_mostly_one[other] & (ties.commonest[one] == ties.commonest[other])
+    samples = tally.counts[one] + tally.counts[other]
+    with np.errstate(all="ignore"):
+        return np.where(
+            is_rare, LEAST_OTHERS * samples / (samples - ties.times[one] - ties.times[other]), 0.0
+        )
 
 
 def guarded(differences: Differences, of_arms: Floats, highs: Ints, lows: Ints) -> Differences:

@@ -1,8 +1,8 @@
 """What the user aims at. The policy, the stopping rule and the scoring all see this one value."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Field
 
@@ -10,6 +10,8 @@ from ranksel.core.errors import InputError, suggest
 from ranksel.questions.base import Partition, Question, Scoring
 
 Tolerance: TypeAlias = Annotated[float, Field(ge=0, le=1e40)]
+# The kinds of sign in the data that a promise does not hold.
+DoubtCode: TypeAlias = Literal["groups", "spread", "serial", "missing", "mixed", "rare", "misfit"]
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Aim:
     # A selection's former arms, which still share δ: those that only failed, and those that the user removed.
     given_up: int = 0
     dropped: int = 0
+    # The doubts that the user has overruled.
+    despite: frozenset[str] = frozenset()
 
     @classmethod
     def of(
@@ -36,14 +40,14 @@ class Aim:
         deltas: Sequence[float],
         indifference: float | Mapping[str, float] | None,
         is_paired: bool,
+        despite: Iterable[str] | None,
         known: Collection[str] = (),
     ) -> "Aim":
         """Return a study's or a decision's aim. The indifference may name other outputs that are `known`."""
         if indifference and not scoring.takes_indifference:
             raise InputError(f"a `{question.type}` question has no use for this. Remove it.")
-        return cls(
-            scoring, sign, tuple(map(float, deltas)), tolerances_of(question, indifference, known), is_paired
-        )
+        tolerances, overruled = tolerances_of(question, indifference, known), frozenset(despite or ())
+        return cls(scoring, sign, tuple(map(float, deltas)), tolerances, is_paired, despite=overruled)
 
     @property
     def indifference(self) -> float:

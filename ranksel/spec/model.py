@@ -30,7 +30,7 @@ from ranksel.policies.base import Policy
 from ranksel.problems import PROBLEMS
 from ranksel.problems.base import Problem
 from ranksel.questions import QUESTIONS
-from ranksel.questions.aim import Tolerance
+from ranksel.questions.aim import DoubtCode, Tolerance
 from ranksel.questions.base import Question, Ties
 from ranksel.stopping import STOPPING_RULES
 from ranksel.user_code.function import FormulaOrFunction
@@ -141,6 +141,8 @@ class Spec(Options):
     """In place of budgets: sample until the answer is wrong with at most each of these chances."""
     max_samples: Count | None = None
     """Under deltas, the cap on samples; by default 1,000,000, or 1,000 per arm if that is more."""
+    despite: Many[Word[DoubtCode]] | None = None
+    """Doubts about the data that are not to hold back a stop, such as `rare`."""
     replications: Annotated[
         Replications | Precision,
         PlainValidator(_read_replications, json_schema_input_type=Replications | Precision),

@@ -75,7 +75,7 @@ class Point:
                 self.scoring.check_truth(self.population.means)
         with self.blaming("indifference"):
             spec, known = self.spec, self.spec.problem.output_names or ()
-            terms = spec.deltas or (), spec.indifference, self.problem.is_paired
+            terms = spec.deltas or (), spec.indifference, self.problem.is_paired, spec.despite
             self.aim = Aim.of(self.question, self.scoring, self.sign, *terms, known)
         with self.blaming("utility"):
             self._utility = self._checked_utility()

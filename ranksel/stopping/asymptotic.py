@@ -45,13 +45,13 @@ class Asymptotic(Proven):
             f"It assumes {assumed}."
         )
 
-    def pairwise_evidence(
+    def weigh_duels(
         self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
     ) -> Floats:
         if aim.is_paired and not seen.evidence.of_differences.is_normal:  # exact, and no dearer
-            return super().pairwise_evidence(seen, aim, duels, deltas, depth)
+            return super().weigh_duels(seen, aim, duels, deltas, depth)
         if not aim.is_paired and is_crowded(*duels.sides):  # the winner's credit saves more than a mixture
-            return super().pairwise_evidence(_as_known(seen), aim, duels, deltas, depth)
+            return super().weigh_duels(_as_known(seen), aim, duels, deltas, depth)
         if aim.is_paired:
             differences = seen.differences(duels.highs, duels.lows)
             costs, (sizes, _, variances, _) = differences.statistics(aim.indifference), differences

@@ -18,12 +18,12 @@ from ranksel.stopping.base import Rule
 class Heuristic(Rule):
     """The customary threshold of the literature, which guarantees nothing."""
 
-    shares_delta = False
+    shares_delta = minds_rare_values = False
 
     def guarantee(self, aim: Aim, models: Sequence[Evidence]) -> str:
         return "The heuristic stop guarantees nothing: it can be wrong far more often than delta."
 
-    def pairwise_evidence(
+    def weigh_duels(
         self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
     ) -> Floats:
         return np.minimum(

@@ -37,7 +37,7 @@ class Once(Rule):
         bound = f"{risk(aim, is_approximate=True)}, {look}."
         return f"{bound} {right_answer(aim)} This assumes {assumption(aim, models)}."
 
-    def pairwise_evidence(
+    def weigh_duels(
         self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
     ) -> Floats:
         pairs, margin = math.prod(duels.sides), aim.indifference

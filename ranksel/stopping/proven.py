@@ -31,7 +31,7 @@ class Proven(Rule):
     def guarantee(self, aim: Aim, models: Sequence[Evidence]) -> str:
         return f"{risk(aim)}, {freedom(aim)}. {right_answer(aim)} This assumes {assumption(aim, models)}."
 
-    def pairwise_evidence(
+    def weigh_duels(
         self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
     ) -> Floats:
         """A wrong answer needs an arm outside the true one to win its duel with an arm inside."""

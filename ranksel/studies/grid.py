@@ -161,7 +161,7 @@ def jobs_of(point: Point) -> list[Job]:
     spec = point.spec
     shared = digest(
         [
-            meaning(spec, include={*SCORED_BY, "max_samples", "seed"}),
+            meaning(spec, include={*SCORED_BY, "max_samples", "seed", "despite"}),
             point.labels,
         ]
     )

@@ -116,6 +116,7 @@ def _config_of(
         delta=aim.deltas[0] if aim.deltas else USUAL_DELTA,
         indifference=tolerances if outputs[1:] else aim.indifference,
         stopping=rule,
+        despite=sorted(aim.despite) or None,
         value=getattr(question, "output", None),
         subject_to=getattr(question, "subject_to", None),
         top=getattr(question, "m", None),

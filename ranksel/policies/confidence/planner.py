@@ -7,12 +7,15 @@ import numpy as np
 
 from ranksel.blocks.block import Block
 from ranksel.core.arrays import Floats, Ints
+from ranksel.evidence.guards import PATIENCE
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.allocation.open_duels import quotas_for_duels
 from ranksel.maths.allocation.weak_facts import quotas_for_facts, spreads_and_parts
 from ranksel.maths.fairness import level_shortfalls
 from ranksel.policies.budget.least_regret import shrunk_variances
+from ranksel.questions.duels import Duels
 from ranksel.questions.standing import Standing
+from ranksel.stopping.rare import is_guarded, wants
 from ranksel.stopping.thresholds import is_crowded
 
 # A large batch is planned in parts of this share of the samples before each.
@@ -75,8 +78,19 @@ class DuelPlanner(AllocationPlanner):
         if not self.counts.all():
             leaders = np.take_along_axis(self._means, self._duels.insiders[:1], 0)
             self._means = np.where(self.counts > 0, self._means, leaders)
+        self._wanted = _wanted_of_arms(seen, self._duels) if is_guarded(seen, block.task.aim) else None
 
     def _quotas(self, total: int) -> Floats:
+        """Arms that wait for rare values come first, since no other samples can end that wait."""
+        quotas = self._quotas_by_evidence(total)
+        if self._wanted is None:
+            return quotas
+        shortfalls = np.where(self._wanted > self.counts, self._wanted - self.counts, -np.inf)
+        if len(waiting := np.flatnonzero(np.isfinite(shortfalls).any(axis=0))):
+            quotas[:, waiting] = level_shortfalls(np.ascontiguousarray(shortfalls[:, waiting]), total)
+        return quotas
+
+    def _quotas_by_evidence(self, total: int) -> Floats:
         task = self._block.task
         arms = task.setting.family.code, self.counts, self._means, self._variances
         return quotas_for_duels(
@@ -94,6 +108,17 @@ class DuelPlanner(AllocationPlanner):
         own = (1 if is_paired else self._variances) / np.maximum(counts, 0.5)
         first, second = (np.take_along_axis(own, arms, 0) for arms in self._duels[:2])
         return np.maximum(first, second) if is_paired else np.asarray(first + second)
+
+
+def _wanted_of_arms(seen: ArmStatistics, duels: Duels) -> Floats:
+    """Return the most samples that any of an arm's duels wants of it."""
+    by_duel, wanted = wants(seen, duels), np.zeros(seen.tally.counts.shape)
+    pairs, places = np.nonzero(by_duel)
+    for arms in duels[:2]:
+        np.maximum.at(
+            wanted, (arms[pairs, places], places), np.nan_to_num(by_duel[pairs, places], posinf=PATIENCE)
+        )
+    return wanted
 
 
 class CertificatePlanner(AllocationPlanner):
