@@ -63,7 +63,7 @@ def is_irregular(value: float) -> bool:
 
 def constancy_notes(seen: ArmStatistics, names: Sequence[str], leader: int) -> list[str]:
     """A normal arm that has not varied is given the others' variance, which may be far too small."""
-    counts, means, variances = map(np.ravel, seen.arms)
+    counts, means, variances = map(np.ravel, seen.own_moments)
     is_near = np.abs(means - means[leader]) < 5 * np.sqrt(variances)
     is_constant = (variances != seen.tally.variances.ravel()) & (counts >= LEAST_VALUES) & is_near
     if seen.family.code != NORMAL or not is_constant.any():

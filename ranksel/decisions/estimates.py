@@ -33,14 +33,15 @@ class PosteriorSummary(NamedTuple):
 
 def separately(seen: ArmStatistics) -> PosteriorSummary:
     """Summarise each arm by its own samples."""
-    counts, means, variances = arms = _flat(seen.own_moments)
+    counts, means, _ = arms = _flat(seen.own_moments)
     with np.errstate(all="ignore"):
         ends = seen.evidence.interval(arms)
     lows, highs = (np.where((counts > 0) & seen.has_varied.ravel(), end, np.nan) for end in ends)
+    compared = _flat(seen.arms)
     if rounds := seen.tally.rounds:
-        draws = paired_draws(rounds.table(0), seen.means.ravel(), variances)
+        draws = paired_draws(rounds.table(0), compared.means, compared.variances)
     else:
-        draws = independent_draws(seen.evidence, arms)
+        draws = independent_draws(seen.evidence, compared)
     return PosteriorSummary(np.where(counts > 0, means, np.nan), lows, highs, draws)
 
 

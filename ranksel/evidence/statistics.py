@@ -12,6 +12,7 @@ from ranksel.evidence import evidence_for
 from ranksel.evidence.base import Evidence, Moments
 from ranksel.evidence.guards import guarded
 from ranksel.evidence.mixture import level_statistics, statistics_of_duels
+from ranksel.evidence.student import nearby_variances
 from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import NORMAL, Family
 
@@ -50,9 +51,16 @@ class ArmStatistics:
             return self.known_variances
         return self.evidence.variances(self.tally, self.indifference)
 
+    @cached_property
+    def compared_variances(self) -> Floats:
+        """The variances in a duel, where an arm that has not varied borrows only from the arm next to it."""
+        if not self.evidence.estimates_variances or self.has_varied.all():
+            return self.variances
+        return nearby_variances(*self.tally.arrays, self.variances, self.indifference)
+
     @property
     def arms(self) -> Moments:
-        return Moments(self.tally.counts, self.means, self.variances)
+        return Moments(self.tally.counts, self.means, self.compared_variances)
 
     @property
     def own_moments(self) -> Moments:
@@ -96,4 +104,4 @@ class ArmStatistics:
         if not self.evidence.of_differences.is_normal:
             return found
         # An event moves a count by at least 1, however rare such events have been.
-        return guarded(found, np.maximum(self.variances, self.family.whole), highs, lows)
+        return guarded(found, np.maximum(self.compared_variances, self.family.whole), highs, lows)

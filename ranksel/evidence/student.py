@@ -16,6 +16,10 @@ from ranksel.core.ties import Ties
 from ranksel.evidence import mixture
 from ranksel.evidence.base import Evidence, Moments, PairedEvidence
 from ranksel.evidence.mixture import FOR_MEASURES, Arm
+from ranksel.maths.fairness import ROUNDING
+
+# Fewer equal values than this are no sign that an arm is constant.
+LEAST_CONSTANT = 3
 
 
 class StudentKernel(NamedTuple):
@@ -125,6 +129,38 @@ def borrowed_variances(counts: Floats, means: Floats, variances: Floats, indiffe
                 if not has_varied(means[arm, r], variances[arm, r]):
                     borrowed[arm, r] = max(stand_in, variances[arm, r])
     return borrowed
+
+
+@kernel
+def nearby_variances(
+    counts: Floats, means: Floats, variances: Floats, borrowed: Floats, indifference: float
+) -> Floats:
+    """Cap what each constant arm has borrowed, since the noise of far-off losers says nothing of it.
+
+    The cap is the largest of three: the variance of the nearest arm with another mean, the square of the gap
+    to that arm, and the square of the indifference.
+    """
+    capped, size = borrowed.copy(), len(counts)
+    caps, gaps = np.empty(size), np.empty(size)
+    for r in range(counts.shape[1]):
+        order = np.argsort(means[:, r])
+        caps[:], gaps[:] = math.inf, math.inf
+        for way in (1, -1):
+            # The last arm passed, and the noisiest of those at the last mean before that arm's.
+            last = neighbour = -1
+            for arm in order[::way]:
+                if counts[arm, r] < 2:
+                    continue
+                if last >= 0 and abs(means[arm, r] - means[last, r]) > ROUNDING * abs(means[arm, r]):
+                    neighbour, last = last, arm
+                elif last < 0 or variances[arm, r] > variances[last, r]:
+                    last = arm
+                if neighbour >= 0 and (gap := abs(means[arm, r] - means[neighbour, r])) < gaps[arm]:
+                    gaps[arm], caps[arm] = gap, max(variances[neighbour, r], gap**2, indifference**2)
+        for arm in range(size):
+            if counts[arm, r] >= LEAST_CONSTANT and borrowed[arm, r] != variances[arm, r]:
+                capped[arm, r] = max(min(borrowed[arm, r], caps[arm]), variances[arm, r])
+    return capped
 
 
 @inlined

@@ -78,7 +78,7 @@ class Asymptotic(Proven):
 def _as_known(seen: ArmStatistics) -> ArmStatistics:
     if not seen.evidence.estimates_variances:
         return seen
-    freedoms, variances = np.maximum(seen.tally.counts - 1, 0), seen.variances
+    freedoms, variances = np.maximum(seen.tally.counts - 1, 0), seen.compared_variances
     pooled = (freedoms * variances).sum(axis=0) / np.maximum(freedoms.sum(axis=0), 1)
     blends = (freedoms * variances + POOLED_SAMPLES * pooled) / (freedoms + POOLED_SAMPLES)
     return replace(seen, known_variances=np.maximum(variances, blends))

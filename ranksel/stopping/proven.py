@@ -58,7 +58,7 @@ class Proven(Rule):
         """A wrong no needs one fixed arm to mislead, so only a yes shares δ among the arms."""
         margins, needed, side = crossing.margins(seen.means), -np.log(deltas), float(crossing.sign)
         facts, levels = (
-            (seen.evidence.kernel, seen.arms),
+            (seen.evidence.kernel, seen.own_moments),
             crossing.level + side * aim.indifference * np.array([-1, 1]),
         )
         lenient, strict = np.clip(levels, *mean_range(crossing.family))
@@ -69,7 +69,7 @@ class Proven(Rule):
         return (yes & (margins < 0)) | (no & (margins > 0))
 
     def settles_region(self, seen: ArmStatistics, aim: Aim, region: Region, deltas: Floats) -> Bools:
-        counts, means, variances = seen.arms
+        counts, means, variances = seen.own_moments
         if seen.evidence.estimates_variances:  # δ is shared among intervals that must all lie on one side
             return region.clears(means, t_radii(counts, variances, deltas / region.watched))
         precisions = effective_counts(region.family, counts) / seen.dispersions

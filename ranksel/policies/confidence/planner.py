@@ -22,13 +22,10 @@ from ranksel.stopping.thresholds import is_crowded
 PART = 0.05
 
 
-def planning_variances(seen: ArmStatistics) -> Floats:
+def planning_variances(seen: ArmStatistics, is_for_duels: bool = False) -> Floats:
     """An arm whose few samples happen to agree must not be thought settled."""
-    return (
-        shrunk_variances(seen.tally.counts, seen.variances)
-        if seen.evidence.estimates_variances
-        else seen.variances
-    )
+    variances = seen.compared_variances if is_for_duels else seen.variances
+    return shrunk_variances(seen.tally.counts, variances) if seen.evidence.estimates_variances else variances
 
 
 class AllocationPlanner(ABC):
@@ -71,7 +68,7 @@ class DuelPlanner(AllocationPlanner):
         assert standing.duels
         assert standing.progress is not None
         super().__init__(block, standing.progress, initial)
-        self._duels, self._variances = standing.duels, planning_variances(seen)
+        self._duels, self._variances = standing.duels, planning_variances(seen, is_for_duels=True)
         self._means, self._credit = block.task.sign * seen.means, 0.0
         if is_crowded(inside := self._duels.sides[0], outside := self._duels.sides[1]):
             self._credit = (math.log(outside) + 2.5) / (math.log(inside / block.task.deltas[0]) + 2.5)
