@@ -61,10 +61,15 @@ class Rounds(Statistic):
         return Differences(*_differences(self._values, self._ends, firsts, seconds))
 
     def levelled(self, counts: Floats, means: Floats) -> Floats:
-        """Means that can be compared although their rounds differ: by way of the arm that is in the most."""
-        arms, fullest = np.indices(counts.shape)[0], counts.argmax(axis=0)[None]
-        shared, leads, *_ = self.differences(arms, np.repeat(fullest, len(arms), axis=0))
-        return np.where(shared > 0, np.take_along_axis(means, fullest, 0) + leads, means)
+        """Return means that can be compared although their rounds differ.
+
+        Each value is fitted, by least squares, as its arm's mean plus its round's effect. The arms that are in
+        the most rounds keep the average of their plain means.
+        """
+        fitted, has_holes = _fit_nested(self._values, self._ends, means), (counts < self._ends.T).any(axis=0)
+        for place in np.flatnonzero(has_holes).tolist():
+            fitted[:, place] = _fit_any(self.table(place), counts[:, place], means[:, place])
+        return fitted
 
     def _make_room(self, rounds: int) -> None:
         size, arms, room = self._values.shape
@@ -78,6 +83,41 @@ class Rounds(Statistic):
         values = np.full((size, arms, max(rounds, room + room // 2)), np.nan)
         values[:, :, :room] = self._values
         self._values = values
+
+
+def _fit_any(table: Floats, counts: Floats, means: Floats) -> Floats:
+    """Solve the normal equations. Sets of arms that no round connects stay as far apart as their means."""
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    is_there = np.isfinite(table)
+    marks, sizes = is_there.astype(np.float64), np.maximum(is_there.sum(axis=1), 1)
+    effects = np.where(is_there, table - means, 0.0).sum(axis=1) / sizes
+    normal = LinearOperator(
+        (len(means),) * 2, lambda x: counts * x - (marks @ x / sizes) @ marks, dtype=float
+    )
+    moves = cg(normal, -(effects @ marks), rtol=1e-12, atol=1e-13 * float(np.abs(effects).sum()))[0]
+    return np.asarray(means + moves - moves[counts == counts.max()].mean())
+
+
+@unfused
+def _fit_nested(values: Floats, ends: Ints, means: Floats) -> Floats:
+    """Fit arms that each have the first so many rounds, as in a study.
+
+    From the fullest arm down, each is then set against the average of those before it, over its own rounds.
+    """
+    fitted, totals = means.copy(), np.empty(values.shape[2])
+    for r in range(len(values)):
+        most = ends[r].max()
+        if ends[r].min() == most:
+            continue
+        totals[:most] = 0.0
+        for before, arm in enumerate(np.argsort(-ends[r])):
+            length = ends[r, arm]
+            if 0 < length < most:
+                fitted[arm, r] -= totals[:length].sum() / (before * length)
+            for number in range(length):
+                totals[number] += values[r, arm, number] - fitted[arm, r]
+    return fitted
 
 
 @unfused

@@ -11,7 +11,7 @@ from ranksel.evidence.base import Evidence, Moments
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.families import implied_variances
 from ranksel.maths.intervals import Z_95
-from ranksel.maths.posterior import Draws, chances_of_best, paired_draws
+from ranksel.maths.posterior import Draws, chances_of_best, in_any_order, paired_draws
 from ranksel.problems.observed import family_of, tally_of
 from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.tables.observations import Observations
@@ -39,7 +39,11 @@ def separately(seen: ArmStatistics) -> PosteriorSummary:
     lows, highs = (np.where((counts > 0) & seen.has_varied.ravel(), end, np.nan) for end in ends)
     compared = _flat(seen.arms)
     if rounds := seen.tally.rounds:
-        draws = paired_draws(rounds.table(0), compared.means, compared.variances)
+        table = rounds.table(0)
+        draws = in_any_order(
+            lambda at: paired_draws(table[:, at], compared.means[at], compared.variances[at]),
+            *_keys(compared),
+        )
     else:
         draws = independent_draws(seen.evidence, compared)
     return PosteriorSummary(np.where(counts > 0, means, np.nan), lows, highs, draws)
@@ -170,7 +174,15 @@ def independent_draws(evidence: Evidence, arms: Moments) -> Draws:
     """Return the posterior of independent arms. One with no sample counts as having an average one."""
     counts, means, variances = arms
     means = np.where(counts > 0, means, means[counts > 0].mean() if counts.any() else 0.5)
-    return partial(evidence.draw, Moments(np.maximum(counts, 1), means, variances))
+    filled = Moments(np.maximum(counts, 1), means, variances)
+    return in_any_order(
+        lambda at: partial(evidence.draw, Moments(*(each[at] for each in filled))), *_keys(filled)
+    )
+
+
+def _keys(arms: Moments) -> list[Floats]:
+    """Return what sorts arms, without the last digits, which depend on the order of their samples."""
+    return [np.ldexp(np.round(digits, 10), powers) for digits, powers in map(np.frexp, arms)]
 
 
 def _flat(arms: Moments) -> Moments:

@@ -5,25 +5,61 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ranksel.core.arrays import Floats
+from ranksel.core.arrays import Floats, Ints
 
 # Gives this many draws of the arms' means, a row for each.
 Draws: TypeAlias = Callable[[np.random.Generator, int], Floats]
 BATCHES = 16
+# Arms are compared by way of one of them if each has this share of its rounds with it, or they are very many.
+MOSTLY, MOST_FITTED = 0.9, 2000
+# The precision that stands for none at all, of a contrast between arms that no round connects.
+UNCONNECTED = 1e-6
 
 
 def paired_draws(table: Floats, means: Floats, variances: Floats) -> Draws:
-    """A multivariate t for each arm's differences from the arm that is in the most rounds.
+    """Return the posterior of paired arms, given a row for each round and the means that are fitted to it."""
+    is_there = np.isfinite(table)
+    counts = is_there.sum(axis=0)
+    fullest = int(np.lexsort((means, counts))[-1])
+    shares_most = is_there[is_there[:, fullest]].sum(axis=0) >= MOSTLY * counts
+    if shares_most.all() or len(means) > MOST_FITTED:
+        return _by_differences(table, means, variances, fullest)
+    return _by_fit(table[is_there.any(axis=1)], means, variances)
+
+
+def _by_fit(table: Floats, means: Floats, variances: Floats) -> Draws:
+    """Return the multivariate t of the fit of arms and blocks, with one variance for all."""
+    marks = np.isfinite(table).astype(np.float64)
+    residuals = table - means
+    residuals -= np.nanmean(residuals, axis=1, keepdims=True)
+    information = np.diag(marks.sum(axis=0)) - (marks.T / marks.sum(axis=1)) @ marks
+    precisions, directions = np.linalg.eigh(information)
+    freedom = int(marks.sum()) - len(table) - int((precisions > UNCONNECTED).sum())
+    squares = float(np.nansum(residuals**2))
+    variance = squares / freedom if freedom > 0 and squares > 1e-20 * variances.max() else variances.mean()
+    loads = (directions * np.sqrt(variance / np.maximum(precisions, UNCONNECTED))) @ directions.T
+
+    def draw(rng: np.random.Generator, size: int) -> Floats:
+        scales = np.sqrt(max(freedom, 1) / rng.chisquare(max(freedom, 1), (size, 1)))
+        return np.asarray(means + rng.standard_normal((size, len(means))) @ loads * scales)
+
+    return draw
+
+
+def _by_differences(table: Floats, means: Floats, variances: Floats, fullest: int) -> Draws:
+    """Return a multivariate t for each arm's differences from the arm that is in the most rounds.
 
     Differences that have not varied are given the variance of one event as large as the arm's own sd.
     """
-    fullest = np.isfinite(table).sum(axis=0).argmax()
     table = table - table[:, [fullest]]
     counts = np.isfinite(table).sum(axis=0)
     deviations = np.nan_to_num(table - np.nansum(table, axis=0) / np.maximum(counts, 1))
     is_flat = (deviations**2).sum(axis=0) <= 1e-20 * variances
     counts, stand_ins = np.maximum(counts, 2), is_flat * variances / np.maximum(counts, 1)
-    stand_ins[fullest], loads = 0, np.linalg.qr(deviations / np.sqrt(counts * (counts - 1)), mode="r")
+    _, spreads, directions = np.linalg.svd(deviations / np.sqrt(counts * (counts - 1)), full_matrices=False)
+    stand_ins[fullest], loads = 0, spreads[:, None] * directions
+    # So that the order of the rounds changes no draw.
+    loads *= np.sign(np.take_along_axis(loads, np.abs(loads).argmax(axis=1)[:, None], 1))
     freedom = max(len(table) - 1, 1)
 
     def draw(rng: np.random.Generator, size: int) -> Floats:
@@ -32,6 +68,13 @@ def paired_draws(table: Floats, means: Floats, variances: Floats) -> Draws:
         return np.asarray(means + noise * np.sqrt(freedom / rng.chisquare(freedom, (size, 1))))
 
     return draw
+
+
+def in_any_order(draws_of: Callable[[Ints], Draws], *keys: Floats) -> Draws:
+    """Draw for the arms as sorted by these keys, so that the order in which they are listed changes nothing."""
+    order = np.lexsort(keys)
+    draws, places = draws_of(order), order.argsort()
+    return lambda rng, size: draws(rng, size)[:, places]
 
 
 def chances_of_best(draws: Draws, arms: int, sign: int) -> Floats:

@@ -148,7 +148,7 @@ class Job:
     def versions_alike(self) -> set[str]:
         """The earlier versions of ranksel that would compute the same replications."""
         task = self.pass_.task
-        if task.deltas or task.aim.is_paired:
+        if task.deltas or task.has_last_look or task.aim.is_paired:
             return set()
         return {"0.3.0"} if has_many_arms(task) else {"0.2.0", "0.3.0"}
 
