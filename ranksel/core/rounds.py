@@ -63,8 +63,8 @@ class Rounds(Statistic):
     def levelled(self, counts: Floats, means: Floats) -> Floats:
         """Return means that can be compared although their rounds differ.
 
-        Each value is fitted, by least squares, as its arm's mean plus its round's effect. The arms that are in
-        the most rounds keep the average of their plain means.
+        Each value is fitted, by least squares, as its arm's mean plus its round's effect. The arms in the
+        most rounds keep the average of their plain means.
         """
         fitted, has_holes = _fit_nested(self._values, self._ends, means), (counts < self._ends.T).any(axis=0)
         for place in np.flatnonzero(has_holes).tolist():

@@ -144,7 +144,7 @@ def nearby_variances(
     caps, gaps = np.empty(size), np.empty(size)
     for r in range(counts.shape[1]):
         order = np.argsort(means[:, r])
-        caps[:], gaps[:] = math.inf, math.inf
+        caps[:] = gaps[:] = math.inf
         for way in (1, -1):
             # The last arm passed, and the noisiest of those at the last mean before that arm's.
             last = neighbour = -1
@@ -155,8 +155,9 @@ def nearby_variances(
                     neighbour, last = last, arm
                 elif last < 0 or variances[arm, r] > variances[last, r]:
                     last = arm
-                if neighbour >= 0 and (gap := abs(means[arm, r] - means[neighbour, r])) < gaps[arm]:
-                    gaps[arm], caps[arm] = gap, max(variances[neighbour, r], gap**2, indifference**2)
+                gap = abs(means[arm, r] - means[neighbour, r])
+                if neighbour >= 0 and gap < gaps[arm]:
+                    gaps[arm], caps[arm] = gap, max(variances[neighbour, r], max(gap, indifference) ** 2)
         for arm in range(size):
             if counts[arm, r] >= LEAST_CONSTANT and borrowed[arm, r] != variances[arm, r]:
                 capped[arm, r] = max(min(borrowed[arm, r], caps[arm]), variances[arm, r])

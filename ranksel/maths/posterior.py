@@ -71,7 +71,7 @@ def _by_differences(table: Floats, means: Floats, variances: Floats, fullest: in
 
 
 def in_any_order(draws_of: Callable[[Ints], Draws], *keys: Floats) -> Draws:
-    """Draw for the arms as sorted by these keys, so that the order in which they are listed changes nothing."""
+    """Draw for the arms as sorted by these keys, so that the order of their listing changes nothing."""
     order = np.lexsort(keys)
     draws, places = draws_of(order), order.argsort()
     return lambda rng, size: draws(rng, size)[:, places]
