@@ -79,7 +79,7 @@ def tally_of(seen: Observations, family: Family, is_paired: bool = False) -> Tal
     if tally.sees_each_sample:
         tally.add_to_statistics(seen.arms, np.zeros_like(seen.arms), _rounds_of(seen), seen.values)
     if seen.trials is None and Ties in evidence_for(family).statistics(may_repeat=True):
-        tally.statistics[Ties] = Ties.of(size, seen.arms, seen.values)
+        tally.statistics[Ties] = Ties.of(size, seen.arms, seen.values if seen.ratios is None else seen.ratios)
     return tally
 
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from ranksel.core.arrays import Ints
 from ranksel.core.errors import InputError
-from ranksel.tables.observations import Observations
+from ranksel.tables.observations import Column, Observations
 from ranksel.tables.table import Table
+from ranksel.tables.units import merged
 from ranksel.tables.words import BLOCKS, COUNTERS, ORDINALS, is_one_of
 
 MOST_CELLS = 50_000_000
@@ -51,33 +52,17 @@ def is_shared(codes: Ints, arms: Ints) -> bool:
     return len(times) > 1 and 2 * int((times > 1).sum()) > len(times)
 
 
-def in_blocks(seen: Observations, table: Table, columns: list[int], rows: Ints) -> Observations:
-    """An arm's values in one block become one observation, their mean. `rows` has each value's row."""
-    blocks, title = table.labels(*columns).codes[rows], " and ".join(table.header[at] for at in columns)
-    if (blocks < 0).any():
-        raise InputError(
-            f"{seen.where(int((blocks < 0).argmax()))}: this row has no {title}, which pairs the runs."
-        )
+def in_blocks(seen: Observations, blocks: Ints, title: str, is_ratio: bool) -> Observations:
+    """Make an arm's values in each block into one observation. Totals become one, unless `is_ratio`."""
     blocks = np.unique(blocks, return_inverse=True)[1]
     if (int(blocks.max(initial=0)) + 1) * len(seen.names) > MOST_CELLS:
         raise InputError(f"the blocks times the arms pass the limit of {MOST_CELLS:,} for pairing.")
     if not (np.bincount(np.unique(blocks * len(seen.names) + seen.arms) // len(seen.names)) > 1).any():
         raise InputError(f"no two arms share a {title}, so it cannot pair them.")
-    if seen.trials is not None:
+    if seen.trials is not None and not is_ratio:
         return _standardised(seen, blocks, title)
-    cells, firsts, places, times = np.unique(
-        blocks * len(seen.names) + seen.arms, return_index=True, return_inverse=True, return_counts=True
-    )
-    notes = [f"Rows of one arm and {title} count as one observation, their mean."] * bool((times > 1).any())
-    rounds, arms = np.divmod(cells, len(seen.names))
-    return replace(
-        seen,
-        arms=arms,
-        values=np.bincount(places, seen.values) / times,
-        rounds=rounds,
-        notes=[*seen.notes, *notes],
-        where=lambda at: seen.where(int(firsts[at])),
-    )
+    found, rounds = merged(seen, blocks, title)
+    return replace(found, rounds=rounds)
 
 
 def _standardised(seen: Observations, blocks: Ints, title: str) -> Observations:
@@ -114,4 +99,5 @@ def _standardised(seen: Observations, blocks: Ints, title: str) -> Observations:
         notes=[*seen.notes, *notes],
         where=lambda at: f"the totals of {seen.names[at]!r}",
         sizes=trials.sum(axis=0).astype(np.int64),
+        as_read=replace(seen, repeating=lambda: [Column(title, blocks, [])]),
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from ranksel.core.errors import InputError
 from ranksel.tables.layout import Layout
+from ranksel.tables.lost_runs import lost_cells, stand_in
 from ranksel.tables.numerals import NUMBER
 from ranksel.tables.observations import Observations
 from ranksel.tables.table import Table
@@ -30,25 +31,27 @@ def by_columns(table: Table, layout: Layout, columns: list[int]) -> Observations
     if sheet.delimiter == " ":
         _check_full(table)
     try:
-        values = table.numbers(*columns)
+        values = table.numbers(*columns, allows_failures=layout.missing is not None)
     except InputError as error:
         raise InputError(f"{error} {HINT}") from None
 
     def where(index: int) -> str:
         return table.at(index % size, columns[index // size])
 
+    stand_in(table, layout, values, np.broadcast_to(~np.isnan(values).all(axis=0), values.shape), None)
     present = ~np.isnan(values)
-    gaps = ~present & np.maximum.accumulate(present[:, ::-1], axis=1)[:, ::-1] & present.any(axis=0)
-    if gaps.any():
+    if (gaps := lost_cells(present)).any():
         table.notes.append(
             f"Skipped {gaps.sum():,} cell(s) with no value, such as {where(int(gaps.argmax()))}."
         )
     table.kept &= present.any(axis=0)
     kept = np.flatnonzero(present)
     arms, rows = np.divmod(kept, max(size, 1))
-    return Observations(
+    found = Observations(
         names, arms, values.ravel()[kept], rows, None, table.notes, lambda at: where(int(kept[at]))
     )
+    found.rows, found.lost = rows, gaps.sum(axis=1) if layout.missing is None else None
+    return found
 
 
 def _check_full(table: Table) -> None:

@@ -6,24 +6,30 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.tables import not_data
 from ranksel.tables.layout import Layout
+from ranksel.tables.lost_runs import failed_rows, lost_cells, stand_in
 from ranksel.tables.observations import Observations, turns
-from ranksel.tables.signs import MOST_COLUMNS
 from ranksel.tables.table import Labels, Table
 
 
 def by_rows(
     table: Table, layout: Layout, labelling: list[int], columns: list[int], unused: list[int]
-) -> tuple[Observations, Ints]:
-    """The observations, and each one's row. Until there are blocks, an arm's nth row is in the nth round."""
+) -> Observations:
+    """Return the observations. Until there are blocks, an arm's nth row is in the nth round."""
     arms = table.labels(*labelling)
     not_data.footers(table, arms, columns)
     not_data.aggregates(table, arms)
     if len(labelling) > 1:
         not_data.footers(table, table.labels(labelling[0]), columns)
-    values, (trials, squares) = table.numbers(*columns), _sizes_and_squares(table, layout)
+    values = table.numbers(*columns, allows_failures=layout.missing is not None)
+    trials, squares = _sizes_and_squares(table, layout)
     not_data.unnumbered_means(table, arms, values[0], unused)
-    not_data.subtotals(table, arms, values[0], trials, unused[:MOST_COLUMNS])
+    not_data.subtotals(table, arms, values[0], trials, unused)
+    failed, is_run = failed_rows(table, unused), table.kept & (arms.codes >= 0)
+    stand_in(table, layout, values, np.broadcast_to(is_run, values.shape), failed)
     present = ~np.isnan(values + (0 if trials is None else trials) + (0 if squares is None else squares))
+    # Repeats across the columns may differ in number.
+    blanks = (lost_cells(present.T).sum(axis=1) if columns[1:] else ~present[0])[is_run]
+    lost = np.bincount(arms.codes[is_run], blanks, len(arms.names)).astype(np.int64)
     has_value = np.asarray(present.any(axis=0))
     table.leave_out((arms.codes < 0) & has_value, "name no arm")
     table.leave_out(arms.codes < 0, None)
@@ -34,7 +40,7 @@ def by_rows(
     rows, repeats = np.nonzero((present & table.kept).T)
     is_seen = np.bincount(arms.codes[rows], minlength=len(arms.names)) > 0
     table.notes += _about_labels(table, arms, named[~is_seen[named]], len(columns) > 1 or trials is not None)
-    found = Observations(
+    return Observations(
         [name for name, seen in zip(arms.names, is_seen, strict=True) if seen],
         (np.cumsum(is_seen) - 1)[arms.codes[rows]],
         values[repeats, rows] * (1 if squares is None or trials is None else trials[rows]),
@@ -43,8 +49,10 @@ def by_rows(
         table.notes,
         lambda at: table.at(int(rows[at]), columns[repeats[at]]),
         None if squares is None else squares[rows],
+        rows=rows,
+        lost=lost[is_seen] if layout.missing is None else None,
+        failed=failed and (failed[0], failed[1][rows]),
     )
-    return found, rows
 
 
 def _sizes_and_squares(table: Table, layout: Layout) -> tuple[Floats | None, Floats | None]:

@@ -1,13 +1,15 @@
 """What the user says of a table's layout, and where its header lies."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
 
 from ranksel.tables.numerals import MISSING, NUMBER, WORDS
 from ranksel.tables.sheets import Sheet, tidy
 
 UNIT = re.compile(r"-?|\(.*\)|\[.*\]")
+Missing: TypeAlias = float | Literal["skip"]
 
 
 @dataclass(frozen=True)
@@ -27,10 +29,25 @@ class Layout:
     where: Sequence[tuple[str, str]] = ()
     pair_by: Sequence[str] = ()
     is_paired: bool = False
+    # An arm's rows that share these columns' labels are one observation.
+    unit: Sequence[str] = ()
+    # Whether an arm's values are successive outputs of one run.
+    is_series: bool = False
+    # Whether totals and trials make a ratio of sums, with no family of their own.
+    is_ratio: bool = False
+    # What a lost run counts as, for all outputs or for each.
+    missing: Missing | Mapping[str, Missing] | None = None
+
+    def for_output(self, name: str) -> "Layout":
+        """Return it with what this output's lost runs count as."""
+        if not isinstance(self.missing, Mapping):
+            return self
+        by_name = {each.casefold(): value for each, value in self.missing.items()}
+        return replace(self, missing=by_name.get(name.casefold()))
 
     @property
     def named(self) -> list[str]:
-        return [name for name in (*self.arm, *self.values, self.trials, *self.pair_by) if name]
+        return [name for name in (*self.arm, *self.values, self.trials, *self.pair_by, *self.unit) if name]
 
 
 def find_header(sheet: Sheet, head: list[list[str]], layout: Layout) -> tuple[int, list[str]]:

@@ -24,6 +24,9 @@ WORDS = dict.fromkeys(("true", "yes", "wahr", "vrai"), 1.0) | dict.fromkeys(
 MISSING = dict.fromkeys(
     ("", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", ".", "-", "--", "–", "—"), math.nan
 )
+FAILURE = re.compile(
+    r"(?i)(fail|prun|err|time.?d?.?out|crash|kill|cancel|abort|running|incomplete|oom|dnf)\w*"
+)
 
 
 def read_numerals(cells: Sequence[str], delimiter: str, where: Callable[[int], str]) -> Floats:
@@ -87,6 +90,8 @@ def _number(cell: str, mark: str) -> float:
         number := float(cell.replace(",", ".").replace("\u2212", "-"))
     ):
         hint = " Save it without units or thousands separators." if re.match(r"[^\w#]?[0-9]", cell) else ""
+        if FAILURE.fullmatch(cell):
+            hint = " Say what such a run counts as, with --missing NUMBER or --missing skip."
         raise InputError(f"{cell[:60]!r} is not a number.{hint}")
     if ("," if mark == "." else ".") in cell:
         raise InputError(f"'{cell}' does not use the decimal mark '{mark}' of the other numbers.")

@@ -27,7 +27,7 @@ def read_columns(
     """Each output is a column, but for the `unnamed` one, which is what the layout alone would read."""
     named = [name for name in outputs if name != unnamed]
     if not named or list(outputs) == list(layout.values):
-        return {outputs[0]: read_observations(sheet, layout)}
+        return {outputs[0]: read_observations(sheet, layout.for_output(outputs[0]))}
     if layout.count or (len(outputs) > 1 and layout.values[1:]):
         raise InputError("with several outputs, give a row for each run and a column for each output.")
     found: dict[str, Observations] = {}
@@ -41,7 +41,7 @@ def read_columns(
             ) from None
     if unnamed in outputs:
         ignored = layout.ignore if layout.values else [*layout.ignore, *named]
-        found[unnamed] = read_observations(sheet, replace(layout, ignore=ignored))
+        found[unnamed] = read_observations(sheet, replace(layout.for_output(unnamed), ignore=ignored))
     found = {name: found[name] for name in outputs}
     shared = set.intersection(*(set(each.notes) for each in found.values()))
     for name, each in found.items():
@@ -51,7 +51,9 @@ def read_columns(
 
 def _read_column(sheet: Sheet, layout: Layout, name: str, others: list[str]) -> Observations:
     ignored = [each for each in others if tidy(each).casefold() != tidy(name).casefold()]
-    return read_observations(sheet, replace(layout, values=[name], ignore=[*layout.ignore, *ignored]))
+    return read_observations(
+        sheet, replace(layout.for_output(name), values=[name], ignore=[*layout.ignore, *ignored])
+    )
 
 
 def _told(found: dict[str, Observations], sheet: Sheet, layout: Layout) -> dict[str, Observations]:
@@ -60,7 +62,9 @@ def _told(found: dict[str, Observations], sheet: Sheet, layout: Layout) -> dict[
     spare = [name for name in first.spare if name not in columns]
     for name in [name for name in spare if not is_one_of(name, COUNTERS) and name not in found][:MOST_SHOWN]:
         with suppress(InputError, KeyError):  # text, or of arms that are not there
-            found[name] = replace(_read_column(sheet, layout, name, []).among(first.names), notes=[])
+            found[name] = replace(
+                _read_column(sheet, replace(layout, missing=None), name, []).among(first.names), notes=[]
+            )
     others = [repr(each.column) for each in found.values() if each is not first]
     unused = ", ".join(repr(name) for name in spare if name not in found)
     first.reading = first.reading.partition(" Columns not used")[0] + f" Other outputs: {', '.join(others)}."
@@ -109,7 +113,10 @@ def read_tables(
                 f"no file holds the output '{name}'. {suggest(name, sheets)} Name each file as in "
                 "wait=waits.csv, and the output to optimise with --value."
             )
-    found = {name: read_observations(sheets[name], layout) for name in dict.fromkeys([*outputs, *sheets])}
+    found = {
+        name: read_observations(sheets[name], layout.for_output(name))
+        for name in dict.fromkeys([*outputs, *sheets])
+    }
     first = found[outputs[0]]
     for name, each in found.items():
         if odd := set(each.names) ^ set(first.names):

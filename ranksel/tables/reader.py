@@ -1,18 +1,21 @@
 """From a sheet's cells to observations: find the layout, leave out what is not data, read, and warn."""
 
 from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
 
 from ranksel.core.errors import InputError
 from ranksel.tables import not_data, reading, signs
-from ranksel.tables.blocks import find_blocks, in_blocks
+from ranksel.tables.blocks import find_blocks
 from ranksel.tables.by_columns import HINT, by_columns
 from ranksel.tables.by_rows import by_rows
+from ranksel.tables.grouping import grouped
 from ranksel.tables.layout import Layout, find_header
-from ranksel.tables.observations import MOST_ARMS, Observations
+from ranksel.tables.observations import MOST_ARMS, Column, Observations
 from ranksel.tables.roles import arms_in_rows, free_columns, sort_columns, summarising, value_columns
 from ranksel.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, Sheet, tidy
 from ranksel.tables.table import Table
@@ -37,7 +40,7 @@ def read_observations(sheet: Sheet, layout: Layout) -> Observations:
         not_data.repeated_headers(table)
         not_data.units(table)
     not_data.unwanted(table, layout.where)
-    not_data.marked_summaries(table, range(min(len(table.header), signs.MOST_COLUMNS)))
+    not_data.marked_summaries(table, range(len(table.header)))
     with np.errstate(over="ignore", invalid="ignore"):  # numbers that large are refused below
         found = _of_named_arms(table, layout) if layout.arm else _of_unnamed_arms(table, layout)
     if any(UNCOMPUTED in name for name in found.names):
@@ -91,7 +94,7 @@ def _of_named_arms(table: Table, layout: Layout) -> Observations:
 
 def _of_columns(table: Table, layout: Layout, columns: list[int], others: dict[int, str]) -> Observations:
     blocking, unused = [*map(table.place_of, layout.pair_by)], set(range(len(table.header))) - set(columns)
-    for column in [at for at in sorted(unused)[: signs.MOST_COLUMNS] if table.is_text(at)]:
+    for column in [at for at in sorted(unused) if table.is_text(at)]:
         not_data.footers(table, table.labels(column))
     if len(table.kept) and not table.kept.any():
         raise InputError(
@@ -104,8 +107,10 @@ def _of_columns(table: Table, layout: Layout, columns: list[int], others: dict[i
     seen = by_columns(table, layout, columns)
     seen.notes += signs.of_units(table, columns)
     seen.notes += signs.of_order(seen, layout.is_paired and not blocking)
-    if blocking and seen.rounds is not None:
-        seen = in_blocks(seen, table, blocking, seen.rounds)
+    seen.repeating = _repeating(
+        table, layout, seen, [*others] if not layout.values else free_columns(table, layout)
+    )
+    seen = grouped(seen, table, layout, blocking)
     seen.reading = reading.of_columns(table, layout, len(seen.names), others)
     return seen
 
@@ -114,27 +119,37 @@ def _of_rows(
     table: Table, layout: Layout, labelling: list[int], columns: list[int], unused: list[int]
 ) -> Observations:
     blocking = [*map(table.place_of, layout.pair_by)]
-    seen, rows = by_rows(table, layout, labelling, columns, [*unused, *blocking])
+    seen = by_rows(table, layout, labelling, columns, [*unused, *blocking])
+    rows = np.asarray(seen.rows)
     if len(seen.names) < 2:
         return seen
     seen.notes += signs.of_units(table, columns)
     seen.notes += signs.of_unlabelled_sums(seen)
     seen.notes += signs.of_rates(table.header[columns[0]]) if layout.trials else ()
-    if layout.is_paired and not blocking:
+    if layout.is_paired and not (blocking or layout.unit):
         firsts = np.unique(rows, return_index=True)[1]
-        blocking = find_blocks(table, seen.arms[firsts], rows[firsts], unused[: signs.MOST_COLUMNS])
+        blocking = find_blocks(table, seen.arms[firsts], rows[firsts], unused)
     if len(columns) == 1:  # repeats across columns are paired by column
-        seen.notes += signs.of_order(seen, layout.is_paired and not blocking)
-        seen.notes += [BY_ORDER] * (layout.is_paired and not blocking)
+        is_by_order = layout.is_paired and not (blocking or layout.unit)
+        seen.notes += () if layout.is_series else signs.of_order(seen, is_by_order)
+        seen.notes += [BY_ORDER] * is_by_order
     unused = [at for at in unused if at not in blocking]
-    seen.notes += signs.of_unused_columns(table, seen, rows, unused, bool(blocking))
-    seen.rows = rows
-    if blocking:
-        seen = in_blocks(seen, table, blocking, rows)
+    seen.notes += signs.of_mixtures(table, rows, unused, layout.missing is not None)
+    seen.notes += signs.of_exposures(table, seen, unused) if not layout.trials else ()
+    seen.repeating = _repeating(table, layout, seen, unused)
+    seen = grouped(seen, table, layout, blocking)
     seen.column = table.header[columns[0]] if len(columns) == 1 else None
     seen.spare = [table.header[at] for at in unused if table.header[at]]
     seen.reading = reading.of_rows(table, layout, len(seen.names), labelling, columns, blocking, unused)
     return seen
+
+
+def _repeating(
+    table: Table, layout: Layout, seen: Observations, unused: list[int]
+) -> Callable[[], Iterable[Column]]:
+    """Return what yields the columns that may group the rows. One of `where` may keep several labels."""
+    filters = dict.fromkeys(table.place_of(name) for name, _ in layout.where)
+    return partial(table.repeating, [*unused, *filters], np.asarray(seen.rows))
 
 
 def checked(name: str, found: Observations) -> Observations:

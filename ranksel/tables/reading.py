@@ -37,8 +37,13 @@ def of_rows(
 def _told(table: Table, layout: Layout, arms: int, shape: str, unused: list[str]) -> str:
     kept = " and ".join(f"{name}={value}" for name, value in layout.where)
     rows = f"{table.kept.sum():,} rows" + (kept and f" that have {kept}")
-    used = f"Read {arms:,} arms from {rows}, with {shape}."
+    used = f"Read {arms:,} arms from {rows}, with {shape}{_merging(layout)}."
     return used + f" Columns not used: {_listed(unused)}." * bool(unused)
+
+
+def _merging(layout: Layout) -> str:
+    units = f", in units of {_listed([*map(repr, layout.unit)])}" * bool(layout.unit)
+    return units + ", as series" * layout.is_series
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -44,7 +44,10 @@ def free_columns(table: Table, layout: Layout) -> list[int]:
         raise InputError("the arm, the values, the trials and the spread must be different columns.")
     taken = {
         *roles,
-        *map(table.place_of, [*layout.ignore, *layout.pair_by, *(name for name, _ in layout.where)]),
+        *map(
+            table.place_of,
+            [*layout.ignore, *layout.pair_by, *layout.unit, *(name for name, _ in layout.where)],
+        ),
     }
     return [at for at in range(len(table.header)) if at not in taken]
 

@@ -1,4 +1,4 @@
-"""Signs in a table that its rows are not independent samples of their arms. Each gives a note, or None."""
+"""Signs in a table that its rows are not independent samples of their arms. Each gives notes."""
 
 import re
 from collections.abc import Iterator
@@ -6,59 +6,68 @@ from collections.abc import Iterator
 import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
-from ranksel.tables.blocks import is_shared
+from ranksel.tables.numerals import FAILURE
 from ranksel.tables.observations import Observations
-from ranksel.tables.table import Table
-from ranksel.tables.words import BLOCKS, RATES, UNITS, UNITS_BY_KIND, is_one_of, words_of
+from ranksel.tables.table import GLANCE, Table
+from ranksel.tables.words import RATES, UNITS, UNITS_BY_KIND, words_of
 
-# A clean table shows a sign by chance about this seldom.
-RARELY = 1e-3
-MOST_COLUMNS = 40
 UNIT_AT_END = re.compile(r"[(\[_] *(\w+) *[)\]]?$")
-FAILURE = re.compile(r"(?i)(fail|prun|err|time.?d?.?out|crash|kill|cancel|abort|running|incomplete|oom)\w*")
+# The names of columns whose labels may show that rows are of different kinds, and their most labels.
+KINDS = {
+    "units": {"unit", "units"},
+    "measures": {"metric", "measure", "variable", "tag", "statistic", "filter"},
+    "outcomes": {"exit", "status", "failed", "success"},
+}
+FILLERS, MOST_KINDS = {"code", "codes", "name", "type", "time", "score", "is", "run", "primary", "metric"}, 12
+# Values that follow a count this closely, and vary this much, may be totals over it.
+IN_STEP, LEAST_VARIATION = 0.9, 0.2
 
 
-def of_unused_columns(
-    table: Table, seen: Observations, rows: Ints, unused: list[int], is_paired: bool
-) -> Iterator[str]:
-    for column in unused[:MOST_COLUMNS]:
+def of_mixtures(table: Table, rows: Ints, unused: list[int], are_failures_lost: bool) -> Iterator[str]:
+    """Note rows in different units, of different measures, or of runs that did not all succeed."""
+    for column in unused:
         name, words = table.header[column], set(words_of(table.header[column]))
-        is_block, is_text = is_one_of(name, BLOCKS) and not is_paired, table.is_text(column)
-        if not (
-            is_block or is_text or words & {"unit", "units", "exit", "status", "error", "failed", "success"}
-        ):
+        named = [kind for kind, own in KINDS.items() if words & own and words <= own | FILLERS]
+        if not (named or (table.is_text(column) and len(set(table.glance(column))) <= MOST_KINDS)):
             continue
         codes, names, _ = table.labels(column)
         labels = [names[code] for code in np.flatnonzero(np.bincount(codes[rows] + 1)[1:])]
-        if note := _mixture(name, words, labels):
-            yield note
-        elif not is_paired and (is_block or is_text) and len(labels) > 1 and _matters(seen, codes[rows] + 1):
-            mend = f"If it marks runs that belong together, give --pair-by {name!r}"
-            if is_shared(codes[rows], seen.arms):
-                yield f"The results differ by {name!r}, and ignoring that can mislead. {mend}."
-            elif is_block:
-                yield (
-                    f"Rows of one {name!r} are alike, so they are not independent samples and the "
-                    "confidence is too high. Keep one row of each, with --where, or average them first."
-                )
+        kinds = [
+            *named,
+            *["units"] * (set(labels) <= UNITS),
+            *["outcomes"] * any(map(FAILURE.fullmatch, labels)),
+        ]
+        if kinds and 1 < len(labels) <= MOST_KINDS and not (are_failures_lost and kinds[0] == "outcomes"):
+            usual = (
+                "0"
+                if "0" in labels and "exit" in words
+                else min(labels, key=lambda each: bool(FAILURE.fullmatch(each)))
+            )
+            yield (
+                f"The column {name!r} shows rows of different {kinds[0]} ({', '.join(labels[:4])}), and all "
+                f"were read alike. To keep one kind, give --where {name + '=' + usual!r}."
+            )
 
 
-def _mixture(name: str, words: set[str], labels: list[str]) -> str | None:
-    """Rows in different units, of different measures, or of runs that did not all succeed."""
-    if not 1 < len(labels) <= 12:
-        return None
-    kinds = {
-        "units": words & {"unit", "units"} or set(labels) <= UNITS,
-        "measures": words & {"metric", "measure", "variable", "tag", "statistic"},
-        "outcomes": words & {"exit", "status", "failed", "success"} or any(map(FAILURE.fullmatch, labels)),
-    }
-    if (kind := next((kind for kind, shows in kinds.items() if shows), None)) is None:
-        return None
-    usual = next((label for label in labels if not FAILURE.fullmatch(label)), labels[0])
-    return (
-        f"The column {name!r} shows rows of different {kind} ({', '.join(labels[:4])}), and all were read "
-        f"alike. To keep one kind, give --where {name + '=' + usual!r}."
-    )
+def of_exposures(table: Table, seen: Observations, unused: list[int]) -> Iterator[str]:
+    """Note a count that the values grow in proportion to, as a benchmark's times do with its iterations."""
+    rows = np.asarray(seen.rows)
+    own = np.flatnonzero((seen.arms == 0) & (rows < GLANCE))
+    values = seen.values[own]
+    if len(own) < 8 or values.min() <= 0 or values.std() < LEAST_VARIATION * values.mean():
+        return
+    for column in unused:
+        cells = [table.columns[column][row].strip() for row in rows[own].tolist()]
+        if not all(cell.isdecimal() and len(cell) < 16 and int(cell) for cell in cells):
+            continue
+        ratios = values / np.array(cells, np.float64)
+        if 1 - (ratios.std() / ratios.mean() / (values.std() / values.mean())) ** 2 > IN_STEP:
+            name = table.header[column]
+            yield (
+                f"Warning: the values grow in proportion to {name!r}. If they are totals over it, compare "
+                f"them per unit, with --trials {name!r} --family normal."
+            )
+            return
 
 
 def of_units(table: Table, columns: list[int]) -> Iterator[str]:
@@ -95,39 +104,6 @@ def of_unlabelled_sums(seen: Observations) -> Iterator[str]:
             f"Warning: each arm has a row that is the sum of its others, as at {place}. "
             "If those are subtotals, they have been counted twice. Remove them."
         )
-
-
-def _matters(seen: Observations, blocks: Ints) -> bool:
-    """Whether blocks explain more than chance would: by chi-squared for totals, and else by an F test."""
-    from scipy.special import chdtrc, fdtrc
-
-    arms, values = seen.arms, seen.values
-    cells = np.unique(blocks * len(seen.names) + arms, return_inverse=True)[1]
-    freedom = int(cells.max()) + 1 - len(seen.names)
-    if seen.squares is not None or freedom < 1:
-        return False
-    if seen.trials is not None:
-        rates = (np.bincount(arms, values) / np.maximum(np.bincount(arms, seen.trials), 1))[arms]
-        spreads = np.bincount(cells, seen.trials * rates * np.where(rates < 1, 1 - rates, 1))
-        excess = np.bincount(cells, values - seen.trials * rates) ** 2 / np.maximum(spreads, 1e-300)
-        return len(np.unique(blocks)) <= cells.max() and bool(chdtrc(freedom, excess.sum()) < RARELY)
-    deviations, groups = _centred(values, arms), cells
-    if len(values) - cells.max() - 1 < freedom / 2:  # too few repeats within cells, so arms must agree
-        groups = np.unique(blocks, return_inverse=True)[1]
-        freedom = int(groups.max())
-    # Each arm in its own units, so that the noisiest does not pass for the blocks.
-    deviations /= np.sqrt(np.bincount(arms, deviations**2) / np.bincount(arms) + 1e-300)[arms]
-    rest, left = float((_centred(deviations, groups) ** 2).sum()), len(values) - len(seen.names) - freedom
-    explained = float((deviations**2).sum()) - rest
-    return (
-        left > 0
-        and explained > 0
-        and bool(fdtrc(freedom, left, explained / freedom * left / (rest + 1e-12)) < RARELY)
-    )
-
-
-def _centred(values: Floats, groups: Ints) -> Floats:
-    return np.asarray(values - (np.bincount(groups, values) / np.maximum(np.bincount(groups), 1))[groups])
 
 
 def of_order(seen: Observations, is_paired_by_order: bool) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """The cells below a header, by column, with a record of the rows that have been left out."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -9,11 +9,12 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError, suggest
-from ranksel.tables.numerals import MISSING, NUMBER, WORDS, read_numerals
+from ranksel.tables.numerals import FAILURE, MISSING, NUMBER, WORDS, read_numerals
+from ranksel.tables.observations import Column
 from ranksel.tables.sheets import Sheet, check_size, tidy, unguarded
 
 # Of a long column, so many cells say what kind it is.
-GLANCE = 2000
+GLANCE, LONG_GLANCE = 2000, 50_000
 ATTEMPT = re.compile(r"#[A-Z/0]+[!?]|[^\w]{0,2}\d(?!\d?\.\d\d?\.\d)[\d.,' ]*[^\d]{0,4}|[+-]?inf")
 
 
@@ -39,6 +40,7 @@ class Table:
         # Each column's, if a row gives them.
         self.units = [""] * len(header)
         self._labels: dict[tuple[int, ...], Labels] = {}
+        self._texts: dict[int, bool] = {}
 
     def place_of(self, name: str) -> int:
         places = [at for at, each in enumerate(self.header) if each == tidy(name)]
@@ -67,11 +69,13 @@ class Table:
             self._labels[columns] = _encoded([self.columns[at] for at in columns])
         return self._labels[columns]
 
-    def numbers(self, *columns: int) -> Floats:
-        """A row for each column, with NaN for a missing value and in the rows left out."""
+    def numbers(self, *columns: int, allows_failures: bool = False) -> Floats:
+        """Return a row for each column, with NaN for a missing value and in the rows left out."""
         size, cells = len(self.kept), list(chain.from_iterable(self.columns[at] for at in columns))
         for at in np.flatnonzero(np.tile(~self.kept, len(columns))).tolist():
             cells[at] = ""
+        if allows_failures and (words := {cell for cell in set(cells) if FAILURE.fullmatch(tidy(cell))}):
+            cells = ["" if cell in words else cell for cell in cells]
         values = read_numerals(
             cells, self.sheet.delimiter, lambda at: self.at(at % size, columns[at // size])
         )
@@ -84,8 +88,20 @@ class Table:
 
     def is_text(self, column: int) -> bool:
         """Whether it is mostly words. A few words among numbers are mistakes, to be refused."""
-        cells = self.glance(column)
-        return 2 * sum(map(_is_value, cells)) < len(cells)
+        if column not in self._texts:
+            cells = self.glance(column)
+            if values := sum(map(_is_value, cells)):
+                values += sum(bool(FAILURE.fullmatch(cell)) for cell in cells if not cell[0].isdigit())
+            self._texts[column] = 2 * values < len(cells)
+        return self._texts[column]
+
+    def repeating(self, columns: Iterable[int], rows: Ints) -> Iterator[Column]:
+        """Yield the columns in which labels repeat, at these rows. A long one's start will show that."""
+        for column in columns:
+            start = self.columns[column][:LONG_GLANCE]
+            if 1 < len(set(start)) < len(start) or len(set(start)) == 1 < len(set(self.columns[column])):
+                codes, names, _ = self.labels(column)
+                yield Column(self.header[column], codes[rows], names)
 
 
 def _is_value(cell: str) -> bool:
