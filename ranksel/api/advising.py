@@ -26,7 +26,7 @@ from ranksel.stopping import RULES, STOPPING_RULES
 from ranksel.stopping.contract import StoppingRule
 from ranksel.stopping.once import Once
 from ranksel.tables.formats.sources import frame_sheet, open_sheet
-from ranksel.tables.layout import Layout
+from ranksel.tables.layout import Layout, as_missing
 from ranksel.tables.numeric import read_numbers
 from ranksel.tables.observations import Observations
 from ranksel.tables.outputs import read_columns, read_tables, sheets_by_output
@@ -37,7 +37,18 @@ if TYPE_CHECKING:
 
 
 # The options that a selection's record can hold.
-SETTINGS = ("goal", "paired", "family", "delta", "indifference", "stopping", "value", "subject_to", *KINDS)
+SETTINGS = (
+    "goal",
+    "paired",
+    "family",
+    "delta",
+    "indifference",
+    "stopping",
+    "value",
+    "subject_to",
+    *KINDS,
+    "despite",
+)
 
 
 @sparing_the_compiler()
@@ -67,6 +78,10 @@ def advise(
     subject_to: str | Sequence[str] | None = None,
     feasible: bool = False,
     pareto: Sequence[str] | Mapping[str, str] | None = None,
+    unit: str | Sequence[str] | None = None,
+    series: bool = False,
+    missing: float | str | Mapping[str, float | str] | None = None,
+    despite: str | Sequence[str] | None = None,
 ) -> Advice:
     """Say which arm leads, how sure that is, whether to stop, and where the next samples should go.
 
@@ -100,6 +115,11 @@ def advise(
         subject_to: Limits on the means of columns, such as "wait <= 5".
         feasible: Whether to ask for all the arms that meet the limits.
         pareto: The columns to trade off, as "cost:min" or a mapping of columns to goals.
+        unit: The columns, such as the fork or the user, whose rows of one arm count as one observation.
+        series: Whether an arm's values are successive outputs of one run.
+        missing: The number that each lost or failed run counts as, or "skip" if they were lost at random, or
+            a mapping with one for each output.
+        despite: The codes of doubts that are not to hold back the stop.
 
     Raises:
         ValueError: The input is bad.
@@ -124,7 +144,13 @@ def advise(
         where=_conditions(where),
         pair_by=as_names(pair_by),
         is_paired=bool(paired),
+        unit=as_names(unit),
+        is_series=bool(series),
+        is_ratio=_names_only_normal(family),
+        missing=as_missing(missing),
     )
+    if (unit or series) and family and not layout.is_ratio:
+        raise InputError("the means of units or batches are taken for normal. Leave out --family.")
     options: dict[str, Any] = {"goal": goal, "paired": False if features else paired, "family": family}
     options |= {"delta": delta, "value": layout.values[0] if len(layout.values) == 1 else None}
     options |= {
@@ -133,18 +159,24 @@ def advise(
         "top": top,
         "subject_to": subject_to,
     }
-    options |= {"feasible": feasible or None, "pareto": pareto or None}
+    options |= {"feasible": feasible or None, "pareto": pareto or None, "despite": as_names(despite) or None}
     given: dict[str, Any] = {name: each for name, each in options.items() if each is not None}
     if pareto and goal:
         raise InputError("each output of --pareto has a goal of its own. Leave out --goal.")
     path = Path(data) if isinstance(data, str | PathLike) else None
     record = record_of_any(path) if path and path.is_file() else None
     if path and record and not _names_columns(layout):
+        if layout.missing is not None:
+            given["on_failure"] = _as_on_failure(layout, record.config.overruled(given).question.outputs)
         replay = Replay.of_log(path, record, given, rule)
         _check_outputs(replay.config, given, replay.outputs, features)
         return advice_on_log(replay, record, given, next, features)
     outputs, config = _read(data, record, layout, given)
     _check_outputs(config, given, outputs, features)
+    known = {name.casefold() for each in outputs.items() for name in (each[0], each[1].column or "")}
+    for name in layout.missing if isinstance(layout.missing, Mapping) else ():
+        if name.casefold() not in known:
+            raise InputError(f"--missing names no output called '{name}'. {suggest(name, outputs)}")
     rule = rule or RULES[checked_stopping(config.stopping)]
     seen = outputs[config.question.outputs[0]]
     matrix = _features(Path(features), seen.names, seen.notes) if features else None
@@ -193,7 +225,24 @@ def _names_columns(layout: Layout) -> bool:
     """Return whether the options name a column that the user has added to a selection's log."""
     blocks = [name for name in layout.pair_by if name.casefold() not in ("seed", "number")]
     named = [*layout.arm, layout.trials, *blocks, *layout.values[1:], *(name for name, _ in layout.where)]
-    return [name.casefold() for name in named if name] not in ([], ["arm"])
+    is_plain = [name.casefold() for name in [*named, *layout.unit] if name] in ([], ["arm"])
+    return layout.is_series or not is_plain
+
+
+def _names_only_normal(family: str | Mapping[str, str] | None) -> bool:
+    names = family.values() if isinstance(family, Mapping) else as_names(family)
+    return {name.lower() for name in names} == {"normal"}
+
+
+def _as_on_failure(layout: Layout, outputs: Sequence[str]) -> str | dict[str, float]:
+    """Return what a selection's failed calls count as. They lack every output, so each needs its number."""
+    given = {name: layout.for_output(name).missing for name in outputs}
+    numbers = {name: each for name, each in given.items() if isinstance(each, float)}
+    if len(numbers) < len(given) and set(given.values()) != {"skip"}:
+        raise InputError(
+            f"for failed calls, give --missing skip, or a number for each of {', '.join(outputs)}."
+        )
+    return numbers or "skip"
 
 
 def _check_outputs(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ranksel.cli.options import IndifferenceOption, by_name
+from ranksel.cli.options import DespiteOption, IndifferenceOption, by_name
 from ranksel.cli.terminal import note, show
 
 if TYPE_CHECKING:
@@ -91,6 +91,22 @@ def advise(
     pair_by: Annotated[
         list[str] | None, Option(metavar="COLUMN", help="Compare within each seed, fold or day. Repeatable.")
     ] = None,
+    unit: Annotated[
+        list[str] | None,
+        Option(
+            metavar="COLUMN", help="Count an arm's rows of one fork or user as one observation. Repeatable."
+        ),
+    ] = None,
+    series: Annotated[
+        bool, Option("--series", help="An arm's values are successive outputs of one run.")
+    ] = False,
+    missing: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[OUTPUT=]NUMBER", help="What a lost run counts as, or skip if runs are lost at random."
+        ),
+    ] = None,
+    despite: DespiteOption = None,
     once: Annotated[
         bool, Option("--once", help="The experiment is over, and this is the only look.")
     ] = False,
@@ -126,6 +142,7 @@ def advise(
 
     layout: dict[str, Any] = {"arm": arm, "value": value, "trials": trials, "header": header}
     layout |= {"sd": sd, "se": se, "count": count, "ignore": ignore, "where": where, "pair_by": pair_by}
+    layout |= {"unit": unit, "series": series, "missing": by_name("--missing", missing)}
     aim: dict[str, Any] = {
         "goal": goal,
         "family": by_name("--family", family),
@@ -137,7 +154,7 @@ def advise(
         "stopping": stopping,
         "once": once,
     }
-    aim |= {"top": top, "subject_to": subject_to, "feasible": feasible, "pareto": pareto}
+    aim |= {"top": top, "subject_to": subject_to, "feasible": feasible, "pareto": pareto, "despite": despite}
     advice = advise(files if files[1:] else files[0], **layout, **aim, features=features, next=samples)
     if plot:
         from ranksel.report.decisions.advice_plot import draw_advice
@@ -163,7 +180,7 @@ def print_advice(advice: "Advice", format: AdviceFormat, title: str) -> None:
     for line in filter(None, [advice.reading, *advice.notes]):
         note(line)
     print(
-        as_json(vars(advice) | {"arms": list(map(vars, advice.arms))})
+        as_json(vars(advice) | {name: list(map(vars, getattr(advice, name))) for name in ("arms", "doubts")})
         if format is AdviceFormat.JSON
         else as_csv(rows_of(advice)),
         end="",

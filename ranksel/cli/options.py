@@ -47,6 +47,10 @@ IndifferenceOption = Annotated[
 StoppingOption = Annotated[
     str | None, Option(help="proven, or asymptotic: fewer samples, and no proof.", show_default="proven")
 ]
+DespiteOption = Annotated[
+    list[str] | None,
+    Option(metavar="CODE", help="Overrule a doubt about the data, such as serial. Repeatable."),
+]
 ForceOption = Annotated[bool, Option("--force", help="Replace the results that are there.")]
 
 

@@ -12,6 +12,16 @@ Verdict: TypeAlias = Literal["in", "out", "open"]
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """A sign in the data that the promise does not hold."""
+
+    code: str
+    """`groups`, `spread`, `serial`, `missing`, `mixed` or `rare`."""
+    message: str
+    """What was seen, and the remedy."""
+
+
+@dataclass(frozen=True)
 class ArmAdvice:
     """What is known of one arm."""
 
@@ -70,6 +80,8 @@ class Advice:
     constraints: tuple[str, ...] = ()
     goals: dict[str, str] = field(default_factory=dict, hash=False)
     """The outputs that arms are compared on, each with `max` or `min`."""
+    doubts: tuple[Doubt, ...] = ()
+    """While there is one, `stop` is false. Their messages are the first of the `notes` too."""
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each arm."""

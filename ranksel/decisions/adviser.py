@@ -73,7 +73,7 @@ class Adviser:
         assert isinstance(policy, Challenger)
         self._policy, self.seen = policy, statistics_of(policy.view_of(self.block))
         self.sieve = _as_sieve(block.task.setting, aim)
-        self._standing = standing = self.rule.standing(self.seen, aim, np.array(aim.deltas), Depth.THOROUGH)
+        self.standing = standing = self.rule.standing(self.seen, aim, np.array(aim.deltas), Depth.THOROUGH)
         if standing.duels:
             is_inside = np.isin(np.arange(block.shape[0]), standing.duels.insiders)
         else:
@@ -99,7 +99,7 @@ class Adviser:
     @cached_property
     def needed(self) -> int | None:
         """Roughly the further samples until the rule has enough evidence."""
-        return None if self.own_rule else self._policy.needed(self.block, self._standing)
+        return None if self.own_rule else self._policy.needed(self.block, self.standing)
 
     @property
     def promise(self) -> str:
@@ -119,7 +119,7 @@ class Adviser:
 
     def plan(self, samples: int) -> Ints:
         """Return each arm's share of so many further samples."""
-        return self._policy.plan_for(self.block, self._standing, samples).ravel()
+        return self._policy.plan_for(self.block, self.standing, samples).ravel()
 
     def by_features(self, features: Floats, samples: int) -> tuple[estimates.PosteriorSummary, Ints]:
         """Return the GLM's picture, and the plan that `auto` makes under it on a budget."""
@@ -139,7 +139,7 @@ class Adviser:
 
     def ending_tolerances(self) -> dict[str, float]:
         """Return, by output, about the least indifference that would end it within as many samples again."""
-        proof, outputs = self._standing.proof, self.seen.outputs
+        proof, outputs = self.standing.proof, self.seen.outputs
         open_ = set(proof.outputs[proof.strengths < 1].tolist()) if proof else {0}
         scales = np.array(
             [np.sqrt(np.median(each.variances)) * (at in open_) for at, each in enumerate(outputs)]

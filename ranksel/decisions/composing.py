@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from ranksel.decisions import estimates
 from ranksel.decisions.advice import Advice, ArmAdvice
 from ranksel.decisions.adviser import Adviser
 from ranksel.decisions.cautions import constancy_notes, pairing_notes, ranking_notes, unvaried_notes
+from ranksel.decisions.doubts.contest import Contest
+from ranksel.decisions.doubts.wording import Doubts
 from ranksel.policies.base import has_many_arms
 from ranksel.questions.best import BestArm
 from ranksel.stopping.once import Once
@@ -19,6 +21,7 @@ from ranksel.tables.observations import Observations
 
 GOALS = {1: "max", -1: "min"}
 NO_SECOND_LOOK = "If you go on sampling, leave out --once from now on."
+OVERRULED = "It is given despite any doubt of the kind {}, and does not hold if one is founded."
 # Below this chance of being best, the chances plainly miss what a policy has gone by.
 LEAST_CHANCE = 0.005
 
@@ -28,6 +31,7 @@ class Source:
     """What advice says of where its samples came from."""
 
     reading: str = ""
+    doubts: Doubts = field(default_factory=lambda: Doubts([], []))
     # These come before the notes on the evidence, and these after.
     notes: Sequence[str] = ()
     last_notes: Sequence[str] = ()
@@ -39,6 +43,8 @@ class Source:
     # Each arm's real samples, where the counts are effective ones.
     sizes: Ints | None = None
     shows_noise: bool = True
+    # Whether further samples must be of the open arms side by side, or even of all of them.
+    together: Literal["open", "all"] | None = None
     # Of a selection: its policy, each of its arms' failed calls, and the arms that it has given up.
     policy: str = "the policy"
     failures: Mapping[str, int] | None = None
@@ -53,32 +59,58 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
         samples = 0 if is_last_look else adviser.sensible_batch()
     if features is None:
         picture, plan = estimates.separately(seen), adviser.plan(samples)
+        plan = _evenly(plan, adviser, source.together == "all") if source.together else plan
     else:
         picture, plan = adviser.by_features(features, samples)
         leader = leader if adviser.is_sure else int((aim.sign * picture.means).argmax())
         members = np.arange(len(names)) == leader
     chances, of_chances = _chances(adviser, source, picture, is_separate=features is None)
-    arms = _arms(adviser, source, picture, chances, plan)
+    arms, doubts = _arms(adviser, source, picture, chances, plan), source.doubts.standing
+    is_sure = adviser.is_sure and not doubts
+    # The rule itself allows for rare values. Under any other doubt, it has ruled nothing in or out.
+    is_undermined = any(each.code != "rare" or adviser.is_sure for each in doubts)
+    if is_undermined:
+        arms = tuple(replace(arm, verdict="open", reason="in doubt") if arm.n else arm for arm in arms)
+    overruled = [OVERRULED.format(" and ".join(sorted(aim.despite)))] if aim.despite else []
     promise = source.promise or adviser.promise
     last_word = [NO_SECOND_LOOK] if is_last_look and not adviser.is_sure else []
-    can_foresee = source.shows_noise and not (is_last_look or source.promise or adviser.has_enough_evidence)
+    is_open_ended = is_last_look or source.promise or adviser.has_enough_evidence or is_undermined
+    notes = [
+        *(each.message for each in doubts),
+        *source.notes,
+        *picture.notes,
+        *of_chances,
+        *_cautions(adviser),
+    ]
     return Advice(
         best=None if leader is None else names[leader],
-        stop=adviser.is_sure,
+        stop=is_sure,
         samples=sum(arm.n for arm in arms),
         contenders=tuple(arm.name for arm in arms if arm.verdict != "out"),
         arms=arms,
         family=seen.family.name,
-        notes=(*source.notes, *picture.notes, *of_chances, *_cautions(adviser), *source.last_notes),
-        promise=" ".join([promise, *source.caveats, *last_word]),
+        notes=(*notes, *source.doubts.notes, *source.last_notes),
+        promise=" ".join([promise, *source.caveats, *overruled, *last_word]),
         goal=GOALS[sieve.goals[0].sign if sieve.goals else aim.sign],
         answer=tuple(names[arm] for arm in np.flatnonzero(members)),
-        needed=0 if adviser.is_sure else adviser.needed if can_foresee else None,
+        needed=0 if is_sure else None if is_open_ended or not source.shows_noise else adviser.needed,
         reading=source.reading,
         question=sieve.kind,
         constraints=tuple(map(str, sieve.limits)),
         goals={goal.output: GOALS[goal.sign] for goal in sieve.goals},
+        doubts=tuple(doubts),
     )
+
+
+def _evenly(plan: Ints, adviser: Adviser, is_for_all: bool) -> Ints:
+    """Spread a plan evenly over its arms, the leader and its closest rival, so that they run side by side."""
+    is_in = (plan > 0) | is_for_all
+    for arms in Contest.of(adviser, 0).pairs[:1]:
+        is_in[list(arms)] = True
+    places, even = np.flatnonzero(is_in), np.zeros_like(plan)
+    places = places[np.argsort(adviser.block.tally.counts[places, 0], kind="stable")]
+    even[places] = (plan.sum() + np.arange(len(places))[::-1]) // max(len(places), 1)
+    return even
 
 
 def _chances(

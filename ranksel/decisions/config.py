@@ -44,7 +44,8 @@ class SelectionConfig:
     feasible: bool | None = None
     pareto: Mapping[str, str] | Names = None
     # A selection's own: what a failed call counts as, its policy, and that policy's own rule if it has one.
-    on_failure: Literal["stop", "skip"] | dict[str, float] = "stop"
+    # Under "doubt" a failed call is skipped, but nobody has said that calls fail at random.
+    on_failure: Literal["stop", "skip", "doubt"] | dict[str, float] = "stop"
     policy: str | None = None
     own_rule: str | None = None
     own_promise: str | None = None

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Literal
 
 from ranksel.core.arrays import Floats
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.adviser import Adviser, block_of
 from ranksel.decisions.composing import Source, compose
 from ranksel.decisions.config import SelectionConfig
+from ranksel.decisions.doubts.search import signs_in
+from ranksel.decisions.doubts.wording import worded
 from ranksel.decisions.misfit import misfit_notes
 from ranksel.stopping.contract import StoppingRule
 from ranksel.stopping.once import Once
@@ -17,8 +20,11 @@ ONE_NUMBER = (
     "Each arm has one number, which says nothing of its noise. If these are means, give --sd or --se, with "
     "--count. If they are totals, give --trials. Else take more samples."
 )
-ONE_LOOK = "If the experiment is over and this is your only look at it, --once settles it"
+ONE_LOOK = "If the runs were fixed beforehand and this is your only look, --once is the rule for that."
 WITHIN_BLOCKS = "For totals within blocks, that is only approximate."
+RATIOS = "For a ratio of sums, that is only approximate, and takes some dozens of units."
+BATCHES = "For batches of one run, that is only approximate."
+SIDE_BY_SIDE = "Run the arms side by side, since results from different times or blocks cannot be compared."
 
 
 def table_advice(
@@ -35,17 +41,31 @@ def table_advice(
     aim = replace(config, paired=config.paired and first.sizes is None).aim(setting)
     adviser = Adviser(block := block_of(read, setting, aim), aim, rule)
     last_notes = misfit_notes(read, adviser, is_saved=False)
-    if not (isinstance(rule, Once) or adviser.is_sure or last_notes) and Adviser(block, aim, Once()).is_sure:
-        has_leader = adviser.sieve.kind == "best" and adviser.leader is not None
-        last_notes.append(ONE_LOOK + (": the leader wins." if has_leader else "."))
+    doubts = worded(signs_in(read, adviser, minds_blocks=True), aim.despite, are_calls=False)
     shows_noise = first.trials is not None or block.tally.counts.max() >= 2
+    # Whatever that look would say, or people could choose their rule by its result.
+    is_open = shows_noise and not (isinstance(rule, Once) or adviser.is_sure or doubts.standing)
+    together = _together(first, config)
+    last_notes += [SIDE_BY_SIDE] * (is_open and bool(together)) + [ONE_LOOK] * is_open
     source = Source(
         reading=first.reading,
         notes=list(dict.fromkeys(note for each in read for note in each.notes)),
         last_notes=last_notes if shows_noise else [*last_notes, ONE_NUMBER],
-        caveats=[] if first.sizes is None else [WITHIN_BLOCKS],
+        doubts=doubts,
+        caveats=[WITHIN_BLOCKS] * (first.sizes is not None)
+        + [RATIOS] * (first.ratios is not None)
+        + [BATCHES] * first.are_batches,
+        together=together,
         unread={name: each for name, each in outputs.items() if name not in config.question.outputs},
         sizes=first.sizes,
         shows_noise=shows_noise,
     )
     return compose(adviser, source, samples, features)
+
+
+def _together(seen: Observations, config: SelectionConfig) -> Literal["open", "all"] | None:
+    """Totals mostly come from a live test, and a new block is of no use to an arm that is alone in it."""
+    if seen.sizes is not None:  # a block counts only if every arm is in it
+        return "all"
+    are_totals = (seen.trials is not None and seen.squares is None) or seen.ratios is not None
+    return "open" if are_totals or (config.paired and seen.as_read is not None) else None

@@ -6,7 +6,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.decisions.adviser import Adviser
-from ranksel.maths.families import NORMAL, POISSON, Family
+from ranksel.maths.families import NORMAL, Family
 from ranksel.tables.observations import Observations
 
 # Values of the family show a sign by chance about this seldom.
@@ -35,12 +35,6 @@ def _notes(seen: Observations, family: Family, leading: list[int], is_saved: boo
     flag, removal = (
         ("the family", "delete its row") if is_saved else ("--family", "leave it out with --where")
     )
-    if family.code == POISSON and seen.sizes is None and (ratio := _overdispersion(seen)):
-        mend = f"{flag} normal" if seen.trials is None else "each row's rate as a value, with no --trials"
-        yield (
-            f"The counts vary {ratio:,.1f} times as much as Poisson's would, so the confidence is too high. "
-            f"Give {mend}."
-        )
     if family.code != NORMAL or seen.trials is not None:
         return
     counts = np.bincount(seen.arms, minlength=len(seen.names))
@@ -59,19 +53,6 @@ def _notes(seen: Observations, family: Family, leading: list[int], is_saved: boo
                 f"too high. Take more samples, or for waiting times try {flag} exponential."
             )
             return
-
-
-def _overdispersion(seen: Observations) -> float | None:
-    """Pearson's statistic over its degrees of freedom, if that is far above 1."""
-    from scipy.special import chdtrc
-
-    trials = np.ones(len(seen.values)) if seen.trials is None else seen.trials
-    rates = np.bincount(seen.arms, seen.values) / np.maximum(np.bincount(seen.arms, trials), 1)
-    is_used = (expected := trials * rates[seen.arms]) > 0
-    statistic = float(((seen.values - expected)[is_used] ** 2 / expected[is_used]).sum())
-    freedom = int(is_used.sum() - (rates > 0).sum())
-    is_far = freedom > 0 and statistic > 1.5 * freedom and chdtrc(freedom, statistic) < RARELY
-    return statistic / freedom if is_far else None
 
 
 def _outlier(values: Floats) -> int | None:

@@ -99,5 +99,8 @@ def _standardised(seen: Observations, blocks: Ints, title: str) -> Observations:
         notes=[*seen.notes, *notes],
         where=lambda at: f"the totals of {seen.names[at]!r}",
         sizes=trials.sum(axis=0).astype(np.int64),
-        as_read=replace(seen, repeating=lambda: [Column(title, blocks, [])]),
+        lost=seen.lost,
+        as_read=replace(
+            seen, repeating=lambda: [Column(title, blocks, list(map(str, range(blocks.max() + 1))))]
+        ),
     )

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
+from ranksel.core.errors import InputError
 from ranksel.tables.numerals import MISSING, NUMBER, WORDS
 from ranksel.tables.sheets import Sheet, tidy
 
@@ -89,3 +90,24 @@ def _below_titles(head: list[list[str]], first: int) -> int:
 
 def _has_values(row: list[str]) -> bool:
     return any(NUMBER.fullmatch(cell) or cell.lower() in WORDS for cell in row)
+
+
+def as_missing(given: object) -> Missing | dict[str, Missing] | None:
+    """Return what lost runs count as, from a number, "skip", or a mapping of outputs to those."""
+    if isinstance(given, Mapping):
+        return {str(name): _as_missing(each) for name, each in given.items()}
+    return None if given is None else _as_missing(given)
+
+
+def _as_missing(given: object) -> Missing:
+    if (text := str(given).strip().lower()) == "skip":
+        return "skip"
+    if not (
+        NUMBER.fullmatch(text)
+        and "," not in text
+        and abs(number := float(text.replace("\u2212", "-"))) <= 1e40
+    ):
+        raise InputError(
+            f"--missing takes the number that a lost run counts as, or skip, and not {given!r:.40}."
+        )
+    return number

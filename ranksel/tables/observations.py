@@ -52,8 +52,14 @@ class Observations:
     as_read: "Observations | None" = None
     # Where the values are those of a linearised ratio of sums: each unit's own ratio.
     ratios: Floats | None = None
-    # The arms whose series are too short for independent batches.
+    # Whether each is a batch of a series, and the arms whose series are too short for independent batches.
+    are_batches: bool = False
     too_short: list[str] = field(default_factory=list)
+
+    @property
+    def per_trial(self) -> Floats:
+        """The values, with each total divided by its trials."""
+        return self.values if self.trials is None else self.values / np.where(self.trials > 0, self.trials, 1)
 
     def among(self, names: list[str]) -> "Observations":
         """With the arms' places in this longer list."""

@@ -18,7 +18,7 @@ def in_batches(seen: Observations, is_paired: bool) -> tuple[Observations, Ints]
     """Return the observations after each arm's warm-up, and the batch of each. Paired arms are cut alike."""
     places = seen.rounds if is_paired and seen.rounds is not None else turns(seen.arms)
     order, sizes = np.lexsort((places, seen.arms)), np.bincount(seen.arms, minlength=len(seen.names))
-    series = np.split(_levels(seen)[order], sizes.cumsum()[:-1])
+    series = np.split(seen.per_trial[order], sizes.cumsum()[:-1])
     cuts = np.array([warm_up(each) for each in series])
     if is_paired:
         cuts[:], sizes[:] = min(cuts.max(), sizes.min() // 2), places.max() + 1
@@ -34,12 +34,14 @@ def in_batches(seen: Observations, is_paired: bool) -> tuple[Observations, Ints]
     note = (
         f"Each arm's first {_span(cuts)} value(s) were cut as warm-up. A sample is a batch of about {each}."
     )
-    return replace(seen.at(kept), notes=[*seen.notes, note], too_short=too_short, as_read=seen), batches
+    return replace(
+        seen.at(kept), notes=[*seen.notes, note], are_batches=True, too_short=too_short, as_read=seen
+    ), batches
 
 
 def after_warm_up(seen: Observations, runs: Ints) -> tuple[Observations, Ints]:
     """Cut the warm-up from each of several runs of an arm, going by the average of those runs."""
-    places, levels = turns(runs * len(seen.names) + seen.arms), _levels(seen)
+    places, levels = turns(runs * len(seen.names) + seen.arms), seen.per_trial
     cuts = np.zeros(len(seen.names), np.int64)
     for arm in np.unique(seen.arms).tolist():
         own = seen.arms == arm
@@ -70,10 +72,6 @@ def _batches_for(values: Floats) -> int:
         if deviations[1:] @ deviations[:-1] <= MOST_CORRELATION * (deviations @ deviations):
             return batches
     return 0
-
-
-def _levels(seen: Observations) -> Floats:
-    return seen.values if seen.trials is None else seen.values / np.where(seen.trials > 0, seen.trials, 1)
 
 
 def _span(sizes: Ints) -> str:

@@ -10,7 +10,6 @@ from zlib import crc32
 
 import numpy as np
 
-from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.decisions.findings import Finding, refuse_on
 from ranksel.decisions.saved.calls import NONE, Calls, NewCalls, State
@@ -27,9 +26,7 @@ from ranksel.tables.formats.sources import frame_sheet, open_sheet
 from ranksel.tables.layout import Layout
 from ranksel.tables.outputs import read_columns
 from ranksel.tables.sheets import Sheet, tidy
-
-# Rows are taken to have been sorted at these log odds against chance.
-BEYOND_CHANCE = math.log(1000)
+from ranksel.tables.sorting import BEYOND_CHANCE, log_odds_of_sorting
 
 
 class Earlier(NamedTuple):
@@ -113,20 +110,11 @@ def _unsorted(calls: Calls, outputs: Sequence[str]) -> Calls:
     rows = np.argsort(calls.arms, kind="stable")
     by_arm = np.split(rows, np.flatnonzero(np.diff(calls.arms[rows])) + 1)
     for output in outputs:
-        odds = [_log_odds_of_sorting(calls.of(output)[own]) for own in by_arm]
+        odds = [log_odds_of_sorting(calls.of(output)[own]) for own in by_arm]
         is_all_sorted = min(odds) >= 0 and sum(odds) > BEYOND_CHANCE
         if is_all_sorted or max(odds) > BEYOND_CHANCE + math.log(len(by_arm)):
             return calls.at(np.random.default_rng(crc32(calls.of(output).data)).permutation(len(calls)))
     return calls
-
-
-def _log_odds_of_sorting(values: Floats) -> float:
-    """Return minus the log chance that these values came in so sorted an order, or -1 if they are in none."""
-    steps = np.diff(values)
-    if (steps > 0).any() and (steps < 0).any():
-        return -1.0
-    ties = np.unique(values, return_counts=True)[1].tolist()
-    return max(math.lgamma(len(values) + 1) - sum(math.lgamma(size + 1) for size in ties) - math.log(2), 0.0)
 
 
 def _by_parameters(labels: list[str], keys: Sequence[str], problem: Simulator) -> list[str]:

@@ -15,6 +15,8 @@ from ranksel.decisions.adviser import Adviser, Choice, block_of
 from ranksel.decisions.cautions import repeats_notes
 from ranksel.decisions.composing import Source, compose
 from ranksel.decisions.config import SelectionConfig, checked_stopping
+from ranksel.decisions.doubts.search import signs_in
+from ranksel.decisions.doubts.wording import worded
 from ranksel.decisions.findings import Finding, as_notes, refuse_on
 from ranksel.decisions.misfit import misfit_notes
 from ranksel.decisions.saved.calls import NONE, Calls, State
@@ -94,6 +96,7 @@ class Replay:
         places[self._places] = np.arange(len(self._places))
         arms, names, found = places[calls.arms[rows]], [self._names[at] for at in self._places.tolist()], {}
         rounds = calls.numbers[rows].astype(np.int64) if self.config.paired else None
+        lost = self.ordering.failures[self._places] if self.config.on_failure in ("stop", "doubt") else None
         for output in dict.fromkeys([*read, *calls.values]):
             values = self.ordering.values(output, rows)
             kept: Any = ~np.isnan(values) if np.isnan(values).any() else slice(None)
@@ -101,7 +104,7 @@ class Replay:
             if output in read or len(own):
                 own_rounds = None if rounds is None else rounds[kept]
                 found[output] = Observations(
-                    names, own, values[kept], own_rounds, where=partial(_call_of, names, own)
+                    names, own, values[kept], own_rounds, where=partial(_call_of, names, own), lost=lost
                 )
         return found
 
@@ -135,6 +138,7 @@ class Replay:
         }
         source = Source(
             reading=reading,
+            doubts=worded(signs_in(read, adviser), adviser.aim.despite, are_calls=True),
             notes=[*notes, *as_notes(self._found()), *repeats_notes(read, unread.values())],
             last_notes=misfit_notes(read, adviser, is_saved=True),
             promise=self.config.own_promise,
