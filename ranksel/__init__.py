@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ranksel.blocks.arms import Arms
     from ranksel.blocks.block import Block
     from ranksel.blocks.task import Task
-    from ranksel.decisions.advice import Advice, ArmAdvice
+    from ranksel.decisions.advice import Advice, ArmAdvice, Doubt
     from ranksel.estimators.public import Estimator, SampleEstimator
     from ranksel.policies.base import Policy
     from ranksel.policies.sequential import SequentialPolicy
@@ -28,6 +28,7 @@ __all__ = [
     "Arms",
     "Block",
     "Call",
+    "Doubt",
     "Estimator",
     "Policy",
     "Problem",
@@ -50,6 +51,7 @@ __all__ = [
 _HOMES = {
     "Advice": "decisions.advice",
     "ArmAdvice": "decisions.advice",
+    "Doubt": "decisions.advice",
     "Call": "workers.calling",
     "Selection": "api.own_loop",
     "advise": "api.advising",

@@ -96,7 +96,7 @@ def carry_out(
         notes.append(
             f"The time limit of {options.time_limit:g} s was reached. Repeat the command to carry on."
         )
-    if hint := tie_hint(replay.adviser, terms):
+    if not replay.doubts.standing and (hint := tie_hint(replay.adviser, terms)):
         notes.append(hint)
     return replay.advice(notes)
 

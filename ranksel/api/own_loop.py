@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, Self, TypeAlias
@@ -54,8 +55,10 @@ class Selection:
         question: What is asked, as in a spec.
         max_samples: The most calls to make under a delta.
         asynchronous: Whether calls are planned whenever you ask, and not in rounds.
-        on_failure: "skip", or the value that a failed call counts as, or a mapping with one for each output.
+        on_failure: The value that a failed call counts as, or a mapping with one for each output, or "skip"
+            if calls fail at random. By default they are skipped, but raise a doubt if they could matter.
         earlier: A table of results that you already have.
+        despite: The codes of doubts that are not to hold back the stop.
 
     Raises:
         ValueError: The input is bad.
@@ -78,8 +81,9 @@ class Selection:
         question: str | Mapping[str, Any] = "best",
         max_samples: int | None = None,
         asynchronous: bool = False,
-        on_failure: Literal["skip"] | float | Mapping[str, float] = "skip",
+        on_failure: Literal["skip"] | float | Mapping[str, float] | None = None,
         earlier: Any = None,
+        despite: str | Sequence[str] | None = None,
     ) -> None:
         if isinstance(arms, str) or len(set(arms)) < len(arms) or budget is delta is None:
             raise InputError("give a list of different names for the arms, and a budget or a delta.")
@@ -93,7 +97,7 @@ class Selection:
         }
         self._options: dict[str, Any] = {
             "problem": problem | {"on_failure": on_failure},
-            "spec": spec | {"indifference": indifference, "max_samples": max_samples},
+            "spec": spec | {"indifference": indifference, "max_samples": max_samples, "despite": despite},
             "pace": [batch, stopping and checked_stopping(stopping), bool(asynchronous)],
         }
         terms = _terms_of(self._options)
@@ -110,7 +114,7 @@ class Selection:
 
     @property
     def done(self) -> bool:
-        """Whether the budget is spent, or the answer is sure."""
+        """Whether the budget is spent, the answer is sure, or a doubt stands that no calls will lift."""
         return self._live.done
 
     @property
@@ -235,10 +239,13 @@ def _terms_of(options: dict[str, Any]) -> Terms:
     problem = options["problem"] | {"arms": dict.fromkeys(options["problem"]["arms"])}
     if problem["on_failure"] == "stop":
         raise InputError("in a loop of your own, `on_failure` is skip or a number. To stop, leave the loop.")
+    is_unstated = problem["on_failure"] is None
+    problem["on_failure"] = "skip" if is_unstated else problem["on_failure"]
     point = Point(
         {}, Document(Path("Selection"), options["spec"] | {"problem": _OwnLoop.model_validate(problem)}, {})
     )
-    return Terms.of(point, *options["pace"])
+    terms = Terms.of(point, *options["pace"])
+    return replace(terms, config=replace(terms.config, on_failure="doubt")) if is_unstated else terms
 
 
 def _as_number(value: Any) -> Any:

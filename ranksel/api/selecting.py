@@ -20,7 +20,7 @@ from ranksel.spec.experiment import Change, Experiment
 from ranksel.spec.point import Point
 
 # The keywords of `select` that stand for keys at the top of a spec. Any other is a key of its simulator.
-SPEC_KEYS = ("goal", "question", "seed", "max_samples", "estimator", "name")
+SPEC_KEYS = ("goal", "question", "seed", "max_samples", "estimator", "name", "despite")
 
 
 def select(

@@ -49,6 +49,7 @@ def select(
     ] = None,
     indifference: options.IndifferenceOption = None,
     stopping: options.StoppingOption = None,
+    despite: options.DespiteOption = None,
     seed: options.SeedOption = None,
     sets: options.SetOption = None,
     keep: Annotated[
@@ -66,14 +67,16 @@ def select(
     from ranksel.api.carrying_out import ExecutionOptions, carry_out
     from ranksel.api.selecting import folder_of, selection_point, terms_of
     from ranksel.decisions.saved.record import OBSERVATIONS
+    from ranksel.spec.experiment import Change
 
     execution = ExecutionOptions(
         jobs, batch, stopping, force, keep, asynchronous, time_limit, scheduler, earlier
     )
     tolerances = options.by_name("--indifference", indifference, float)
-    point = selection_point(
-        spec, options.changes_from(sets, seed=seed), budget, delta, tolerances, time_limit
+    changes = options.changes_from(sets, seed=seed) + [Change("despite", despite, "--despite")] * bool(
+        despite
     )
+    point = selection_point(spec, changes, budget, delta, tolerances, time_limit)
     folder = folder_of(point.spec.name, out)
     title = point.spec.description or point.spec.name or spec.stem
     with closing(_Terminal(format, title)) as terminal:

@@ -104,6 +104,11 @@ class SelectionConfig:
                 raise InputError(f"the indifference must be from 0 to {LARGEST:g}, not {tolerance:g}.")
         return tolerances
 
+    @property
+    def doubts_failures(self) -> bool:
+        """Whether the user has yet to say what a failed call counts as."""
+        return self.on_failure in ("stop", "doubt")
+
     @cached_property
     def overruled_doubts(self) -> list[str]:
         codes, known = [each.strip().lower() for each in as_names(self.despite)], get_args(DoubtCode)

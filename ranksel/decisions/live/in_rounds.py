@@ -10,7 +10,7 @@ from ranksel.core.arrays import Ints
 from ranksel.decisions.live.reorder_buffer import ReorderBuffer
 from ranksel.decisions.live.scheduler import Scheduler, in_turn, sizes_of
 from ranksel.decisions.live.terms import Terms
-from ranksel.engine.asking import Asker, assured
+from ranksel.engine.asking import Asker
 from ranksel.engine.loop import cut
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.workers.calling import Call
@@ -95,9 +95,9 @@ class InRounds(Scheduler):
         if not self.task.deltas and self.samples == self.task.budget:
             return None
         request = self._asker.next(drawn)
-        self.is_sure = bool(self.task.deltas and assured(self.policy, self.block, True, not self._is_cut)[0])
+        self.is_sure = bool(self.task.deltas) and self._judge(not self._is_cut)
         self.is_sure &= not (self._must_confirm and self._buffer.out)
-        if self.is_sure:
+        if self.is_sure or self.has_given_up:
             return self.block.each(0) if self._catch_up() else None
         return request
 

@@ -10,7 +10,6 @@ from ranksel.core.arrays import Ints
 from ranksel.decisions.live.reorder_buffer import ReorderBuffer
 from ranksel.decisions.live.scheduler import Scheduler, in_turn, sizes_of
 from ranksel.decisions.live.terms import Terms
-from ranksel.engine.asking import assured
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.workers.calling import Call
 
@@ -30,10 +29,10 @@ class Overlapping(Scheduler):
 
     @property
     def done(self) -> bool:
-        return self.is_sure or not (self.pending or self._room())
+        return self.is_sure or not (self.pending or (self._room() and not self.has_given_up))
 
     def ask(self, limit: int | None) -> list[Call]:
-        size = 0 if self.is_sure else min(limit or self._terms.batch, self._room())
+        size = 0 if self.is_sure or self.has_given_up else min(limit or self._terms.batch, self._room())
         asked = self._ask_owed(size)
         while len(asked) < size and not self._looks_sure:
             if not self._planned:
@@ -52,7 +51,7 @@ class Overlapping(Scheduler):
         self._unseen = 0
         self.take_counted()
         if self.task.deltas and self.counts.min() >= self.policy.first_samples(self.task):
-            self._looks_sure = bool(assured(self.policy, self.block)[0])
+            self._looks_sure = self._judge()
             # Such a stop waits until every call has come back, and must then still hold.
             self.is_sure = self._looks_sure and not (self._must_confirm and self._buffer.out)
 

@@ -14,7 +14,9 @@ from ranksel.core.streams import Stream
 from ranksel.decisions.live.counted import Counted
 from ranksel.decisions.live.reorder_buffer import ReorderBuffer
 from ranksel.decisions.live.terms import Terms
+from ranksel.decisions.live.vigil import Ruling, Vigil
 from ranksel.decisions.saved.replay import multiplies_evidence
+from ranksel.engine.asking import assured, futile
 from ranksel.engine.loop import Loop
 from ranksel.tables.observations import turns
 from ranksel.workers.calling import Call
@@ -36,7 +38,8 @@ class Scheduler(ABC):
         self.task, self.places, self._terms = task, places, terms
         self.block = Block(task, coins, self.policy.runs_own_code)
         self._loop = Loop(self.policy, self.block, Counted(buffer, places), 0, self._cuts.key)
-        self._buffer, self.is_sure = buffer, False
+        self._buffer, self.is_sure, self.has_given_up = buffer, False, False
+        self._vigil = Vigil(terms.config, buffer, places)
         self._must_confirm = multiplies_evidence(task.setting, task.aim)
         self.pending = dict.fromkeys(pending)
         self._owed = {call: None for call in buffer.out if call not in self.pending}
@@ -69,6 +72,14 @@ class Scheduler(ABC):
         if total := int(sizes.sum()):
             self._loop.take(self.block, Batch(sizes[:, None], total))
         return bool(total)
+
+    def _judge(self, is_whole: bool = True) -> bool:
+        """Return whether the policy is sure and no doubt stands, and note one that no calls will lift."""
+        looks_sure = bool(assured(self.policy, self.block, True, is_whole)[0])
+        ruling = self._vigil.ruling(self.block, looks_sure)
+        self.has_given_up = ruling is Ruling.GIVE_UP or bool(futile(self.policy, self.block)[0])
+        # A policy with a rule of its own cannot be asked to carry on.
+        return ruling is Ruling.STOP or (looks_sure and not self.policy.takes_a_rule())
 
     def _room(self) -> int:
         """Return how many more calls the budget allows, the owed ones among them."""

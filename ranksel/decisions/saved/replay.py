@@ -16,7 +16,7 @@ from ranksel.decisions.cautions import repeats_notes
 from ranksel.decisions.composing import Source, compose
 from ranksel.decisions.config import SelectionConfig, checked_stopping
 from ranksel.decisions.doubts.search import signs_in
-from ranksel.decisions.doubts.wording import worded
+from ranksel.decisions.doubts.wording import Doubts, worded
 from ranksel.decisions.findings import Finding, as_notes, refuse_on
 from ranksel.decisions.misfit import misfit_notes
 from ranksel.decisions.saved.calls import NONE, Calls, State
@@ -96,7 +96,7 @@ class Replay:
         places[self._places] = np.arange(len(self._places))
         arms, names, found = places[calls.arms[rows]], [self._names[at] for at in self._places.tolist()], {}
         rounds = calls.numbers[rows].astype(np.int64) if self.config.paired else None
-        lost = self.ordering.failures[self._places] if self.config.on_failure in ("stop", "doubt") else None
+        lost = self.ordering.failures[self._places] if self.config.doubts_failures else None
         for output in dict.fromkeys([*read, *calls.values]):
             values = self.ordering.values(output, rows)
             kept: Any = ~np.isnan(values) if np.isnan(values).any() else slice(None)
@@ -120,6 +120,10 @@ class Replay:
         may_stop = not (self.config.own_rule or self._is_held_back(setting, aim))
         return Adviser(block, aim, rule, self._choice(setting), may_stop)
 
+    @cached_property
+    def doubts(self) -> Doubts:
+        return worded(signs_in(self._read, self.adviser), self.adviser.aim.despite, are_calls=True)
+
     def seal(self) -> Seal:
         """Sum up the counted calls, so that a later replay can tell whether a conclusion still holds."""
         return Seal.of(self._read)
@@ -138,7 +142,7 @@ class Replay:
         }
         source = Source(
             reading=reading,
-            doubts=worded(signs_in(read, adviser), adviser.aim.despite, are_calls=True),
+            doubts=self.doubts,
             notes=[*notes, *as_notes(self._found()), *repeats_notes(read, unread.values())],
             last_notes=misfit_notes(read, adviser, is_saved=True),
             promise=self.config.own_promise,
