@@ -14,6 +14,7 @@ from ranksel.decisions.adviser import Adviser
 from ranksel.decisions.cautions import constancy_notes, pairing_notes, ranking_notes, unvaried_notes
 from ranksel.decisions.doubts.contest import Contest
 from ranksel.decisions.doubts.wording import Doubts
+from ranksel.decisions.wording.phrases import IN_DOUBT
 from ranksel.policies.base import has_many_arms
 from ranksel.questions.best import BestArm
 from ranksel.stopping.once import Once
@@ -70,7 +71,7 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
     # The rule itself allows for rare values. Under any other doubt, it has ruled nothing in or out.
     is_undermined = any(each.code != "rare" or adviser.is_sure for each in doubts)
     if is_undermined:
-        arms = tuple(replace(arm, verdict="open", reason="in doubt") if arm.n else arm for arm in arms)
+        arms = tuple(replace(arm, verdict="open", reason=IN_DOUBT) if arm.n else arm for arm in arms)
     overruled = [OVERRULED.format(" and ".join(sorted(aim.despite)))] if aim.despite else []
     promise = source.promise or adviser.promise
     last_word = [NO_SECOND_LOOK] if is_last_look and not adviser.is_sure else []

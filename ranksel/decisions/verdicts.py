@@ -9,6 +9,7 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.decisions.advice import Verdict
+from ranksel.decisions.wording.phrases import TOO_LITTLE
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection
@@ -21,6 +22,8 @@ from ranksel.stopping.base import Rule
 MOST_DUELS = 1000
 # Beyond so many duels, the arms of a long short list meet only those outside it.
 MOST_WITHIN_ANSWER = 100_000
+# An arm is far behind by so many sds of one sample, or by fewer if it has had few samples.
+LARGE_EFFECT, MODERATE_EFFECT, FEW = 2.0, 0.5, 10
 
 
 class Verdicts:
@@ -138,4 +141,19 @@ class Verdicts:
         place = np.nanargmin(leads) if self._sieve.chosen else np.nanargmax(leads)
         if leads[place] >= 1:
             return f"beaten by {names[self._winners[place]]}, if that is feasible"
-        return f"close to {names[self._winners[place]]}"
+        return (
+            TOO_LITTLE
+            if self._is_far_behind(arm, self._winners[place])
+            else f"close to {names[self._winners[place]]}"
+        )
+
+    def _is_far_behind(self, arm: int, winner: int) -> bool:
+        """Return whether it only lacks samples, since its gap on every goal is large beside the noise."""
+        goals, counts = self._seen.outputs[: len(self._values)], self._seen.tally.counts[:, 0]
+        sds = np.sqrt(
+            [(each.compared_variances[arm, 0] + each.compared_variances[winner, 0]) / 2 for each in goals]
+        )
+        effect = ((self._values[:, winner] - self._values[:, arm]) / sds).min()
+        return bool(
+            effect >= (MODERATE_EFFECT if counts[arm] <= max(FEW, counts[winner] / 2) else LARGE_EFFECT)
+        )

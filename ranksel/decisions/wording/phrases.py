@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 
 MOST_NAMED, MOST_CHARACTERS = 4, 40
+# Two reasons for which an arm is open.
+IN_DOUBT, TOO_LITTLE = "in doubt", "sampled too little to rule out"
 
 
 def in_order(advice: Advice) -> list[ArmAdvice]:

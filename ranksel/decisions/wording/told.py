@@ -6,6 +6,8 @@ from html import escape
 from typing import TYPE_CHECKING, NamedTuple
 
 from ranksel.decisions.wording.phrases import (
+    IN_DOUBT,
+    TOO_LITTLE,
     as_chance,
     foremost,
     in_order,
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
     from ranksel.decisions.advice import Advice, ArmAdvice
 
 MOST_ROWS, MOST_OUTPUTS = 12, 6
+WAYS = {"max": "highest", "min": "lowest"}
+BEHIND = "Behind, but sampled too little to rule out"
 
 
 class Told(NamedTuple):
@@ -32,9 +36,14 @@ class Told(NamedTuple):
     standing: list[str]
     outlook: list[str]
     key: str
+    # What comes before all else.
+    doubts: list[str]
+
+    def other_notes(self, advice: Advice) -> tuple[str, ...]:
+        return advice.notes[len(self.doubts) :]
 
     def lines(self, advice: Advice) -> list[str]:
-        small_print = filter(None, [advice.reading, self.key + advice.promise, *advice.notes])
+        small_print = filter(None, [advice.reading, self.key + advice.promise, *self.other_notes(advice)])
         return [*self.rest, "", *self.standing, *self.outlook, "", *small_print]
 
 
@@ -49,13 +58,16 @@ def as_html(advice: Advice) -> str:
     body = "".join(f"<tr>{row}</tr>" for row in rows)
     table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
     paragraphs = "".join(f"<p>{escape(printable(line))}</p>" for line in lines if line)
-    return f'<div class="tex2jax_ignore mathjax_ignore">{table}{paragraphs}</div>'
+    doubts = "".join(f"<p><strong>{escape(printable(line))}</strong></p>" for line in words.doubts)
+    return f'<div class="tex2jax_ignore mathjax_ignore">{doubts}{table}{paragraphs}</div>'
 
 
 def told(advice: Advice) -> Told:
     ranked, is_plain = in_order(advice), advice.question == "best" and not advice.constraints
     shown, labels = foremost(ranked, MOST_ROWS), short_labels([arm.name for arm in ranked])
-    plans = any(arm.next for arm in advice.arms) and not advice.stop
+    # More samples lift no doubt but that about rare values.
+    is_undermined = any(arm.reason == IN_DOUBT for arm in advice.arms)
+    plans = any(arm.next for arm in advice.arms) and not (advice.stop or is_undermined)
     columns = {"arm": [labels[arm.name] for arm in shown], "n": [f"{arm.n:,}" for arm in shown]}
     outputs = list(shown[0].outputs or {})[:MOST_OUTPUTS]
     if is_plain or not outputs:
@@ -69,9 +81,15 @@ def told(advice: Advice) -> Told:
     if not is_plain:
         columns["verdict"] = [": ".join(filter(None, [arm.verdict, arm.reason])) for arm in shown]
     standing = _of_leader(advice, ranked, labels) if is_plain else _of_answer(advice, ranked, labels)
+    if is_undermined:
+        standing[1:] = [
+            "Not sure: while a doubt stands, no arm is ruled out, and the intervals may be too narrow."
+        ]
     outlook = _outlook(advice, ranked, labels, plans, is_plain)
     intervals = "Each ± is a 95% interval for a single look. " * bool(outputs[is_plain:])
-    return Told(shown, columns, _rest(ranked[len(shown) :]), standing, outlook, intervals + _goals(advice))
+    doubts = [f"Doubt ({each.code}): {each.message}" for each in advice.doubts]
+    key = intervals + _goals(advice)
+    return Told(shown, columns, _rest(ranked[len(shown) :]), standing, outlook, key, doubts)
 
 
 def _of_one_output(arms: list[ArmAdvice], has_gaps: bool) -> dict[str, list[str]]:
@@ -108,7 +126,7 @@ def _goals(advice: Advice) -> str:
 
 
 def _rest(arms: list[ArmAdvice]) -> list[str]:
-    kinds = {"in": "surely in", "open": "in contention", "out": "ruled out"}
+    kinds = {"in": "surely in", "open": "not ruled out", "out": "ruled out"}
     sizes = {what: sum(arm.verdict == verdict for arm in arms) for verdict, what in kinds.items()}
     counts = [f"{size:,} more {what}" for what, size in sizes.items() if size]
     return [f"... and {some(counts)}. --format csv lists every arm."] * bool(arms)
@@ -117,31 +135,37 @@ def _rest(arms: list[ArmAdvice]) -> list[str]:
 def _of_leader(advice: Advice, ranked: list[ArmAdvice], labels: dict[str, str]) -> list[str]:
     if advice.best is None:
         return ["No arm has a result yet."]
-    best, rivals = ranked[0], [f'"{labels[arm.name]}"' for arm in ranked[1:] if arm.verdict != "out"]
-    level = sum(arm.mean == best.mean for arm in ranked) - 1
+    best, level = ranked[0], sum(arm.mean == ranked[0].mean for arm in ranked) - 1
     tie = f", level with {level:,} other arm{'s' * (level > 1)}" if level else ""
-    chance = "" if best.p_best is None else f" Its chance of being best is {as_chance(best.p_best)}."
-    lead = f'"{labels[best.name]}" leads after {advice.samples:,} samples{tie}.{chance}'
-    if advice.stop:
-        return [lead, "You can stop." + f" Not ruled out as the very best: {some(rivals)}." * bool(rivals)]
-    return [lead, f"Not yet sure. Still in contention: {some(rivals)}."]
+    is_told = best.p_best is not None and not advice.doubts
+    chance = f" Its chance of being best is {as_chance(best.p_best)}." * is_told
+    lead = f'"{labels[best.name]}" leads, as the {WAYS[advice.goal]}, after {advice.samples:,} samples{tie}.{chance}'
+    opening = "Not ruled out as the very best" if advice.stop else "Still in contention"
+    return [lead, _decision(advice, ranked[1:], labels, opening)]
+
+
+def _decision(advice: Advice, arms: list[ArmAdvice], labels: dict[str, str], opening: str) -> str:
+    """Say whether to stop, and which arms are open: the close ones, and those that only lack samples."""
+    kinds: dict[str, list[str]] = {opening: [], BEHIND: []}
+    for arm in (arm for arm in arms if arm.verdict == "open"):
+        kinds[BEHIND if arm.reason == TOO_LITTLE else opening].append(f'"{labels[arm.name]}"')
+    open_arms = "".join(f" {kind}: {some(names)}." for kind, names in kinds.items() if names)
+    return ("You can stop." if advice.stop else "Not yet sure.") + open_arms
 
 
 def _of_answer(advice: Advice, ranked: list[ArmAdvice], labels: dict[str, str]) -> list[str]:
     size, limits = len(advice.answer), " and ".join(advice.constraints)
     answer = some([f'"{labels[arm.name]}"' for arm in ranked[:size]])
+    way = f", as the {WAYS[advice.goal]},"
     meeting, after = f" that meet {limits}" * bool(limits), f"After {advice.samples:,} samples,"
     lead = {
-        "best": f"{after} {answer} leads among the arms{meeting}.",
-        "top": f"{after} the best arms{meeting} are {answer}.",
+        "best": f"{after} {answer} leads{way} among the arms{meeting}.",
+        "top": f"{after} the best arms{meeting}{way} are {answer}.",
         "feasible": f"{after} the set of arms{meeting} is {answer}.",
         "pareto": f"{after} the Pareto set of the arms{meeting} is {answer}.",
     }[advice.question]
     lead = lead if size else f"{after} no arm {'meets' if advice.stop else 'seems to meet'} {limits}."
-    unsettled = [f'"{labels[arm.name]}"' for arm in ranked if arm.verdict == "open"]
-    if advice.stop:
-        return [lead, "You can stop." + f" Too close to rule out: {some(unsettled)}." * bool(unsettled)]
-    return [lead, f"Not yet sure. Still open: {some(unsettled)}."]
+    return [lead, _decision(advice, ranked, labels, "Too close to rule out" if advice.stop else "Still open")]
 
 
 def _outlook(

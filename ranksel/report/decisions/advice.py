@@ -16,12 +16,12 @@ def as_verdict(advice: Advice) -> RenderableType:
         table.add_column("verdict", overflow="fold")
     for arm, (name, *cells) in zip(arms, zip(*columns.values(), strict=True), strict=True):
         table.add_row(plain(name, "dim" if arm.verdict == "out" else ""), *map(plain, cells))
-    return Group(table, *map(plain, lines))
+    return Group(*(plain(line + "\n", "bold") for line in words.doubts), table, *map(plain, lines))
 
 
 def as_blocks(advice: Advice, title: str) -> list[Block]:
     words = told(advice)
-    return [Heading(title), as_grid(words, advice), *filter(None, words.lines(advice))]
+    return [Heading(title), *words.doubts, as_grid(words, advice), *filter(None, words.lines(advice))]
 
 
 def as_grid(words: Told, advice: Advice) -> Grid:

@@ -13,13 +13,13 @@ from ranksel.report.markup import bullets, document, image, table, tag, text
 def as_advice_page(advice: Advice, title: str, has_plot: bool = True, races: Sequence[Path] = ()) -> str:
     words = told(advice)
     lead, *decision = words.standing
-    verdict = tag("p", lead) + "".join(f"<p><strong>{text(line)}</strong></p>" for line in decision)
+    verdict = _in_bold(words.doubts) + tag("p", lead) + _in_bold(decision)
     has_plot = has_plot and any(arm.mean is not None for arm in advice.arms)
     parts = [
         tag("h1", title),
         f'<div class="lead {"sure" if advice.stop else "unsure"}">{verdict}</div>',
         # A note may be a warning that the verdict cannot be trusted, so it stands next to that.
-        bullets(advice.notes),
+        bullets(words.other_notes(advice)),
         image(advice_picture(advice), "The arms' means, with their 95% intervals") if has_plot else "",
         *_section("What to do next", words.outlook),
         tag("h3", f"The arms, after {advice.samples:,} samples"),
@@ -31,6 +31,10 @@ def as_advice_page(advice: Advice, title: str, has_plot: bool = True, races: Seq
         *(image(path.read_bytes(), "Each arm's mean as its calls came in") for path in races),
     ]
     return document(title, parts)
+
+
+def _in_bold(lines: Sequence[str]) -> str:
+    return "".join(f"<p><strong>{text(line)}</strong></p>" for line in lines)
 
 
 def _section(heading: str, lines: Sequence[str]) -> list[str]:
