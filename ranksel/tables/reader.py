@@ -55,9 +55,13 @@ def _completed(layout: Layout, sheet: Sheet, head: list[list[str]]) -> Layout:
     if (layout.trials and layout.count) or (layout.values[1:] and (layout.trials or layout.count)):
         raise InputError("a row holds several values, or one total, or one summary. Give the options of one.")
     if sheet.settings:
+        named = {
+            each.casefold() for each in (*layout.named, *layout.ignore, *(name for name, _ in layout.where))
+        }
+        parameters = [each for each in sheet.parameters if each.casefold() not in named]
         return replace(
             layout,
-            arm=layout.arm or [sheet.settings["arm"]],
+            arm=layout.arm or [sheet.settings["arm"], *parameters],
             values=layout.values or [sheet.settings["value"]],
         )
     headers = [set(map(str.casefold, row)) for row in head if layout.header]

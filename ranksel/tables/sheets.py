@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -34,6 +34,10 @@ class Sheet:
     notes: Sequence[str] = ()
     # The options of `advise` that a known program's export calls for.
     settings: Mapping[str, str] = field(default_factory=dict)
+    # The columns in which its results of one arm's name differ, and which so belong to that name.
+    parameters: Sequence[str] = ()
+    # The cells, by row and column, that only repeat a merged one above them.
+    merged: Collection[tuple[int, int]] = ()
     # How many of the first columns come from an index, and so label the rows.
     index_columns: int = 0
     # Given the first row's place and the width: all the columns at once, or None if rows are irregular.

@@ -47,6 +47,9 @@ class Table:
         places = places or [
             at for at, each in enumerate(self.header) if each.casefold() == tidy(name).casefold()
         ]
+        if not places:  # the end of a dotted path will do, if only one has it
+            ends = [at for at, each in enumerate(self.header) if each.endswith(f".{tidy(name)}")]
+            places = ends * (len(ends) == 1)
         if len(places) > 1:
             raise InputError(
                 f"{self.sheet.name} has {len(places)} columns called {name!r}. Rename all but one."
@@ -74,6 +77,9 @@ class Table:
         size, cells = len(self.kept), list(chain.from_iterable(self.columns[at] for at in columns))
         for at in np.flatnonzero(np.tile(~self.kept, len(columns))).tolist():
             cells[at] = ""
+        for row, column in self.sheet.merged:  # one value is one observation, however many rows it spans
+            if column in columns and row >= self.start:
+                cells[columns.index(column) * size + row - self.start] = ""
         if allows_failures and (words := {cell for cell in set(cells) if FAILURE.fullmatch(tidy(cell))}):
             cells = ["" if cell in words else cell for cell in cells]
         values = read_numerals(

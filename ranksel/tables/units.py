@@ -55,7 +55,7 @@ def _about_sizes(seen: Observations, times: Ints, title: str) -> Iterator[str]:
 def linearised(seen: Observations) -> Observations:
     """Return values whose mean is each arm's ratio of sums, and whose variance is the delta method's.
 
-    A unit with the total y and the trials t gets R + (y - R t) / t̄, for the arm's ratio R and mean trials t̄.
+    A unit with the total y and the trials t gets R + (y - R t) / T. R is the arm's ratio, T its mean t.
     """
     assert seen.trials is not None
     if (is_negative := seen.trials < 0).any():

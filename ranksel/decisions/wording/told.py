@@ -139,7 +139,8 @@ def _of_leader(advice: Advice, ranked: list[ArmAdvice], labels: dict[str, str]) 
     tie = f", level with {level:,} other arm{'s' * (level > 1)}" if level else ""
     is_told = best.p_best is not None and not advice.doubts
     chance = f" Its chance of being best is {as_chance(best.p_best)}." * is_told
-    lead = f'"{labels[best.name]}" leads, as the {WAYS[advice.goal]}, after {advice.samples:,} samples{tie}.{chance}'
+    after = f"after {advice.samples:,} samples{tie}"
+    lead = f'"{labels[best.name]}" leads, as the {WAYS[advice.goal]}, {after}.{chance}'
     opening = "Not ruled out as the very best" if advice.stop else "Still in contention"
     return [lead, _decision(advice, ranked[1:], labels, opening)]
 

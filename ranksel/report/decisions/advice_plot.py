@@ -24,7 +24,7 @@ MOST_PLOTTED, MOST_LABELLED, MOST_BARRED = 30, 14, 60
 # Each verdict's name in a legend, colour and marker.
 LOOKS = {
     "in": ("surely in", COLOURS[2], "D"),
-    "open": ("in contention", COLOURS[0], "o"),
+    "open": ("not ruled out", COLOURS[0], "o"),
     "out": ("ruled out", COLOURS[7], "s"),
 }
 

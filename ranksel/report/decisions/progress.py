@@ -22,7 +22,7 @@ def as_line(progress: "Progress") -> str:
     if answer or rivals:
         parts.append(f"{_few(answer)} lead{'s' * (len(answer) == 1)}" if answer else "no arm looks feasible")
     if rivals:
-        parts.append(f"still in contention: {_few(rivals)}")
+        parts.append(f"not ruled out: {_few(rivals)}")
     if left:
         parts.append(
             f"about {rough(left)} calls" + (f" and {duration(seconds)}" if seconds else "") + " to go"

@@ -17,6 +17,7 @@ from ranksel.tables.sheets import Sheet, check_size, headed
 # How files start.
 PARQUET, WORKBOOK = b"PAR1", b"PK\x03\x04"
 REFUSED = b"\xd0\xcf\x11\xe0", b"\x1f\x8b\x08\x00", b"\x1f\x8b\x08\x08"
+UNNAMED_LEVEL = "__index_level_"
 # With any comment or fence before it, so that the refusal can say what is wrong.
 JSON_START = re.compile(r"(?:\s*(?://|#|```).*\n){0,9}\s*[\[{]")
 
@@ -94,11 +95,27 @@ def _text(path: Path, values: Sequence[str]) -> Sheet:
 
 
 def _parquet(path: Path) -> Sheet:
+    """An index is kept as in `_pandas`."""
     import pyarrow.parquet as pq
+    from pyarrow.types import is_integer
 
     with path.open("rb") as file:
-        stored = pq.ParquetFile(file)
-        check_size(path, stored.metadata.num_rows * stored.metadata.num_columns)
-        table = stored.read()
-    names = [name for name in table.column_names if not name.startswith("__index_level_")]
-    return headed(str(path), [(name, table[name].to_pylist()) for name in names])
+        source = pq.ParquetFile(file)
+        check_size(path, source.metadata.num_rows * source.metadata.num_columns)
+        table = source.read()
+    # pandas saves its index last, or if that is a range, only describes it.
+    described = (table.schema.pandas_metadata or {}).get("index_columns", [])
+    stored = [name for name in table.column_names if name in described or name.startswith(UNNAMED_LEVEL)]
+    index: list[tuple[str, Sequence[Any]]] = [
+        (each["name"], range(each["start"], each["stop"], each["step"]))
+        for each in described
+        if isinstance(each, dict) and each["name"] is not None
+    ]
+    index = [each for each in index if len(each[1]) == len(table)]
+    for name in stored:
+        if not name.startswith(UNNAMED_LEVEL):
+            index.append((name, table[name].to_pylist()))
+        elif not is_integer(table[name].type):
+            index.append(("", table[name].to_pylist()))
+    columns = [(name, table[name].to_pylist()) for name in table.column_names if name not in stored]
+    return headed(str(path), [*index, *columns], index_columns=len(index))

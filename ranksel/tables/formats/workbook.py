@@ -2,17 +2,21 @@
 
 import re
 import warnings
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
 from zipfile import ZipFile
 
 from ranksel.core.errors import InputError
+from ranksel.tables.numerals import NUMBER
 from ranksel.tables.sheets import UNCOMPUTED, Sheet, as_text, check_size
 
 FORMULA = re.compile(rb"<(\w+:)?f[ >]")
 # Libraries that cannot compute formulas set this, and Excel removes it when it saves.
 COMPUTE_ON_OPENING = re.compile(rb"fullCalcOnLoad=.(1|true)")
+MERGED_OR_HIDDEN = re.compile(rb"mergeCell | hidden=.(1|true)")
+PERCENT = re.compile(rb"numFmtId=.(9|10)\D|%")
 
 
 def read_workbook(path: Path) -> Sheet:
@@ -32,7 +36,11 @@ def read_workbook(path: Path) -> Sheet:
             if len(pages) > 1:
                 state = "" if page.sheet_state == "visible" else "hidden "
                 notes.insert(0, f"Read the {state}sheet {page.title!r}, of {len(pages)} in {path}.")
-            return Sheet(str(path), ",", partial(iter, rows), notes=notes)
+            merged = []
+            if _holds(file, "xl/worksheets/", MERGED_OR_HIDDEN) or _holds(file, "xl/styles", PERCENT):
+                styled = load_workbook(file, data_only=True)[page.title]  # which only the slow way shows
+                merged, notes = _fill_merged(rows, styled), [*notes, *_about_looks(rows, styled)]
+            return Sheet(str(path), ",", partial(iter, rows), notes=notes, merged=merged)
     raise InputError(f"{path} is empty.")
 
 
@@ -43,6 +51,48 @@ def _rows(path: Path, page: Any) -> list[list[str]]:
         rows.append(list(map(as_text, row)))
         check_size(path, cells := cells + len(row) + 1)
     return rows
+
+
+def _fill_merged(rows: list[list[str]], page: Any) -> list[tuple[int, int]]:
+    """Give each row that a merged cell spans its label, and return the cells so filled."""
+    labels: dict[tuple[int, int], str] = {}
+    for span in page.merged_cells.ranges:
+        top, column = span.min_row - 1, span.min_col - 1
+        if top < len(rows) and column < len(rows[top]):
+            below = (place for place in range(top + 1, min(span.max_row, len(rows))) if any(rows[place]))
+            labels |= {(place, column): rows[top][column] for place in below}
+    for (place, column), label in labels.items():
+        rows[place] += [""] * (column + 1 - len(rows[place]))
+        rows[place][column] = label
+    return list(labels)
+
+
+def _about_looks(rows: list[list[str]], page: Any) -> Iterator[str]:
+    """Note where the sheet shows something other than what is read."""
+    hidden = [
+        at
+        for at, each in page.row_dimensions.items()
+        if each.hidden and at <= len(rows) and any(rows[at - 1])
+    ]
+    if hidden:
+        yield (
+            f"Warning: {len(hidden):,} hidden or filtered row(s), such as row {hidden[0]}, were read like "
+            "the rest. To leave them out, delete them or use --where."
+        )
+    if hidden_columns := [name for name, each in page.column_dimensions.items() if each.hidden]:
+        yield f"Hidden columns, such as {hidden_columns[0]}, were read like the rest."
+    filled = (
+        (at, column)
+        for at, row in enumerate(rows)
+        for column, text in enumerate(row)
+        if NUMBER.fullmatch(text)
+    )
+    cells = (page.cell(at + 1, column + 1) for at, column in filled)
+    if cell := next((each for each in cells if "%" in re.sub(r'".*?"|\\.', "", each.number_format)), None):
+        yield (
+            f"Cells that show a percentage, such as {cell.coordinate}, were read as fractions: 5% is 0.05. "
+            "Give an indifference or a limit in the same way."
+        )
 
 
 def _mark_uncomputed(rows: list[list[str]], as_typed: list[list[str]], awaits_computing: bool) -> list[str]:
