@@ -15,6 +15,7 @@ from ranksel.core.fields import MOST_SAMPLES
 from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.config import KINDS, SelectionConfig, as_names, checked_stopping
+from ranksel.decisions.doubts.wording import option
 from ranksel.decisions.findings import Finding, as_notes
 from ranksel.decisions.from_table import table_advice
 from ranksel.decisions.saved.record import Record, has_log_header, record_of_any
@@ -179,6 +180,11 @@ def advise(
             raise InputError(f"--missing names no output called '{name}'. {suggest(name, outputs)}")
     rule = rule or RULES[checked_stopping(config.stopping)]
     seen = outputs[config.question.outputs[0]]
+    if seen.cost_like and config.goal == "max" and not (goal or record or pareto or feasible):
+        seen.notes.append(
+            f"{seen.cost_like!r} suggests a time, a cost or a loss, but the highest was taken as best. "
+            f"If less is better, give {option('goal', 'min')}."
+        )
     matrix = _features(Path(features), seen.names, seen.notes) if features else None
     return table_advice(outputs, config, rule, next, matrix)
 

@@ -7,6 +7,7 @@ import numpy as np
 from ranksel.core.errors import InputError
 from ranksel.tables.layout import Layout
 from ranksel.tables.lost_runs import lost_cells, stand_in
+from ranksel.tables.not_data import named_summaries
 from ranksel.tables.numerals import NUMBER
 from ranksel.tables.observations import Observations
 from ranksel.tables.table import Table
@@ -14,7 +15,8 @@ from ranksel.tables.table import Table
 HINT = "Each column is read as an arm; for a row per observation, give --arm and --value."
 
 
-def by_columns(table: Table, layout: Layout, columns: list[int]) -> Observations:
+def by_columns(table: Table, layout: Layout, columns: list[int], cases: list[int]) -> Observations:
+    """Return the observations. `cases` has the columns of text that name each row's task or the like."""
     sheet, names, size = table.sheet, [table.header[at] for at in columns], len(table.kept)
     if "" in names:
         place = sheet.at(table.start - 1, columns[names.index("")] + 1)
@@ -38,6 +40,8 @@ def by_columns(table: Table, layout: Layout, columns: list[int]) -> Observations
     def where(index: int) -> str:
         return table.at(index % size, columns[index // size])
 
+    named_summaries(table, np.zeros(size, np.int64), values, cases)
+    values[:, ~table.kept] = np.nan
     stand_in(table, layout, values, np.broadcast_to(~np.isnan(values).all(axis=0), values.shape), None)
     present = ~np.isnan(values)
     if (gaps := lost_cells(present)).any():

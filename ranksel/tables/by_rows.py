@@ -22,6 +22,7 @@ def by_rows(
         not_data.footers(table, table.labels(labelling[0]), columns)
     values = table.numbers(*columns, allows_failures=layout.missing is not None)
     trials, squares = _sizes_and_squares(table, layout)
+    not_data.named_summaries(table, arms.codes, values, unused)
     not_data.unnumbered_means(table, arms, values[0], unused)
     not_data.subtotals(table, arms, values[0], trials, unused)
     failed, is_run = failed_rows(table, unused), table.kept & (arms.codes >= 0)

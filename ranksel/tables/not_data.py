@@ -6,7 +6,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from ranksel.core.arrays import Bools, Floats
+from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError, suggest
 from ranksel.tables.layout import UNIT
 from ranksel.tables.numerals import NUMBER
@@ -19,6 +19,7 @@ from ranksel.tables.words import (
     STATISTICS,
     TOTALS,
     is_one_of,
+    is_plain_counter,
     is_statistic,
     is_total,
 )
@@ -74,6 +75,12 @@ def marked_summaries(table: Table, columns: Sequence[int]) -> None:
     for column in columns:
         name, size = table.header[column], len(table.kept)
         is_text, rows = table.is_text(column), np.zeros(size, bool)
+        if (
+            is_text
+            and is_one_of(name, COUNTERS)
+            and not (is_plain_counter(name) or is_one_of(name, ORDINALS))
+        ):
+            continue  # a task may be called "sum", so only its values can tell
         if is_one_of(name, COUNTERS) or (not is_text and (not name or column < table.sheet.index_columns)):
             words = PLAIN_STATISTICS if is_text and not is_one_of(name, ORDINALS) else STATISTICS
             marks = {
@@ -85,6 +92,40 @@ def marked_summaries(table: Table, columns: Sequence[int]) -> None:
         elif not is_text:
             rows[-FOOT:] = list(map(is_statistic, table.columns[column][-FOOT:]))
         table.leave_out(rows, SUMMARY)
+
+
+def named_summaries(table: Table, arms: Ints, values: Floats, columns: Sequence[int]) -> None:
+    """Rows whose task or data set is "mean" or the like, if their values bear that out.
+
+    `values` has a row for each column of results, and `arms` tells apart the rows of different arms.
+    """
+    for column in (at for at in columns if is_one_of(table.header[at], COUNTERS) and table.is_text(at)):
+        labels = table.labels(column)
+        if not any(marks := [is_statistic(name, PLAIN_STATISTICS) for name in labels.names]):
+            continue
+        rows = labels.rows_with([is_statistic(name) for name in labels.names]) & table.kept & (arms >= 0)
+        if not rows.any():
+            continue
+        rest = table.kept & ~rows & (arms >= 0)
+        suspects = (rows & (labels.codes == code) for code in np.flatnonzero(marks))
+        if any(_summarises(arms, values, each, rest) for each in suspects if each.any()):
+            table.leave_out(rows, SUMMARY)
+        else:
+            table.notes.append(
+                f"Warning: {table.at(int(rows.argmax()), column)} is named like a summary, but its values are not "
+                "those of one, so it was read as data. If it is one, remove it."
+            )
+
+
+def _summarises(arms: Ints, values: Floats, rows: Bools, rest: Bools) -> bool:
+    """Return whether each of these rows has about the mean, the median, the sum or the sd of its arm's rest."""
+    for row in np.flatnonzero(rows)[:FOOT].tolist():
+        for stated, body in zip(values[:FOOT, row], values[:FOOT, rest & (arms == arms[row])], strict=True):
+            if len(body := body[~np.isnan(body)]) and not np.isnan(stated):
+                known = np.array([body.mean(), np.median(body), body.sum(), body.std()])
+                if np.abs(known - stated).min() > 0.5 * body.std() + 0.005 * abs(stated):
+                    return False
+    return True
 
 
 def footers(table: Table, labels: Labels, columns: Sequence[int] = ()) -> None:

@@ -40,6 +40,8 @@ class Observations:
     # Where each row names its arm: the column of values if there is one, and each observation's row.
     column: str | None = None
     rows: Ints | None = None
+    # A heading or a unit which suggests that less is better.
+    cost_like: str | None = None
     # The columns that were not used.
     spare: list[str] = field(default_factory=list)
     # Those of them whose labels repeat. They are only encoded when asked for, and one at a time.

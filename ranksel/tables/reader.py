@@ -16,9 +16,17 @@ from ranksel.tables.by_rows import by_rows
 from ranksel.tables.grouping import grouped
 from ranksel.tables.layout import Layout, find_header
 from ranksel.tables.observations import MOST_ARMS, Column, Observations
-from ranksel.tables.roles import arms_in_rows, free_columns, sort_columns, summarising, value_columns
+from ranksel.tables.roles import (
+    arms_in_rows,
+    free_columns,
+    refuse_summaries_side_by_side,
+    sort_columns,
+    summarising,
+    value_columns,
+)
 from ranksel.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, Sheet, tidy
 from ranksel.tables.table import Table
+from ranksel.tables.words import COUNTERS, is_one_of, is_plain_counter
 
 # Titles and notes above the header may take up this many rows.
 MOST_TITLE_ROWS = 50
@@ -86,6 +94,7 @@ def _of_unnamed_arms(table: Table, layout: Layout) -> Observations:
     others |= dict.fromkeys(summarising(table, columns), "summarises others")
     columns = [at for at in columns if at not in others and at != labelling]
     if labelling is None:
+        refuse_summaries_side_by_side(table, columns)
         return _of_columns(table, layout, columns, others)
     return _of_rows(table, layout, [labelling], columns, [at for at in others if at != labelling])
 
@@ -98,7 +107,11 @@ def _of_named_arms(table: Table, layout: Layout) -> Observations:
 
 def _of_columns(table: Table, layout: Layout, columns: list[int], others: dict[int, str]) -> Observations:
     blocking, unused = [*map(table.place_of, layout.pair_by)], set(range(len(table.header))) - set(columns)
-    for column in [at for at in sorted(unused) if table.is_text(at)]:
+    texts = [at for at in sorted(unused) if table.is_text(at)]
+    cases = [
+        at for at in texts if is_one_of(table.header[at], COUNTERS) and not is_plain_counter(table.header[at])
+    ]
+    for column in (at for at in texts if at not in cases):
         not_data.footers(table, table.labels(column))
     if len(table.kept) and not table.kept.any():
         raise InputError(
@@ -108,13 +121,14 @@ def _of_columns(table: Table, layout: Layout, columns: list[int], others: dict[i
     if not columns or (len(columns) < 2 and others):
         raise InputError(f"{table.sheet.name} has fewer than two columns of results. {HINT}")
     not_data.unlabelled_footers(table, columns)
-    seen = by_columns(table, layout, columns)
+    seen = by_columns(table, layout, columns, cases)
     seen.notes += signs.of_units(table, columns)
     seen.notes += signs.of_order(seen, layout.is_paired and not blocking)
     seen.repeating = _repeating(
         table, layout, seen, [*others] if not layout.values else free_columns(table, layout)
     )
     seen = grouped(seen, table, layout, blocking)
+    seen.cost_like = signs.cost_like(table, columns, sorted(unused))
     seen.reading = reading.of_columns(table, layout, len(seen.names), others)
     return seen
 
@@ -142,6 +156,7 @@ def _of_rows(
     seen.notes += signs.of_exposures(table, seen, unused) if not layout.trials else ()
     seen.repeating = _repeating(table, layout, seen, unused)
     seen = grouped(seen, table, layout, blocking)
+    seen.cost_like = signs.cost_like(table, columns, unused)
     seen.column = table.header[columns[0]] if len(columns) == 1 else None
     seen.spare = [table.header[at] for at in unused if table.header[at]]
     seen.reading = reading.of_rows(table, layout, len(seen.names), labelling, columns, blocking, unused)

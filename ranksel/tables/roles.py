@@ -1,7 +1,6 @@
 """What each column is for, where the user has not said. A doubt that could change the winner is refused."""
 
 import re
-from collections import Counter
 from contextlib import suppress
 
 import numpy as np
@@ -14,9 +13,9 @@ from ranksel.tables.words import (
     ARMS,
     CLOCKS,
     COUNTERS,
-    DOUBTFUL,
     REMARKS,
     is_one_of,
+    is_plain_counter,
     is_statistic,
     is_total,
     repeats_among,
@@ -29,6 +28,7 @@ LEAST_STEPS = 5
 LEAST_RISING, LEAST_WHOLE_RISING = 10, 7
 # Among more columns than this, some arm would show a pattern by chance, so only the first two are looked at.
 FEW_COLUMNS = 20
+SIZES_AND_SPREADS = ("count", "n", "var", "variance", "sd", "std", "stdev", "stddev", "se", "sem")
 
 
 def free_columns(table: Table, layout: Layout) -> list[int]:
@@ -87,15 +87,13 @@ def _role(table: Table, column: int, numeric: list[int]) -> str | None:
         return "summarises others"
     steps = _steps(table, column)
     if is_one_of(name, COUNTERS) and (name.startswith("Unnamed") or not re.search(r"\d", name)):
-        if _rise(steps, 2) or (_are_whole(table.glance(column)) and not is_one_of(name, DOUBTFUL)):
-            return "labels the rows"
-        if _are_whole(table.glance(column)) and can_be_spared and not _cycle(table.glance(column)):
-            raise _doubt(table, column)
-        return "labels the rows" if _are_whole(table.glance(column)) and can_be_spared else None
+        return "labels the rows" if _is_counter(table, column, numeric) else None
     if not can_be_spared or not _rise(steps, 3) or (len(numeric) > FEW_COLUMNS and column not in numeric[:2]):
         return None
     if set(words_of(name)) & CLOCKS and _rise(steps, 4):
-        return "dates the rows"
+        if _rise(steps, LEAST_WHOLE_RISING) or _are_equal(steps) or name.casefold() != "time":
+            return "dates the rows"
+        raise _doubt(table, column)
     others = [_steps(table, at) for at in numeric[:50] if at != column]
     if _are_equal(steps) and len(steps) + 1 >= LEAST_STEPS:
         is_first_count = column == numeric[0] and table.glance(column)[:2] in (["0", "1"], ["1", "2"])
@@ -109,6 +107,28 @@ def _role(table: Table, column: int, numeric: list[int]) -> str | None:
     if (is_short_count or _rise(steps, least)) and sum(not _rise(each, 2) for each in others) > 1:
         raise _doubt(table, column)
     return None
+
+
+def _is_counter(table: Table, column: int, numeric: list[int]) -> bool:
+    """Judge a column with a counter's name. Where an arm might have that name, its values must show it."""
+    cells, steps = table.glance(column), _steps(table, column)
+    if is_plain_counter(table.header[column]):
+        return _rise(steps, 2) or _are_whole(cells)
+    is_count = cells in (["0", "1"], ["1", "2"]) or _are_equal(steps)
+    if is_count or _rise(steps, LEAST_WHOLE_RISING) or (_are_whole(cells) and _are_repeated_in_turn(cells)):
+        return True
+    if not _are_whole(cells):
+        return False
+    # Ids are unlike measurements that have fractions, and unlike scores that take few values.
+    others = [table.glance(at) for at in numeric[:FEW_COLUMNS] if not is_one_of(table.header[at], COUNTERS)]
+    are_ids = len(set(cells)) == len(cells) >= LEAST_STEPS
+    if others and all(
+        not _are_whole(each) or (are_ids and 2 * len(set(each)) <= len(each)) for each in others
+    ):
+        return True
+    if len(numeric) > 2:
+        raise _doubt(table, column)
+    return False
 
 
 def _doubt(table: Table, column: int) -> InputError:
@@ -138,10 +158,32 @@ def _are_equal(steps: Floats) -> bool:
     return bool(len(steps) > 1 and steps[0]) and np.allclose(steps, steps[0], 1e-6, 0)
 
 
-def _cycle(cells: list[str]) -> bool:
-    """Whether each value comes equally often, and more than once."""
-    times = set(Counter(cells).values())
-    return len(times) == 1 and times != {1}
+def _are_repeated_in_turn(cells: list[str]) -> bool:
+    """Return whether each of several values comes equally often, and more than once, in a regular order."""
+    labels = list(dict.fromkeys(cells))
+    times = len(cells) // max(len(labels), 1)
+    return len(labels) > 1 < times and cells in (
+        labels * times,
+        [each for each in labels for _ in range(times)],
+    )
+
+
+def refuse_summaries_side_by_side(table: Table, columns: list[int]) -> None:
+    """Columns such as mean_a, mean_b, var_a and var_b describe two arms, and are not four."""
+    arms_by_statistic: dict[str, set[str]] = {}
+    for at in columns:
+        parts = re.split(r"[\W_]+", table.header[at].casefold())
+        for place in {0, len(parts) - 1} if parts[1:] else ():
+            arms_by_statistic.setdefault(parts[place], set()).add(
+                " ".join(parts[:place] + parts[place + 1 :])
+            )
+    means = next((arms_by_statistic[each] for each in ("mean", "avg") if each in arms_by_statistic), set())
+    if len(means) > 1 and any(arms_by_statistic.get(each) == means for each in SIZES_AND_SPREADS):
+        raise InputError(
+            f"{table.sheet.name}: the columns seem to be the means and the spreads or counts of a few arms. "
+            "To compare some columns, name each with --value. For summaries, give each arm a row, with "
+            "--arm, --value, --sd and --count."
+        )
 
 
 def arms_in_rows(table: Table, values: list[int], others: dict[int, str]) -> int | None:

@@ -9,7 +9,7 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.tables.numerals import FAILURE
 from ranksel.tables.observations import Observations
 from ranksel.tables.table import GLANCE, Table
-from ranksel.tables.words import RATES, UNITS, UNITS_BY_KIND, words_of
+from ranksel.tables.words import RATES, UNITS, UNITS_BY_KIND, sounds_like_a_cost, words_of
 
 UNIT_AT_END = re.compile(r"[(\[_] *(\w+) *[)\]]?$")
 # The names of columns whose labels may show that rows are of different kinds, and their most labels.
@@ -80,6 +80,17 @@ def of_units(table: Table, columns: list[int]) -> Iterator[str]:
                 f"Warning: the columns seem to be in different units ({', '.join(units)}), but their numbers "
                 "were compared as they stand. If so, convert them to one unit."
             )
+
+
+def cost_like(table: Table, columns: list[int], unused: list[int]) -> str | None:
+    """Return what makes the values look like times, costs or losses: their headings, or their unit."""
+    headings = [f"{table.header[at]} {table.units[at]}".strip() for at in columns]
+    if all(map(sounds_like_a_cost, headings)):
+        return headings[0]
+    units = (
+        table.glance(at)[:1] for at in unused if words_of(table.header[at])[-1:] in (["unit"], ["units"])
+    )
+    return next((unit[0] for unit in units if unit and sounds_like_a_cost(unit[0])), None)
 
 
 def of_rates(heading: str) -> Iterator[str]:

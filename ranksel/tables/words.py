@@ -14,8 +14,11 @@ BLOCKS = ORDINALS | _set_of(
     "site location loc environment env problem prompt doc sample case user batch lap plot"
 )
 COUNTERS = BLOCKS | _set_of("id idx index no nr row rownames unnamed step epoch iter iteration")
-# These also name methods, as in a step schedule or an index scan.
-DOUBTFUL = _set_of("index step split block batch sample round")
+# Only these are never an arm's name. The others may be, as in a user-based recommender or an index scan.
+PLAIN_COUNTERS = _set_of(
+    "rep repetition replicate replication seed fold date participant id idx nr rownames unnamed epoch iter "
+    "iteration"
+)
 CLOCKS = _set_of("time timestamp datetime")
 REMARKS = _set_of("remark remarks note notes comment comments description")
 ARMS = _set_of(
@@ -36,6 +39,13 @@ UNITS_BY_KIND = [
 ]
 UNITS = frozenset().union(*UNITS_BY_KIND)
 RATES = _set_of("rate percent percentage pct ratio share proportion ctr cvr mean average avg")
+# Values with these in their names are mostly better when less, unless they are also rates of work.
+COSTS = _set_of(
+    "time times runtime runtimes walltime latency duration elapsed delay wait waits waiting seconds secs sec ms "
+    "us ns μs millis minutes cost costs loss losses error errors mse rmse mae mape perplexity regret makespan "
+    "memory bytes defects failures"
+)
+THROUGHPUTS = _set_of("ops throughput requests items tokens queries frames saved saving savings")
 # These only qualify another word, as in "run no" or "random seed".
 QUALIFIERS = _set_of("id no nr num number index idx name random rng global cv train training of")
 
@@ -54,6 +64,18 @@ def is_one_of(name: str, vocabulary: frozenset[str]) -> bool:
     return any(word in vocabulary for word in words) and all(
         each in vocabulary | QUALIFIERS for each in words
     )
+
+
+def is_plain_counter(name: str) -> bool:
+    """Return whether it names a counter, and could name no arm, as seed, user_id and "run no" could not."""
+    words = words_of(name)
+    return is_one_of(name, COUNTERS) and (len(words) > 1 or words[0] in PLAIN_COUNTERS or words == ["qid"])
+
+
+def sounds_like_a_cost(name: str) -> bool:
+    """Return whether it names a time, a cost or a loss, or is a unit such as us/op."""
+    words = words_of(re.split(r"(?i)/|[ _]per[ _]", name)[0])
+    return bool(COSTS.intersection(words)) and not THROUGHPUTS.intersection(words)
 
 
 def is_statistic(label: str, vocabulary: frozenset[str] = STATISTICS) -> bool:
