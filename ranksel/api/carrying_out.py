@@ -96,7 +96,12 @@ def carry_out(
         notes.append(
             f"The time limit of {options.time_limit:g} s was reached. Repeat the command to carry on."
         )
-    if not replay.doubts.standing and (hint := tie_hint(replay.adviser, terms)):
+    if replay.doubts.standing:
+        is_early = is_in_time and terms.task.deltas and len(replay.ordering.calls) < terms.task.budget
+        notes += ["The selection has ended, since more calls are unlikely to lift the doubt."] * bool(
+            is_early
+        )
+    elif hint := tie_hint(replay.adviser, terms):
         notes.append(hint)
     return replay.advice(notes)
 

@@ -16,7 +16,7 @@ from ranksel.problems.observed import family_of, tally_of
 from ranksel.problems.truths.joint import Joint
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.formats.sources import open_sheet
-from ranksel.tables.layout import Layout
+from ranksel.tables.layout import Layout, as_missing
 from ranksel.tables.observations import Observations, turns
 from ranksel.tables.outputs import read_columns
 
@@ -41,6 +41,10 @@ class Data(Problem):
     """Whether the arms share their rows, seeds or cases. Whole blocks are then resampled."""
     pair_by: Many[Text] | None = None
     """The columns that name a row's block, which implies `paired`."""
+    unit: Many[Text] | None = None
+    """The columns, such as the fork or the user, whose rows of one arm are resampled as one observation."""
+    missing: Text | None = None
+    """The number that each lost or failed run counts as, or `skip`."""
 
     @property
     def is_paired(self) -> bool:
@@ -54,7 +58,11 @@ class Data(Problem):
     def _seen(self) -> dict[str, Observations]:
         layout = Layout(self.arm or (), [self.value] if self.value else [], self.trials, self.header)
         layout = replace(layout, pair_by=self.pair_by or (), is_paired=self.is_paired)
-        if self.trials and self.is_paired:
+        try:
+            layout = replace(layout, unit=self.unit or (), missing=as_missing(self.missing))
+        except InputError:
+            raise InputError("give the number that a lost run counts as, or `skip`.", "missing") from None
+        if self.trials and self.is_paired and not self.unit:
             raise InputError(
                 "totals do not say which trials went together, so they cannot be resampled in pairs.",
                 "trials",
