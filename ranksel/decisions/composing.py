@@ -104,9 +104,9 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
 
 
 def _evenly(plan: Ints, adviser: Adviser, is_for_all: bool) -> Ints:
-    """Spread a plan evenly over its arms, the leader and its closest rival, so that they run side by side."""
+    """Spread a plan evenly over its arms, so that they run side by side. A lone one gets the closest pair."""
     is_in = (plan > 0) | is_for_all
-    for arms in Contest.of(adviser, 0).pairs[:1]:
+    for arms in Contest.of(adviser, 0).pairs[: int(is_in.sum() < 2)]:
         is_in[list(arms)] = True
     places, even = np.flatnonzero(is_in), np.zeros_like(plan)
     places = places[np.argsort(adviser.block.tally.counts[places, 0], kind="stable")]

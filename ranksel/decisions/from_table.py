@@ -42,7 +42,7 @@ def table_advice(
     adviser = Adviser(block := block_of(read, setting, aim), aim, rule)
     last_notes = misfit_notes(read, adviser, is_saved=False)
     doubts = worded(signs_in(read, adviser, minds_blocks=True), aim.despite, are_calls=False)
-    shows_noise = first.trials is not None or block.tally.counts.max() >= 2
+    shows_noise = first.trials is not None or bool(block.tally.counts.max() >= 2)
     # Whatever that look would say, or people could choose their rule by its result.
     is_open = shows_noise and not (isinstance(rule, Once) or adviser.is_sure or doubts.standing)
     together = _together(first, config)
@@ -67,5 +67,7 @@ def _together(seen: Observations, config: SelectionConfig) -> Literal["open", "a
     """Totals mostly come from a live test, and a new block is of no use to an arm that is alone in it."""
     if seen.sizes is not None:  # a block counts only if every arm is in it
         return "all"
+    if config.subject_to:  # a limit is held against an arm's own values
+        return None
     are_totals = (seen.trials is not None and seen.squares is None) or seen.ratios is not None
     return "open" if are_totals or (config.paired and seen.as_read is not None) else None

@@ -112,13 +112,13 @@ def named_summaries(table: Table, arms: Ints, values: Floats, columns: Sequence[
             table.leave_out(rows, SUMMARY)
         else:
             table.notes.append(
-                f"Warning: {table.at(int(rows.argmax()), column)} is named like a summary, but its values are not "
-                "those of one, so it was read as data. If it is one, remove it."
+                f"Warning: {table.at(int(rows.argmax()), column)} is named like a summary, but its "
+                "values are not those of one, so it was read as data. If it is one, remove it."
             )
 
 
 def _summarises(arms: Ints, values: Floats, rows: Bools, rest: Bools) -> bool:
-    """Return whether each of these rows has about the mean, the median, the sum or the sd of its arm's rest."""
+    """Return whether each of these rows has about the mean, median, sum or sd of its arm's rest."""
     for row in np.flatnonzero(rows)[:FOOT].tolist():
         for stated, body in zip(values[:FOOT, row], values[:FOOT, rest & (arms == arms[row])], strict=True):
             if len(body := body[~np.isnan(body)]) and not np.isnan(stated):

@@ -41,11 +41,11 @@ UNITS = frozenset().union(*UNITS_BY_KIND)
 RATES = _set_of("rate percent percentage pct ratio share proportion ctr cvr mean average avg")
 # Values with these in their names are mostly better when less, unless they are also rates of work.
 COSTS = _set_of(
-    "time times runtime runtimes walltime latency duration elapsed delay wait waits waiting seconds secs sec ms "
-    "us ns μs millis minutes cost costs loss losses error errors mse rmse mae mape perplexity regret makespan "
-    "memory bytes defects failures"
+    "time times runtime runtimes walltime latency duration elapsed delay wait waits waiting seconds secs sec "
+    "ms us ns μs millis minutes cost costs loss losses error errors mse rmse mae mape perplexity regret "
+    "makespan memory bytes defects failures"
 )
-THROUGHPUTS = _set_of("ops throughput requests items tokens queries frames saved saving savings")
+THROUGHPUTS = _set_of("ops throughput requests items tokens queries frames saved saving savings neg negative")
 # These only qualify another word, as in "run no" or "random seed".
 QUALIFIERS = _set_of("id no nr num number index idx name random rng global cv train training of")
 

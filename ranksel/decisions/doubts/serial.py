@@ -15,6 +15,10 @@ LEAST_VALUES, MOST_RANKED = 10, 20_000
 LONG, BATCHES = 100, 20
 # The correlation at which a first-order autoregression has a material effect on the variance of its mean.
 LEAST_CORRELATION = (MATERIAL - 1) / (MATERIAL + 1)
+# In such a series, values three apart have 1 + r + r² times neighbours' squared difference. Here r is 0.3.
+WANDERING = 1.39
+# So many standard errors show that two arms' steps go together.
+SURE = 5.0
 
 
 def of_series(seen: Observations, contest: Contest, explained_by: list[Ints]) -> Finding | None:
@@ -30,9 +34,32 @@ def of_series(seen: Observations, contest: Contest, explained_by: list[Ints]) ->
             continue
         if any(is_sorted(seen.values[_in_order(seen, arm, False)]) for arm in contest.arms.tolist()):
             return None
-        if not any(_is_explained(seen, levels, pair, contest) for levels in explained_by):
-            return Finding("serial", example=" and ".join(repr(seen.names[arm]) for arm in pair))
+        if any(_is_explained(seen, levels, pair, contest) for levels in explained_by):
+            continue
+        are_cases = seen.rows is not None and not seen.are_batches and _share_rows(seen, contest)
+        is_listed = are_cases and not _wanders(_differences(seen, seen.values, pair, contest.is_paired))
+        names = " and ".join(repr(seen.names[arm]) for arm in pair)
+        return Finding("listed by kind" if is_listed else "serial", example=names)
     return None
+
+
+def _share_rows(seen: Observations, contest: Contest) -> bool:
+    """Return whether the arms' nth values are of one case: they are paired, or go up and down together."""
+    for pair in contest.pairs:
+        first, second = (np.diff(seen.values[seen.arms == arm][:MOST_RANKED]) for arm in pair)
+        if (
+            len(first) == len(second)
+            and standard_ranks(first) @ standard_ranks(second) > SURE * len(first) ** 0.5
+        ):
+            return True
+    return contest.is_paired
+
+
+def _wanders(series: Floats) -> bool:
+    """Return whether values part further with each step, as a run's do. Cases of one kind do not."""
+    ranks = standard_ranks(series[-MOST_RANKED:])
+    near, far = (np.mean((ranks[lag:] - ranks[:-lag]) ** 2) for lag in (1, 3))
+    return bool(far > WANDERING * near)
 
 
 def is_in_stretches(seen: Observations, levels: Ints, arm: int) -> bool:

@@ -101,6 +101,11 @@ SIGNS = {
         "Every value of {example} has been {detail}, which says nothing of a rare event that may part them.",
         "Take more samples. For counts of events, name the family.",
     ),
+    "listed by kind": Sign(
+        None,
+        "Neighbouring rows are alike, as when cases are listed by their kind. The answer is about this mix.",
+        "If the kinds are themselves a sample, name them in a column, and give {unit_of}.",
+    ),
     "shared block": Sign(
         None,
         "The results differ by {place!r}, which the arms share.",
