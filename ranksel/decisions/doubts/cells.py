@@ -116,11 +116,12 @@ def without_trend(cells: Cells, found: Fit, numbers: Floats) -> Fit:
     return found._replace(residuals=found.residuals - slopes * offsets, freedom=max(found.freedom - lines, 0))
 
 
-def excess_of_values(cells: Cells, found: Fit, resolution: float) -> Excess:
+def excess_of_values(cells: Cells, found: Fit, resolution: float, free: float = 1.0) -> Excess:
     """Test by Brown and Forsythe's F, with Mehrotra's degrees of freedom, which allows unequal variances.
 
     No cell's variance is taken for less than the pooled one, since a few skewed values often look steady.
     That allows for one more value that differs by the `resolution`, or 0s and 1s could agree by chance.
+    Only the share `free` of the deviations within cells are independent.
     """
     if (freedom := float((cells.counts - 1).sum())) < 1:
         return Excess()
@@ -130,9 +131,8 @@ def excess_of_values(cells: Cells, found: Fit, resolution: float) -> Excess:
     # Each square is unbiased for a normal cell, and that of the pooled variance is as good as known.
     fourths = np.maximum(own**2 * (cells.counts - 1) / (cells.counts + 1), pooled**2)
     noise = found.shares**2 @ (fourths / np.maximum(cells.counts - 1, 1))
-    return _excess(
-        cells, found, variances, fourths, min(freedom, (found.shares @ variances) ** 2 / (noise or 1))
-    )
+    freedom = free * min(freedom, (found.shares @ variances) ** 2 / (noise or 1))
+    return _excess(cells, found, variances, fourths, freedom)
 
 
 def excess_of_totals(cells: Cells, found: Fit, family: Family) -> Excess:

@@ -88,12 +88,15 @@ class Grouping:
         found = self._fit(cells, is_shared := cells.is_shared)
         if self._family:
             return excess_of_totals(cells, found, self._family)
+        # With the rounds' effects gone, one arm's deviations follow from the others'.
+        free = 1 - 1 / max(len(np.unique(cells.arms)), 2) if self._contest.is_paired else 1.0
+        whole = excess_of_values(cells, found, self._resolution, free)
         if (is_repeated := cells.counts > 1).all() or not is_repeated.any():
-            return excess_of_values(cells, found, self._resolution)
+            return whole
         # A cell of one value adds to a mean's variance, but cannot show whether values are alike.
         repeated = cells.at(is_repeated)
-        p_value = excess_of_values(repeated, self._fit(repeated, is_shared), self._resolution).p_value
-        return Excess(p_value, excess_of_values(cells, found, self._resolution).inflation)
+        own = excess_of_values(repeated, self._fit(repeated, is_shared), self._resolution, free)
+        return Excess(own.p_value, whole.inflation)
 
     def _fit(self, cells: Cells, is_shared: bool) -> Fit:
         """Values that only rise with a second measurement are not thereby in groups."""
@@ -167,19 +170,22 @@ class Grouping:
 
 def groupings_of(seen: Observations, contest: Contest, outputs: Collection[str]) -> list[Grouping]:
     """Group the observations by each column that may matter. Under pairing, only differences count."""
-    columns = [each for each in seen.repeating() if each.name.casefold() not in outputs]
-    if not columns:
+    if contest.is_paired and seen.rounds is not None:
+        seen = _within_rounds(seen)
+    if not (columns := [each for each in seen.repeating() if each.name.casefold() not in outputs]):
         return []
     steps = np.diff(np.unique(seen.values))
     resolution = float(steps.min()) if len(steps) and seen.trials is None else 0.0
-    if contest.is_paired and seen.rounds is not None:
-        deviations = (
-            seen.values
-            - (np.bincount(seen.arms, seen.values) / np.maximum(np.bincount(seen.arms), 1))[seen.arms]
-        )
-        effects = np.bincount(seen.rounds, deviations) / np.maximum(np.bincount(seen.rounds), 1)
-        seen = replace(seen, values=seen.values - effects[seen.rounds])
     return [each for column in columns if (each := Grouping(seen, column, contest, resolution)).is_testable]
+
+
+def _within_rounds(seen: Observations) -> Observations:
+    """Take out each round's effect. A value that is alone in its round then says nothing."""
+    rounds = np.asarray(seen.rounds)
+    means = np.bincount(seen.arms, seen.values) / np.maximum(np.bincount(seen.arms), 1)
+    sizes = np.bincount(rounds)
+    effects = np.bincount(rounds, seen.values - means[seen.arms]) / np.maximum(sizes, 1)
+    return replace(seen, values=seen.values - effects[rounds]).at(np.flatnonzero(sizes[rounds] > 1))
 
 
 def of_columns(groupings: list[Grouping], contest: Contest) -> Iterator[Finding]:

@@ -51,13 +51,13 @@ class Comparison:
 
     @property
     def holds_by_level(self) -> bool:
-        """Whether the lead is sure at 5% even if each level counts as a single observation."""
+        """Whether the lead is sure at 1% even if each level counts as a single observation."""
         from scipy.special import stdtrit
 
         if (size := len(self._leads)) < 3:
             return False
         error = self._leads.std(ddof=1) / size**0.5
-        return bool(min(self._leads.mean(), self._lead) + self._margin > stdtrit(size - 1, 0.975) * error)
+        return bool(min(self._leads.mean(), self._lead) + self._margin > stdtrit(size - 1, 0.99) * error)
 
     @property
     def interaction(self) -> float:

@@ -41,6 +41,8 @@ def signs_of_output(
     tested = rows if seen.sizes is not None else _leading(seen, contest)
     if minds_blocks and seen.lost is not None:
         missing = missing or of_chosen_blocks(tested, contest)
+    # The column that marks failed runs has had its say.
+    outputs = {*outputs, *[rows.failed[0].casefold()] * bool(missing)} if rows.failed else outputs
     found = list(_of_dependence(tested, contest, outputs, seen.sizes is not None))
     return [missing, *found] if missing else found
 
@@ -52,16 +54,25 @@ def _of_dependence(
     of_groups = list(of_columns(groupings, replace(contest, is_paired=contest.is_paired or is_adjusted)))
     grouping = next((each for each in of_groups if each.code.endswith("groups")), None)
     spread = of_spread(seen, groupings, contest)
-    if spread and not any(each.code in ("groups", "crossing", "mixed") for each in of_groups):
+    # A column with a label for each total only names the rows, whose spread is the cause.
+    merging = {each.column.name for each in groupings if len(each.cells) < len(seen.arms)}
+    causes = [
+        each
+        for each in of_groups
+        if each.code in ("crossing", "mixed") or (each is grouping and each.place in merging)
+    ]
+    if spread and not causes:
         yield spread
         return
     yield from of_groups
-    levels = {each.column.name: each.column.codes for each in groupings}
-    if grouping and is_in_stretches(seen, levels[grouping.place], contest.insiders[0]):
+    arm = contest.insiders[0]
+    if grouping and any(
+        is_in_stretches(seen, each.codes, arm) for each in seen.repeating() if each.name == grouping.place
+    ):
         return
     if short := [name for name in seen.too_short if name in {seen.names[arm] for arm in contest.arms}]:
         yield Finding("short series", example=short[0])
-    elif serial := of_series(seen, contest, list(levels.values())):
+    elif serial := of_series(seen, contest):
         yield serial
 
 

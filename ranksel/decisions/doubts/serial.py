@@ -21,10 +21,10 @@ WANDERING = 1.39
 SURE = 5.0
 
 
-def of_series(seen: Observations, contest: Contest, explained_by: list[Ints]) -> Finding | None:
+def of_series(seen: Observations, contest: Contest) -> Finding | None:
     """Test the differences of the closest arms, so that a drift which they share raises no doubt.
 
-    `explained_by` has the levels of columns. Rows that are sorted by one are only tested within its levels.
+    Rows that are sorted by a column are only tested within its levels.
     """
     if seen.trials is not None:
         return None
@@ -34,7 +34,7 @@ def of_series(seen: Observations, contest: Contest, explained_by: list[Ints]) ->
             continue
         if any(is_sorted(seen.values[_in_order(seen, arm, False)]) for arm in contest.arms.tolist()):
             return None
-        if any(_is_explained(seen, levels, pair, contest) for levels in explained_by):
+        if any(_is_explained(seen, each.codes, pair, contest) for each in seen.repeating()):
             continue
         are_cases = seen.rows is not None and not seen.are_batches and _share_rows(seen, contest)
         is_listed = are_cases and not _wanders(_differences(seen, seen.values, pair, contest.is_paired))
@@ -69,7 +69,7 @@ def is_in_stretches(seen: Observations, levels: Ints, arm: int) -> bool:
 
 
 def _is_explained(seen: Observations, levels: Ints, pair: tuple[int, int], contest: Contest) -> bool:
-    if not all(is_in_stretches(seen, levels, arm) for arm in pair):
+    if not np.ptp(levels) or not all(is_in_stretches(seen, levels, arm) for arm in pair):
         return False
     cells = np.unique(levels * len(seen.names) + seen.arms, return_inverse=True)[1]
     order = np.argsort(cells, kind="stable")
@@ -77,7 +77,7 @@ def _is_explained(seen: Observations, levels: Ints, pair: tuple[int, int], conte
     if (steps >= 0).all() or (steps <= 0).all():
         return True
     within = seen.values - (np.bincount(cells, seen.values) / np.bincount(cells))[cells]
-    # With the levels' effects gone, a repeated value must still tie with itself in other levels.
+    # Equal values would else be ranked by their levels' means, and so in stretches again.
     noisy = np.random.default_rng(0).normal(within, within.std() / 2)
     return _p_value(seen, noisy, pair, contest.is_paired) >= contest.chance
 
