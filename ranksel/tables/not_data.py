@@ -1,5 +1,6 @@
 """Rows that are not observations. Each function leaves out one kind."""
 
+from ranksel.tables.long_column import encoded, has_cell
 import re
 from collections.abc import Sequence
 from itertools import takewhile
@@ -83,12 +84,9 @@ def marked_summaries(table: Table, columns: Sequence[int]) -> None:
             continue  # a task may be called "sum", so only its values can tell
         if is_one_of(name, COUNTERS) or (not is_text and (not name or column < table.sheet.index_columns)):
             words = PLAIN_STATISTICS if is_text and not is_one_of(name, ORDINALS) else STATISTICS
-            marks = {
-                cell
-                for cell in set(table.columns[column])
-                if not cell.isdigit() and is_statistic(cell, words)
-            }
-            rows[:] = [cell in marks for cell in table.columns[column]] if marks else False
+            if is_text or has_cell(table.columns[column], "[^0-9]"):
+                cells, places = encoded(table.columns[column])
+                rows[:] = np.array([not cell.isdigit() and is_statistic(cell, words) for cell in cells], bool)[places]
         elif not is_text:
             rows[-FOOT:] = list(map(is_statistic, table.columns[column][-FOOT:]))
         table.leave_out(rows, SUMMARY)

@@ -1,8 +1,9 @@
 """The cells below a header, by column, with a record of the rows that have been left out."""
 
+from ranksel.tables.long_column import encoded
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from ranksel.tables.sheets import Sheet, check_size, tidy, unguarded
 
 # Of a long column, so many cells say what kind it is.
 GLANCE, LONG_GLANCE = 2000, 50_000
+# A label with none of these is as tidy as it can be.
+UNTIDY = re.compile(r"[^ -&(-~]|(?<![^ ,]) | (?![^ ,])")
 ATTEMPT = re.compile(r"#[A-Z/0]+[!?]|[^\w]{0,2}\d(?!\d?\.\d\d?\.\d)[\d.,' ]*[^\d]{0,4}|[+-]?inf")
 
 
@@ -74,7 +77,7 @@ class Table:
 
     def numbers(self, *columns: int, allows_failures: bool = False) -> Floats:
         """Return a row for each column, with NaN for a missing value and in the rows left out."""
-        size, cells = len(self.kept), list(chain.from_iterable(self.columns[at] for at in columns))
+        size, cells = len(self.kept), list(chain.from_iterable(self.columns[at][:] for at in columns))
         for at in np.flatnonzero(np.tile(~self.kept, len(columns))).tolist():
             cells[at] = ""
         for row, column in self.sheet.merged:  # one value is one observation, however many rows it spans
@@ -89,7 +92,7 @@ class Table:
 
     def glance(self, column: int) -> list[str]:
         """The first of a column's cells that are kept and say anything."""
-        cells = (tidy(self.columns[column][row]) for row in np.flatnonzero(self.kept[:GLANCE]).tolist())
+        cells = map(tidy, compress(self.columns[column][:GLANCE], self.kept))
         return [cell for cell in cells if cell.lower() not in MISSING]
 
     def is_text(self, column: int) -> bool:
@@ -105,9 +108,10 @@ class Table:
         """Yield the columns in which labels repeat, at these rows. A long one's start will show that."""
         for column in columns:
             start = self.columns[column][:LONG_GLANCE]
-            if 1 < len(set(start)) < len(start) or len(set(start)) == 1 < len(set(self.columns[column])):
+            if len(set(start)) < len(start):
                 codes, names, _ = self.labels(column)
-                yield Column(self.header[column], codes[rows], names)
+                if np.ptp(codes):
+                    yield Column(self.header[column], codes[rows], names)
 
 
 def _is_value(cell: str) -> bool:
@@ -131,19 +135,20 @@ def _columns(sheet: Sheet, start: int, width: int) -> list[list[str]]:
     return [cells[at::width] for at in range(width)]
 
 
-def _encoded(columns: list[list[str]]) -> Labels:
-    typed: Sequence[str | tuple[str, ...]] = (
-        columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))
-    )
+def _encoded(columns: list[Sequence[str]]) -> Labels:
+    typed, rows = encoded(columns[0] if len(columns) == 1 else list(zip(*columns, strict=True)))
+    if len(columns) == 1 and not UNTIDY.search(",".join(typed)):
+        is_filled = np.fromiter(map(bool, typed), bool, len(typed))
+        return Labels(np.where(is_filled, is_filled.cumsum() - 1, -1)[rows], list(filter(None, typed)), [])
     places: dict[str, int] = {}
     names: list[str] = []
-    codes, merged = {}, []
-    for label in dict.fromkeys(typed):
+    codes, merged = [], []
+    for label in typed:
         parts = [unguarded(tidy(part)) for part in ((label,) if isinstance(label, str) else label)]
         name = " / ".join(parts)
-        codes[label] = place = places.setdefault(" ".join(name.split()), len(places)) if any(parts) else -1
+        codes.append(place := places.setdefault(" ".join(name.split()), len(places)) if any(parts) else -1)
         if place == len(names):
             names.append(name)
         elif place >= 0 and name != names[place]:
             merged.append(names[place])
-    return Labels(np.fromiter(map(codes.__getitem__, typed), np.int64, len(typed)), names, merged)
+    return Labels(np.array(codes, np.int64)[rows], names, merged)

@@ -1,5 +1,6 @@
 """What the unused columns show: groups of rows that are alike, and pooling that hides the leader."""
 
+from itertools import compress
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -27,6 +28,7 @@ SLIGHT = 0.1
 # A measurement's commonest value is at least so many times as common as its rarest.
 PEAKED, VERY_PEAKED = 3, 20
 MOST_SHARED_EFFECTS = 2
+MOST_LEVELS, LARGEST_LEVELS = 20_000, 100
 
 
 class Grouping:
@@ -176,7 +178,20 @@ def groupings_of(seen: Observations, contest: Contest, outputs: Collection[str])
         return []
     steps = np.diff(np.unique(seen.values))
     resolution = float(steps.min()) if len(steps) and seen.trials is None else 0.0
-    return [each for column in columns if (each := Grouping(seen, column, contest, resolution)).is_testable]
+    groupings = (Grouping(*_thinned(seen, column), contest, resolution) for column in columns)
+    return [each for each in groupings if each.is_testable]
+
+
+def _thinned(seen: Observations, column: Column) -> tuple[Observations, Column]:
+    """Of very many levels, keep a regular part and the largest, which show as much far sooner."""
+    if seen.trials is not None or (size := len(column.labels)) < 2 * MOST_LEVELS:
+        return seen, column
+    is_kept = np.arange(size) % (size // MOST_LEVELS) == 0
+    sizes = np.bincount(column.codes + 1, minlength=size + 1)[1:]
+    is_kept[np.argpartition(sizes, -LARGEST_LEVELS)[-LARGEST_LEVELS:]] = True
+    rows = np.flatnonzero(is_kept[column.codes] & (column.codes >= 0))
+    codes, labels = (is_kept.cumsum() - 1)[column.codes[rows]], list(compress(column.labels, is_kept))
+    return seen.at(rows), Column(column.name, codes, labels)
 
 
 def _within_rounds(seen: Observations) -> Observations:

@@ -122,7 +122,7 @@ def _of_batches(series: Floats) -> float:
     size, deviations = len(series) // BATCHES, series - series.mean()
     if len(series) < LONG or not (variance := deviations.var()) > 0:
         return 1.0
-    if np.mean((deviations / variance**0.5) ** 4) > size:  # a batch's mean then rests on a value or two
+    if np.mean(np.square(deviations**2 / variance)) > size:  # a batch's mean then rests on a value or two
         return 1.0
     batches = deviations[: size * BATCHES].reshape(BATCHES, size)
     ratio = size * batches.mean(axis=1).var(ddof=1) / (batches.var(axis=1, ddof=1).mean() + 1e-12 * variance)

@@ -1,5 +1,7 @@
 """Text files whose cells are divided by commas or the like."""
 
+from codecs import BOM_UTF8
+from ranksel.tables.long_column import LongColumn
 import csv
 import io
 import re
@@ -7,14 +9,14 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
 
-import numpy as np
-
 from ranksel.core.errors import InputError
 from ranksel.tables.formats.quotes import check_quotes
 from ranksel.tables.numerals import NUMBER
 from ranksel.tables.sheets import Sheet
 
 MOST_BYTES = 200 * 2**20
+# From so many bytes on, loading Arrow saves time.
+LONG = 2**20
 # A comma comes late, as it may be a decimal mark.
 DELIMITERS = "\t;|,"
 WORD = re.compile(r'"[^"]*"|[^ ]+')
@@ -31,16 +33,25 @@ def split_text(name: str, text: str, notes: Sequence[str] = ()) -> Sheet:
     return Sheet(name, delimiter, rows, notes=notes, even_columns=columns)
 
 
-def _even_columns(content: bytes, delimiter: str, start: int, width: int) -> list[list[str]] | None:
-    """With no quotes and no ragged row, one split does what the csv module does several times as slowly."""
-    if b'"' in content or delimiter == " " or len(parts := content.split(b"\n", start)) <= start:
+def _even_columns(content: bytes, delimiter: str, start: int, width: int) -> list[Sequence[str]] | None:
+    """Split a long file with no quotes and no ragged row, many times as fast as the csv module does."""
+    if len(content) < LONG or b'"' in content or delimiter == " " or width < 2:
         return None
-    codes = np.frombuffer(body := parts[-1].rstrip(b"\n") + b"\n", np.uint8)
-    ends = np.flatnonzero(codes[(codes == ord(delimiter)) | (codes == ord("\n"))] == ord("\n"))
-    if not np.array_equal(ends, np.arange(1, len(ends) + 1) * width - 1):
+    if len(parts := content.split(b"\n", start)) <= start or parts[-1].startswith(BOM_UTF8):
         return None
-    cells = body[:-1].decode().replace("\n", delimiter).replace(delimiter + " ", delimiter).split(delimiter)
-    return [cells[at::width] for at in range(width)]
+    import pyarrow.csv as arrow
+
+    names, mark = list(map(str, range(width))), delimiter.encode()
+    try:
+        table = arrow.read_csv(
+            io.BytesIO(parts[-1].rstrip(b"\n").replace(mark + b" ", mark)),
+            arrow.ReadOptions(column_names=names),
+            arrow.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=False),
+            arrow.ConvertOptions(column_types=dict.fromkeys(names, "string")),
+        )
+    except ValueError:
+        return None
+    return [LongColumn(each.combine_chunks()) for each in table.columns]
 
 
 def _split(content: bytes, delimiter: str) -> Iterator[Sequence[str]]:
