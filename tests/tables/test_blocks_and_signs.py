@@ -68,7 +68,7 @@ def test_totals_are_compared_within_days():
             "value": [459, 45, 230, 900, 9],
         }
     )
-    assert (ranksel.advise(table).best, "--pair-by 'day'" in notes_on(table)) == ("b", True)
+    assert (ranksel.advise(table).best, "pair_by='day'" in notes_on(table)) == ("b", True)
     advice = ranksel.advise(table, pair_by="day")
     (a, b), weights = advice.arms, np.array([900, 18_000 / 11])
     assert (advice.best, a.n, b.n) == ("a", 11_000, 10_000)
@@ -88,7 +88,7 @@ def running_totals():
 @pytest.mark.parametrize(
     ("table", "options", "words"),
     [
-        (runs(block_sd=3), {}, "--pair-by 'seed'"),
+        (runs(block_sd=3), {}, "pair_by='seed'"),
         (
             runs(block_sd=3)
             .assign(seed=lambda each: "farm " + each.seed.astype(str))
@@ -96,7 +96,7 @@ def running_totals():
             {},
             "'x'",
         ),
-        (pd.concat([runs(size=3)] * 8), {}, "--pair-by 'seed'"),
+        (pd.concat([runs(size=3)] * 8), {}, "pair_by='seed'"),
         (runs(scale=["ms", "s"] * 18), {}, "units (ms, s)"),
         (runs(state=["PRUNED"] + ["COMPLETE"] * 35), {}, "--where 'state=COMPLETE'"),
         (runs(exit_code=[0] * 35 + [137]), {}, "--where 'exit_code=0'"),
@@ -111,7 +111,7 @@ def running_totals():
         (
             runs().assign(value=np.tile([0, 1, 0, 14, 2, 0], 6)).drop(columns="seed"),
             {"family": "poisson"},
-            "--family normal",
+            "family='normal'",
         ),
         (runs().assign(value=lambda each: each.value + 50 * (each.index == 4)), {}, "row 5, column 'value'"),
         ({"a": [*np.linspace(0, 1, 26), 3, 5, 8, 9], "b": np.cos(np.arange(30))}, {}, "heavily skewed"),
