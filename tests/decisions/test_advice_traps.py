@@ -83,7 +83,8 @@ def test_noise_at_the_limit_of_rounding_names_no_winner(origin, unit):
 @pytest.mark.parametrize("unit", [0.001, 1000])
 def test_values_that_are_all_the_same_stop_alike_in_any_units(unit):
     tables = [pd.DataFrame(np.full((n, 2), 5 * unit)) for n in (8, 60)]
-    assert [ranksel.advise(table, indifference=0.1 * unit).stop for table in tables] == [False, True]
+    stops = [ranksel.advise(table, indifference=0.1 * unit, despite="rare").stop for table in tables]
+    assert stops == [False, True]
 
 
 def test_there_is_no_telling_what_a_near_tie_of_vast_totals_needs(advise):

@@ -176,7 +176,7 @@ def test_a_time_limit_a_near_tie_and_progress(ranksel, monkeypatch, caplog):
         "s.yaml", problem={"type": "simulator", "function": "model.py:gain", "grid": {"x": [-3, 1, 2]}}
     )
     result = ranksel("select s.yaml --delta 0.001 --set max_samples=900 --format json")
-    assert "leads; still in contention" in result.stderr
+    assert "leads; not ruled out" in result.stderr
     assert "near tie" in caplog.text
     flag = json.loads(result.stdout)["notes"][-1].partition("not matter, ")[2].partition(" would")[0]
     assert rs.advise("results/s/observations.csv", indifference=0.6 * float(flag.split()[1])).needed > 900

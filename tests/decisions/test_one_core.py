@@ -105,7 +105,7 @@ def test_differences_that_are_far_from_normal_get_a_note(differences, words):
     rng = np.random.default_rng(0)
     base = rng.normal(100, 20, 200)
     notes = ranksel.advise(pd.DataFrame({"a": base, "b": base + differences(rng)}), paired=True).notes
-    assert words in notes[0] if words else not notes
+    assert words in notes[0] if words else "normal" not in " ".join(notes)
 
 
 def test_equal_differences_prove_only_what_the_arms_own_spread_allows():
@@ -118,7 +118,7 @@ def test_an_arm_that_missed_the_hard_rounds_does_not_lead():
     rng = np.random.default_rng(0)
     days = np.r_[np.full(40, 10.0), np.zeros(40)]
     table = table_of({"good": days + 1 + rng.normal(0, 0.3, 80), "lucky": days[:40] + rng.normal(0, 0.3, 40)})
-    advice = ranksel.advise(table, paired=True)
+    advice = ranksel.advise(table, paired=True, missing="skip")
     assert (advice.best, advice.stop, advice.arms[0].p_best > 0.9) == ("good", True, True)
     assert "rounds that they share" in advice.notes[0]
 
