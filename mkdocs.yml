@@ -83,6 +83,7 @@ nav:
   - Methods:
       - methods/stopping.md
       - methods/proofs.md
+      - methods/doubts.md
       - methods/confidence.md
       - methods/policies.md
       - methods/glm.md

@@ -1,6 +1,5 @@
 """Rows that are not observations. Each function leaves out one kind."""
 
-from ranksel.tables.long_column import encoded, has_cell
 import re
 from collections.abc import Sequence
 from itertools import takewhile
@@ -10,6 +9,7 @@ import numpy as np
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError, suggest
 from ranksel.tables.layout import UNIT
+from ranksel.tables.long_column import encoded, has_cell
 from ranksel.tables.numerals import NUMBER
 from ranksel.tables.sheets import tidy
 from ranksel.tables.table import GLANCE, Labels, Table
@@ -86,7 +86,9 @@ def marked_summaries(table: Table, columns: Sequence[int]) -> None:
             words = PLAIN_STATISTICS if is_text and not is_one_of(name, ORDINALS) else STATISTICS
             if is_text or has_cell(table.columns[column], "[^0-9]"):
                 cells, places = encoded(table.columns[column])
-                rows[:] = np.array([not cell.isdigit() and is_statistic(cell, words) for cell in cells], bool)[places]
+                rows[:] = np.array(
+                    [not cell.isdigit() and is_statistic(cell, words) for cell in cells], bool
+                )[places]
         elif not is_text:
             rows[-FOOT:] = list(map(is_statistic, table.columns[column][-FOOT:]))
         table.leave_out(rows, SUMMARY)

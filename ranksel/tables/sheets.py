@@ -41,7 +41,9 @@ class Sheet:
     # How many of the first columns come from an index, and so label the rows.
     index_columns: int = 0
     # Given the first row's place and the width: all the columns at once, or None if rows are irregular.
-    even_columns: Callable[[int, int], Sequence[Sequence[str]] | None] = field(default=lambda start, width: None)
+    even_columns: Callable[[int, int], Sequence[Sequence[str]] | None] = field(
+        default=lambda start, width: None
+    )
 
     def lines(self, places: Sequence[int]) -> list[int]:
         """Where these rows start in the file, from 1. A quoted cell can span lines."""

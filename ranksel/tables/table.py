@@ -1,6 +1,5 @@
 """The cells below a header, by column, with a record of the rows that have been left out."""
 
-from ranksel.tables.long_column import encoded
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, compress, islice
@@ -10,6 +9,7 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError, suggest
+from ranksel.tables.long_column import encoded
 from ranksel.tables.numerals import FAILURE, MISSING, NUMBER, WORDS, read_numerals
 from ranksel.tables.observations import Column
 from ranksel.tables.sheets import Sheet, check_size, tidy, unguarded

@@ -1,10 +1,10 @@
 """What the unused columns show: groups of rows that are alike, and pooling that hides the leader."""
 
-from itertools import compress
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 

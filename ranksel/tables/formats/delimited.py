@@ -1,16 +1,16 @@
 """Text files whose cells are divided by commas or the like."""
 
-from codecs import BOM_UTF8
-from ranksel.tables.long_column import LongColumn
 import csv
 import io
 import re
+from codecs import BOM_UTF8
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
 
 from ranksel.core.errors import InputError
 from ranksel.tables.formats.quotes import check_quotes
+from ranksel.tables.long_column import LongColumn
 from ranksel.tables.numerals import NUMBER
 from ranksel.tables.sheets import Sheet
 
