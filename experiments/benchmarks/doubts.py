@@ -6,11 +6,14 @@ from pathlib import Path
 import numpy as np
 
 import ranksel
+import ranksel.maths.posterior
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 from tests.decisions.messy import MENDED, SOUND, TRAPS
 
-TABLES = int(sys.argv[1]) if sys.argv[1:] else 400
+TABLES = int(sys.argv[1]) if sys.argv[1:] else 200
+# The chances of being best are not looked at.
+ranksel.maths.posterior.BATCHES = 1
 EVERY_DOUBT = ["groups", "spread", "serial", "missing", "mixed", "rare"]
 
 
