@@ -48,6 +48,11 @@ class Rounds(Statistic):
         self._make_room(length := int(other._ends[at].max(initial=0)))
         self._values[places, :, :length], self._ends[places] = other._values[at, :, :length], other._ends[at]
 
+    @property
+    def arrays(self) -> tuple[Floats, Ints]:
+        """The values by replication, arm and round, and the end of each arm's rounds."""
+        return self._values, self._ends
+
     def table(self, place: int) -> Floats:
         """A replication's values, with a row for each round and a column for each arm."""
         return self._values[place, :, : self._ends[place].max()].T

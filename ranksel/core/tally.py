@@ -74,6 +74,14 @@ class Tally:
         for tally, own in self._by_output(samples):
             for statistic in tally.statistics.values():
                 statistic.add(arms, places, rounds, own)
+            tally._revise()
+
+    def _revise(self) -> None:
+        """Bring the estimates up to date with the statistics, where they are not the moments."""
+
+    @property
+    def sample_means(self) -> Floats:
+        return self.means
 
     def keep(self, kept: Bools) -> None:
         """Drop the other replications."""
