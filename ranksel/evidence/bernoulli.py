@@ -57,7 +57,6 @@ class DiscordantKernel(NamedTuple):
 class DiscordantPairs(PairedEvidence):
     """Differences that are -1, 0 or 1, whose moments tell how many there are of each."""
 
-    is_normal = False
     kernel: Any = DiscordantKernel(FOR_MEASURES)
 
     def p_values_of_differences(self, differences: Moments, margin: float) -> Floats:

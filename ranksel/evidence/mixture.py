@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
-from ranksel.core.jit import by_model, inlined, kernel
+from ranksel.core.jit import body_of, by_model, inlined, kernel
 from ranksel.evidence.base import Moments
 
 # One arm's count, mean and variance.
@@ -69,9 +69,15 @@ def prior(centre: float, spread: float) -> Floats:
 FOR_MEASURES, FOR_COUNTS = prior(0.2, 0.9), prior(0.06, 1.1)
 
 
-@inlined
-def arm_of(arms: Moments, arm: int, r: int) -> Arm:
-    """Return an arm of a replication. No standard error is less than its mean's last place."""
+@by_model
+def arm_of(arms: Any, arm: int, r: int) -> Arm:
+    """Return an arm of a replication. A model that keeps more than moments puts the rest after them."""
+    raise NotImplementedError
+
+
+@body_of(arm_of, Moments)
+def _arm_of(arms: Moments, arm: int, r: int) -> Arm:
+    """No standard error is less than its mean's last place."""
     at = np.uint64(arm), np.uint64(r)
     count, mean = arms.counts[at], arms.means[at]
     return count, mean, max(arms.variances[at], count * (LAST_PLACE * mean) ** 2)
@@ -90,7 +96,7 @@ def log_e_value_up_to(model: Any, arm: Arm, level: float, side: float, enough: f
     if not effect > EFFECTS[-1]:
         return -math.inf
     # The sum so far and the one that is enough are both in units of exp(top).
-    nearest, top, total, wanted = _place_below(effect), -math.inf, 0.0, math.inf
+    nearest, top, total, wanted = place_below(effect), -math.inf, 0.0, math.inf
     for step in TERMS:
         k = nearest + step
         if k < 0 or k >= len(EFFECTS):
@@ -112,7 +118,7 @@ def least_log_e_value(model: Any, arm: Arm, level: float, side: float) -> float:
     effect = best_effect(model, arm, level, side)
     if not effect > EFFECTS[-1]:
         return -math.inf
-    k = min(_place_below(effect), len(EFFECTS) - 1)
+    k = min(place_below(effect), len(EFFECTS) - 1)
     return log_ratio(model, arm, level, side * EFFECTS[k]) + math.log(model.prior_weights[k])
 
 
@@ -148,11 +154,11 @@ def level_statistics(model: Any, arms: Moments, level: float, side: float) -> Fl
 @kernel
 def one_sided_statistic(model: Any, arm: Arm, level: float, side: float) -> float:
     """Return the log likelihood ratio of the best-fitting mean on that side, which is a quick screen."""
-    count, mean, _ = arm
+    count, mean = arm[0], arm[1]
     return 0.0 if side * (mean - level) <= 0 or not count else level_statistic(model, arm, level)
 
 
 @inlined
-def _place_below(effect: float) -> int:
+def place_below(effect: float) -> int:
     """Return the place of the first of the EFFECTS that is smaller than this one."""
     return int(max(math.log(LARGEST_EFFECT / effect) / math.log(STEP) + 1.0, 0.0))

@@ -67,12 +67,6 @@ class OneParameterEvidence(Evidence):
         lower, upper = (self.limits(arms.counts, arms.means, is_upper) for is_upper in (False, True))
         return lower.quantile(np.array(0.025)), upper.quantile(np.array(0.975))
 
-    def gap_interval(self, arms: Moments, leader: int) -> tuple[Floats, Floats]:
-        """Combine the arms' own exact intervals, as Newcombe (1998) does."""
-        (lows, highs), means = self.interval(arms), arms.means
-        down = np.hypot(means[leader] - lows[leader], highs - means)
-        return down, np.hypot(highs[leader] - means[leader], means - lows)
-
     def p_values_of_level(self, arms: Moments, level: float, side: int) -> Floats:
         at_most = self.limits(arms.counts, arms.means, is_upper=side < 0).at_most(np.array(level))
         return np.where(arms.counts > 0, at_most if side > 0 else 1 - at_most, 1.0)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ranksel.core.tally import LEAST_VARIANCE, Tally
 from ranksel.evidence import evidence_for
 from ranksel.evidence.base import Evidence, Moments
 from ranksel.evidence.guards import guarded
+from ranksel.evidence.knowledge import NOTHING, Knowledge
 from ranksel.evidence.mixture import level_statistics, statistics_of_duels
 from ranksel.evidence.student import nearby_variances
 from ranksel.maths.fairness import ROUNDING
@@ -29,6 +31,7 @@ class ArmStatistics:
     priorities: Floats
     # The only scale that there is while all values are the same.
     indifference: float = 0.0
+    known: Knowledge = NOTHING
     # Of the other outputs that the question reads.
     others: tuple["ArmStatistics", ...] = ()
 
@@ -38,7 +41,7 @@ class ArmStatistics:
 
     @cached_property
     def evidence(self) -> Evidence:
-        return evidence_for(self.family, self.known_variances is not None)
+        return evidence_for(self.family, self.known_variances is not None, self.known)
 
     @cached_property
     def means(self) -> Floats:
@@ -67,6 +70,17 @@ class ArmStatistics:
         """The same with each arm's own mean, which is what a level is held against."""
         return Moments(self.tally.counts, self.tally.means, self.variances)
 
+    def for_kernels(self, arms: Moments) -> tuple[Any, Any]:
+        """Return the model's constants, and these arms with all else that it keeps of them."""
+        return self.evidence.kernel, self.evidence.with_statistics(arms, self.tally)
+
+    def are_settled(self, highs: Ints, lows: Ints, margin: float) -> Bools:
+        """Return whether both arms have answered a whole fixed set, on which the high one holds its own."""
+        high, low = self.own_moments.at(highs), self.own_moments.at(lows)
+        leads, rounding = high.means - low.means, ROUNDING * np.abs(low.means)
+        is_whole = np.minimum(high.counts, low.counts) == self.known.cases
+        return np.asarray(is_whole & ((leads >= -rounding) | (leads + margin > rounding)))
+
     @cached_property
     def has_varied(self) -> Bools:
         """Whether each arm's variance is its own, and not one that it has borrowed."""
@@ -90,12 +104,12 @@ class ArmStatistics:
 
     def level_statistics(self, level: float, side: int) -> Floats:
         """Each arm's log likelihood ratio for a mean on this side of the level."""
-        return level_statistics(self.evidence.kernel, self.own_moments, level, float(side))
+        return level_statistics(*self.for_kernels(self.own_moments), level, float(side))
 
     def duel_statistics(self, highs: Ints, lows: Ints, margin: float) -> Floats:
         if self.tally.rounds:
             return self.differences(highs, lows).statistics(margin)
-        return statistics_of_duels(self.evidence.kernel, self.arms, highs, lows, margin)
+        return statistics_of_duels(*self.for_kernels(self.arms), highs, lows, margin)
 
     def differences(self, highs: Ints, lows: Ints) -> Differences:
         """Under pairing: the higher arm's values less the lower's."""
