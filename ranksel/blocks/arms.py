@@ -64,6 +64,7 @@ def statistics_of(arms: Arms) -> ArmStatistics:
             arms.stated_variances(at) if arms.knows_variances_of(at) else None,
             priorities,
             task.aim.tolerances[at],
+            task.setting.outputs[at].known,
         )
         for at, tally in enumerate(arms.tally.outputs)
     )

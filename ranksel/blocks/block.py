@@ -13,7 +13,7 @@ from ranksel.blocks.task import Task, statistics_for
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.streams import Stream, uniforms
-from ranksel.core.tally import LEAST_VARIANCE, Tally
+from ranksel.core.tally import LEAST_VARIANCE
 from ranksel.estimators.base import Estimates
 from ranksel.maths.fairness import apportion, fair_argmax, level_shortfalls
 from ranksel.maths.families import NORMAL, implied_variances
@@ -27,7 +27,7 @@ class Block:
         self._is_guarded = is_guarded
         self.task, self.shape = task, (task.arms, len(coins.replications))
         self.tally, *others = (
-            Tally(*self.shape, each.family.whole, task.aim.is_paired, (), statistics_for(task, each))
+            each.new_tally(self.shape[1], task.aim.is_paired, statistics_for(task, each))
             for each in task.setting.outputs
         )
         self.tally.others = tuple(others)
@@ -61,7 +61,7 @@ class Block:
 
     def output(self, name: str) -> tuple[Floats, Floats]:
         """The means and the variances of an output that the question reads, in its own units and sign."""
-        at = [each.output for each in self.task.setting.outputs].index(name)
+        at = [each.label for each in self.task.setting.outputs].index(name)
         return self.shown(self.tally.outputs[at].means), self._variances_of(at)
 
     def estimates(self, among: Bools | None = None) -> Estimates:

@@ -81,7 +81,7 @@ class Task:
     def keeps_samples(self) -> bool:
         """Whether every value is kept, and not only each arm's moments."""
         return self.aim.is_paired or any(
-            Rounds in statistics_for(self, each) for each in self.setting.outputs
+            each.known.quantile or Rounds in statistics_for(self, each) for each in self.setting.outputs
         )
 
     @property
@@ -94,7 +94,7 @@ class Task:
         """The outputs that arms are compared on, each with 1 to maximise or -1 to minimise."""
         if isinstance(self.aim.scoring, ConstrainedSelection):
             return dict(self.aim.scoring.goals)
-        return {self.setting.output: self.sign}
+        return {self.setting.label: self.sign}
 
     @property
     def limits(self) -> tuple[Limit, ...]:

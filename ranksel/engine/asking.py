@@ -9,6 +9,7 @@ from ranksel.blocks.block import Block
 from ranksel.blocks.requests import Batch, Picks, Points, Request, Round, Uneven
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
+from ranksel.engine.cases import within_cases
 from ranksel.estimators.base import Estimates
 from ranksel.policies.base import Policy, as_verdicts
 from ranksel.stopping.base import Rule
@@ -35,7 +36,7 @@ class Asker:
         except StopIteration:
             return None
         request = asked if isinstance(asked, Batch | Picks | Round | Points) else self._as_batch(asked)
-        return request if self._idle < MOST_IDLE_STEPS else None
+        return within_cases(request, self._block) if self._idle < MOST_IDLE_STEPS else None
 
     def _as_batch(self, asked: Any) -> Batch:
         sizes, shape = np.asarray(asked), self._block.shape

@@ -153,7 +153,7 @@ class Loop:
         )
         block.tally.add_samples(arms, samples, places)
         if block.tally.sees_each_sample:
-            rounds = self.sampler.rounds_of(numbers) if block.tally.rounds else numbers.astype(np.int64)
+            rounds = self.sampler.rounds_of(numbers) if block.task.aim.is_paired else numbers.astype(np.int64)
             block.tally.add_to_statistics(arms, places, rounds, samples)
         return samples
 

@@ -215,3 +215,14 @@ def rate_functions(family: int, targets: Floats, means: Floats) -> tuple[Floats,
 def meeting_point(family: int, a: float, b: float, share: float) -> float:
     """The mean whose natural parameter is this share of the way from a's to b's."""
     return cumulant(family, a, share * tilt_to(family, b, a))[1]
+
+
+def quantiles_in(family: int, means: Floats, sds: Floats, share: float) -> Floats:
+    """Return the least value of each arm that has at least this share of the chance at or below it."""
+    from scipy import stats
+
+    if family == NORMAL:
+        return np.asarray(means + sds * stats.norm.ppf(share))
+    if family == EXPONENTIAL:
+        return np.asarray(-means * np.log1p(-share))
+    return np.asarray({BERNOULLI: stats.bernoulli, POISSON: stats.poisson}[family].ppf(share, means))

@@ -30,6 +30,9 @@ class Aim:
     dropped: int = 0
     # The doubts that the user has overruled.
     despite: frozenset[str] = frozenset()
+    # The size of the fixed set of cases that the answer is about, and the quantile that arms are ranked by.
+    cases: int | None = None
+    quantile: float | None = None
 
     @classmethod
     def of(
@@ -41,13 +44,15 @@ class Aim:
         indifference: float | Mapping[str, float] | None,
         is_paired: bool,
         despite: Iterable[str] | None,
+        cases: int | None,
         known: Collection[str] = (),
     ) -> "Aim":
         """Return a study's or a decision's aim. The indifference may name other outputs that are `known`."""
         if indifference and not scoring.takes_indifference:
             raise InputError(f"a `{question.type}` question has no use for this. Remove it.")
         tolerances, overruled = tolerances_of(question, indifference, known), frozenset(despite or ())
-        return cls(scoring, sign, tuple(map(float, deltas)), tolerances, is_paired, despite=overruled)
+        terms = scoring, sign, tuple(map(float, deltas)), tolerances, is_paired
+        return cls(*terms, despite=overruled, cases=cases, quantile=question.measures[0].quantile)
 
     @property
     def indifference(self) -> float:

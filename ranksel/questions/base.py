@@ -15,6 +15,7 @@ from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import Family, mean_range
 from ranksel.maths.kriging.space import Space
 from ranksel.maths.partition.alternatives import Alternatives
+from ranksel.questions.measures import Measure
 from ranksel.questions.standing import Depth, SequentialTest, Standing
 
 if TYPE_CHECKING:
@@ -151,6 +152,11 @@ class Question(Component):
     def outputs(self) -> tuple[str, ...]:
         """Those that it reads. The one that arms are ranked by comes first."""
         return (ONLY_OUTPUT,)
+
+    @property
+    def measures(self) -> tuple[Measure, ...]:
+        """What it goes by on each of its `outputs`, among which one may thus come twice."""
+        return tuple(map(Measure, self.outputs))
 
     @property
     def tolerated(self) -> tuple[str, ...]:

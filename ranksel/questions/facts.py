@@ -166,6 +166,9 @@ class Comparisons:
     def _of_limit(self, at: int, limit: Limit, way: int, share: float) -> Floats:
         seen, side = self._seen[at], way * limit.side
         level, (low, high) = limit.level - side * self._aim.tolerances[at], mean_range(seen.family.code)
+        if seen.evidence.is_distribution_free and (way > 0) != limit.is_strict and level == limit.level:
+            # A quantile or a whole set's mean is often exactly at the level, which this claim allows.
+            level -= side * (ROUNDING * abs(level) + 1e-300)
         is_edge = level == limit.level == (low if side > 0 else high) and (way > 0) != limit.is_strict
         if low <= level <= high and not is_edge:
             found = self._test.one_sample_evidence(seen, level, side, self._deltas * share)

@@ -1,4 +1,4 @@
-"""Limits on outputs' means, such as "wait <= 5". They are parsed, and never run."""
+"""Limits on outputs, such as "wait <= 5" or "p95(wait) <= 9". They are parsed, and never run."""
 
 import re
 from typing import Annotated, NamedTuple, TypeAlias
@@ -10,6 +10,7 @@ from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Many, Text
 from ranksel.maths.fairness import ROUNDING
+from ranksel.questions.measures import Measure
 
 MOST_OUTPUTS, MOST_LIMITS, MOST_CHARACTERS = 32, 64, 500
 COMPARISON = re.compile(r"(<=|>=|=<|=>|[<>≤≥])")
@@ -22,6 +23,12 @@ class Limit(NamedTuple):
     side: int
     level: float
     is_strict: bool = False
+    # With one, the `output` is written as in p95(wait).
+    quantile: float | None = None
+
+    @property
+    def measure(self) -> Measure:
+        return Measure.read(self.output) if self.quantile else Measure(self.output)
 
     def __str__(self) -> str:
         return self.written("≥≤><"[(self.side < 0) + 2 * self.is_strict])
@@ -52,7 +59,8 @@ def read_limits(text: str) -> list[Limit]:
         if level is not None:
             comparison = parts[place + name]
             side = (1 if set(comparison) & set(">≥") else -1) * (place - name)
-            limits.append(Limit(terms[name].strip("'\"`"), side, level, comparison in "<>"))
+            measure = Measure.read(terms[name])
+            limits.append(Limit(str(measure), side, level, comparison in "<>", measure.quantile))
     return limits
 
 

@@ -10,6 +10,7 @@ from ranksel.maths.families import mean_range
 from ranksel.questions.base import ONLY_OUTPUT, AboutArms, AboutMeans, Question, Scoring, Subject
 from ranksel.questions.constrained import ConstrainedSelection, Goal
 from ranksel.questions.limits import MOST_OUTPUTS, Constraints, limits_in
+from ranksel.questions.measures import Measure, Share
 
 SIGNS = {"max": 1, "min": -1}
 
@@ -20,27 +21,32 @@ class Sifting(AboutArms):
     subject_to: Constraints | None = None
     """Limits that an arm's means must meet, such as ["wait <= 5", "late <= 0.1"]."""
 
-    def aims(self, sign: int) -> tuple[Goal, ...]:
-        return ()
+    def aims(self, sign: int) -> dict[Measure, int]:
+        """Return what arms are compared on, each with 1 to maximise or -1 to minimise."""
+        return {}
 
     @property
     def room(self) -> int:
         return 1
 
     @property
+    def measures(self) -> tuple[Measure, ...]:
+        return tuple(dict.fromkeys([*self.aims(1), *(limit.measure for limit in limits_in(self.subject_to))]))
+
+    @property
     def outputs(self) -> tuple[str, ...]:
-        limited = [limit.output for limit in limits_in(self.subject_to)]
-        return tuple(dict.fromkeys([goal.output for goal in self.aims(1)] + limited))
+        return tuple(measure.output for measure in self.measures)
 
     @property
     def tolerated(self) -> tuple[str, ...]:
-        return tuple(goal.output for goal in self.aims(1)) or self.outputs
+        return tuple(measure.output for measure in self.aims(1)) or self.outputs
 
     def scoring(self, subject: Subject, sign: int) -> Scoring:
         if self.room >= subject.arms:
             raise InputError(f"m must be less than the number of arms, which is {subject.arms:,}.", "m")
+        goals = tuple(Goal(str(measure), way) for measure, way in self.aims(sign).items())
         sieve = ConstrainedSelection(
-            self.outputs, tuple(limits_in(self.subject_to)), self.aims(sign), sign, self.room
+            tuple(map(str, self.measures)), tuple(limits_in(self.subject_to)), goals, sign, self.room
         )
         for at, limit in sieve.limited:
             family = subject.outputs[at].family
@@ -65,10 +71,10 @@ class Pareto(Sifting):
     goals: Annotated[dict[Text, Word[Literal["max", "min"]]], Field(max_length=MOST_OUTPUTS)]
     """Two or more outputs, each with `max` or `min`."""
 
-    def aims(self, sign: int) -> tuple[Goal, ...]:
+    def aims(self, sign: int) -> dict[Measure, int]:
         if len(self.goals) < 2:
             raise InputError("a trade-off takes two or more outputs. For one, ask for the best.", "goals")
-        return tuple(Goal(output, SIGNS[goal]) for output, goal in self.goals.items())
+        return {Measure.read(output): SIGNS[goal] for output, goal in self.goals.items()}
 
 
 class BestWithin(Sifting):
@@ -76,13 +82,14 @@ class BestWithin(Sifting):
 
     output: Text
     m: Count
+    quantile: Share | None = None
 
     @property
     def room(self) -> int:
         return self.m
 
-    def aims(self, sign: int) -> tuple[Goal, ...]:
-        return (Goal(self.output, sign),)
+    def aims(self, sign: int) -> dict[Measure, int]:
+        return {Measure(self.output, self.quantile): sign}
 
 
 class OfOneOutput(AboutMeans):
@@ -97,9 +104,17 @@ class OfOneOutput(AboutMeans):
 class Ranking(OfOneOutput):
     subject_to: Constraints | None = None
     """Consider only the arms whose means meet these limits, such as ["wait <= 5"]. There may be none."""
+    quantile: Share | None = None
+    """Rank by this quantile, such as 0.95, and not by the mean."""
+
+    @property
+    def measures(self) -> tuple[Measure, ...]:
+        return (Measure(self.outputs[0], self.quantile),)
 
     def settled(self) -> Question:
         if not self.subject_to:
             return self
         m = getattr(self, "m", 1)
-        return BestWithin(type=self.type, output=self.outputs[0], m=m, subject_to=self.subject_to)
+        return BestWithin(
+            type=self.type, output=self.outputs[0], m=m, subject_to=self.subject_to, quantile=self.quantile
+        )

@@ -38,6 +38,8 @@ class Asymptotic(Proven):
     """Cheaper, by a large-sample approximation with no proof."""
 
     def guarantee(self, aim: Aim, models: Sequence[Evidence]) -> str:
+        if all(model.is_distribution_free for model in models):
+            return super().guarantee(aim, models)
         assumed = f"independent rounds, and {UNPICKED_ROUNDS}" if aim.is_paired else "independent samples"
         return (
             f"{risk(aim, is_approximate=True)}, however often you look. {right_answer(aim)} This is a "
@@ -48,7 +50,9 @@ class Asymptotic(Proven):
     def weigh_duels(
         self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
     ) -> Floats:
-        if aim.is_paired and not seen.evidence.of_differences.is_normal:  # exact, and no dearer
+        if seen.evidence.is_distribution_free or (
+            aim.is_paired and not seen.evidence.of_differences.is_normal
+        ):
             return super().weigh_duels(seen, aim, duels, deltas, depth)
         if not aim.is_paired and is_crowded(*duels.sides):  # the winner's credit saves more than a mixture
             return super().weigh_duels(_as_known(seen), aim, duels, deltas, depth)

@@ -31,7 +31,9 @@ class Rule(StoppingRule, SequentialTest):
         return self.standing(statistics_of(arms), arms.task.aim, deltas, Depth.VERDICT).is_sure
 
     def promise(self, task: Task) -> str:
-        return self.guarantee(task.aim, [evidence_for(each.family) for each in task.setting.outputs])
+        return self.guarantee(
+            task.aim, [evidence_for(each.family, known=each.known) for each in task.setting.outputs]
+        )
 
     def standing(self, seen: ArmStatistics, aim: Aim, deltas: Floats, depth: Depth = Depth.QUICK) -> Standing:
         return aim.scoring.standing(self, seen, aim, deltas, depth)
@@ -40,6 +42,8 @@ class Rule(StoppingRule, SequentialTest):
         self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
     ) -> Floats:
         progress = self.weigh_duels(seen, aim, duels, deltas, depth)
+        if aim.cases:
+            progress = np.where(seen.are_settled(duels.highs, duels.lows, aim.indifference), 1.0, progress)
         return (
             held_back(progress, seen, duels) if self.minds_rare_values and is_guarded(seen, aim) else progress
         )

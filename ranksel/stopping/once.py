@@ -18,12 +18,12 @@ from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.aim import Aim
 from ranksel.questions.duels import Duels
 from ranksel.questions.standing import Depth
-from ranksel.stopping.base import Rule
 from ranksel.stopping.progress import NEARLY
-from ranksel.stopping.promises import assumption, right_answer, risk
+from ranksel.stopping.promises import assumptions, right_answer, risk
+from ranksel.stopping.proven import Proven
 
 
-class Once(Rule):
+class Once(Proven):
     """For a budget: whether the answer is sure at a single look, as `advise --once` would say."""
 
     delta: Annotated[float, Field(ge=1e-100, lt=1)] = 0.05
@@ -35,11 +35,13 @@ class Once(Rule):
     def guarantee(self, aim: Aim, models: Sequence[Evidence]) -> str:
         look = "if this is the only look at a sample of fixed size"
         bound = f"{risk(aim, is_approximate=True)}, {look}."
-        return f"{bound} {right_answer(aim)} This assumes {assumption(aim, models)}."
+        return f"{bound} {right_answer(aim)} {assumptions(aim, models)}"
 
     def weigh_duels(
         self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
     ) -> Floats:
+        if seen.evidence.is_distribution_free:
+            return super().weigh_duels(seen, aim, duels, deltas, depth)
         pairs, margin = math.prod(duels.sides), aim.indifference
         with np.errstate(all="ignore"):
             if aim.is_paired:
@@ -53,6 +55,8 @@ class Once(Rule):
             return _progress(p_values, -np.expm1(np.log1p(-deltas) / pairs))
 
     def one_sample_evidence(self, seen: ArmStatistics, level: float, side: int, deltas: Floats) -> Floats:
+        if seen.evidence.is_distribution_free:
+            return super().one_sample_evidence(seen, level, side, deltas)
         with np.errstate(all="ignore"):
             return _progress(seen.evidence.p_values_of_level(seen.own_moments, level, side), deltas)
 

@@ -158,7 +158,8 @@ def _evidence_at(
 @kernel
 def _corner(model: Any, arm: Arm, side: float, credit: float, floor: Floor) -> float:
     """Return about the level at which a winner's own evidence overtakes its credit."""
-    (count, mean, variance), (least, largest) = arm, possible_means(model)
+    count, mean, variance = arm[0], arm[1], arm[2]
+    least, largest = possible_means(model)
     wanted = (credit - SOFTNESS if floor.is_in_product else credit) + USUAL_PENALTY
     statistic = wanted
     for _ in range(4):

@@ -62,6 +62,12 @@ def for_products(inside: int, outside: int, deltas: Floats) -> Hurdle:
     )
 
 
+def for_dependent_arms(inside: int, outside: int, deltas: Floats) -> Hurdle:
+    """Where arms may depend on each other in any way, each side gets half of δ, by a union bound."""
+    floor = Floor(0.0, 1.0, False)
+    return Hurdle(np.log(2 * inside / deltas) + np.log(2 * outside / deltas), floor, floor)
+
+
 def for_separate_arms(inside: int, outside: int, deltas: Floats) -> Hurdle:
     """Where only each arm's own evidence is a martingale, and arms are independent.
 

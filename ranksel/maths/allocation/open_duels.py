@@ -34,9 +34,13 @@ def quotas_for_duels(
     margin: float,
     is_paired: bool,
     credit: float,
+    hurdle: float,
     total: int,
 ) -> Floats:
-    """Means are signed. A duel is open while its progress is below 1, and if none is, all count as open."""
+    """Means are signed. A duel is open while its progress is below 1, and if none is, all count as open.
+
+    Given a `hurdle`, a duel's z²/2 is its progress times that, and does not follow from the variances.
+    """
     arms, size = counts.shape
     quotas, sides = np.zeros((arms, size)), np.empty(arms, np.int64)
     # Each arm's index, how much one more sample would raise that, and its variance in its weakest duel.
@@ -59,6 +63,7 @@ def quotas_for_duels(
                 v_inner = v_outer = max(pooled, LEAST_VARIANCE)
             spread = v_inner / counts[inner, r] + v_outer / counts[outer, r]
             cost = min(0.5 * (means[inner, r] - means[outer, r] + margin) ** 2 / spread, 1e6)
+            cost = hurdle * progress[pair, r] if hurdle else cost
             for arm, side, v in ((inner, INSIDE, v_inner), (outer, OUTSIDE, v_outer)):
                 n = counts[arm, r]
                 index = cost + log(n)

@@ -57,7 +57,7 @@ class Challenger(FixedConfidencePolicy):
             if planner.planned > min(HORIZON * block.spent, MOST_SAMPLES) or not planner.progress.all():
                 return None
             planner.place(MOST_SAMPLES)
-        return planner.planned
+        return int((planner.counts - block.tally.counts).sum())
 
     def _standing(self, arms: Arms) -> Standing:
         """Return where the rule stands, which the stop and the next plan share until more samples come.

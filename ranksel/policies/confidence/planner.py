@@ -22,15 +22,26 @@ from ranksel.stopping.thresholds import is_crowded
 PART = 0.05
 
 
-def planning_variances(seen: ArmStatistics, is_for_duels: bool = False) -> Floats:
+def planning_variances(seen: ArmStatistics, duels: Duels | None = None) -> Floats:
     """An arm whose few samples happen to agree must not be thought settled."""
-    variances = seen.compared_variances if is_for_duels else seen.variances
-    return shrunk_variances(seen.tally.counts, variances) if seen.evidence.estimates_variances else variances
+    arms = seen.arms if duels else seen.own_moments
+    if not seen.evidence.is_distribution_free:
+        return (
+            shrunk_variances(arms.counts, arms.variances)
+            if seen.evidence.estimates_variances
+            else arms.variances
+        )
+    are_high = np.full(arms.counts.shape, 0.0 if duels else 0.5)
+    if duels:
+        np.put_along_axis(are_high, duels.highs, 1.0, 0)
+    own = seen.evidence.planning_variances(arms, are_high)
+    return shrunk_variances(np.maximum(arms.counts, 1), arms.variances) if own is None else own
 
 
 class AllocationPlanner(ABC):
     def __init__(self, block: Block, progress: Floats, initial: int) -> None:
-        self._block, self._progress, self._initial = block, progress, initial
+        self._block, self._progress = block, progress
+        self._initial = min(initial, block.task.aim.cases or initial)
         self.counts, self.planned = block.tally.counts, 0
 
     @property
@@ -38,9 +49,15 @@ class AllocationPlanner(ABC):
         """Evidence grows as the variance of a mean or a difference falls."""
         if not self.planned:
             return self._progress
-        return np.asarray(
-            self._progress * self._spreads(self._block.tally.counts) / self._spreads(self.counts)
+        before, after = (
+            self._spreads(self._effective(each)) for each in (self._block.tally.counts, self.counts)
         )
+        return np.asarray(self._progress * before / after)
+
+    def _effective(self, counts: Floats) -> Floats:
+        """Return the counts of independent samples that are worth as much as these of a fixed set."""
+        cases = self._block.task.aim.cases
+        return counts / np.maximum(1 - counts / cases, 1e-12) if cases else counts
 
     def plan(self, samples: int) -> Ints:
         while left := samples - self.planned:
@@ -55,6 +72,7 @@ class AllocationPlanner(ABC):
         else:
             quotas = self._quotas(size := min(most, math.ceil(PART * (self._block.spent + self.planned))))
         self.counts, self.planned = self.counts + self._block.split(quotas, size).sizes, self.planned + size
+        self.counts = np.minimum(self.counts, self._block.task.aim.cases or np.inf)
 
     @abstractmethod
     def _quotas(self, total: int) -> Floats: ...
@@ -68,10 +86,11 @@ class DuelPlanner(AllocationPlanner):
         assert standing.duels
         assert standing.progress is not None
         super().__init__(block, standing.progress, initial)
-        self._duels, self._variances = standing.duels, planning_variances(seen, is_for_duels=True)
+        self._duels, self._variances = standing.duels, planning_variances(seen, standing.duels)
         self._means, self._credit = block.task.sign * seen.means, 0.0
         if is_crowded(inside := self._duels.sides[0], outside := self._duels.sides[1]):
             self._credit = (math.log(outside) + 2.5) / (math.log(inside / block.task.deltas[0]) + 2.5)
+        self._hurdle = _usual_hurdle(block) * seen.evidence.is_distribution_free
         if not self.counts.all():
             leaders = np.take_along_axis(self._means, self._duels.insiders[:1], 0)
             self._means = np.where(self.counts > 0, self._means, leaders)
@@ -97,6 +116,7 @@ class DuelPlanner(AllocationPlanner):
             task.aim.indifference,
             task.aim.is_paired,
             self._credit,
+            self._hurdle,
             total,
         )
 
@@ -105,6 +125,11 @@ class DuelPlanner(AllocationPlanner):
         own = (1 if is_paired else self._variances) / np.maximum(counts, 0.5)
         first, second = (np.take_along_axis(own, arms, 0) for arms in self._duels[:2])
         return np.maximum(first, second) if is_paired else np.asarray(first + second)
+
+
+def _usual_hurdle(block: Block) -> float:
+    """Return about the z²/2 that wins a comparison."""
+    return math.log(block.shape[0] / block.task.deltas[0]) + 3
 
 
 def _wanted_of_arms(seen: ArmStatistics, duels: Duels) -> Floats:
@@ -130,8 +155,7 @@ class CertificatePlanner(AllocationPlanner):
         """About each open fact's z²/2. If none is open, all count as open."""
         progress, places = self.progress, self._proof.places
         has_open = np.bincount(places[progress < 1], minlength=self.counts.shape[1]) > 0
-        hurdle = math.log(len(self.counts) / self._block.task.deltas[0]) + 3
-        return np.where((progress >= 1) & has_open[places], np.inf, hurdle * progress)
+        return np.where((progress >= 1) & has_open[places], np.inf, _usual_hurdle(self._block) * progress)
 
     def _quotas(self, total: int) -> Floats:
         _, places, _, arms, rivals, _ = self._proof
