@@ -144,7 +144,14 @@ class SelectionConfig:
         scoring = self.question.scoring(setting, sign)
         tolerances = dict(zip(self.question.outputs, self.tolerances, strict=True))
         return Aim.of(
-            self.question, scoring, sign, [self.delta], tolerances, bool(self.paired), self.overruled_doubts
+            self.question,
+            scoring,
+            sign,
+            [self.delta],
+            tolerances,
+            bool(self.paired),
+            self.overruled_doubts,
+            setting.known.cases,
         )
 
 

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar, Literal, Protocol, TypeAlias
 
@@ -10,19 +10,25 @@ import numpy as np
 from pydantic import Field, PrivateAttr
 
 from ranksel.core.arrays import Floats, Ints
+from ranksel.core.bounds import Bounds
 from ranksel.core.component import Component
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import ByOutput, Many, Text, Word
+from ranksel.core.quantiles import QuantileTally
+from ranksel.core.statistic import Statistic
 from ranksel.core.streams import Stream
+from ranksel.core.tally import Tally
 from ranksel.evidence import evidence_for
 from ranksel.evidence.base import Evidence
+from ranksel.evidence.knowledge import NOTHING, Knowledge
 from ranksel.maths.allocation.independent import FamilyLaws, Laws
-from ranksel.maths.families import NORMAL, Family, FamilyName
+from ranksel.maths.families import BERNOULLI, FAMILIES, NORMAL, Family, FamilyName, quantiles_in
 from ranksel.maths.kriging.space import Space
 from ranksel.maths.links import LinkName
 from ranksel.maths.sampling import draw_batches, draw_samples
 from ranksel.problems.features import Features, as_matrix
 from ranksel.questions.base import ONLY_OUTPUT, AboutArms, Question
+from ranksel.questions.measures import Measure
 from ranksel.tables.observations import MOST_ARMS
 
 # Squares and their ratios must stay finite, and above the floor on variances.
@@ -53,11 +59,38 @@ class Setting:
     others: tuple["Setting", ...] = ()
     # Whether one value may come again and again, which no continuous distribution gives.
     may_repeat: bool = True
+    known: Knowledge = NOTHING
 
     @classmethod
     def joining(cls, by_output: Mapping[str, "Setting"]) -> "Setting":
         first, *others = (replace(each, output=name) for name, each in by_output.items())
         return replace(first, others=tuple(others))
+
+    def measuring(self, measures: Sequence[Measure]) -> "Setting":
+        """Return it with a setting for each measure, given one for each of their distinct outputs."""
+        by_output = dict(zip(dict.fromkeys(each.output for each in measures), self.outputs, strict=True))
+        first, *others = (by_output[each.output]._measured_by(each.quantile) for each in measures)
+        return replace(first, others=tuple(others))
+
+    def _measured_by(self, quantile: float | None) -> "Setting":
+        """Where no family is assumed, policies take the values for normal, with unknown variances."""
+        known = self.known._replace(quantile=quantile)
+        if known.cases and not known.bounds and self.family.code == BERNOULLI:
+            known = known._replace(bounds=Bounds(0.0, 1.0))
+        if known == NOTHING:
+            return replace(self, others=())
+        return replace(self, family=FAMILIES["normal"], sds=None, known=known, others=())
+
+    def new_tally(self, size: int, is_paired: bool, statistics: Iterable[type[Statistic]] = ()) -> Tally:
+        """Return an empty tally of this output, for so many replications."""
+        if self.known.quantile:
+            return QuantileTally(self.arms, size, self.known.quantile)
+        return Tally(self.arms, size, self.family.whole, is_paired, (), statistics)
+
+    @property
+    def label(self) -> str:
+        """The output's name, or for a quantile of it one such as p95(wait)."""
+        return str(Measure(self.output, self.known.quantile))
 
     @property
     def arms(self) -> int:
@@ -70,7 +103,7 @@ class Setting:
     @property
     def evidence(self) -> Evidence:
         """The model of the samples, if all that is stated of them is taken as known."""
-        return evidence_for(self.family, self.family.code == NORMAL and self.sds is not None)
+        return evidence_for(self.family, self.family.code == NORMAL and self.sds is not None, self.known)
 
     @property
     def outputs_shape(self) -> tuple[int, ...]:
@@ -95,6 +128,10 @@ class Sampler:
         """The mean and the sum of squared deviations of a batch, for each arm and replication."""
         raise NotImplementedError
 
+    def quantiles(self, share: float) -> Floats:
+        """Return the true quantiles, in the shape of the `means`."""
+        raise InputError("the true quantiles of this problem are not known. Ask about its means.")
+
     def rounds_of(self, numbers: Floats) -> Ints:
         """Under pairing: the rounds of the samples just drawn, which had these numbers."""
         return numbers.astype(np.int64)
@@ -106,6 +143,8 @@ class Sampler:
 
 class Population(Laws, Protocol):
     """The true distributions."""
+
+    def quantiles(self, share: float) -> Floats: ...
 
     def in_block(self, stream: Stream) -> Sampler: ...
 
@@ -121,6 +160,9 @@ class Unknown:
     @property
     def means(self) -> Floats:
         return np.full(self.arms, np.nan)
+
+    def quantiles(self, share: float) -> Floats:
+        return self.means
 
     @property
     def variances(self) -> Floats:
@@ -143,6 +185,9 @@ class FamilyPopulation(FamilyLaws, Sampler):
 
     def in_block(self, stream: Stream) -> Sampler:
         return self
+
+    def quantiles(self, share: float) -> Floats:
+        return quantiles_in(self.family.code, self.means, self.sds, share)
 
     def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
         return draw_samples(self.family.code, self.means, self.sds, *stream, arms, numbers)
@@ -214,6 +259,9 @@ class Problem(Component):
             raise InputError(
                 f"a {self.type} problem cannot be asked this. Remove it, for `{self.default_question}`."
             )
+
+    def check_measures(self, measures: Sequence[Measure]) -> None:
+        """Raise InputError if the arms lack one of these."""
 
     def cautions(self) -> list[str]:
         """What the user should know of how it was read."""

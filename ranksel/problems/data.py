@@ -1,27 +1,34 @@
 """The user's own observations, resampled. Their means are the truth."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
+from typing import Literal
 
 import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
-from ranksel.core.fields import Many, Place, Text, by_output
+from ranksel.core.fields import Many, Place, Text, Word, by_output
 from ranksel.core.jit import inlined, kernel
+from ranksel.core.quantiles import quantile_of
 from ranksel.core.streams import Stream, uniform
+from ranksel.evidence.knowledge import Knowledge
 from ranksel.maths.families import BERNOULLI
-from ranksel.problems.base import Families, FamilyPopulation, Population, Problem, Sampler, Setting
-from ranksel.problems.observed import family_of, tally_of
+from ranksel.problems.base import Families, FamilyPopulation, Population, Sampler, Setting
+from ranksel.problems.bounded import WithBounds
+from ranksel.problems.observed import check_ranking, family_of, tally_of
+from ranksel.problems.truths.fixed_set import FixedSet
 from ranksel.problems.truths.joint import Joint
 from ranksel.questions.base import ONLY_OUTPUT
+from ranksel.questions.measures import Measure
 from ranksel.tables.formats.sources import open_sheet
 from ranksel.tables.layout import Layout, as_missing
 from ranksel.tables.observations import Observations, turns
 from ranksel.tables.outputs import read_columns
 
 
-class Data(Problem):
+class Data(WithBounds):
     """Your own observations, drawn with replacement, to see which policy suits data like them."""
 
     file: Place
@@ -45,10 +52,12 @@ class Data(Problem):
     """The columns, such as the fork or the user, whose rows of one arm are resampled as one observation."""
     missing: Text | None = None
     """The number that each lost or failed run counts as, or `skip`."""
+    cases: Word[Literal["all"]] | None = None
+    """With `all`, the blocks are a fixed set of cases. They are drawn without replacement, and in pairs."""
 
     @property
     def is_paired(self) -> bool:
-        return bool(self.paired or self.pair_by)
+        return bool(self.paired or self.pair_by or self.cases)
 
     @property
     def output_names(self) -> None:
@@ -58,6 +67,7 @@ class Data(Problem):
     def _seen(self) -> dict[str, Observations]:
         layout = Layout(self.arm or (), [self.value] if self.value else [], self.trials, self.header)
         layout = replace(layout, pair_by=self.pair_by or (), is_paired=self.is_paired)
+        layout = replace(layout, ranges=self.bounds, clips=bool(self.clip))
         try:
             layout = replace(layout, unit=self.unit or (), missing=as_missing(self.missing))
         except InputError:
@@ -83,22 +93,39 @@ class Data(Problem):
                 name: replace(
                     self._describe(seen.names, "file", family_of(seen, families[name])),
                     may_repeat=2 * len(np.unique(seen.values)) < len(seen.values) + len(seen.names),
+                    known=Knowledge(
+                        self.bounds_of(name),
+                        cases=len(seen.values) // len(seen.names) if self.cases else None,
+                    ),
                 )
                 for name, seen in self._seen.items()
             }
         )
 
     def cautions(self) -> list[str]:
-        return list(dict.fromkeys(note for seen in self._seen.values() for note in seen.notes))
+        return [
+            *super().cautions(),
+            *dict.fromkeys(note for seen in self._seen.values() for note in seen.notes),
+        ]
+
+    def check_measures(self, measures: Sequence[Measure]) -> None:
+        for output, share in measures:
+            check_ranking(self._seen[output], share)
 
     def population(self) -> Population:
         setting, parts = self.setting(), []
+        if self.cases:
+            tables = [
+                seen.values[np.argsort(seen.arms, kind="stable")].reshape(setting.arms, -1)
+                for seen in self._seen.values()
+            ]
+            return FixedSet(np.array(tables) if setting.others else tables[0])
         for own, seen in zip(setting.outputs, self._seen.values(), strict=True):
             counts, means, _ = (each.ravel() for each in tally_of(seen, own.family).arrays)
             if not counts.all():
                 raise InputError(f"arm {seen.names[counts.argmin()]} has no trials to resample.", "file")
             is_of_family = own.family.code == BERNOULLI or seen.trials is not None
-            if is_of_family and not (setting.others or self.is_paired):
+            if is_of_family and not (setting.others or self.is_paired or own.known.bounds):
                 return FamilyPopulation.of(setting, means)
             values, starts = (
                 seen.values[np.argsort(seen.arms, kind="stable")],
@@ -159,6 +186,9 @@ class Resampled(Sampler):
 
     def in_block(self, stream: Stream) -> Sampler:
         return self
+
+    def quantiles(self, share: float) -> Floats:
+        return np.array([quantile_of(each, share) for each in np.split(self.values, self.starts[1:-1])])
 
     def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
         raise InputError("resampled data have no exact rate here. Use the euclidean or the ocba criterion.")

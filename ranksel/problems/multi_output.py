@@ -1,5 +1,6 @@
 """Arms whose every sample gives several outputs, such as a cost and a wait."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated, Self
 
@@ -16,6 +17,7 @@ from ranksel.problems.independent import Normal
 from ranksel.problems.truths.joint import CorrelatedOutputs, Joint, RandomJoint
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.questions.limits import MOST_OUTPUTS
+from ranksel.questions.measures import Measure
 
 KINDS = ("normal", "bernoulli", "poisson", "exponential", "distributions")
 OUTPUTS = Registry("kind of output", "outputs", Problem, {name: PROBLEMS.built_in[name] for name in KINDS})
@@ -80,9 +82,16 @@ class MultiOutput(Problem):
                 raise InputError(f"this has {own.arms:,} arms, but {first} has {arms:,}.", "outputs", name)
             sds = None if own.sds is None else own.sds.tolist()
             settings[name] = replace(
-                self._describe(arms, "outputs", own.family, sds), may_repeat=own.may_repeat
+                self._describe(arms, "outputs", own.family, sds), may_repeat=own.may_repeat, known=own.known
             )
         return Setting.joining({name: settings[name] for name in self._asked})
+
+    def check_measures(self, measures: Sequence[Measure]) -> None:
+        for name, each in self.outputs.items():
+            try:
+                each.check_measures([measure for measure in measures if measure.output == name])
+            except InputError as error:
+                raise error.under("outputs", name) from None
 
     def population(self) -> Population:
         problems = [self.outputs[name] for name in self._asked]

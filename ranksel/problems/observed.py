@@ -9,6 +9,7 @@ from ranksel.core.errors import InputError, suggest
 from ranksel.core.tally import Tally
 from ranksel.core.ties import Ties
 from ranksel.evidence import evidence_for
+from ranksel.evidence.knowledge import NOTHING, Knowledge
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, FAMILIES, NORMAL, Family
 from ranksel.problems.base import Setting
 from ranksel.tables.observations import Observations, turns
@@ -54,7 +55,22 @@ def family_of(seen: Observations, name: str | None, indifference: float = 0.0) -
     return family
 
 
-def tally_of(seen: Observations, family: Family, is_paired: bool = False) -> Tally:
+def check_ranking(seen: Observations, quantile: float | None) -> None:
+    """Refuse a quantile of anything but single values, since that is not the quantile of the values."""
+    if quantile and (
+        seen.trials is not None
+        or len((seen.as_read or seen).values) > len(seen.values)
+        or seen.ratios is not None
+    ):
+        raise InputError(
+            "a quantile is of single, independent values, and these rows are totals, summaries or merged "
+            "into means. Give a row for each value. Or compare the means of each run's own quantile."
+        )
+
+
+def tally_of(
+    seen: Observations, family: Family, is_paired: bool = False, known: Knowledge = NOTHING
+) -> Tally:
     """As a block of one replication."""
     size = len(seen.names)
     counts = np.bincount(seen.arms, seen.trials, size)
@@ -70,7 +86,8 @@ def tally_of(seen: Observations, family: Family, is_paired: bool = False) -> Tal
         offsets -= shifts[seen.arms]
         deviations = np.square(offsets, out=offsets)
     squares = np.bincount(seen.arms, deviations, size) * (family.code == NORMAL)
-    tally = Tally(size, 1, family.whole and seen.sizes is None, is_paired)
+    tally = Setting(seen.names, family, known=known).new_tally(1, is_paired)
+    tally.whole &= seen.sizes is None
     tally.add_batches(
         counts.astype(np.int64)[:, None],
         (origins + shifts)[:, None],
@@ -78,14 +95,15 @@ def tally_of(seen: Observations, family: Family, is_paired: bool = False) -> Tal
     )
     if tally.sees_each_sample:
         tally.add_to_statistics(seen.arms, np.zeros_like(seen.arms), _rounds_of(seen), seen.values)
-    if seen.trials is None and Ties in evidence_for(family).statistics(may_repeat=True):
+    if seen.trials is None and Ties in evidence_for(family, known=known).statistics(may_repeat=True):
         tally.statistics[Ties] = Ties.of(size, seen.arms, seen.values if seen.ratios is None else seen.ratios)
     return tally
 
 
 def joint_tally(seen: Sequence[Observations], setting: Setting, is_paired: bool) -> Tally:
     first, *others = (
-        tally_of(own, each.family, is_paired) for own, each in zip(seen, setting.outputs, strict=True)
+        tally_of(own, each.family, is_paired, each.known)
+        for own, each in zip(seen, setting.outputs, strict=True)
     )
     first.others = tuple(others)
     return first

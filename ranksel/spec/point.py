@@ -16,8 +16,10 @@ from ranksel.estimators.base import Estimation, Estimator
 from ranksel.estimators.mean import SampleMeans
 from ranksel.estimators.oracle import Oracle
 from ranksel.estimators.utility import Utilities, Utility
+from ranksel.evidence.knowledge import NOTHING
 from ranksel.policies.base import Policy
 from ranksel.problems.base import FamilyPopulation
+from ranksel.problems.truths.measured import measured
 from ranksel.questions.aim import Aim
 from ranksel.questions.base import AboutArms, YesOrNo
 from ranksel.questions.best import Best
@@ -63,9 +65,11 @@ class Point:
         self.sign = 1 if self.spec.goal == "max" else -1
         with self.blaming("question"):
             self.question = self.spec.question.settled()
-            self.problem = self.spec.problem.about(self.question.outputs)
+            self.problem = self.spec.problem.about(tuple(dict.fromkeys(self.question.outputs)))
         with self.blaming("problem"):
-            self.setting, self.population = self.problem.setting(), self.problem.population()
+            self.setting = self.problem.setting().measuring(measures := self.question.measures)
+            self.problem.check_measures(measures)
+            self.population = measured(self.problem.population(), measures)
         for caution in self.problem.cautions():
             self.warn(caution)
         with self.blaming("question"):
@@ -76,7 +80,7 @@ class Point:
         with self.blaming("indifference"):
             spec, known = self.spec, self.spec.problem.output_names or ()
             terms = spec.deltas or (), spec.indifference, self.problem.is_paired, spec.despite
-            self.aim = Aim.of(self.question, self.scoring, self.sign, *terms, known)
+            self.aim = Aim.of(self.question, self.scoring, self.sign, *terms, self.setting.known.cases, known)
         with self.blaming("utility"):
             self._utility = self._checked_utility()
         with self.blaming():
@@ -183,6 +187,11 @@ class Point:
         if is_single_look and self.spec.pfs_method != "count":
             raise InputError("a single look is measured by counting. Remove `pfs_method`.", "stopping")
         is_users = is_own(type(rule if policy.takes_a_rule() else policy))
+        if not (is_users or policy.takes_a_rule()) and self.setting.known != NOTHING:
+            raise InputError(
+                f"{policy.type} stops by a rule for the means of normal arms, with no bounds, quantile "
+                "or cases. Use `auto`."
+            )
         if not is_users and not isinstance(oracle.estimation, SampleMeans):
             raise InputError(
                 "the built-in stopping rules are for each arm's own mean. Add `estimator: mean`."
@@ -232,6 +241,10 @@ class Point:
         if isinstance(self.question, Sifting) and not isinstance(estimation, SampleMeans):
             raise InputError(
                 "limits and trade-offs are judged by each arm's own means. Use `estimator: mean`."
+            )
+        if self.aim.quantile and (self._utility or not isinstance(estimation, SampleMeans)):
+            raise InputError(
+                "a quantile is estimated from each arm's own values. Use `estimator: mean`, and no utility."
             )
         if self._utility:
             return Utilities(estimation, self._utility)

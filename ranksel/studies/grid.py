@@ -120,7 +120,8 @@ class Job:
                 size,
                 max(
                     4,
-                    MOST_PAIRED_VALUES // (task.budgets[-1] * task.setting.arms * len(task.setting.outputs)),
+                    MOST_PAIRED_VALUES
+                    // ((task.aim.cases or task.budgets[-1]) * task.setting.arms * len(task.setting.outputs)),
                 ),
             )
         stages = [FIRST_STAGE << each for each in range(self.doublings)]

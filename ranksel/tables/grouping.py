@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ranksel.core.arrays import Ints
+from ranksel.core.bounds import Bounds, bounds_of
 from ranksel.core.errors import InputError
 from ranksel.tables.blocks import in_blocks
 from ranksel.tables.layout import Layout
@@ -16,6 +17,8 @@ from ranksel.tables.units import linearised, merged
 
 def grouped(seen: Observations, table: Table, layout: Layout, blocking: list[int]) -> Observations:
     """Merge the observations as the layout asks. Each must know its row."""
+    if bounds := bounds_of(layout.ranges, layout.clips, ""):
+        seen = _within(seen, bounds)
     units = [*map(table.place_of, layout.unit)]
     are_totals = seen.trials is not None and seen.squares is None
     is_ratio = (are_totals and layout.is_ratio) or (
@@ -35,6 +38,18 @@ def grouped(seen: Observations, table: Table, layout: Layout, blocking: list[int
     if blocking:
         seen = in_blocks(seen, _codes(seen, table, blocking), _title(table, blocking), is_ratio)
     return linearised(seen) if is_ratio else seen
+
+
+def _within(seen: Observations, bounds: Bounds) -> Observations:
+    """A summary's mean and spread are all that bounded evidence needs, but they cannot be clipped."""
+    if seen.trials is None:
+        return replace(seen, values=bounds.admit(seen.values, seen.where))
+    if seen.squares is None or bounds.clips:
+        raise InputError(
+            "bounds are for single values, and these rows are totals. Give a row for each value."
+        )
+    bounds.admit(seen.per_trial, seen.where)
+    return seen
 
 
 def _are_within(seen: Observations, table: Table, units: list[int], blocking: list[int]) -> bool:

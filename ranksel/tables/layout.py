@@ -3,8 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
+from ranksel.core.bounds import Ranges
 from ranksel.core.errors import InputError
 from ranksel.tables.numerals import MISSING, NUMBER, WORDS
 from ranksel.tables.sheets import Sheet, tidy
@@ -38,13 +39,19 @@ class Layout:
     is_ratio: bool = False
     # What a lost run counts as, for all outputs or for each.
     missing: Missing | Mapping[str, Missing] | None = None
+    # The range of the values, for all outputs or for each, and whether values outside are clipped to it.
+    ranges: Ranges = None
+    clips: bool = False
 
     def for_output(self, name: str) -> "Layout":
-        """Return it with what this output's lost runs count as."""
-        if not isinstance(self.missing, Mapping):
-            return self
-        by_name = {each.casefold(): value for each, value in self.missing.items()}
-        return replace(self, missing=by_name.get(name.casefold()))
+        """Return it with this output's range, and what its lost runs count as."""
+
+        def own(given: Any) -> Any:
+            if not isinstance(given, Mapping):
+                return given
+            return {each.casefold(): value for each, value in given.items()}.get(name.casefold())
+
+        return replace(self, missing=own(self.missing), ranges=own(self.ranges))
 
     @property
     def named(self) -> list[str]:

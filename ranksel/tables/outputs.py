@@ -25,6 +25,7 @@ def read_columns(
     sheet: Sheet, layout: Layout, outputs: Sequence[str], unnamed: str
 ) -> dict[str, Observations]:
     """Each output is a column, but for the `unnamed` one, which is what the layout alone would read."""
+    outputs = list(dict.fromkeys(outputs))
     named = [name for name in outputs if name != unnamed]
     if not named or list(outputs) == list(layout.values):
         return {outputs[0]: read_observations(sheet, layout.for_output(outputs[0]))}
@@ -63,7 +64,8 @@ def _told(found: dict[str, Observations], sheet: Sheet, layout: Layout) -> dict[
     for name in [name for name in spare if not is_one_of(name, COUNTERS) and name not in found][:MOST_SHOWN]:
         with suppress(InputError, KeyError):  # text, or of arms that are not there
             found[name] = replace(
-                _read_column(sheet, replace(layout, missing=None), name, []).among(first.names), notes=[]
+                _read_column(sheet, replace(layout, missing=None, ranges=None), name, []).among(first.names),
+                notes=[],
             )
     others = [repr(each.column) for each in found.values() if each is not first]
     unused = ", ".join(repr(name) for name in spare if name not in found)

@@ -9,6 +9,7 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.streams import Stream, uniforms_at
 from ranksel.maths.elementary import to_normal
+from ranksel.maths.families import NORMAL, quantiles_in
 from ranksel.problems.base import Sampler
 
 
@@ -25,6 +26,9 @@ class Correlated(Sampler):
 
     def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
         raise InputError("rates are worked out for independent arms. Remove `correlation`.")
+
+    def quantiles(self, share: float) -> Floats:
+        return quantiles_in(NORMAL, self.means, self.sds, share)
 
     def in_block(self, stream: Stream) -> Sampler:
         return self

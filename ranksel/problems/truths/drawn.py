@@ -6,7 +6,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.streams import Stream
-from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, POISSON
+from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, POISSON, quantiles_in
 from ranksel.maths.sampling import draw_batches, draw_samples
 from ranksel.problems.base import LARGEST, LARGEST_COUNT, Population, Sampler, Unknown
 from ranksel.problems.truths.per_arm import Prior
@@ -50,6 +50,9 @@ class _Normal(Sampler):
     sds: Floats
     noise: Sampler
 
+    def quantiles(self, share: float) -> Floats:
+        return quantiles_in(NORMAL, self.means, self.sds, share)
+
     def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
         cells = arms * self.means.shape[1] + (stream.replications - self.first)
         noise = self.noise.draw_samples(stream, arms, numbers)
@@ -66,6 +69,9 @@ class _InFamily(Sampler):
     means: Floats
     first: int
     family: int
+
+    def quantiles(self, share: float) -> Floats:
+        return quantiles_in(self.family, self.means, self.means, share)
 
     def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
         cells, means = arms * self.means.shape[1] + (stream.replications - self.first), self.means.ravel()

@@ -26,11 +26,17 @@ class Joint(Sampler):
 
     @cached_property
     def means(self) -> Floats:  # type: ignore[override]
-        return np.array([part.means for part in self.parts])
+        return self._stacked([part.means for part in self.parts])
 
     @cached_property
     def variances(self) -> Floats:
         return np.array([part.variances for part in self.parts])
+
+    def quantiles(self, share: float) -> Floats:
+        return self._stacked([part.quantiles(share) for part in self.parts])
+
+    def _stacked(self, truths: list[Floats]) -> Floats:
+        return np.array(truths)
 
     def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
         raise InputError("several outputs have no single rate function.")
@@ -62,9 +68,8 @@ class _Instances(Joint):
     parts: Sequence[Sampler]  # type: ignore[assignment]
     size: int
 
-    @cached_property
-    def means(self) -> Floats:  # type: ignore[override]
-        columns = (part.means.reshape(len(part.means), -1) for part in self.parts)
+    def _stacked(self, truths: list[Floats]) -> Floats:
+        columns = (each.reshape(len(each), -1) for each in truths)
         return np.array([np.broadcast_to(each, (len(each), self.size)) for each in columns])
 
     def _sources(self, stream: Stream) -> list[tuple[Sampler, Stream]]:

@@ -62,6 +62,11 @@ class Mixed(Sampler):
     def in_block(self, stream: Stream) -> "Mixed":
         return self
 
+    def quantiles(self, share: float) -> Floats:
+        return np.array(
+            [scipy_family(name).ppf(share, **dict(parameters)) for name, parameters in self.arms], float
+        )
+
     def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
         values, kinds = uniforms_at(*stream, arms, numbers), self.kind_of[arms]
         for kind in np.unique(kinds):
@@ -97,6 +102,33 @@ class Mixed(Sampler):
                 f"arm {self.names[arm]} ({self.arms[arm][0]}) {error}. There is no exact rate to optimise; "
                 "the euclidean criterion needs only variances."
             ) from None
+
+
+class Clipped(Mixed):
+    """The same arms, with each value outside the bounds counted as the bound."""
+
+    def __init__(self, arms: list[tuple[str, Parameters]], names: list[str], low: float, high: float) -> None:
+        super().__init__(arms, names)
+        self._ends, self.is_quick = (low, high), False
+        self.means, squares = (np.array([self._moment(*arm, power) for arm in arms]) for power in (1, 2))
+        self.variances = np.maximum(squares - self.means**2, 0)
+
+    def _moment(self, name: str, parameters: Parameters, power: int) -> float:
+        law, (low, high) = scipy_family(name)(**dict(parameters)), self._ends
+        first, last = max(low, law.support()[0]), min(high, law.support()[1])
+        if hasattr(law.dist, "pmf"):
+            return float(law.expect(lambda value: np.clip(value, low, high) ** power, maxcount=10**6))
+        inside = law.expect(lambda value: value**power, lb=first, ub=last) if first < last else 0.0
+        return float(inside + low**power * law.cdf(low) + high**power * law.sf(high))
+
+    def quantiles(self, share: float) -> Floats:
+        return np.clip(super().quantiles(share), *self._ends)
+
+    def draw_samples(self, stream: Stream, arms: Ints, numbers: Floats) -> Floats:
+        return np.clip(super().draw_samples(stream, arms, numbers), *self._ends)
+
+    def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
+        raise InputError("clipped arms have no exact rate here. Use the euclidean or the ocba criterion.")
 
 
 @cache
