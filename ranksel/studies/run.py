@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ranksel.core.errors import all_of
 from ranksel.core.rows import Row
 from ranksel.problems.simulators.simulated import Simulated
+from ranksel.problems.simulators.simulator import Simulator
 from ranksel.spec.experiment import Experiment
 from ranksel.store.folder import Folder
 from ranksel.store.outcomes import read_part
@@ -52,8 +53,8 @@ class Run:
         )
         self.folder = Folder(folder, record, force)
         for point in experiment.points if self.folder.keeps_parts else ():
-            if isinstance(point.population, Simulated):
-                for caution in point.population.problem.cautions_since(folder / RECORD):
+            if isinstance(point.problem, Simulator):
+                for caution in point.problem.cautions_since(folder / RECORD):
                     point.warn(caution)
         self.work = [] if self.folder.is_closed else [work for job in self.jobs for work in self._left(job)]
         if self.work:

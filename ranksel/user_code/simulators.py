@@ -86,6 +86,8 @@ class ProgramRunner:
 
     def __call__(self, parameters: dict[str, Any], seed: int) -> object:
         values = parameters | {"seed": seed}
+        if isinstance(values.get("case"), dict):
+            values["case"] = json.dumps(values["case"])
         command = [
             PLACEHOLDER.sub(lambda at: str(values[at[1]]) if at[1] else at[0][0], each)
             for each in self.command

@@ -31,7 +31,7 @@ class Call:
 
     arm: str
     number: int
-    """How many calls of this arm come before it."""
+    """How many calls of this arm come before it. In a fixed set of cases, it is the place of its case."""
     seed: int
     """A seed of its own, or under common random numbers that of every arm's call with this number."""
 
@@ -108,7 +108,7 @@ class Jobs:
             self._waiting.put(())
 
     def describe(self, call: Call, cause: str) -> str:
-        return self._caller.failure(self._places[call.arm], call.seed, cause)
+        return self._caller.failure(self._places[call.arm], call.seed, cause, call.number)
 
     def _work(self, run: Run) -> None:
         def unless_closed(parameters: dict[str, Any], seed: int) -> object:
@@ -135,9 +135,9 @@ class Jobs:
     def _results(self, lot: Sequence[Call], run: Run | None) -> list[Result | str]:
         arms, seeds = [self._places[call.arm] for call in lot], [call.seed for call in lot]
         if isinstance(self._caller, VectorCaller):
-            return self._caller.many(np.array(arms), np.array(seeds), run)
+            return self._caller.many(np.array(arms), np.array(seeds), run, [call.number for call in lot])
         try:
-            return [self._caller(arms[0], seeds[0], run)]
+            return [self._caller(arms[0], seeds[0], run, lot[0].number)]
         except UserCodeError as error:
             self._is_closed.wait(SECONDS_FOR_A_SIGNAL * isinstance(error, KilledError))
             return [str(error)]

@@ -68,8 +68,8 @@ class InRounds(Scheduler):
             self._request = self.block.each(0)
             return False
         new = np.maximum(lacking - self._buffer.coming()[self.places], 0) if self._buffer.out else lacking
-        room = self._room()
-        if len(self._owed) + new.sum() > room:
+        wanted, new, room = new.sum(), self._buffer.within_cases(self.places, new), self._room()
+        if len(self._owed) + wanted > room or new.sum() < wanted:
             self._request = None
         self._owed_now = min(len(self._owed), room)
         self._unasked = self.places[self._shuffled(new)][: room - self._owed_now]

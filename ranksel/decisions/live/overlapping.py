@@ -11,6 +11,7 @@ from ranksel.decisions.live.reorder_buffer import ReorderBuffer
 from ranksel.decisions.live.scheduler import Scheduler, in_turn, sizes_of
 from ranksel.decisions.live.terms import Terms
 from ranksel.policies.sequential import SequentialPolicy
+from ranksel.tables.observations import turns
 from ranksel.workers.calling import Call
 
 # Results are looked at once they have grown by this share, or by one.
@@ -29,7 +30,14 @@ class Overlapping(Scheduler):
 
     @property
     def done(self) -> bool:
-        return self.is_sure or not (self.pending or (self._room() and not self.has_given_up))
+        return self.is_sure or not (
+            self.pending or (self._room() and not self.has_given_up and self._has_cases_left())
+        )
+
+    def _has_cases_left(self) -> bool:
+        return not self.task.aim.cases or bool(
+            self._owed or self._buffer.within_cases(self.places, np.ones_like(self.places)).any()
+        )
 
     def ask(self, limit: int | None) -> list[Call]:
         size = 0 if self.is_sure or self.has_given_up else min(limit or self._terms.batch, self._room())
@@ -37,6 +45,8 @@ class Overlapping(Scheduler):
         while len(asked) < size and not self._looks_sure:
             if not self._planned:
                 self._planned.extend(self._plan(size - len(asked)))
+            if not self._planned:
+                break
             asked += self._ask_new([self._planned.popleft()])
         return asked
 
@@ -66,4 +76,9 @@ class Overlapping(Scheduler):
             with self.block.expecting(coming):
                 request = self.policy.next_request(self.policy.view_of(self.block))
             arms = in_turn(sizes_of(request, len(self.places)))
+        if cases := self.task.aim.cases:
+            left = self._buffer.within_cases(self.places, np.full(len(self.places), cases))
+            arms = arms[turns(arms) < left[arms]]
+            if not (len(arms) or self.pending):  # the policy only wants arms that have no case left
+                arms = np.flatnonzero(left)
         return list(self.places[arms].tolist())

@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.decisions.saved.calls import NONE, State
+from ranksel.decisions.saved.case_order import CaseOrder
 from ranksel.decisions.saved.ordering import Ordering
 from ranksel.decisions.saved.seeds import Seeds
 from ranksel.problems.base import Setting
-from ranksel.problems.simulators.results import Result
+from ranksel.problems.simulators.results import Result, admitted
 from ranksel.workers.calling import Call
 
 # A call's number and its read outputs, which a failure does not have.
@@ -24,11 +25,15 @@ Entry = tuple[int, tuple[float, ...] | None]
 
 
 class ReorderBuffer:
-    """It starts from saved calls. Those that were pending are `out` again."""
+    """It starts from saved calls. Those that were pending are `out` again.
 
-    def __init__(self, setting: Setting, saved: Ordering, seeds: Seeds) -> None:
-        self.setting, self._seeds = setting, seeds
-        self._outputs = [each.output for each in setting.outputs]
+    With an `order` of cases, its numbers are rounds, while a `Call` has the number of its case.
+    """
+
+    def __init__(
+        self, setting: Setting, saved: Ordering, seeds: Seeds, order: CaseOrder | None = None
+    ) -> None:
+        self.setting, self._seeds, self._order = setting, seeds, order
         self._stand_in = self._read(saved.stand_in) if saved.stand_in else None
         calls, rows = saved.calls, saved.counted()
         # All calls that have come back; and by arm, those that have succeeded, have failed and are counted.
@@ -37,7 +42,9 @@ class ReorderBuffer:
         self._counted = array("q", np.bincount(calls.arms[rows], minlength=setting.arms))
         # What is counted, a row for each result.
         self._arms, self._numbers = (_growing("i", each[rows]) for each in (calls.arms, calls.numbers))
-        self._values = [_growing("d", saved.values(output, rows)) for output in self._outputs]
+        self._values = [
+            _growing("d", _admitted(each, saved.values(each.output, rows))) for each in setting.outputs
+        ]
         # Each call that is out has an arm and a turn. An arm's results wait for the turn that is at its head.
         self.out: dict[Call, tuple[int, int]] = {}
         self._turns, self._heads = [0] * setting.arms, [0] * setting.arms
@@ -47,13 +54,12 @@ class ReorderBuffer:
         for row in saved.in_order(~saved.is_in_turn | is_held).tolist() if len(rows) < len(calls) else ():
             arm, number, state = int(calls.arms[row]), int(calls.numbers[row]), calls.states[row]
             if state == State.PENDING:
-                self.out[Call(setting.names[arm], number, int(calls.seeds[row]))] = self._next_turn(arm)
-            else:
-                values = (
-                    tuple(float(calls.of(name)[row]) for name in self._outputs)
-                    if state == State.DONE
-                    else None
+                self.out[Call(setting.names[arm], self._case_of(number), int(calls.seeds[row]))] = (
+                    self._next_turn(arm)
                 )
+            else:
+                result = {each.output: float(calls.of(each.output)[row]) for each in setting.outputs}
+                values = self._read(result) if state == State.DONE else None
                 self._waiting[self._next_turn(arm)] = number, values
 
     @property
@@ -74,6 +80,12 @@ class ReorderBuffer:
         arms += [arm for (arm, _), (_, values) in self._waiting.items() if values or self._stands_in(arm)]
         return np.bincount(np.array(arms, np.int64), minlength=self.setting.arms)
 
+    def within_cases(self, arms: Ints, sizes: Ints) -> Ints:
+        """Return so many new calls of these arms, or as many as they have cases left."""
+        return (
+            np.minimum(sizes, len(self._order.cases) - np.array(self._tops)[arms]) if self._order else sizes
+        )
+
     def open(self, arm: int) -> Call:
         """Return a new call of this arm, with the lowest number that it has not had."""
         if self._missing.get(arm):
@@ -81,20 +93,23 @@ class ReorderBuffer:
         else:
             number = self._tops[arm]
             self._tops[arm] += 1
+        number = self._case_of(number)
         call = Call(self.setting.names[arm], number, self._seeds.for_new_call(arm, number))
         self.out[call] = self._next_turn(arm)
         return call
 
     def enter(self, call: Call, result: Result | None) -> None:
         """Take the result of a call that is out, or None if it has failed."""
+        values = None if result is None else self._read(result)
+        number = int(self._order.rounds[call.number]) if self._order else call.number
         arm, _ = turn = self.out.pop(call)
         self.size += 1
         (self._failures if result is None else self._successes)[arm] += 1
-        if result is not None and turn[1] == self._heads[arm]:  # as most are
+        if values is not None and turn[1] == self._heads[arm]:  # as most are
             self._heads[arm] += 1
-            self._count(arm, call.number, self._read(result))
+            self._count(arm, number, values)
         else:
-            self._waiting[turn] = call.number, None if result is None else self._read(result)
+            self._waiting[turn] = number, values
         if self._waiting:
             self._advance(arm)
 
@@ -117,7 +132,10 @@ class ReorderBuffer:
                 self._count(arm, number, counted)
 
     def _read(self, result: Mapping[str, float]) -> tuple[float, ...]:
-        return tuple(map(result.__getitem__, self._outputs))
+        return tuple([admitted(each, result[each.output]) for each in self.setting.outputs])
+
+    def _case_of(self, number: int) -> int:
+        return int(self._order.cases[number]) if self._order else number
 
     def _stands_in(self, arm: int) -> bool:
         """An arm that has only failed gets no stand-ins, or it could win by its failures."""
@@ -133,6 +151,10 @@ class ReorderBuffer:
         self._arms.append(arm)
         self._numbers.append(number)
         self._counted[arm] += 1
+
+
+def _admitted(output: Setting, values: Floats) -> Floats:
+    return output.known.bounds.admit(values, lambda _: "a saved call") if output.known.bounds else values
 
 
 def _growing(kind: str, values: NDArray[Any]) -> "array[Any]":

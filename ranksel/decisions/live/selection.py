@@ -16,6 +16,7 @@ from ranksel.decisions.live.reorder_buffer import ReorderBuffer
 from ranksel.decisions.live.scheduler import Scheduler
 from ranksel.decisions.live.terms import Terms
 from ranksel.decisions.saved.calls import Calls, State
+from ranksel.decisions.saved.case_order import CaseOrder
 from ranksel.decisions.saved.ordering import Ordering, given_up
 from ranksel.decisions.saved.record import Conclusion
 from ranksel.decisions.saved.replay import has_run_out
@@ -33,17 +34,21 @@ class LiveSelection:
 
     def __init__(self, terms: Terms, saved: Calls, dropped: int = 0, held: Iterable[Call] = ()) -> None:
         config, setting = terms.config, terms.task.setting
+        seeds = Seeds(setting.arms, terms.seed, config.paired, saved)
+        order = CaseOrder(config.cases, terms.seed) if config.cases else None
+        saved = order.by_round(saved, setting.arms, seeds) if order else saved
         owed = int(((saved.states == State.PENDING) & (saved.arms < setting.arms)).sum())
         if config.on_failure == "stop":  # such a call is tried again, since its cause may have been put right
             saved = replace(
                 saved, states=np.where(saved.states == State.DONE, saved.states, np.int8(State.PENDING))
             )
         stand_in = config.on_failure if isinstance(config.on_failure, dict) else None
-        seeds = Seeds(setting.arms, terms.seed, config.paired, saved)
-        self.buffer = ReorderBuffer(setting, Ordering(saved, setting.arms, stand_in), seeds)
+        self.buffer = ReorderBuffer(setting, Ordering(saved, setting.arms, stand_in), seeds, order)
         self._terms, self._dropped, self._has_run_out = terms, dropped, False
         # A budget only limits new calls. The policy is shown all the saved ones, and any that they wait for.
         self._budget = max(terms.task.budget, self.buffer.size + owed)
+        if config.cases:
+            self._budget = min(self._budget, config.cases * setting.arms)
         self.scheduler = self._scheduler_for(np.arange(setting.arms), held)
         self._proceed()
 

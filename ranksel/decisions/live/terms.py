@@ -11,7 +11,6 @@ from ranksel.decisions.config import USUAL_DELTA, SelectionConfig
 from ranksel.estimators.mean import SampleMeans
 from ranksel.policies.base import Policy
 from ranksel.policies.sequential import SequentialPolicy
-from ranksel.problems.base import Setting
 from ranksel.problems.simulators.simulator import Simulator
 from ranksel.questions.sifting import Feasible, Ranking, Sifting
 from ranksel.spec.point import Point
@@ -79,12 +78,10 @@ class Terms:
             return self.task
         features = None if setting.features is None else setting.features[places]
         names = [setting.names[at] for at in places.tolist()]
-        setting = Setting.joining(
-            {
-                each.output: replace(each, names=names, features=features, others=())
-                for each in setting.outputs
-            }
+        first, *others = (
+            replace(each, names=names, features=features, others=()) for each in setting.outputs
         )
+        setting = replace(first, others=tuple(others))
         estimator = self.policy.estimator or self.point.spec.estimator
         aim = self.task.aim
         if not self.task.limits:  # under which the question is the same for any arms
@@ -117,6 +114,10 @@ def _config_of(
         indifference=tolerances if outputs[1:] else aim.indifference,
         stopping=rule,
         despite=sorted(aim.despite) or None,
+        bounds=problem.bounds,
+        clip=problem.clip,
+        cases=aim.cases,
+        quantile=aim.quantile if hasattr(question, "quantile") else None,
         value=getattr(question, "output", None),
         subject_to=getattr(question, "subject_to", None),
         top=getattr(question, "m", None),

@@ -23,7 +23,11 @@ def findings_in(ordering: Ordering, record: Record) -> Iterator[Finding]:
     if (is_waiting := ordering.has_value & ~ordering.is_in_turn).any():
         row = (ordering.is_pending & np.isin(calls.arms, calls.arms[is_waiting])).argmax()
         awaited = Call(names[calls.arms[row]], int(calls.numbers[row]), int(calls.seeds[row]))
-        yield Finding("waiting", size=int(is_waiting.sum()), detail=str(awaited))
+        yield Finding(
+            "after gaps" if record.config.cases else "waiting",
+            size=int(is_waiting.sum()),
+            detail=str(awaited),
+        )
     if record.dropped:
         yield Finding("dropped", size=len(record.dropped), example=record.dropped[0])
 

@@ -38,6 +38,8 @@ class Earlier(NamedTuple):
 
 def read_earlier(data: Any, problem: Simulator, setting: Setting) -> Earlier:
     """Read a log, or a table whose arms are named by a column `arm`, by parameters or by its columns."""
+    if problem.cases:
+        raise InputError("earlier results do not say which of the cases they are of. Leave them out.")
     if not isinstance(data, str | PathLike):
         calls, source, findings = _of_table(frame_sheet(data), problem, setting)
     elif (record := record_of_any(path := Path(data))) or has_log_header(sheet := open_sheet(path)):
@@ -58,7 +60,7 @@ def read_earlier(data: Any, problem: Simulator, setting: Setting) -> Earlier:
 
 def _of_log(path: Path, record: Record | None, setting: Setting) -> Earlier:
     """Read another selection's calls as it counts them: with its failures, and without what still waits."""
-    outputs = [each.output for each in setting.outputs]
+    outputs = list(dict.fromkeys(each.output for each in setting.outputs))
     if record:
         calls, findings, *_ = read_folder(path, record.spelt_as(setting.names), setting.names, outputs)
     else:
@@ -72,7 +74,7 @@ def _of_log(path: Path, record: Record | None, setting: Setting) -> Earlier:
 
 
 def _of_table(sheet: Sheet, problem: Simulator, setting: Setting) -> Earlier:
-    outputs = [each.output for each in setting.outputs]
+    outputs = list(dict.fromkeys(each.output for each in setting.outputs))
     heads = [{tidy(cell).casefold() for cell in row} for row, _ in zip(sheet.rows(), range(50), strict=False)]
     keys = [key for key in problem.grid or () if any(key.casefold() in head for head in heads)]
     has_arms = any("arm" in head for head in heads)

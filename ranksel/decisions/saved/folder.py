@@ -98,6 +98,8 @@ def check_values(calls: Calls, setting: Setting, place: str) -> list[Finding]:
             name = calls.names[calls.arms[is_read][is_blank.argmax()]]
             findings.append(Finding("lacking output", place, int(is_blank.sum()), name, each.output))
         elif len(values):
+            if bounds := each.known.bounds:
+                bounds.admit(values, lambda _: place)
             suspects = np.unique(values) if each.family.whole else np.array([values.min(), values.max()])
             findings += [
                 Finding("impossible", place, example=f"{value:g}", detail=each.family.name)

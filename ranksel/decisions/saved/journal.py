@@ -46,7 +46,9 @@ class Journal:
         """Add results that were not made here, after the saved calls of their arms."""
         self._widen(earlier.values)
         before = len(self.calls())
-        self._calls = numbered(Calls.joined([self._calls, earlier]), self.record.config.paired)
+        self._calls = numbered(
+            Calls.joined([self._calls, earlier]), self.record.config.paired, self.record.config.cases
+        )
         added = self._calls.at(slice(before, None))
         # Failures first, since results without them would flatter their arms.
         if failed := added.at(added.states == State.FAILED):

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.decisions.saved.calls import NONE, Calls, State
+from ranksel.decisions.saved.case_order import check_cases
 from ranksel.tables.observations import turns
 
 # An arm is given up once so many of its calls have failed, and none has succeeded.
@@ -37,12 +38,16 @@ def reconciled(calls: Calls) -> Calls:
     return calls.at(is_kept)
 
 
-def numbered(calls: Calls, is_paired: bool) -> Calls:
+def numbered(calls: Calls, is_paired: bool, cases: int | None = None) -> Calls:
     """Give each call a number that no other of its arm has. Under pairing, that is its round.
 
     A call keeps its own unless an earlier row has it. The rest fill their arms' lowest free numbers. New
     calls only take what is still free, so they move none of these.
+    In a fixed set of `cases`, no call can be moved.
     """
+    if cases:
+        check_cases(calls, cases)
+        return calls
     numbers = np.where(calls.numbers > 2 * len(calls) + MOST_MISSING, NONE, calls.numbers)
     if is_paired and not _are_rounds_plain(calls, numbers):
         numbers = _by_shared_seeds(calls, numbers)

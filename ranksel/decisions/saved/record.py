@@ -47,6 +47,8 @@ class Record:
     # Each arm's name, with a digest of its parameters; and the arms that it has had and has no longer.
     arms: dict[str, str] = field(default_factory=dict)
     dropped: list[str] = field(default_factory=list)
+    # Where each call is of a case of a fixed set: those cases' digests, end to end.
+    cases: str | None = None
     conclusion: Conclusion | None = None
     seal: Seal | None = None
     format_version: int = FORMAT_VERSION
@@ -65,6 +67,8 @@ class Record:
         settings = {name: each for name, each in asdict(self.config).items() if each is not None}
         own = {name: each for name, each in vars(self).items() if name not in ("dropped", "asynchronous")}
         own |= {name: own[name] and own[name]._asdict() for name in ("conclusion", "seal")}
+        if self.cases is None:
+            del own["cases"]
         return json.dumps(own | {"settings": settings | {"dropped": self.dropped}}, default=dict).encode()
 
     def spelt_as(self, names: Sequence[str]) -> "Record":
@@ -83,10 +87,16 @@ class Record:
 
 def digests_of(problem: Simulator, names: Sequence[str]) -> dict[str, str]:
     """Return each arm's name, with a digest of its parameters."""
-    contents = (to_json(dict(sorted(each.items())), fallback=fingerprint) for each in problem.parameters)
-    return {
-        name: blake2b(each, digest_size=4).hexdigest() for name, each in zip(names, contents, strict=True)
-    }
+    digests = (_digest(dict(sorted(each.items()))) for each in problem.parameters)
+    return dict(zip(names, digests, strict=True))
+
+
+def digests_of_cases(problem: Simulator) -> str | None:
+    return "".join(map(_digest, problem.listed_cases)) or None
+
+
+def _digest(content: Any) -> str:
+    return blake2b(to_json(content, fallback=fingerprint), digest_size=4).hexdigest()
 
 
 def record_of(log: Path) -> Record | None:

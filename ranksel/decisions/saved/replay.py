@@ -20,6 +20,7 @@ from ranksel.decisions.doubts.wording import Doubts, worded
 from ranksel.decisions.findings import Finding, as_notes, refuse_on
 from ranksel.decisions.misfit import misfit_notes
 from ranksel.decisions.saved.calls import NONE, Calls, State
+from ranksel.decisions.saved.case_order import CaseOrder
 from ranksel.decisions.saved.disclosures import caveats, findings_in
 from ranksel.decisions.saved.folder import check_sizes, read_folder
 from ranksel.decisions.saved.ordering import Ordering, given_up, numbered
@@ -27,6 +28,7 @@ from ranksel.decisions.saved.record import Conclusion, Record
 from ranksel.decisions.saved.seal import Seal
 from ranksel.problems.base import Setting
 from ranksel.questions.aim import Aim
+from ranksel.questions.measures import Measure
 from ranksel.stopping import RULES
 from ranksel.stopping.contract import StoppingRule
 from ranksel.tables.observations import Observations
@@ -57,7 +59,10 @@ class Replay:
         self._names, self._rule = list(record.arms), rule
         stand_in = self.config.on_failure if isinstance(self.config.on_failure, dict) else None
         stand_in = stand_in if stand_in and stand_in.keys() >= set(self.config.question.outputs) else None
-        self.ordering = Ordering(numbered(calls, self.config.paired), len(self._names), stand_in)
+        calls = numbered(calls, self.config.paired, self.config.cases)
+        if self.config.cases:
+            calls = CaseOrder(self.config.cases, record.seed).by_round(calls, len(self._names))
+        self.ordering = Ordering(calls, len(self._names), stand_in)
         self._is_given_up = given_up(self.ordering.successes, self.ordering.failures)
         self._is_given_up &= self.config.on_failure != "stop"  # such calls are to be tried again
         working = int((~self._is_given_up).sum())
@@ -103,9 +108,10 @@ class Replay:
             own = arms[kept]
             if output in read or len(own):
                 own_rounds = None if rounds is None else rounds[kept]
-                found[output] = Observations(
-                    names, own, values[kept], own_rounds, where=partial(_call_of, names, own), lost=lost
-                )
+                values, where = values[kept], partial(_call_of, names, own)
+                if output in read and (bounds := self.config.bounds_of(output)):
+                    values = bounds.admit(values, where)
+                found[output] = Observations(names, own, values, own_rounds, where=where, lost=lost)
         return found
 
     @cached_property
@@ -143,7 +149,11 @@ class Replay:
         source = Source(
             reading=reading,
             doubts=self.doubts,
-            notes=[*notes, *as_notes(self._found()), *repeats_notes(read, unread.values())],
+            notes=[
+                *notes,
+                *as_notes(self._found()),
+                *(() if self.config.cases else repeats_notes(read, unread.values())),
+            ],
             last_notes=misfit_notes(read, adviser, is_saved=True),
             promise=self.config.own_promise,
             caveats=list(caveats(self.ordering, self._record, self._is_given_up)),
@@ -155,10 +165,13 @@ class Replay:
         )
         return compose(adviser, source, samples, features)
 
-    def history(self) -> tuple[Ints, dict[str, Floats]]:
+    def history(self) -> tuple[Ints, dict[Measure, Floats]]:
         """Return the counted calls' arms and read outputs, in the order in which they were saved."""
         rows = np.flatnonzero(self.ordering.has_value & self.ordering.is_in_turn)
-        values = {output: self.ordering.values(output, rows) for output in self.config.question.outputs}
+        values = {each: self.ordering.values(each.output, rows) for each in self.config.question.measures}
+        for measure in values:
+            if bounds := self.config.bounds_of(measure.output):
+                values[measure] = bounds.admit(values[measure], str)
         is_whole = ~np.isnan(list(values.values())).any(axis=0)
         arms = self.ordering.calls.arms[rows[is_whole]].astype(np.int64)
         return arms, {output: each[is_whole] for output, each in values.items()}

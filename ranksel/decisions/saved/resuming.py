@@ -37,7 +37,12 @@ def resume(log: Path, record: Record, setting: Setting, if_changed: IfChanged) -
         return afresh
     before = before.spelt_as(setting.names)
     saved = read_folder(log, before, setting.names, record.config.question.outputs)
-    calls, has_changed = numbered(saved.calls, record.config.paired), before.meaning != record.meaning
+    if bool(before.cases) != bool(record.cases) or not (record.cases or "").startswith(before.cases or ""):
+        if not (saved.calls.states == State.DONE).any():
+            return afresh
+        refuse_on([Finding("other cases", str(log))])
+    calls = numbered(saved.calls, record.config.paired, record.config.cases)
+    has_changed = before.meaning != record.meaning
     results = int((calls.states == State.DONE).sum())
     # After a first call has failed and the model has been mended, there is nothing to decide.
     if has_changed and not results and not saved.findings:

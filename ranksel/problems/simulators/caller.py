@@ -32,18 +32,32 @@ class Caller:
     setting: Setting
     parameters: Sequence[dict[str, Any]]
     retries: int = 0
+    # Those of a fixed set. A call's number is then the place of its case.
+    cases: Sequence[Any] = ()
 
-    def __call__(self, arm: int, seed: int, run: Run | None = None) -> Result:
+    def __call__(self, arm: int, seed: int, run: Run | None = None, number: int = 0) -> Result:
         """`run` makes the call somewhere else. Raises UserCodeError with the cause of the last failure."""
+        parameters = self._parameters(arm, number)
         for _ in range(self.retries):
             with suppress(UserCodeError):
-                return as_result((run or self.runner)(self.parameters[arm], seed), self.setting, "it")
-        return as_result((run or self.runner)(self.parameters[arm], seed), self.setting, "it")
+                return as_result((run or self.runner)(parameters, seed), self.setting, "it")
+        return as_result((run or self.runner)(parameters, seed), self.setting, "it")
 
-    def failure(self, arm: int, seed: int, cause: object) -> str:
-        parameters = (
-            ", ".join(f"{key}={value}" for key, value in self.parameters[arm].items()) or "no parameters"
-        )
+    def many(
+        self, arms: Ints, seeds: Ints, run: Run | None = None, numbers: Sequence[int] = ()
+    ) -> list[Result | str]:
+        """Return each call's result. One that fails raises UserCodeError."""
+        return [
+            self(arm, seed, run, number)
+            for arm, seed, number in zip(arms.tolist(), seeds.tolist(), numbers, strict=True)
+        ]
+
+    def _parameters(self, arm: int, number: int) -> dict[str, Any]:
+        return self.parameters[arm] | {"case": self.cases[number]} if self.cases else self.parameters[arm]
+
+    def failure(self, arm: int, seed: int, cause: object, number: int = 0) -> str:
+        given = self._parameters(arm, number).items()
+        parameters = ", ".join(f"{key}={value!s:.200}" for key, value in given) or "no parameters"
         tries = f"{self.retries + 1} times " * bool(self.retries)
         name = self.setting.names[arm]
         return f"The simulator failed {tries}on arm {name} ({parameters}), with the seed {seed}: {cause}"
@@ -57,13 +71,16 @@ class VectorCaller(Caller):
 
     columns: Callable[[Ints], dict[str, Any]]
 
-    def many(self, arms: Ints, seeds: Ints, run: Run | None = None) -> list[Result | str]:
+    def many(
+        self, arms: Ints, seeds: Ints, run: Run | None = None, numbers: Sequence[int] = ()
+    ) -> list[Result | str]:
         """Each call's result, or why it has none. If the function raises, so does this."""
         results: list[Result | str] = [""] * len(arms)
         left, make = np.arange(len(arms)), cast(Run, run or self.runner)
         for tries_left in reversed(range(self.retries + 1)):
             try:
-                returned = make(self.columns(arms[left]), seeds[left].astype(np.uint32))
+                cases = {"case": np.array([self.cases[numbers[at]] for at in left.tolist()])} if self.cases else {}
+                returned = make(self.columns(arms[left]) | cases, seeds[left].astype(np.uint32))
                 found = as_results(returned, self.setting, len(left))
             except UserCodeError as error:
                 if tries_left:

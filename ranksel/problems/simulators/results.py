@@ -91,4 +91,12 @@ def _number(value: Any) -> float | None:
 
 def read_by(setting: Setting, result: Result) -> float | list[float]:
     """As a sampler gives it."""
-    return [result[each.output] for each in setting.outputs] if setting.others else result[setting.output]
+    values = [admitted(each, result[each.output]) for each in setting.outputs]
+    return values if setting.others else values[0]
+
+
+def admitted(output: Setting, value: float) -> float:
+    """Return a result as it counts, given any bounds on its output."""
+    if (bounds := output.known.bounds) is None or bounds.low <= value <= bounds.high:
+        return value
+    return float(bounds.admit(np.array([value]), lambda _: f"a call's {output.output}")[0])

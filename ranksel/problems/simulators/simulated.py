@@ -8,11 +8,13 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError, UserCodeError
+from ranksel.core.quantiles import quantile_of
 from ranksel.core.streams import Stream, uniforms_at
 from ranksel.problems.base import Sampler
 from ranksel.problems.called import MOST_TOGETHER, Called, batches_in_parts
 from ranksel.problems.simulators.caller import SEED_BITS, VectorCaller
 from ranksel.problems.simulators.results import read_by
+from ranksel.problems.truths.fixed_set import FixedSet
 from ranksel.questions.base import Scoring
 from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.user_code.loading import about_to_run
@@ -43,13 +45,15 @@ class Simulated(Called):
                 if (stand_in := self._after_failure(arm, seed, error, tries)) is not None:
                     return stand_in
 
-    def _after_failure(self, arm: int, seed: int, cause: object, tries: int) -> float | list[float] | None:
+    def _after_failure(
+        self, arm: int, seed: int, cause: object, tries: int, number: int = 0
+    ) -> float | list[float] | None:
         """Return what a failed call counts as, or None to try another seed. Else end the study."""
         if isinstance(self._on_failure, dict):
             return read_by(self._caller.setting, self._on_failure)
         if self._on_failure == "stop" or tries == MOST_SKIPS:
             streak = f"\nSo did the {tries - 1} calls before it." * (tries > 1)
-            raise UserCodeError(self._caller.failure(arm, seed, cause) + streak) from None
+            raise UserCodeError(self._caller.failure(arm, seed, cause, number) + streak) from None
         return None
 
     def in_block(self, stream: Stream) -> Sampler:
@@ -66,6 +70,20 @@ class Simulated(Called):
                 "this needs the arms' variances. Remove `means`, and a reference run estimates both."
             )
         return self._reference[1]
+
+    def quantiles(self, share: float) -> Floats:
+        return quantile_of(self._reference_samples, share)
+
+    @cached_property
+    def _reference_samples(self) -> Floats:
+        about_to_run()
+        size, arms = self.problem.reference, self._caller.setting.arms
+        logging.getLogger("ranksel").warning(
+            f"The true quantiles are estimated from {size:,} calls of each arm."
+        )
+        owners, numbers = np.divmod(np.arange(arms * size), size)
+        samples = self.draw_samples(Stream.of(0, "reference", 0 * owners), owners, numbers.astype(np.float64))
+        return samples.reshape(*self.outputs_shape, arms, size)
 
     def rates(self, arms: Ints, origin: float, offsets: Floats) -> tuple[Floats, Floats]:
         raise InputError(NO_EXACT_RATE)
@@ -103,6 +121,38 @@ class Simulated(Called):
             f"the reference run cannot separate arms {names[best]} and {names[close.argmax()]}, so the PFS "
             f"may be counted against the wrong one. {mend}"
         )
+
+
+class SimulatedOnCases(Simulated):
+    """Every arm answers every case once, and the replications draw from that table."""
+
+    @cached_property
+    def _reference_samples(self) -> Floats:
+        about_to_run()
+        arms, cases = self._caller.setting.arms, len(self._caller.cases)
+        logging.getLogger("ranksel").info(f"Calling each arm once on each of the {cases:,} cases.")
+        seeds = np.random.default_rng(0).integers(2**SEED_BITS, size=cases).tolist()
+        samples = [self._answer(arm, seed, case) for arm in range(arms) for case, seed in enumerate(seeds)]
+        return self._stacked(samples).reshape(*self.outputs_shape, arms, cases)
+
+    def _answer(self, arm: int, seed: int, case: int) -> float | list[float] | None:
+        try:
+            (result,) = self._caller.many(np.array([arm]), np.array([seed]), None, [case])
+        except UserCodeError as error:
+            result = str(error)
+        if isinstance(result, str):
+            return self._after_failure(arm, seed, result, 1, case)
+        return read_by(self._caller.setting, result)
+
+    @cached_property
+    def _reference(self) -> tuple[Floats, Floats]:
+        return self._reference_samples.mean(axis=-1), self._reference_samples.var(axis=-1)
+
+    def in_block(self, stream: Stream) -> Sampler:
+        return FixedSet(self._reference_samples).in_block(stream)
+
+    def doubts(self, scoring: Scoring, sign: int) -> None:
+        """The table is the truth."""
 
 
 class SimulatedTogether(Simulated):

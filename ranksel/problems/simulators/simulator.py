@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeAlias
@@ -34,13 +35,16 @@ from ranksel.core.fields import (
     by_output,
 )
 from ranksel.core.files import is_a_file
+from ranksel.evidence.knowledge import Knowledge
 from ranksel.maths.families import FAMILIES
-from ranksel.problems.base import Families, Mean, Population, Problem, Setting
+from ranksel.problems.base import Families, Mean, Population, Setting
+from ranksel.problems.bounded import WithBounds
 from ranksel.problems.simulators.caller import Caller, OnFailure, VectorCaller
+from ranksel.problems.simulators.cases import Cases, listed
 from ranksel.problems.simulators.command import Command
 from ranksel.problems.simulators.grid import Grid, Table
 from ranksel.problems.simulators.inputs import edited_inputs
-from ranksel.problems.simulators.simulated import Simulated, SimulatedTogether
+from ranksel.problems.simulators.simulated import Simulated, SimulatedOnCases, SimulatedTogether
 from ranksel.user_code.fingerprint import fingerprint
 from ranksel.user_code.function import AnyFunction
 from ranksel.user_code.loading import IS_WITHHELD
@@ -75,7 +79,7 @@ def _word_or_number(given: Any) -> str | float:
 WordOrNumber: TypeAlias = Annotated[str | float, BeforeValidator(_word_or_number)]
 
 
-class Simulator(Problem):
+class Simulator(WithBounds):
     """Your own simulator, for `select`, or for a study whose true means are given or estimated."""
 
     is_dear = True
@@ -114,6 +118,9 @@ class Simulator(Problem):
     """For `run`: the true means if they are known, or a mapping of outputs to them."""
     reference: Annotated[Count, Field(ge=2)] = 2000
     """For `run` without `means`: the calls of each arm that estimate them."""
+    cases: Cases | None = None
+    """A fixed set of cases, each of which an arm answers at most once: a count, a list or a file.
+    A call gets its case as the parameter `case`, or as {case}."""
 
     @model_validator(mode="before")
     @classmethod
@@ -143,11 +150,19 @@ class Simulator(Problem):
         for means in self.means.values() if isinstance(self.means, dict) else [self.means]:
             if means and len(means) != arms:
                 raise InputError(f"there are {len(means)} means for {arms} arms.", "means")
+        if self.listed_cases and any("case" in each for each in self.parameters[: 1 if self.grid else None]):
+            raise InputError(
+                "each call gets its case as `case`, so give that parameter another name.", "cases"
+            )
+        if self.listed_cases and self.means:
+            raise InputError("the true means are those of the cases. Remove this.", "means")
+        if self.listed_cases and self.command and "case" not in self._command.placeholders:
+            raise InputError("the command must pass each call's case on, as '{case}'.", "command")
         if self.command:  # a grid's arms all have the same parameters
             for name, parameters in zip(
                 self._own_names(), self.parameters[: 1 if self.grid else None], strict=False
             ):
-                self._command.check_is_filled(name, list(parameters))
+                self._command.check_is_filled(name, [*parameters, *["case"] * bool(self.listed_cases)])
         return self
 
     def _check_runner(self) -> None:
@@ -184,8 +199,12 @@ class Simulator(Problem):
         unread = (
             [name for name in self.family if name not in self._asked] if isinstance(self.family, dict) else []
         )
-        return [caution] * bool(word and self.function) + [
-            f"`family` names '{name}', which the question does not read." for name in unread
+        is_unbounded = bool(self.cases) and not self.bounds and self.family == "normal"
+        return [
+            *super().cautions(),
+            *[caution] * bool(word and self.function),
+            *(f"`family` names '{name}', which the question does not read." for name in unread),
+            *["with no `bounds`, a mean is only sure once every case has been answered."] * is_unbounded,
         ]
 
     def cautions_since(self, results: Path) -> list[str]:
@@ -228,6 +247,10 @@ class Simulator(Problem):
         typed = self.function.typed(self.grid) if self.function else map_texts(as_parameter, self.grid)
         return Grid(self.grid, typed, self.where or ())
 
+    @cached_property
+    def listed_cases(self) -> Sequence[Any]:
+        return () if self.cases is None else listed(self.cases)
+
     def _own_names(self) -> Iterable[str]:
         return self.parameters.names() if isinstance(self.parameters, Grid) else self.arms or {}
 
@@ -238,6 +261,10 @@ class Simulator(Problem):
     @property
     def failure_policy(self) -> OnFailure:
         given = "stop" if self.on_failure is None else self.on_failure
+        if given == "skip" and self.cases:
+            raise InputError(
+                "every case needs a score, so give the number that a failure counts as.", "on_failure"
+            )
         if given in ("stop", "skip"):
             return "stop" if given == "stop" else "skip"
         numbers = given if isinstance(given, dict) else {self._asked[0]: given}
@@ -246,16 +273,18 @@ class Simulator(Problem):
                 raise InputError(f"give a number for each output, as in {{{name}: 0, ...}}.", "on_failure")
             if not FAMILIES[family].can_give(number):
                 raise InputError(f"{number:g} is not a possible {family} value.", "on_failure")
+            if bounds := self.bounds_of(name):
+                bounds.admit(np.array([number]), lambda _: "`on_failure`")
         return {name: float(numbers[name]) for name in self._asked}
 
     @property
     def is_paired(self) -> bool:
-        return self.common_random_numbers
+        return self.common_random_numbers or bool(self.cases)
 
     @property
     def ignores_parameters(self) -> bool:
         """Whether arms have parameters and yet all run the same command."""
-        is_fixed = bool(self.command) and self._command.placeholders <= {"seed"}
+        is_fixed = bool(self.command) and self._command.placeholders <= {"seed", "case"}
         return is_fixed and any(self.parameters)
 
     @property
@@ -266,7 +295,13 @@ class Simulator(Problem):
         names = list(self._own_names())
         key, families = "grid" if self.grid else "arms", by_output(self.family, self._asked, "normal")
         return Setting.joining(
-            {name: self._describe(names, key, FAMILIES[each]) for name, each in families.items()}
+            {
+                name: replace(
+                    self._describe(names, key, FAMILIES[each]),
+                    known=Knowledge(self.bounds_of(name), cases=len(self.listed_cases) or None),
+                )
+                for name, each in families.items()
+            }
         )
 
     @property
@@ -277,7 +312,7 @@ class Simulator(Problem):
     def runner(self) -> Runner:
         function = self.function.reading(self.files or []) if self.function else None
         if function and self.vectorized:
-            return VectorRunner(function, self.is_paired)
+            return VectorRunner(function, self.common_random_numbers)
         program = ProgramRunner(
             self.command or [], self.folder.absolute(), self.timeout, self.pattern, not self.measure
         )
@@ -285,7 +320,7 @@ class Simulator(Problem):
         return TimedRunner(runner) if self.measure else runner
 
     def caller(self) -> Caller:
-        parts = self.runner(), self.setting(), self.parameters, self.retries or 0
+        parts = self.runner(), self.setting(), self.parameters, self.retries or 0, self.listed_cases
         if not (self.function and self.vectorized):
             return Caller(*parts)
         if isinstance(self.parameters, Grid):
@@ -293,4 +328,6 @@ class Simulator(Problem):
         return VectorCaller(*parts, columns=Table(self.function.typed(list(self.parameters))).columns)
 
     def population(self) -> Population:
+        if self.cases:
+            return SimulatedOnCases(self)
         return (SimulatedTogether if self.vectorized else Simulated)(self)
