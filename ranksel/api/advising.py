@@ -1,7 +1,9 @@
 """Advice on observations that the user already has."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -10,6 +12,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from ranksel.core.arrays import Floats
+from ranksel.core.bounds import as_ranges
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import MOST_SAMPLES
 from ranksel.core.jit import sparing_the_compiler
@@ -22,6 +25,7 @@ from ranksel.decisions.saved.record import Record, has_log_header, record_of_any
 from ranksel.decisions.saved.replay import Replay
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.questions.best import Best
+from ranksel.questions.measures import PERCENTILE
 from ranksel.spec.messages import explain
 from ranksel.stopping import RULES, STOPPING_RULES
 from ranksel.stopping.contract import StoppingRule
@@ -31,7 +35,8 @@ from ranksel.tables.layout import Layout, as_missing
 from ranksel.tables.numeric import read_numbers
 from ranksel.tables.observations import Observations
 from ranksel.tables.outputs import read_columns, read_tables, sheets_by_output
-from ranksel.tables.sheets import as_text
+from ranksel.tables.reader import MOST_TITLE_ROWS
+from ranksel.tables.sheets import Sheet, as_text, tidy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,6 +54,10 @@ SETTINGS = (
     "subject_to",
     *KINDS,
     "despite",
+    "bounds",
+    "clip",
+    "quantile",
+    "cases",
 )
 
 
@@ -83,6 +92,10 @@ def advise(
     series: bool = False,
     missing: float | str | Mapping[str, float | str] | None = None,
     despite: str | Sequence[str] | None = None,
+    bounds: str | Sequence[float] | Mapping[str, str | Sequence[float]] | None = None,
+    clip: bool = False,
+    quantile: float | None = None,
+    cases: int | Literal["all"] | None = None,
 ) -> Advice:
     """Say which arm leads, how sure that is, whether to stop, and where the next samples should go.
 
@@ -121,6 +134,12 @@ def advise(
         missing: The number that each lost or failed run counts as, or "skip" if they were lost at random, or
             a mapping with one for each output.
         despite: The codes of doubts that are not to hold back the stop.
+        bounds: The range of every value, such as (0, 1), or a mapping with one for each output. No family is
+            then assumed.
+        clip: Whether a value outside the bounds counts as the bound. By default it is refused.
+        quantile: The share whose quantile the arms are ranked by, such as 0.95, in place of their means.
+        cases: The size of the fixed set of cases that the blocks are a random part of, or "all" if they are
+            the whole of it. The answer is then about that set.
 
     Raises:
         ValueError: The input is bad.
@@ -130,7 +149,10 @@ def advise(
     if once and stopping:
         raise InputError("--once is a rule of its own. Leave out --stopping.")
     rule = Once() if once else _own_rule(stopping)
-    paired = True if pair_by else paired
+    paired = True if pair_by or cases is not None else paired
+    ranges = as_ranges(bounds)
+    if features and (ranges or quantile):
+        raise InputError("--features is for the means of a family, with no bounds or quantile. Leave it out.")
     if features and paired:
         raise InputError("paired differences cannot go with features. Leave out one of them.")
     layout = Layout(
@@ -149,6 +171,8 @@ def advise(
         is_series=bool(series),
         is_ratio=_names_only_normal(family),
         missing=as_missing(missing),
+        ranges=ranges,
+        clips=bool(clip),
     )
     if (unit or series) and family and not layout.is_ratio:
         raise InputError("the means of units or batches are taken for normal. Leave out --family.")
@@ -161,12 +185,17 @@ def advise(
         "subject_to": subject_to,
     }
     options |= {"feasible": feasible or None, "pareto": pareto or None, "despite": as_names(despite) or None}
+    options |= {"bounds": ranges, "clip": clip or None, "quantile": quantile}
     given: dict[str, Any] = {name: each for name, each in options.items() if each is not None}
     if pareto and goal:
         raise InputError("each output of --pareto has a goal of its own. Leave out --goal.")
     path = Path(data) if isinstance(data, str | PathLike) else None
     record = record_of_any(path) if path and path.is_file() else None
+    if clip and not (ranges or (record and record.config.bounds)):
+        raise InputError("--clip needs --bounds to clip to.")
     if path and record and not _names_columns(layout):
+        if cases is not None:
+            raise InputError("a selection's cases come from its spec. Leave out --cases.")
         if layout.missing is not None:
             given["on_failure"] = _as_on_failure(layout, record.config.overruled(given).question.outputs)
         replay = Replay.of_log(path, record, given, rule)
@@ -174,6 +203,7 @@ def advise(
         return advice_on_log(replay, record, given, next, features)
     outputs, config = _read(data, record, layout, given)
     _check_outputs(config, given, outputs, features)
+    config = replace(config, cases=_number_of_cases(cases, outputs[config.question.outputs[0]]))
     known = {name.casefold() for each in outputs.items() for name in (each[0], each[1].column or "")}
     for name in layout.missing if isinstance(layout.missing, Mapping) else ():
         if name.casefold() not in known:
@@ -218,6 +248,7 @@ def _own_rule(stopping: str | StoppingRule | None) -> StoppingRule | None:
 
 def _taken_from(record: Record, config: SelectionConfig, given: Mapping[str, Any]) -> list[str]:
     def worded(name: str, setting: Any) -> str:
+        setting = f"{setting[0]:g}:{setting[1]:g}" if isinstance(setting, tuple) else setting
         parts = [f"{key} {each}" for key, each in setting.items()] if isinstance(setting, dict) else setting
         text = " and ".join(parts) if isinstance(parts, list) else str(parts)
         return name if setting is True else f"{name.replace('_', ' ')} {text}"
@@ -256,9 +287,11 @@ def _check_outputs(
 ) -> None:
     if features and not isinstance(config.question, Best):
         raise InputError("--features is for finding the single best, with no constraints. Leave it out.")
-    for name in given["family"] if isinstance(given.get("family"), Mapping) else ():
-        if name not in outputs:
-            raise InputError(f"--family names no output called '{name}'. {suggest(name, outputs)}")
+    for flag in (each for each in ("family", "bounds") if isinstance(given.get(each), Mapping)):
+        if unknown := [name for name in given[flag] if name not in outputs]:
+            raise InputError(
+                f"--{flag} names no output called '{unknown[0]}'. {suggest(unknown[0], outputs)}"
+            )
 
 
 def _conditions(where: str | Sequence[str] | Mapping[str, Any] | None) -> list[tuple[str, str]]:
@@ -275,10 +308,12 @@ def _read(
 ) -> tuple[dict[str, Observations], SelectionConfig]:
     """Return each output's observations, and the configuration with what the table adds to the options."""
     config = (record or Record()).config.overruled(given)
-    outputs = config.question.outputs
+    layout = replace(layout, ranges=config.bounds, clips=bool(config.clip))
     if sheets := sheets_by_output(data):
-        return read_tables(sheets, replace(layout, values=[]), outputs), config
+        return read_tables(sheets, replace(layout, values=[]), config.question.outputs), config
     sheet = open_sheet(Path(data), layout.values) if isinstance(data, str | PathLike) else frame_sheet(data)
+    config = _with_own_columns(config, sheet)
+    outputs = config.question.outputs
     found = read_columns(sheet, replace(layout, is_paired=bool(config.paired)), outputs, ONLY_OUTPUT)
     if record and record.settings:
         found[outputs[0]].notes[:0] = [
@@ -300,6 +335,32 @@ def _read(
         return found, config
     found[outputs[0]].reading += " These are a benchmark's times, so the goal is the least."
     return found, replace(config, goal=sheet.settings["goal"])
+
+
+def _with_own_columns(config: SelectionConfig, sheet: Sheet) -> SelectionConfig:
+    """Where the table has a column called p95(wait), a limit on that is about the column's mean."""
+    if not any(each.quantile for each in config.question.measures):
+        return config
+    cells = {tidy(cell) for row in islice(sheet.rows(), MOST_TITLE_ROWS) for cell in row}
+    limits = as_names(config.subject_to)
+    for name in filter(PERCENTILE.fullmatch, cells):
+        limits = [re.sub(f"(?i)(?<!['\"`]){re.escape(name)}", r"'\g<0>'", each) for each in limits]
+    return replace(config, subject_to=limits or None)
+
+
+def _number_of_cases(given: object, seen: Observations) -> int | None:
+    if given is None:
+        return None
+    if seen.rounds is None or seen.trials is not None or seen.ratios is not None:
+        raise InputError("--cases needs each arm's value on each case, and these rows are totals.")
+    blocks, text = len(np.unique(seen.rounds)), str(given).strip().lower().replace("_", "")
+    size = blocks if text == "all" else int(text) if text.isdecimal() and len(text) < 13 else 0
+    if size < blocks:
+        raise InputError(
+            f"--cases takes `all`, or the size of the whole set, which is at least the {blocks:,} cases "
+            f"here, and not {given!r:.40}."
+        )
+    return size
 
 
 def _features(path: Path, names: list[str], notes: list[str]) -> Floats:

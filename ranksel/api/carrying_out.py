@@ -18,7 +18,14 @@ from ranksel.decisions.saved.calls import State
 from ranksel.decisions.saved.earlier import Earlier, read_earlier
 from ranksel.decisions.saved.journal import Journal
 from ranksel.decisions.saved.overlap import unsaved
-from ranksel.decisions.saved.record import FAILURES, OBSERVATIONS, Conclusion, Record, digests_of
+from ranksel.decisions.saved.record import (
+    FAILURES,
+    OBSERVATIONS,
+    Conclusion,
+    Record,
+    digests_of,
+    digests_of_cases,
+)
 from ranksel.decisions.saved.replay import Replay
 from ranksel.decisions.saved.resuming import IfChanged, resume
 from ranksel.policies.base import has_many_arms
@@ -28,7 +35,7 @@ from ranksel.workers.calling import calling
 
 MOST_JOBS = 10_000
 # A simulator's keys that have no bearing on what a call gives.
-UNRELATED = {"means", "reference", "features", "family", "on_failure"}
+UNRELATED = {"means", "reference", "features", "family", "on_failure", "bounds", "clip", "cases"}
 
 
 @dataclass(frozen=True)
@@ -144,7 +151,9 @@ def _make_calls(
 def _record_of(terms: Terms) -> Record:
     model = digest(meaning(terms.problem, exclude=UNRELATED | {"arms", "grid", "where", "names"}))
     arms = digests_of(terms.problem, terms.task.setting.names)
-    return Record(meaning_of(terms), model, terms.config, terms.seed, arms)
+    return Record(
+        meaning_of(terms), model, terms.config, terms.seed, arms, cases=digests_of_cases(terms.problem)
+    )
 
 
 def meaning_of(terms: Terms) -> str:

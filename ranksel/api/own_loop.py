@@ -26,7 +26,7 @@ from ranksel.decisions.saved.log_writer import rows_of
 from ranksel.decisions.saved.ordering import numbered
 from ranksel.decisions.saved.record import Record
 from ranksel.decisions.saved.replay import Replay
-from ranksel.problems.simulators.results import Result, as_result
+from ranksel.problems.simulators.results import Result, as_result, read_by
 from ranksel.problems.simulators.simulator import Simulator
 from ranksel.spec.document import Document
 from ranksel.spec.point import Point
@@ -59,6 +59,9 @@ class Selection:
             if calls fail at random. By default they are skipped, but raise a doubt if they could matter.
         earlier: A table of results that you already have.
         despite: The codes of doubts that are not to hold back the stop.
+        bounds: The range of every value, such as (0, 1), or a mapping with one for each output.
+        clip: Whether a value outside the bounds counts as the bound. By default it is refused.
+        cases: The size of a fixed set of cases. A call's `number` then says which case it is of, from 0.
 
     Raises:
         ValueError: The input is bad.
@@ -84,10 +87,20 @@ class Selection:
         on_failure: Literal["skip"] | float | Mapping[str, float] | None = None,
         earlier: Any = None,
         despite: str | Sequence[str] | None = None,
+        bounds: Sequence[float] | Mapping[str, Sequence[float]] | None = None,
+        clip: bool = False,
+        cases: int | None = None,
     ) -> None:
         if isinstance(arms, str) or len(set(arms)) < len(arms) or budget is delta is None:
             raise InputError("give a list of different names for the arms, and a budget or a delta.")
-        problem = {"arms": list(arms), "family": family, "common_random_numbers": common_random_numbers}
+        problem: dict[str, Any] = {
+            "arms": list(arms),
+            "family": family,
+            "common_random_numbers": common_random_numbers,
+        }
+        problem |= {
+            name: each for name, each in (("bounds", bounds), ("clip", clip), ("cases", cases)) if each
+        }
         spec = {
             "goal": goal,
             "seed": seed,
@@ -138,14 +151,17 @@ class Selection:
         """Give a call's result, in any order: a number, or a mapping of outputs to numbers."""
         self._require_pending(call)
         try:
-            result = as_result(value, self._terms.task.setting, f"arm {call.arm}")
+            result = as_result(value, self._outputs, f"arm {call.arm}")
         except UserCodeError as error:
             raise InputError(str(error)) from None
+        read_by(self._outputs, result)  # which refuses a value outside the bounds
         self._enter(call, result)
 
     def fail(self, call: Call, cause: object = "") -> None:
         """Say that a call has failed for good. It is skipped, unless `on_failure` gives a number for it."""
         self._require_pending(call)
+        if self._terms.config.cases and self._terms.config.on_failure == "stop":
+            raise InputError("every case needs a score. Tell the one that this failure counts as.")
         self._enter(call, str(cause).encode(errors="backslashreplace").decode())
 
     @sparing_the_compiler()
@@ -203,7 +219,8 @@ class Selection:
     def _start(self, terms: Terms, history: list[Told], pending: list[Call]) -> None:
         """Go from the beginning, through all that has been told."""
         self._terms, self._history, self.names = terms, history, terms.task.setting.names
-        calls = numbered(self._calls(pending), terms.config.paired)
+        self._outputs = terms.problem.setting()
+        calls = numbered(self._calls(pending), terms.config.paired, terms.config.cases)
         self._live = LiveSelection(terms, calls, held=pending)
 
     def _calls(self, pending: Sequence[Call]) -> Calls:
@@ -239,7 +256,7 @@ def _terms_of(options: dict[str, Any]) -> Terms:
     problem = options["problem"] | {"arms": dict.fromkeys(options["problem"]["arms"])}
     if problem["on_failure"] == "stop":
         raise InputError("in a loop of your own, `on_failure` is skip or a number. To stop, leave the loop.")
-    is_unstated = problem["on_failure"] is None
+    is_unstated = problem["on_failure"] is None and not problem.get("cases")
     problem["on_failure"] = "skip" if is_unstated else problem["on_failure"]
     point = Point(
         {}, Document(Path("Selection"), options["spec"] | {"problem": _OwnLoop.model_validate(problem)}, {})

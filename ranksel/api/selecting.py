@@ -19,8 +19,10 @@ from ranksel.spec.document import Document, SpecSource
 from ranksel.spec.experiment import Change, Experiment
 from ranksel.spec.point import Point
 
-# The keywords of `select` that stand for keys at the top of a spec. Any other is a key of its simulator.
+# The keywords of `select` that stand for keys at the top of a spec, or in its question. Any other is
+# a key of its simulator.
 SPEC_KEYS = ("goal", "question", "seed", "max_samples", "estimator", "name", "despite")
+QUESTION_KEYS = ("quantile",)
 
 
 def select(
@@ -67,7 +69,8 @@ def select(
         arms: A mapping of names to parameters, or a list of values of the function's second argument.
         grid: The values of each parameter. Every combination is an arm.
         policy: The sampling policy, as in a spec.
-        **keys: Other keys of a spec or its simulator, such as `goal` and `retries`.
+        **keys: Other keys of a spec or its simulator, such as `goal`, `bounds` and `cases`, or its
+            question's `quantile`.
 
     Raises:
         ValueError: The input is bad.
@@ -81,9 +84,7 @@ def select(
         "arms": arms if arms is None or isinstance(arms, Mapping) else _as_arms(spec, arms),
         "grid": grid,
     }
-    edits = {
-        key if key in SPEC_KEYS else f"problem.{key}": each for key, each in keys.items() if each is not None
-    }
+    edits = {path_of(key): each for key, each in keys.items() if each is not None}
     edits |= {} if policy is None else {"policies": [policy]}
     given = [Change(path, each, f"the keyword {path.rpartition('.')[2]}") for path, each in edits.items()]
     given += Change.from_mapping(changes)
@@ -93,6 +94,11 @@ def select(
     name = point.spec.name if is_named else f"{_stem(terms)}-{meaning_of(terms)[:8]}"
     with notebook_cell() as cell:
         return carry_out(terms, folder_of(name, out), options, cell, says_what_it_used=not is_named)
+
+
+def path_of(option: str) -> str:
+    """Return the place in a spec of a keyword or a flag of `select`."""
+    return option if option in SPEC_KEYS else f"{'question' if option in QUESTION_KEYS else 'problem'}.{option}"
 
 
 def _as_arms(function: Any, values: Sequence[Any]) -> dict[str, dict[str, Any]]:

@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ranksel.cli.options import DespiteOption, IndifferenceOption, by_name
+from ranksel.cli.options import (
+    BoundsOption,
+    ClipOption,
+    DespiteOption,
+    IndifferenceOption,
+    QuantileOption,
+    by_name,
+)
 from ranksel.cli.terminal import note, show
 
 if TYPE_CHECKING:
@@ -75,6 +82,13 @@ def advise(
             help="normal, bernoulli, poisson or exponential.",
             show_default="by the values",
         ),
+    ] = None,
+    bounds: BoundsOption = None,
+    clip: ClipOption = False,
+    quantile: QuantileOption = None,
+    cases: Annotated[
+        str | None,
+        Option(metavar="N|all", help="The blocks are a random part of a fixed set of N cases, or all of it."),
     ] = None,
     top: Annotated[int | None, Option(metavar="M", help="Choose the best M arms.")] = None,
     subject_to: Annotated[
@@ -155,6 +169,7 @@ def advise(
         "once": once,
     }
     aim |= {"top": top, "subject_to": subject_to, "feasible": feasible, "pareto": pareto, "despite": despite}
+    aim |= {"bounds": by_name("--bounds", bounds), "clip": clip, "quantile": quantile, "cases": cases}
     advice = advise(files if files[1:] else files[0], **layout, **aim, features=features, next=samples)
     if plot:
         from ranksel.report.decisions.advice_plot import draw_advice

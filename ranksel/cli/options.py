@@ -51,6 +51,14 @@ DespiteOption = Annotated[
     list[str] | None,
     Option(metavar="CODE", help="Overrule a doubt about the data, such as serial. Repeatable."),
 ]
+BoundsOption = Annotated[
+    list[str] | None,
+    Option(metavar="[OUTPUT=]LOW:HIGH", help="Every value lies in this range, and no family is assumed."),
+]
+ClipOption = Annotated[bool, Option("--clip", help="A value outside the bounds counts as the bound.")]
+QuantileOption = Annotated[
+    float | None, Option(metavar="P", help="Rank by this quantile, such as 0.95, and not by the mean.")
+]
 ForceOption = Annotated[bool, Option("--force", help="Replace the results that are there.")]
 
 

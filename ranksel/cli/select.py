@@ -50,6 +50,9 @@ def select(
     indifference: options.IndifferenceOption = None,
     stopping: options.StoppingOption = None,
     despite: options.DespiteOption = None,
+    bounds: options.BoundsOption = None,
+    clip: options.ClipOption = False,
+    quantile: options.QuantileOption = None,
     seed: options.SeedOption = None,
     sets: options.SetOption = None,
     keep: Annotated[
@@ -65,7 +68,7 @@ def select(
     Example: `ranksel select configs/program.yaml --delta 0.05 --jobs 2`
     """
     from ranksel.api.carrying_out import ExecutionOptions, carry_out
-    from ranksel.api.selecting import folder_of, selection_point, terms_of
+    from ranksel.api.selecting import folder_of, path_of, selection_point, terms_of
     from ranksel.decisions.saved.record import OBSERVATIONS
     from ranksel.spec.experiment import Change
 
@@ -73,9 +76,9 @@ def select(
         jobs, batch, stopping, force, keep, asynchronous, time_limit, scheduler, earlier
     )
     tolerances = options.by_name("--indifference", indifference, float)
-    changes = options.changes_from(sets, seed=seed) + [Change("despite", despite, "--despite")] * bool(
-        despite
-    )
+    keys = {"despite": despite, "bounds": options.by_name("--bounds", bounds), "clip": clip or None, "quantile": quantile}
+    changes = options.changes_from(sets, seed=seed)
+    changes += [Change(path_of(key), each, f"--{key}") for key, each in keys.items() if each is not None]
     point = selection_point(spec, changes, budget, delta, tolerances, time_limit)
     folder = folder_of(point.spec.name, out)
     title = point.spec.description or point.spec.name or spec.stem

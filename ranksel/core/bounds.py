@@ -48,6 +48,13 @@ Range: TypeAlias = Annotated[tuple[float, float], BeforeValidator(as_range)]
 Ranges: TypeAlias = tuple[float, float] | Mapping[str, tuple[float, float]] | None
 
 
+def as_ranges(given: Any) -> Ranges:
+    """Return one range for all outputs, or from a mapping one for each."""
+    if isinstance(given, Mapping):
+        return {str(name): as_range(each) for name, each in given.items()}
+    return None if given is None else as_range(given)
+
+
 def bounds_of(given: Ranges, clips: bool | None, output: str) -> Bounds | None:
     """Return an output's bounds, from one range for all outputs or from one for each, in any letter case."""
     if isinstance(given, Mapping):

@@ -47,6 +47,8 @@ class ArmAdvice:
     """Where there are several: each one's `mean`, `low` and `high`."""
     failures: int | None = None
     """In a selection, its calls that failed for good."""
+    estimate: float | None = None
+    """What it is ranked by, and what its intervals are for: its mean, its quantile, or a model's value."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,8 @@ class Advice:
     """The outputs that arms are compared on, each with `max` or `min`."""
     doubts: tuple[Doubt, ...] = ()
     """While there is one, `stop` is false. Their messages are the first of the `notes` too."""
+    ranked_by: str = "mean"
+    """What each arm's `estimate` is: `mean`, or a quantile such as `p95`."""
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each arm."""

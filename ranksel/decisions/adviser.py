@@ -112,6 +112,12 @@ class Adviser:
     def verdicts(self) -> Verdicts:
         return Verdicts(self.rule, self.seen, self.aim, self.sieve, self.members, self.is_sure)
 
+    def holds_for_further_cases(self) -> bool:
+        """Return whether the proven rule is sure of the same answer, taking the fixed set for a sample."""
+        first, *others = (replace(each, known=each.known._replace(cases=None)) for each in self.seen.outputs)
+        seen, aim = replace(first, others=tuple(others)), replace(self.aim, cases=None)
+        return bool(RULES["proven"].standing(seen, aim, np.array(aim.deltas)).is_sure[0])
+
     def sensible_batch(self) -> int:
         """Return how many samples to plan by default. A large batch near the stop would mostly be wasted."""
         spent = self.block.spent
@@ -156,7 +162,11 @@ class Adviser:
         powers = range(-80, 10)
         place = bisect_left(powers, True, key=is_enough)
         found = tolerances(powers[place]) if place < len(powers) else ()
-        return {name: each for name, each in zip(self.sieve.outputs, found, strict=False) if each}
+        return {
+            own.output: each
+            for own, each in zip(self.block.task.setting.outputs, found, strict=False)
+            if each
+        }
 
     @blaming_classes()
     def _is_sure_by(self, rule: StoppingRule) -> bool:
@@ -177,7 +187,7 @@ def _as_sieve(setting: Setting, aim: Aim) -> ConstrainedSelection:
     if isinstance(aim.scoring, ConstrainedSelection):
         return aim.scoring
     return ConstrainedSelection(
-        (setting.output,), (), (Goal(setting.output, aim.sign),), aim.sign, aim.scoring.chosen or 1
+        (setting.label,), (), (Goal(setting.label, aim.sign),), aim.sign, aim.scoring.chosen or 1
     )
 
 

@@ -90,7 +90,7 @@ def unvaried_notes(
                 f"No arm's {output} has varied, so it is taken to follow from the arm alone. If it is "
                 f"random, an event that comes once in {rarity:,.0f} could have been missed."
             )
-        elif own.family.code == NORMAL and is_constant.any():
+        elif own.evidence.estimates_variances and is_constant.any():
             arm = int(is_constant.argmax())
             notes.append(
                 f"The {output} of {names[arm]!r} has not varied in {counts[arm]:,.0f} samples. The "

@@ -17,12 +17,20 @@ from ranksel.decisions.doubts.wording import Doubts
 from ranksel.decisions.wording.phrases import IN_DOUBT
 from ranksel.policies.base import has_many_arms
 from ranksel.questions.best import BestArm
+from ranksel.questions.measures import Measure
 from ranksel.stopping.once import Once
 from ranksel.tables.observations import Observations
 
 GOALS = {1: "max", -1: "min"}
 NO_SECOND_LOOK = "If you go on sampling, leave out --once from now on."
 OVERRULED = "It is given despite any doubt of the kind {}, and does not hold if one is founded."
+HOLDS_BEYOND = "If the cases were drawn independently, the answer is as sure for further cases like them."
+MAY_NOT_HOLD_BEYOND = (
+    "The answer is about these cases alone. They do not show that it holds for further ones."
+)
+NO_BOUNDS = (
+    "With no bounds on the values, a mean is only sure once every case is in. Bounds let it stop sooner."
+)
 # Below this chance of being best, the chances plainly miss what a policy has gone by.
 LEAST_CHANCE = 0.005
 
@@ -82,6 +90,7 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
         *picture.notes,
         *of_chances,
         *_cautions(adviser),
+        *_of_fixed_set(adviser, is_sure),
     ]
     return Advice(
         best=None if leader is None else names[leader],
@@ -89,7 +98,7 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
         samples=sum(arm.n for arm in arms),
         contenders=tuple(arm.name for arm in arms if arm.verdict != "out"),
         arms=arms,
-        family=seen.family.name,
+        family=seen.evidence.name,
         notes=(*notes, *source.doubts.notes, *source.last_notes),
         promise=" ".join([promise, *source.caveats, *overruled, *last_word]),
         goal=GOALS[sieve.goals[0].sign if sieve.goals else aim.sign],
@@ -100,6 +109,7 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
         constraints=tuple(map(str, sieve.limits)),
         goals={goal.output: GOALS[goal.sign] for goal in sieve.goals},
         doubts=tuple(doubts),
+        ranked_by=Measure("", seen.known.quantile).statistic,
     )
 
 
@@ -146,16 +156,20 @@ def _arms(
     if adviser.sieve.chosen and adviser.leader is not None:
         gaps = estimates.shortfalls(seen, adviser.leader, adviser.aim.sign)
     outputs = _outputs(adviser, picture, source.unread)
+    means = picture.means
+    if seen.known.quantile:
+        means = np.where(seen.tally.counts > 0, seen.tally.sample_means, np.nan).ravel()
     columns = (
         names,
         (seen.tally.counts.ravel().astype(np.int64) if source.sizes is None else source.sizes).tolist(),
-        *map(_known, (*picture[:3], chances)),
+        *map(_known, (means, *picture[1:3], chances)),
         plan.tolist(),
         adviser.verdicts.verdicts,
         *map(_known, gaps),
         adviser.verdicts.reasons(names),
         outputs,
         [failures[name] if failures else None for name in names],
+        _known(picture.means),
     )
     arms = {row[0]: ArmAdvice(*row) for row in zip(*columns, strict=True)}
     for name, failed in (failures or {}).items():
@@ -205,14 +219,22 @@ def _cautions(adviser: Adviser) -> list[str]:
         notes += unvaried_notes(seen, sieve, names, adviser.members)
     if leader is None:
         return notes
-    if is_plain and adviser.is_sure:
+    if is_plain and adviser.is_sure and not seen.evidence.is_distribution_free:
         notes += constancy_notes(seen, names, leader)
     if is_plain and not adviser.is_by_choice:
         notes += ranking_notes(seen, leader, adviser.aim.sign)
     for own in seen.outputs[: len(sieve.goals)]:
-        if is_plain or not own.is_fixed[0]:
+        if not own.evidence.is_distribution_free and (is_plain or not own.is_fixed[0]):
             notes += pairing_notes(own, names, leader)
     return notes
+
+
+def _of_fixed_set(adviser: Adviser, is_sure: bool) -> list[str]:
+    if not adviser.aim.cases:
+        return []
+    if is_sure:
+        return [HOLDS_BEYOND if adviser.holds_for_further_cases() else MAY_NOT_HOLD_BEYOND]
+    return [NO_BOUNDS] * any(not (each.known.bounds or each.known.quantile) for each in adviser.seen.outputs)
 
 
 def _known(values: Floats) -> list[float | None]:

@@ -7,10 +7,12 @@ from typing import Any, Literal, TypeAlias, get_args
 
 from pydantic import ValidationError
 
+from ranksel.core.bounds import Bounds, Ranges, bounds_of
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import by_output
+from ranksel.evidence.knowledge import Knowledge
 from ranksel.problems.base import LARGEST, Setting
-from ranksel.problems.observed import family_of
+from ranksel.problems.observed import check_ranking, family_of
 from ranksel.questions import QUESTIONS
 from ranksel.questions.aim import Aim, DoubtCode, tolerances_of
 from ranksel.questions.base import Question
@@ -37,7 +39,11 @@ class SelectionConfig:
     indifference: float | Mapping[str, float] = 0.0
     stopping: str = "proven"
     despite: Names = None
+    bounds: Ranges = None
+    clip: bool | None = None
+    cases: int | None = None
     # These put the question.
+    quantile: float | None = None
     value: str | None = None
     subject_to: Names = None
     top: int | None = None
@@ -58,7 +64,7 @@ class SelectionConfig:
         if "value" in given:
             dropped |= {"feasible", "pareto"}
         if given.keys() & {"feasible", "pareto"}:
-            dropped.add("value")
+            dropped |= {"value", "quantile"}
         if "pareto" in given:
             dropped.add("subject_to")
         changed = replace(self, **{**dict.fromkeys(dropped), **given})
@@ -82,11 +88,18 @@ class SelectionConfig:
             options |= {"type": "best", "output": self.value}
         else:
             options |= {"type": "top", "output": self.value, "m": self.top}
+        if self.quantile is not None and (self.pareto or self.feasible):
+            raise InputError(
+                "--quantile is for the best or the top. Name it in a limit or a goal, as in p95(wait)."
+            )
+        options |= {} if self.quantile is None else {"quantile": self.quantile}
         try:
             return QUESTIONS.build(options).settled()
         except ValidationError as error:
             fault = explain(error)[0]
-            flag = {"m": "top", "goals": "pareto", "output": "value"}.get(str(fault.key[0]), "subject-to")
+            flag = {"m": "top", "goals": "pareto", "output": "value", "quantile": "quantile"}.get(
+                str(fault.key[0]), "subject-to"
+            )
             raise InputError(f"--{flag}: {fault}") from None
 
     @cached_property
@@ -122,12 +135,19 @@ class SelectionConfig:
         """Return the arms and their families, which the values must fit."""
         limits, settings = limits_in(getattr(self.question, "subject_to", None)), {}
         families = by_output(self.family, self.question.outputs, None)
-        for (name, named), tolerance in zip(families.items(), self.tolerances, strict=True):
+        tolerances = dict(zip(self.question.outputs, self.tolerances, strict=True))
+        for name, share in self.question.measures:
+            check_ranking(outputs[name], share)
+        for name, named in families.items():
+            bounds = self.bounds_of(name)
             # A limit or a tolerance past 1 shows that values can be more than the 0s and 1s seen so far.
-            is_wide = any(limit.output == name and not 0 <= limit.level <= 1 for limit in limits)
-            family = family_of(outputs[name], named, max(tolerance, is_wide))
-            settings[name] = Setting(outputs[name].names, family)
-        return Setting.joining(settings)
+            is_wide = any(limit.measure.output == name and not 0 <= limit.level <= 1 for limit in limits)
+            family = family_of(outputs[name], "normal" if bounds else named, max(tolerances[name], is_wide))
+            settings[name] = Setting(outputs[name].names, family, known=Knowledge(bounds, cases=self.cases))
+        return Setting.joining(settings).measuring(self.question.measures)
+
+    def bounds_of(self, output: str) -> Bounds | None:
+        return bounds_of(self.bounds, self.clip, output)
 
     def aim(self, setting: Setting) -> Aim:
         if (sign := SIGNS.get(self.goal.lower())) is None:

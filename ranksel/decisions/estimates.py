@@ -1,7 +1,7 @@
 """What advice shows beside its verdict: means, intervals for a single look, and chances of being best."""
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,9 +33,9 @@ class PosteriorSummary(NamedTuple):
 
 def separately(seen: ArmStatistics) -> PosteriorSummary:
     """Summarise each arm by its own samples."""
-    counts, means, _ = arms = _flat(seen.own_moments)
+    counts, means, _ = _flat(seen.own_moments)
     with np.errstate(all="ignore"):
-        ends = seen.evidence.interval(arms)
+        ends = seen.evidence.interval(_flat(seen.for_kernels(seen.own_moments)[1]))
     lows, highs = (np.where((counts > 0) & seen.has_varied.ravel(), end, np.nan) for end in ends)
     compared = _flat(seen.arms)
     if rounds := seen.tally.rounds:
@@ -44,9 +44,17 @@ def separately(seen: ArmStatistics) -> PosteriorSummary:
             lambda at: paired_draws(table[:, at], compared.means[at], compared.variances[at]),
             *_keys(compared),
         )
+        draws = _within_set(draws, compared, seen.known.cases)
     else:
         draws = independent_draws(seen.evidence, compared)
     return PosteriorSummary(np.where(counts > 0, means, np.nan), lows, highs, draws)
+
+
+def _within_set(draws: Draws, arms: Moments, cases: int | None) -> Draws:
+    """Return draws for a fixed set, of which only the cases that are left are unknown."""
+    if not cases:
+        return draws
+    return lambda rng, size: arms.means + np.sqrt(1 - arms.counts / cases) * (draws(rng, size) - arms.means)
 
 
 def of_table(observations: Observations) -> PosteriorSummary:
@@ -159,11 +167,11 @@ def shortfalls(seen: ArmStatistics, leader: int, sign: int) -> tuple[Floats, Flo
         if rounds := seen.tally.rounds:
             shared, leads, spreads, _ = map(np.ravel, rounds.differences(np.full_like(arms, leader), arms))
             down = up = np.where(spreads > 1e-24 * variances, stdtrit(shared - 1, 0.975), np.nan) * np.sqrt(
-                spreads / shared
+                spreads * (1 / shared - 1 / (seen.known.cases or np.inf))
             )
         else:
             is_known = seen.has_varied.ravel() & (counts > 0)
-            reaches = seen.evidence.gap_interval(Moments(counts, means, variances), leader)
+            reaches = seen.evidence.gap_interval(_flat(seen.for_kernels(seen.arms)[1]), leader)
             down, up = (np.where(is_known & is_known[leader], each, np.nan) for each in reaches)
     lows, highs = (leads - down, leads + up) if sign > 0 else (-leads - up, -leads + down)
     lows[leader] = highs[leader] = 0
@@ -185,5 +193,6 @@ def _keys(arms: Moments) -> list[Floats]:
     return [np.ldexp(np.round(digits, 10), powers) for digits, powers in map(np.frexp, arms)]
 
 
-def _flat(arms: Moments) -> Moments:
-    return Moments(*map(np.ravel, arms))
+def _flat(arms: Any) -> Any:
+    """Return the only replication of each array."""
+    return type(arms)(*(each[:, 0] for each in arms))

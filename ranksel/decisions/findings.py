@@ -99,6 +99,11 @@ RULINGS = {
         "Use --keep if they still hold, as after mending a crash; --force to set them aside and start "
         "afresh; or another --out.",
     ),
+    "other cases": Ruling(
+        REFUSE,
+        "{place} holds calls of other cases, or in another order. Cases can only be added at the end.",
+        "Put the list back, or use --force to set the calls aside and start afresh.",
+    ),
     "damaged": Ruling(
         REFUSE,
         "{place} holds {size:,} observations, but the record beside it, of what they are of, is damaged.",
@@ -145,6 +150,10 @@ RULINGS = {
         NOTE,
         "{size:,} result(s) do not count yet, since they wait for calls that are still out, such as "
         "{detail}. Counting them would favour quick results.",
+    ),
+    "after gaps": Ruling(
+        NOTE,
+        "{size:,} result(s) do not count yet, since earlier cases in the random order have none.",
     ),
     "held back": Ruling(
         NOTE,

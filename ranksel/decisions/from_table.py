@@ -24,6 +24,7 @@ ONE_LOOK = "If the runs were fixed beforehand and this is your only look, --once
 WITHIN_BLOCKS = "For totals within blocks, that is only approximate."
 RATIOS = "For a ratio of sums, that is only approximate, and takes some dozens of units."
 BATCHES = "For batches of one run, that is only approximate."
+IN_ORDER = "It takes the order of the file's cases for a random one."
 SIDE_BY_SIDE = "Run the arms side by side, since results from different times or blocks cannot be compared."
 
 
@@ -46,7 +47,9 @@ def table_advice(
     # Whatever that look would say, or people could choose their rule by its result.
     is_open = shows_noise and not (isinstance(rule, Once) or adviser.is_sure or doubts.standing)
     together = _together(first, config)
-    last_notes += [SIDE_BY_SIDE] * (is_open and bool(together)) + [ONE_LOOK] * is_open
+    last_notes += [SIDE_BY_SIDE] * (is_open and bool(together)) + [ONE_LOOK] * (
+        is_open and not adviser.seen.evidence.is_distribution_free
+    )
     source = Source(
         reading=first.reading,
         notes=list(dict.fromkeys(note for each in read for note in each.notes)),
@@ -54,7 +57,8 @@ def table_advice(
         doubts=doubts,
         caveats=[WITHIN_BLOCKS] * (first.sizes is not None)
         + [RATIOS] * (first.ratios is not None)
-        + [BATCHES] * first.are_batches,
+        + [BATCHES] * first.are_batches
+        + [IN_ORDER] * bool(config.cases and block.tally.counts.min() < config.cases),
         together=together,
         unread={name: each for name, each in outputs.items() if name not in config.question.outputs},
         sizes=first.sizes,
@@ -67,7 +71,7 @@ def _together(seen: Observations, config: SelectionConfig) -> Literal["open", "a
     """Totals mostly come from a live test, and a new block is of no use to an arm that is alone in it."""
     if seen.sizes is not None:  # a block counts only if every arm is in it
         return "all"
-    if config.subject_to:  # a limit is held against an arm's own values
+    if config.subject_to or config.cases:  # a limit or a fixed set is held against an arm's own values
         return None
     are_totals = (seen.trials is not None and seen.squares is None) or seen.ratios is not None
     return "open" if are_totals or (config.paired and seen.as_read is not None) else None

@@ -25,7 +25,8 @@ def misfit_notes(read: Sequence[Observations], adviser: Adviser, is_saved: bool)
     return [
         note
         for at, (seen, each) in enumerate(zip(read, outputs, strict=True))
-        if at in limited or not aim.is_paired  # else it is the differences that must fit
+        # Under pairing it is the differences that must fit, but for a limit.
+        if (at in limited or not aim.is_paired) and not each.evidence.is_distribution_free
         for note in _notes(seen, each.family, leading, is_saved)
     ]
 

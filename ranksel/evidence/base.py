@@ -30,7 +30,7 @@ class Weight(NamedTuple):
 
 
 class Allies(NamedTuple):
-    """Where the single best arm is sought: the leading arms, whose evidence against an outsider counts too."""
+    """Where the single best is sought: the leading arms, whose evidence against an outsider counts too."""
 
     # By rank and replication.
     arms: Ints
@@ -137,7 +137,9 @@ class PairedEvidence:
     # A named tuple of its constants. Its class picks the bodies of the functions in `mixture.py`.
     kernel: Any
 
-    def weigh_pairs(self, tally: Tally, highs: Ints, lows: Ints, margin: float, allies: Allies) -> Weight | None:
+    def weigh_pairs(
+        self, tally: Tally, highs: Ints, lows: Ints, margin: float, allies: Allies
+    ) -> Weight | None:
         """Weigh the claims that no high arm is the margin behind, unless the model's kernel does that."""
         return None
 

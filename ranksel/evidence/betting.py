@@ -4,8 +4,8 @@ Each round multiplies the wealth by (1 + cy) / (1 + cm), where m is the most tha
 average if the claim were false. In a fixed set, that is over the cases that are left.
 """
 
-from typing import NamedTuple
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,7 +49,9 @@ def weigh_rounds(tally: Tally, highs: Ints, lows: Ints, game: Game, allies: Alli
         return Weight(np.full(highs.shape, -np.inf), np.zeros(highs.shape))
     values, ends = tally.rounds.arrays
     has_holes = (tally.counts < ends.T).any()
-    return Weight(*_weigh(values, ends, highs, lows, Game(*map(float, game)), NO_ALLIES if has_holes else allies))
+    return Weight(
+        *_weigh(values, ends, highs, lows, Game(*map(float, game)), NO_ALLIES if has_holes else allies)
+    )
 
 
 @kernel
@@ -65,7 +67,11 @@ def _weigh(values: Floats, ends: Ints, highs: Ints, lows: Ints, game: Game, alli
             insider, outsider = (high, low) if allies.are_high else (low, high)
             for rank in range(len(allies.arms) if length == ends[r, outsider] else 0):
                 ally, least = allies.arms[rank, r], allies.enough[r] - NEGLIGIBLE
-                if evidence < allies.enough[r] and ends[r, ally] >= length and ally not in (insider, outsider):
+                if (
+                    evidence < allies.enough[r]
+                    and ends[r, ally] >= length
+                    and ally not in (insider, outsider)
+                ):
                     first, second = (ally, outsider) if allies.are_high else (outsider, ally)
                     added, own = _bet(values[r], first, second, length, strict, least, scaled)
                     evidence, statistic = np.logaddexp(evidence, added), max(statistic, own)

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ranksel.core.errors import InputError
 
-Share: TypeAlias = Annotated[float, Field(gt=0, lt=1)]
+Quantile: TypeAlias = Annotated[float, Field(gt=0, lt=1)]
 PERCENTILE = re.compile(r"(?i)(?:p(\d{1,3}(?:\.\d{1,12})?)|median) ?\((.+)\)")
 
 

@@ -10,7 +10,7 @@ from ranksel.maths.families import mean_range
 from ranksel.questions.base import ONLY_OUTPUT, AboutArms, AboutMeans, Question, Scoring, Subject
 from ranksel.questions.constrained import ConstrainedSelection, Goal
 from ranksel.questions.limits import MOST_OUTPUTS, Constraints, limits_in
-from ranksel.questions.measures import Measure, Share
+from ranksel.questions.measures import Measure, Quantile
 
 SIGNS = {"max": 1, "min": -1}
 
@@ -82,7 +82,7 @@ class BestWithin(Sifting):
 
     output: Text
     m: Count
-    quantile: Share | None = None
+    quantile: Quantile | None = None
 
     @property
     def room(self) -> int:
@@ -104,7 +104,7 @@ class OfOneOutput(AboutMeans):
 class Ranking(OfOneOutput):
     subject_to: Constraints | None = None
     """Consider only the arms whose means meet these limits, such as ["wait <= 5"]. There may be none."""
-    quantile: Share | None = None
+    quantile: Quantile | None = None
     """Rank by this quantile, such as 0.95, and not by the mean."""
 
     @property

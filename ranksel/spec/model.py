@@ -191,7 +191,10 @@ class Spec(Options):
     @field_validator("question", mode="before")
     @classmethod
     def _default_question(cls, given: Any, info: ValidationInfo) -> Any:
-        return info.data.get("problem", Problem).default_question if given is None else given
+        default = info.data.get("problem", Problem).default_question
+        if isinstance(given, dict) and "type" not in fold_keys(given):
+            return {"type": default} | given
+        return default if given is None else given
 
     @field_validator("estimator", mode="before")
     @classmethod

@@ -98,7 +98,9 @@ class Proven(Rule):
 
 def _of_pairs(seen: ArmStatistics, duels: Duels, margin: float, thresholds: Floats) -> Floats:
     model = seen.evidence.of_differences
-    if weight := model.weigh_pairs(seen.tally, duels.highs, duels.lows, margin, _allies(seen, duels, thresholds)):
+    if weight := model.weigh_pairs(
+        seen.tally, duels.highs, duels.lows, margin, _allies(seen, duels, thresholds)
+    ):
         return _progress(weight, thresholds)
     differences = Moments(*seen.differences(duels.highs, duels.lows)[:3])
     spreads = differences.variances

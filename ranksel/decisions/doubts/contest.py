@@ -6,6 +6,7 @@ import numpy as np
 
 from ranksel.core.arrays import Ints
 from ranksel.decisions.adviser import Adviser
+from ranksel.evidence.knowledge import Knowledge
 from ranksel.maths.families import Family
 
 # Sound data raise each kind of doubt with about this chance, however many columns and arms there are.
@@ -27,6 +28,7 @@ class Contest:
     margin: float
     family: Family
     is_paired: bool
+    known: Knowledge
     # The chance of a false doubt that its tests may spend.
     chance: float = RARELY
 
@@ -44,7 +46,13 @@ class Contest:
         insiders = ranked[is_inside][-MOST_ARMS // 2 :].tolist()
         outsiders = ranked[~is_inside][: MOST_ARMS - len(insiders)].tolist()
         return cls(
-            insiders, outsiders, sign, seen.indifference, seen.family, adviser.aim.is_paired and is_goal
+            insiders,
+            outsiders,
+            sign,
+            seen.indifference,
+            seen.family,
+            adviser.aim.is_paired and is_goal,
+            seen.known,
         )
 
     @property

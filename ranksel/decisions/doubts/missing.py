@@ -3,6 +3,7 @@
 import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
+from ranksel.core.quantiles import quantile_of
 from ranksel.decisions.doubts.contest import RARELY, Contest
 from ranksel.decisions.doubts.tails import standard_ranks, upper_tail
 from ranksel.decisions.findings import Finding
@@ -32,7 +33,8 @@ def of_lost_runs(seen: Observations, lost: Ints, contest: Contest) -> Finding | 
         own, other = (contest.sign * levels[seen.arms == arm] for arm in (insider, outsider))
         worst, best = np.sort(contest.sign * np.array([levels.min(), levels.max()]))
         error = (own.var() / len(own) + other.var() / len(other)) ** 0.5
-        lead = _mean(own, lost[insider], worst) - _mean(other, lost[outsider], best) + contest.margin
+        lead = _value(own, lost[insider], worst, contest) - _value(other, lost[outsider], best, contest)
+        lead += contest.margin
         # A run that is lost for being slow may be far slower than any that was not.
         beyond = (best - worst) * lost[insider] / runs[insider] * (contest.family.code != BERNOULLI)
         is_hasty = contest.chance < RARELY
@@ -80,7 +82,10 @@ def of_chosen_blocks(seen: Observations, contest: Contest) -> Finding | None:
     return None
 
 
-def _mean(values: Floats, lost: int, stand_in: float) -> float:
+def _value(values: Floats, lost: int, stand_in: float, contest: Contest) -> float:
+    """Return what signed values are ranked by, if each lost run counts as the stand-in."""
+    if share := contest.known.quantile:
+        return contest.sign * float(quantile_of(contest.sign * np.r_[values, np.full(lost, stand_in)], share))
     return float((values.sum() + lost * stand_in) / (len(values) + lost))
 
 

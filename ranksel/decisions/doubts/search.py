@@ -10,7 +10,7 @@ from ranksel.decisions.adviser import Adviser
 from ranksel.decisions.doubts.columns import groupings_of, of_columns
 from ranksel.decisions.doubts.contest import Contest
 from ranksel.decisions.doubts.missing import of_chosen_blocks, of_failed_runs, of_lost_runs
-from ranksel.decisions.doubts.serial import is_in_stretches, of_series
+from ranksel.decisions.doubts.serial import is_in_stretches, of_series, of_unshuffled_cases
 from ranksel.decisions.doubts.spread import of_spread
 from ranksel.decisions.findings import Finding
 from ranksel.stopping.rare import held_duels
@@ -22,7 +22,7 @@ def signs_in(read: Sequence[Observations], adviser: Adviser, minds_blocks: bool 
 
     A selection chooses its own rounds, so only a table `minds_blocks` that some arms were not run on.
     """
-    outputs, found = {name.casefold() for name in adviser.sieve.outputs}, []
+    outputs, found = {each.output.casefold() for each in adviser.block.task.setting.outputs}, []
     for at, seen in enumerate(read):
         found += signs_of_output(seen, Contest.of(adviser, at), outputs, minds_blocks)
     return [*found, *_of_rare_values(adviser)]
@@ -39,6 +39,10 @@ def signs_of_output(
     )
     # Totals within blocks have become one for each arm, so their rows are what can be tested.
     tested = rows if seen.sizes is not None else _leading(seen, contest)
+    if contest.known.cases:  # a selection has drawn its own order
+        is_partial = minds_blocks and len(tested.values) < contest.known.cases * len(contest.arms)
+        chosen = is_partial and (of_unshuffled_cases(tested, contest) or of_chosen_blocks(tested, contest))
+        return [each for each in (missing, chosen) if each]
     if minds_blocks and seen.lost is not None:
         missing = missing or of_chosen_blocks(tested, contest)
     # The column that marks failed runs has had its say.

@@ -43,6 +43,14 @@ def of_series(seen: Observations, contest: Contest) -> Finding | None:
     return None
 
 
+def of_unshuffled_cases(seen: Observations, contest: Contest) -> Finding | None:
+    """Doubt a part of a fixed set whose neighbouring cases are alike. Any cause of that is as bad."""
+    for pair in contest.pairs:
+        if _p_value(seen, seen.values, pair, is_paired=True) < contest.chance / len(contest.pairs):
+            return Finding("unshuffled")
+    return None
+
+
 def _share_rows(seen: Observations, contest: Contest) -> bool:
     """Return whether the arms' nth values are of one case: they are paired, or go up and down together."""
     for pair in contest.pairs:

@@ -68,6 +68,11 @@ SIGNS = {
         "Make each call start afresh, with all its randomness from its seed. If the machine drifts, "
         "`common_random_numbers` compares calls in rounds. For one long run, use `advise` with {series}.",
     ),
+    "unshuffled": Sign(
+        "serial",
+        "Neighbouring cases are alike, so those so far are not a random part of the set.",
+        "Take the cases in a random order, or finish the set.",
+    ),
     "short series": Sign(
         "serial",
         "The run of {example!r} is too short, or still drifting: even long batches of it are correlated.",

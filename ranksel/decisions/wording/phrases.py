@@ -25,7 +25,7 @@ def in_order(advice: Advice) -> list[ArmAdvice]:
             arm.name not in answer,
             arm.name != advice.best,
             arm.verdict == "out",
-            math.inf if arm.mean is None else -sign * arm.mean,
+            math.inf if arm.estimate is None else -sign * arm.estimate,
         )
 
     return sorted(advice.arms, key=rank)

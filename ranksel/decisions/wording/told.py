@@ -71,7 +71,7 @@ def told(advice: Advice) -> Told:
     columns = {"arm": [labels[arm.name] for arm in shown], "n": [f"{arm.n:,}" for arm in shown]}
     outputs = list(shown[0].outputs or {})[:MOST_OUTPUTS]
     if is_plain or not outputs:
-        columns |= _of_one_output(shown, has_gaps=advice.question in ("best", "top"))
+        columns |= _of_one_output(shown, advice.ranked_by, has_gaps=advice.question in ("best", "top"))
     columns |= {f"{name} ": _of_output(shown, name) for name in outputs[is_plain:]}
     columns["P(best)" if advice.question == "best" else "P(in)"] = [as_chance(arm.p_best) for arm in shown]
     if any(arm.failures for arm in advice.arms):
@@ -92,16 +92,20 @@ def told(advice: Advice) -> Told:
     return Told(shown, columns, _rest(ranked[len(shown) :]), standing, outlook, key, doubts)
 
 
-def _of_one_output(arms: list[ArmAdvice], has_gaps: bool) -> dict[str, list[str]]:
+def _of_one_output(arms: list[ArmAdvice], heading: str, has_gaps: bool) -> dict[str, list[str]]:
     ends, gaps = [(arm.low, arm.high) for arm in arms], [(arm.gap_low, arm.gap_high) for arm in arms]
     form = number_form(ends + gaps)
     columns = {
-        "mean": ["" if arm.mean is None else f"{arm.mean:{form}}" for arm in arms],
+        heading: ["" if arm.estimate is None else f"{arm.estimate:{form}}" for arm in arms],
         "95% interval": [
-            "not yet known" if low is None else f"{low:{form}} to {high:{form}}" for low, high in ends
+            "not yet known" if low is None or high is None else f"{low:{form}} to {high:{form}}"
+            for low, high in ends
         ],
     }
-    behind = ["" if low is None or low == high else f"{low:{form}} to {high:{form}}" for low, high in gaps]
+    behind = [
+        "" if low is None or high is None or low == high else f"{low:{form}} to {high:{form}}"
+        for low, high in gaps
+    ]
     return columns | {"behind by": behind} if has_gaps else columns
 
 
@@ -135,7 +139,7 @@ def _rest(arms: list[ArmAdvice]) -> list[str]:
 def _of_leader(advice: Advice, ranked: list[ArmAdvice], labels: dict[str, str]) -> list[str]:
     if advice.best is None:
         return ["No arm has a result yet."]
-    best, level = ranked[0], sum(arm.mean == ranked[0].mean for arm in ranked) - 1
+    best, level = ranked[0], sum(arm.estimate == ranked[0].estimate for arm in ranked) - 1
     tie = f", level with {level:,} other arm{'s' * (level > 1)}" if level else ""
     is_told = best.p_best is not None and not advice.doubts
     chance = f" Its chance of being best is {as_chance(best.p_best)}." * is_told
@@ -174,9 +178,11 @@ def _outlook(
 ) -> list[str]:
     if advice.stop:
         return []
-    lines = []
+    lines, held = [], "means" if advice.ranked_by == "mean" else "estimates"
     if advice.needed:
-        lines.append(f"If the means hold, being sure will take about {rough(advice.needed)} more samples.")
+        lines.append(
+            f"If the {held} hold, being sure will take about {rough(advice.needed)} more samples."
+        )
     if advice.needed and is_plain and (ranked[0].p_best or 0) >= 0.95:
         lines.append("Stopping takes more than a high chance, so that it stays valid however often you look.")
     if plans:

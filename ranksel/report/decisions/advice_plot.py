@@ -12,6 +12,7 @@ from ranksel.decisions.advice import Advice, ArmAdvice
 from ranksel.decisions.wording.phrases import foremost, in_order, short_labels
 from ranksel.figures.base import COLOURS
 from ranksel.questions.limits import Limit, limits_in
+from ranksel.questions.measures import PERCENTILE
 from ranksel.report.drawing import STYLE
 from ranksel.report.tables import plain
 
@@ -76,6 +77,10 @@ def draw_limit(axes: Any, limit: Limit, is_across: bool) -> dict[str, Any]:
     return {f"{plain(limit).plain} (grey breaks it)": (shade, line)}
 
 
+def axis_title(output: str) -> str:
+    return "Mean " * (not PERCENTILE.fullmatch(output)) + plain(output).plain
+
+
 def goal_words(advice: Advice, output: str) -> str:
     return {"max": "(higher is better)", "min": "(lower is better)"}.get(advice.goals.get(output, ""), "")
 
@@ -96,7 +101,7 @@ def _intervals(sheet: "Figure", advice: Advice) -> dict[str, Any]:
     means, *gaps = sheet.subplots(1, 1 + bool(advice.goals), sharey=True, squeeze=False)[0]
     for place, arm in enumerate(shown):
         name, colour, marker = LOOKS[arm.verdict]
-        (legend[name],) = means.plot([arm.mean], [place], marker, color=colour)
+        (legend[name],) = means.plot([arm.estimate], [place], marker, color=colour)
         for axes, (low, high) in zip(
             [means, *gaps], [(arm.low, arm.high), (arm.gap_low, arm.gap_high)], strict=False
         ):
@@ -109,7 +114,7 @@ def _intervals(sheet: "Figure", advice: Advice) -> dict[str, Any]:
         axes.axvline(0, color="black", linewidth=1, linestyle="--")
         axes.set(xlabel="Behind the leader by (95% interval)")
     means.set_yticks(range(len(shown)), ticks)
-    means.set(xlabel="Mean, with its 95% interval", ylim=(len(shown) - 0.5, -0.5))
+    means.set(xlabel=f"{advice.ranked_by.capitalize()}, with its 95% interval", ylim=(len(shown) - 0.5, -0.5))
     if len(shown) < len(advice.arms):
         sheet.suptitle(f"The first {len(shown)} of {len(advice.arms):,} arms", fontsize=11)
     return legend
@@ -140,8 +145,8 @@ def _plane(sheet: "Figure", advice: Advice, across: str, up: str) -> dict[str, A
         (legend["the front"],) = axes.step(
             *zip(*sorted(answer), strict=True), where=where, color="black", linewidth=0.8
         )
-    axes.set_xlabel(f"Mean {plain(across).plain} {goal_words(advice, across)}")
-    axes.set_ylabel(f"Mean {plain(up).plain} {goal_words(advice, up)}")
+    axes.set_xlabel(f"{axis_title(across)} {goal_words(advice, across)}")
+    axes.set_ylabel(f"{axis_title(up)} {goal_words(advice, up)}")
     axes.set_title(
         "Bars are 95% intervals" + f", for the first {MOST_BARRED} arms" * (len(shown) > MOST_BARRED),
         fontsize=10,
