@@ -1,17 +1,14 @@
 """Advice on observations that the user already has."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
 from pydantic import ValidationError
 
-from ranksel.core.arrays import Floats
+from ranksel.api.given_tables import as_conditions, number_of_cases, read_features, read_outputs
 from ranksel.core.bounds import as_ranges
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import MOST_SAMPLES
@@ -19,24 +16,15 @@ from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.config import KINDS, SelectionConfig, as_names, checked_stopping
 from ranksel.decisions.doubts.wording import option
-from ranksel.decisions.findings import Finding, as_notes
 from ranksel.decisions.from_table import table_advice
-from ranksel.decisions.saved.record import Record, has_log_header, record_of_any
+from ranksel.decisions.saved.record import Record, record_of_any
 from ranksel.decisions.saved.replay import Replay
-from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.questions.best import Best
-from ranksel.questions.measures import PERCENTILE
 from ranksel.spec.messages import explain
 from ranksel.stopping import RULES, STOPPING_RULES
 from ranksel.stopping.contract import StoppingRule
 from ranksel.stopping.once import Once
-from ranksel.tables.formats.sources import frame_sheet, open_sheet
 from ranksel.tables.layout import Layout, as_missing
-from ranksel.tables.numeric import read_numbers
-from ranksel.tables.observations import Observations
-from ranksel.tables.outputs import read_columns, read_tables, sheets_by_output
-from ranksel.tables.reader import MOST_TITLE_ROWS
-from ranksel.tables.sheets import Sheet, as_text, tidy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -164,7 +152,7 @@ def advise(
         se=se,
         count=None if count is None else str(count),
         ignore=as_names(ignore),
-        where=_conditions(where),
+        where=as_conditions(where),
         pair_by=as_names(pair_by),
         is_paired=bool(paired),
         unit=as_names(unit),
@@ -201,9 +189,9 @@ def advise(
         replay = Replay.of_log(path, record, given, rule)
         _check_outputs(replay.config, given, replay.outputs, features)
         return advice_on_log(replay, record, given, next, features)
-    outputs, config = _read(data, record, layout, given)
+    outputs, config = read_outputs(data, record, layout, given)
     _check_outputs(config, given, outputs, features)
-    config = replace(config, cases=_number_of_cases(cases, outputs[config.question.outputs[0]]))
+    config = replace(config, cases=number_of_cases(cases, outputs[config.question.outputs[0]]))
     known = {name.casefold() for each in outputs.items() for name in (each[0], each[1].column or "")}
     for name in layout.missing if isinstance(layout.missing, Mapping) else ():
         if name.casefold() not in known:
@@ -215,7 +203,7 @@ def advise(
             f"{seen.cost_like!r} suggests a time, a cost or a loss, but the highest was taken as best. "
             f"If less is better, give {option('goal', 'min')}."
         )
-    matrix = _features(Path(features), seen.names, seen.notes) if features else None
+    matrix = read_features(Path(features), seen.names, seen.notes) if features else None
     return table_advice(outputs, config, rule, next, matrix)
 
 
@@ -229,7 +217,7 @@ def advice_on_log(
     """Return a saved selection's advice, saying how it was read and which of its settings were taken."""
     notes = _taken_from(record, replay.config, given)
     names = replay.outputs[replay.config.question.outputs[0]].names
-    matrix = _features(Path(features), names, notes) if features else None
+    matrix = read_features(Path(features), names, notes) if features else None
     calls, arms = int(replay.ordering.successes.sum()), len(replay.ordering.successes)
     return replay.advice(
         notes, samples, matrix, f"Read {arms:,} arms from a selection's {calls:,} saved calls."
@@ -292,82 +280,3 @@ def _check_outputs(
             raise InputError(
                 f"--{flag} names no output called '{unknown[0]}'. {suggest(unknown[0], outputs)}"
             )
-
-
-def _conditions(where: str | Sequence[str] | Mapping[str, Any] | None) -> list[tuple[str, str]]:
-    if isinstance(where, Mapping):
-        return [(str(name), as_text(value)) for name, value in where.items()]
-    parts = [each.partition("=") for each in as_names(where)]
-    if faults := [name for name, equals, _ in parts if not equals]:
-        raise InputError(f"--where {faults[0]}: write it as COLUMN=VALUE, such as --where state=COMPLETE.")
-    return [(name, value.removeprefix("=")) for name, _, value in parts]
-
-
-def _read(
-    data: Any, record: Record | None, layout: Layout, given: dict[str, Any]
-) -> tuple[dict[str, Observations], SelectionConfig]:
-    """Return each output's observations, and the configuration with what the table adds to the options."""
-    config = (record or Record()).config.overruled(given)
-    layout = replace(layout, ranges=config.bounds, clips=bool(config.clip))
-    if sheets := sheets_by_output(data):
-        return read_tables(sheets, replace(layout, values=[]), config.question.outputs), config
-    sheet = open_sheet(Path(data), layout.values) if isinstance(data, str | PathLike) else frame_sheet(data)
-    config = _with_own_columns(config, sheet)
-    outputs = config.question.outputs
-    found = read_columns(sheet, replace(layout, is_paired=bool(config.paired)), outputs, ONLY_OUTPUT)
-    if record and record.settings:
-        found[outputs[0]].notes[:0] = [
-            *as_notes([Finding("as a table")]),
-            *_taken_from(record, config, given),
-        ]
-        return found, config
-    if has_log_header(sheet) and not {"goal", "pareto", "feasible"} & given.keys():
-        found[outputs[0]].notes.insert(
-            0,
-            "Warning: these look like a selection's calls, but its settings are not beside them, so higher "
-            "is taken to be better. If it was not, give --goal min. If it was paired, give --pair-by seed.",
-        )
-    # With no --value, the table has shown which column is the one to optimise.
-    column = found[outputs[0]].column if outputs[0] == ONLY_OUTPUT and outputs[1:] else None
-    if column and ONLY_OUTPUT not in replace(config, value=column).question.outputs:
-        return {column: found.pop(ONLY_OUTPUT), **found}, replace(config, value=column)
-    if "goal" not in sheet.settings or "goal" in given or not all("time" in name for name in layout.values):
-        return found, config
-    found[outputs[0]].reading += " These are a benchmark's times, so the goal is the least."
-    return found, replace(config, goal=sheet.settings["goal"])
-
-
-def _with_own_columns(config: SelectionConfig, sheet: Sheet) -> SelectionConfig:
-    """Where the table has a column called p95(wait), a limit on that is about the column's mean."""
-    if not any(each.quantile for each in config.question.measures):
-        return config
-    cells = {tidy(cell) for row in islice(sheet.rows(), MOST_TITLE_ROWS) for cell in row}
-    limits = as_names(config.subject_to)
-    for name in filter(PERCENTILE.fullmatch, cells):
-        limits = [re.sub(f"(?i)(?<!['\"`]){re.escape(name)}", r"'\g<0>'", each) for each in limits]
-    return replace(config, subject_to=limits or None)
-
-
-def _number_of_cases(given: object, seen: Observations) -> int | None:
-    if given is None:
-        return None
-    if seen.rounds is None or seen.trials is not None or seen.ratios is not None:
-        raise InputError("--cases needs each arm's value on each case, and these rows are totals.")
-    blocks, text = len(np.unique(seen.rounds)), str(given).strip().lower().replace("_", "")
-    size = blocks if text == "all" else int(text) if text.isdecimal() and len(text) < 13 else 0
-    if size < blocks:
-        raise InputError(
-            f"--cases takes `all`, or the size of the whole set, which is at least the {blocks:,} cases "
-            f"here, and not {given!r:.40}."
-        )
-    return size
-
-
-def _features(path: Path, names: list[str], notes: list[str]) -> Floats:
-    rows = np.array(read_numbers(path, names, notes.append).rows)
-    if len(rows) != len(names):
-        raise InputError(
-            f"{path} has {len(rows):,} rows for {len(names):,} arms. Give a row for each arm in the order "
-            "first met, or put the arms' names in the first column."
-        )
-    return np.column_stack([np.ones(len(rows)), rows - rows.mean(axis=0)])

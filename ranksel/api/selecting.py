@@ -98,7 +98,9 @@ def select(
 
 def path_of(option: str) -> str:
     """Return the place in a spec of a keyword or a flag of `select`."""
-    return option if option in SPEC_KEYS else f"{'question' if option in QUESTION_KEYS else 'problem'}.{option}"
+    return (
+        option if option in SPEC_KEYS else f"{'question' if option in QUESTION_KEYS else 'problem'}.{option}"
+    )
 
 
 def _as_arms(function: Any, values: Sequence[Any]) -> dict[str, dict[str, Any]]:

@@ -76,7 +76,12 @@ def select(
         jobs, batch, stopping, force, keep, asynchronous, time_limit, scheduler, earlier
     )
     tolerances = options.by_name("--indifference", indifference, float)
-    keys = {"despite": despite, "bounds": options.by_name("--bounds", bounds), "clip": clip or None, "quantile": quantile}
+    keys = {
+        "despite": despite,
+        "bounds": options.by_name("--bounds", bounds),
+        "clip": clip or None,
+        "quantile": quantile,
+    }
     changes = options.changes_from(sets, seed=seed)
     changes += [Change(path_of(key), each, f"--{key}") for key, each in keys.items() if each is not None]
     point = selection_point(spec, changes, budget, delta, tolerances, time_limit)

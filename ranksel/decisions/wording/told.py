@@ -180,9 +180,7 @@ def _outlook(
         return []
     lines, held = [], "means" if advice.ranked_by == "mean" else "estimates"
     if advice.needed:
-        lines.append(
-            f"If the {held} hold, being sure will take about {rough(advice.needed)} more samples."
-        )
+        lines.append(f"If the {held} hold, being sure will take about {rough(advice.needed)} more samples.")
     if advice.needed and is_plain and (ranked[0].p_best or 0) >= 0.95:
         lines.append("Stopping takes more than a high chance, so that it stays valid however often you look.")
     if plans:

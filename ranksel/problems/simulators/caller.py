@@ -79,7 +79,11 @@ class VectorCaller(Caller):
         left, make = np.arange(len(arms)), cast(Run, run or self.runner)
         for tries_left in reversed(range(self.retries + 1)):
             try:
-                cases = {"case": np.array([self.cases[numbers[at]] for at in left.tolist()])} if self.cases else {}
+                cases = (
+                    {"case": np.array([self.cases[numbers[at]] for at in left.tolist()])}
+                    if self.cases
+                    else {}
+                )
                 returned = make(self.columns(arms[left]) | cases, seeds[left].astype(np.uint32))
                 found = as_results(returned, self.setting, len(left))
             except UserCodeError as error:
