@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet
 EVERY_EXTRA := test,lint,docs
-BENCHMARKS ?= against_peers against_solvers step_cost whole_runs glm_table1 structure drift_and_kriging decisions doubts busy_jobs many_arms first_commands
+BENCHMARKS ?= against_peers against_solvers step_cost whole_runs glm_table1 structure drift_and_kriging decisions doubts fixed_sets busy_jobs many_arms first_commands
 GALLERY ?= ddoa glm kriging lasso partition rates spectral temporal utility
 
 # Installs leave bytecode to be written on first use. Without it, every process compiles each library anew.

@@ -1,4 +1,4 @@
-"""The table of docs/methods/stopping.md, from the results of `ranksel sweep experiments/stopping`."""
+"""The tables of docs/methods/stopping.md, from the results of `ranksel sweep experiments/stopping`."""
 
 import sys
 
@@ -7,6 +7,13 @@ import pandas as pd
 import ranksel
 
 SPECS = ["normal", "many", "families", "rates", "looks", "skewed", "insurance", "outputs", "limits"]
+# Each spec's model, and the column that names its problems, or else the name of its only one.
+MODELS = {
+    "bounded": ("bounds", "problem"),
+    "bounded_pairs": ("bounds", "paired, with an event of chance 0.04"),
+    "quantiles": ("p90", "problem"),
+    "cases": ("300 cases", "problem.grid.kind"),
+}
 POLICIES = ["proven", "asymptotic", "heuristic", "kn"]
 
 
@@ -32,5 +39,24 @@ def main() -> None:
         print(f"| {problem} | " + " | ".join(row.get(name, "") for name in POLICIES) + " |")
 
 
+def without_a_family() -> None:
+    print(
+        "| Model | Problem | `auto`, δ = 0.05 | `auto`, δ = 0.3 | adversary, δ = 0.3 |\n" + "|---" * 5 + "|"
+    )
+    for spec, (model, column) in MODELS.items():
+        results = ranksel.load_results(f"results/stopping_{spec}")
+        for problem, rows in (
+            results.groupby(column, sort=False) if column in results else [(column, results)]
+        ):
+            cells = {
+                (row.policy, row.delta): f"{100 * row.pfs:.1f}% in {row.samples:,.0f}"
+                for row in rows.itertuples()
+            }
+            shown = (cells.get(each, "") for each in (("auto", 0.05), ("auto", 0.3), ("adversary", 0.3)))
+            print(f"| {model} | {problem} | " + " | ".join(shown) + " |")
+
+
 if __name__ == "__main__":
     main()
+    print()
+    without_a_family()

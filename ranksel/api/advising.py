@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import ValidationError
 
-from ranksel.api.given_tables import as_conditions, number_of_cases, read_features, read_outputs
+from ranksel.api.given_tables import as_conditions, number_of_cases, read_features, read_outputs, taken_from
 from ranksel.core.bounds import as_ranges
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import MOST_SAMPLES
 from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
-from ranksel.decisions.config import KINDS, SelectionConfig, as_names, checked_stopping
+from ranksel.decisions.config import SelectionConfig, as_names, checked_stopping
 from ranksel.decisions.doubts.wording import option
 from ranksel.decisions.from_table import table_advice
 from ranksel.decisions.saved.record import Record, record_of_any
@@ -28,25 +28,6 @@ from ranksel.tables.layout import Layout, as_missing
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-# The options that a selection's record can hold.
-SETTINGS = (
-    "goal",
-    "paired",
-    "family",
-    "delta",
-    "indifference",
-    "stopping",
-    "value",
-    "subject_to",
-    *KINDS,
-    "despite",
-    "bounds",
-    "clip",
-    "quantile",
-    "cases",
-)
 
 
 @sparing_the_compiler()
@@ -215,7 +196,7 @@ def advice_on_log(
     features: str | PathLike[str] | None,
 ) -> Advice:
     """Return a saved selection's advice, saying how it was read and which of its settings were taken."""
-    notes = _taken_from(record, replay.config, given)
+    notes = taken_from(record, replay.config, given)
     names = replay.outputs[replay.config.question.outputs[0]].names
     matrix = read_features(Path(features), names, notes) if features else None
     calls, arms = int(replay.ordering.successes.sum()), len(replay.ordering.successes)
@@ -232,18 +213,6 @@ def _own_rule(stopping: str | StoppingRule | None) -> StoppingRule | None:
         return STOPPING_RULES.build(stopping)
     except ValidationError as error:
         raise InputError(f"--stopping: {explain(error)[0]}") from None
-
-
-def _taken_from(record: Record, config: SelectionConfig, given: Mapping[str, Any]) -> list[str]:
-    def worded(name: str, setting: Any) -> str:
-        setting = f"{setting[0]:g}:{setting[1]:g}" if isinstance(setting, tuple) else setting
-        parts = [f"{key} {each}" for key, each in setting.items()] if isinstance(setting, dict) else setting
-        text = " and ".join(parts) if isinstance(parts, list) else str(parts)
-        return name if setting is True else f"{name.replace('_', ' ')} {text}"
-
-    names = SETTINGS if record.settings else ["paired"]
-    taken = [worded(name, each) for name in names if name not in given and (each := getattr(config, name))]
-    return [f"Took the selection's own settings: {', '.join(taken)}."] if taken else []
 
 
 def _names_columns(layout: Layout) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
-from ranksel.decisions.config import SelectionConfig, as_names
+from ranksel.decisions.config import KINDS, SelectionConfig, as_names
 from ranksel.decisions.findings import Finding, as_notes
 from ranksel.decisions.saved.record import Record, has_log_header
 from ranksel.questions.base import ONLY_OUTPUT
@@ -24,6 +24,36 @@ from ranksel.tables.observations import Observations
 from ranksel.tables.outputs import read_columns, read_tables, sheets_by_output
 from ranksel.tables.reader import MOST_TITLE_ROWS
 from ranksel.tables.sheets import Sheet, as_text, tidy
+
+# The options that a selection's record can hold.
+SETTINGS = (
+    "goal",
+    "paired",
+    "family",
+    "delta",
+    "indifference",
+    "stopping",
+    "value",
+    "subject_to",
+    *KINDS,
+    "despite",
+    "bounds",
+    "clip",
+    "quantile",
+    "cases",
+)
+
+
+def taken_from(record: Record, config: SelectionConfig, given: Mapping[str, Any]) -> list[str]:
+    def worded(name: str, setting: Any) -> str:
+        setting = f"{setting[0]:g}:{setting[1]:g}" if isinstance(setting, tuple) else setting
+        parts = [f"{key} {each}" for key, each in setting.items()] if isinstance(setting, dict) else setting
+        text = " and ".join(parts) if isinstance(parts, list) else str(parts)
+        return name if setting is True else f"{name.replace('_', ' ')} {text}"
+
+    names = SETTINGS if record.settings else ["paired"]
+    taken = [worded(name, each) for name in names if name not in given and (each := getattr(config, name))]
+    return [f"Took the selection's own settings: {', '.join(taken)}."] if taken else []
 
 
 def as_conditions(where: str | Sequence[str] | Mapping[str, Any] | None) -> list[tuple[str, str]]:
@@ -50,7 +80,7 @@ def read_outputs(
     if record and record.settings:
         found[outputs[0]].notes[:0] = [
             *as_notes([Finding("as a table")]),
-            *_taken_from(record, config, given),
+            *taken_from(record, config, given),
         ]
         return found, config
     if has_log_header(sheet) and not {"goal", "pareto", "feasible"} & given.keys():

@@ -39,7 +39,7 @@ class BoundedEvidence(Evidence):
 
     @property
     def kernel(self) -> Any:
-        return BoundedKernel(STAKE_WEIGHTS, self.bounds.low, self.bounds.high)
+        return BoundedKernel(STAKE_WEIGHTS, float(self.bounds.low), float(self.bounds.high))
 
     @property
     def of_differences(self) -> PairedEvidence:
@@ -76,7 +76,7 @@ class BoundedEvidence(Evidence):
         return seen + rng.beta(1, arms.counts, shape) * (rng.uniform(low, high, shape) - seen)
 
     def _ends(self, arms: Moments, deltas: Floats) -> tuple[Floats, Floats]:
-        model, needed = BoundedKernel(STAKE_WEIGHTS, *self.bounds[:2]), np.log(2 / deltas)
+        model, needed = self.kernel, np.log(2 / deltas)
         return _furthest(model, arms, 1.0, needed), _furthest(model, arms, -1.0, needed)
 
 
