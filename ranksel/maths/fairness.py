@@ -71,14 +71,15 @@ def _draw_among_equals(
 
 @kernel
 def apportion(quotas: Floats, total: int, key: int, replications: Ints, number: int) -> Ints:
-    """Round each column of quotas, which sums to `total`, by largest remainder."""
+    """Round each column of quotas, which sums to a whole number of at most `total`, by largest remainder."""
     arms, size = quotas.shape
     counts, remainders = np.empty((arms, size), np.int64), np.empty(arms)
     for r in range(size):
-        left = total
+        given, owed = 0, 0.5
         for arm in range(arms):
             counts[arm, r] = quotas[arm, r]
-            left -= counts[arm, r]
+            given, owed = given + counts[arm, r], owed + quotas[arm, r]
+        left = (int(owed) if owed < total else total) - given
         if left <= 0:
             continue
         for arm in range(arms):

@@ -20,6 +20,8 @@ from ranksel.maths.elementary import log
 from ranksel.maths.families import NORMAL, pooled_variance
 
 INSIDE, OUTSIDE, IDLE = 1, -1, 0
+# A step is at most this share of the weakest outsider's samples, since nearly all of it may go to that arm.
+BOLDNESS, OF_OUTSIDER = 2.0, 0.15
 
 
 @kernel
@@ -35,7 +37,7 @@ def quotas_for_duels(
     is_paired: bool,
     credit: float,
     hurdle: float,
-    total: int,
+    totals: Ints,
 ) -> Floats:
     """Means are signed. A duel is open while its progress is below 1, and if none is, all count as open.
 
@@ -45,7 +47,7 @@ def quotas_for_duels(
     quotas, sides = np.zeros((arms, size)), np.empty(arms, np.int64)
     # Each arm's index, how much one more sample would raise that, and its variance in its weakest duel.
     indices, slopes, at_meeting = np.empty(arms), np.empty(arms), np.empty(arms)
-    for r in range(size):
+    for r, total in enumerate(totals):
         least = math.inf
         for pair in range(len(insiders)):
             least = min(least, progress[pair, r])
@@ -124,3 +126,25 @@ def level_up(
     for arm in range(len(sides)):
         if sides[arm] == side:
             quotas[arm, r] = max(rise - (indices[arm] - lowest), 0.0) / slopes[arm]
+
+
+@kernel
+def step_sizes(
+    counts: Floats, outsiders: Ints, progress: Floats, least: float, most: float, batch: int
+) -> Ints:
+    """Return each replication's next step, in whole batches, between these shares of its samples so far.
+
+    A step that passes the stop is wasted, and so is one in which a duel is won and lost again unseen.
+    So steps shrink with the square of the weakest duel's distance from a win, in standard errors.
+    """
+    sizes = np.empty(counts.shape[1], np.int64)
+    for r in range(len(sizes)):
+        weakest, samples = 0, 0.0
+        for pair in range(len(progress)):
+            weakest = pair if progress[pair, r] < progress[weakest, r] else weakest
+        for arm in range(len(counts)):
+            samples += counts[arm, r]
+        share = min(BOLDNESS * (1 - math.sqrt(progress[weakest, r])) ** 2, most)
+        size = max(min(share * samples, OF_OUTSIDER * counts[outsiders[weakest, r], r]), least * samples)
+        sizes[r] = batch * max(int(size / batch), 1)
+    return sizes

@@ -4,20 +4,25 @@ import numpy as np
 
 from ranksel.blocks.arms import Arms, statistics_of
 from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Request
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.fields import MOST_SAMPLES
+from ranksel.maths.allocation.open_duels import step_sizes
+from ranksel.policies.base import has_many_arms
 from ranksel.policies.confidence.planner import AllocationPlanner, CertificatePlanner, DuelPlanner
-from ranksel.policies.confidence.sure import FixedConfidencePolicy
+from ranksel.policies.confidence.sure import GROWTH, FixedConfidencePolicy
 from ranksel.questions.standing import Standing
 from ranksel.stopping import RULES
 from ranksel.stopping.base import Rule
 
 # Beyond this many times the samples so far, there is no telling how many a stop needs.
 HORIZON = 1000
-# A step takes this share of the samples so far, and so overshoots the stop by half that on average. Among
-# very many arms, each gets so few samples that the looks would else be most of the cost.
-GROWTH, GROWTH_AMONG_VERY_MANY, VERY_MANY_ARMS = 0.02, 0.03, 5000
+# A step takes this share of the samples so far. Among very many arms, each gets so few samples that the looks
+# would else be most of the cost.
+GROWTH_AMONG_MANY, GROWTH_AMONG_VERY_MANY, VERY_MANY_ARMS = 0.02, 0.03, 5000
+# Among few arms' duels, the share goes from the one to the other as the stop comes near.
+FAR_GROWTH, NEAR_GROWTH = 0.05, 0.007
 
 
 class Challenger(FixedConfidencePolicy):
@@ -33,7 +38,25 @@ class Challenger(FixedConfidencePolicy):
         return True
 
     def step_growth(self, task: Task) -> float:
-        return GROWTH_AMONG_VERY_MANY if task.arms > VERY_MANY_ARMS else GROWTH
+        if task.arms > VERY_MANY_ARMS:
+            return GROWTH_AMONG_VERY_MANY
+        return GROWTH_AMONG_MANY if has_many_arms(task) else GROWTH
+
+    def next_request(self, arms: Arms) -> Request:
+        standing = self._standing(arms)
+        is_usual = isinstance(self.stopping, Rule) and "batch" not in self.model_fields_set
+        if (
+            standing.progress is None
+            or has_many_arms(arms.task)
+            or not is_usual
+            or arms.counts.min() < self.initial
+        ):
+            return super().next_request(arms)
+        assert standing.duels
+        totals = step_sizes(
+            arms.counts, standing.duels.outsiders, standing.progress, NEAR_GROWTH, FAR_GROWTH, self.batch
+        )
+        return DuelPlanner(arms, statistics_of(arms), standing, self.initial).step(totals)
 
     def plan_batch(self, arms: Arms, samples: int) -> Ints:
         return self.plan_for(arms, self._standing(arms), samples)

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ranksel.blocks.block import Block
+from ranksel.blocks.requests import Batch
 from ranksel.core.arrays import Floats, Ints
 from ranksel.evidence.guards import PATIENCE
 from ranksel.evidence.statistics import ArmStatistics
@@ -96,17 +97,25 @@ class DuelPlanner(AllocationPlanner):
             self._means = np.where(self.counts > 0, self._means, leaders)
         self._wanted = _wanted_of_arms(seen, self._duels) if is_guarded(seen, block.task.aim) else None
 
+    def step(self, totals: Ints) -> Batch:
+        """Return one step, of each replication's own size."""
+        return self._block.split(self._quotas_of(totals), int(totals.max()))
+
     def _quotas(self, total: int) -> Floats:
+        return self._quotas_of(np.full(self.counts.shape[1], total))
+
+    def _quotas_of(self, totals: Ints) -> Floats:
         """Arms that wait for rare values come first, since no other samples can end that wait."""
-        quotas = self._quotas_by_evidence(total)
+        quotas, total = self._quotas_by_evidence(totals), int(totals.max())
         if self._wanted is None:
             return quotas
         shortfalls = np.where(self._wanted > self.counts, self._wanted - self.counts, -np.inf)
         if len(waiting := np.flatnonzero(np.isfinite(shortfalls).any(axis=0))):
             quotas[:, waiting] = level_shortfalls(np.ascontiguousarray(shortfalls[:, waiting]), total)
+            quotas[:, waiting] *= totals[waiting] / total
         return quotas
 
-    def _quotas_by_evidence(self, total: int) -> Floats:
+    def _quotas_by_evidence(self, totals: Ints) -> Floats:
         task = self._block.task
         arms = task.setting.family.code, self.counts, self._means, self._variances
         return quotas_for_duels(
@@ -117,7 +126,7 @@ class DuelPlanner(AllocationPlanner):
             task.aim.is_paired,
             self._credit,
             self._hurdle,
-            total,
+            totals,
         )
 
     def _spreads(self, counts: Floats) -> Floats:
