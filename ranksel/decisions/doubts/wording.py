@@ -99,12 +99,12 @@ SIGNS = {
     "rare": Sign(
         "rare",
         "Most values of {example} are {detail}, and too few others have been seen to tell their size.",
-        "Take about {size:,} samples of each.",
+        "Take about {size:,} samples of each, or if the values have a known range, give {bounds}.",
     ),
     "constant": Sign(
         "rare",
         "Every value of {example} has been {detail}, which says nothing of a rare event that may part them.",
-        "Take more samples. For counts of events, name the family.",
+        "For counts of events, name the family. If the values have a known range, give {bounds}.",
     ),
     "listed by kind": Sign(
         None,
@@ -168,5 +168,6 @@ def _options(finding: Finding) -> dict[str, str]:
         "missing": option("missing", "NUMBER", is_literal=False),
         "skip": option("missing", "skip"),
         "normal": option("family", "normal"),
+        "bounds": option("bounds", "LOW:HIGH"),
         "series": option("series"),
     }
