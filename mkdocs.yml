@@ -52,6 +52,7 @@ nav:
   - Tutorials:
       - tutorials/results.md
       - tutorials/simulator.md
+      - tutorials/cases.md
       - tutorials/compare.md
       - tutorials/new_method.md
   - Guides:
@@ -62,6 +63,7 @@ nav:
           - guides/simulators.md
           - guides/saved.md
           - guides/questions.md
+          - guides/any_distribution.md
       - Comparing methods:
           - guides/studies.md
           - guides/policies.md
