@@ -43,7 +43,12 @@ class Options(BaseModel):
             return details | {"type": PydanticCustomError(details["type"], details["msg"])}
         if details["type"] != "extra_forbidden" or len(details["loc"]) != 1:
             return details
-        cause = InputError(f"unknown key. {suggest(details['loc'][0], cls.model_fields)}")
+        key = details["loc"][0]
+        cause = InputError(
+            f"'{key}' was read as one key. Put a space after the colon."
+            if ":" in str(key)
+            else f"unknown key. {suggest(key, cls.model_fields)}"
+        )
         return details | {"type": "value_error", "ctx": {"error": cause}}
 
 
