@@ -37,7 +37,7 @@ def test_run_selection_and_advise_agree(tmp_path, family, paired, stopping):
     study, loop = job.trial().run(range(1))[0.05], job.trial().start(range(1))
     options = {"delta": 0.05, "family": family, "stopping": stopping, **aim}
     selection, values = (
-        ranksel.Selection(list(MEANS), common_random_numbers=paired, **options),
+        ranksel.Selection(list(MEANS), common_random_numbers=paired, batch=8, **options),
         {name: [] for name in MEANS},
     )
     while not selection.done:

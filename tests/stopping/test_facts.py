@@ -35,7 +35,7 @@ def least_log_delta(question, cost, wait, kind):
             (tally, FAMILIES["normal"], tally.variances if kind == "normal" else None, tally.counts, 0)
         )
     seen[0][0].others = tuple(each[0] for each in seen[1:])
-    seen = ArmStatistics(*seen[0], tuple(ArmStatistics(*each) for each in seen[1:]))
+    seen = ArmStatistics(*seen[0], others=tuple(ArmStatistics(*each) for each in seen[1:]))
 
     def sign(log_delta):
         return RULES["proven"].standing(seen, point.aim, np.exp([log_delta])).is_sure[0] - 0.5
