@@ -11,10 +11,10 @@ from ranksel.api.notebook import notebook_cell
 from ranksel.api.studies import RESULTS
 from ranksel.core.errors import InputError
 from ranksel.core.files import for_system
+from ranksel.core.text import label_of
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.config import USUAL_DELTA, checked_stopping, until
 from ranksel.decisions.live.terms import Terms
-from ranksel.problems.simulators.grid import label_of
 from ranksel.spec.document import Document, SpecSource
 from ranksel.spec.experiment import Change, Experiment
 from ranksel.spec.point import Point

@@ -2,6 +2,7 @@
 
 import codecs
 from pathlib import Path
+from typing import Any
 
 from ranksel.core.errors import InputError
 
@@ -46,3 +47,8 @@ def _encoding(raw: bytes) -> str:
     if b"\0" in raw[:2]:  # UTF-16 without a mark
         return "utf-16-be" if raw[0] == 0 else "utf-16-le"
     return "utf-8"
+
+
+def label_of(value: Any) -> str:
+    """A function's own text holds its address, which changes from run to run."""
+    return str(getattr(value, "__name__", value))

@@ -55,9 +55,9 @@ class _AtWork(base.Estimation):
         if isinstance(self._estimator, SampleEstimator):
             samples = tally.statistic(Rounds)
             assert samples
-            values = self._estimator.estimate(samples.by_arm(), self.setting.features)
+            values = self._estimator.estimate(samples.by_arm(), self.setting.feature_matrix)
         else:
-            values = self._estimator.estimate(counts, means, variances, self.setting.features)
+            values = self._estimator.estimate(counts, means, variances, self.setting.feature_matrix)
         if np.shape(values) != counts.shape:
             raise InputError(
                 f"{type(self._estimator).__name__}: `estimate` returned the shape {np.shape(values)}, and "

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Annotated, ClassVar, Literal, Protocol, TypeAlias
 
 import numpy as np
@@ -27,6 +28,7 @@ from ranksel.maths.kriging.space import Space
 from ranksel.maths.links import LinkName
 from ranksel.maths.sampling import draw_batches, draw_samples
 from ranksel.problems.features import Features, as_matrix
+from ranksel.problems.parameters import Parameters
 from ranksel.questions.base import ONLY_OUTPUT, AboutArms, Question
 from ranksel.questions.measures import Measure
 from ranksel.tables.observations import MOST_ARMS
@@ -60,6 +62,8 @@ class Setting:
     # Whether one value may come again and again, which no continuous distribution gives.
     may_repeat: bool = True
     known: Knowledge = NOTHING
+    # Those of a simulator's arms, which stand in for features where none are given.
+    parameters: Parameters | None = None
 
     @classmethod
     def joining(cls, by_output: Mapping[str, "Setting"]) -> "Setting":
@@ -80,6 +84,31 @@ class Setting:
         if known == NOTHING:
             return replace(self, others=())
         return replace(self, family=FAMILIES["normal"], sds=None, known=known, others=())
+
+    def among(self, arms: Ints) -> "Setting":
+        """Return the setting of these arms alone."""
+        return replace(
+            self,
+            names=[self.names[at] for at in arms.tolist()],
+            features=None if self.features is None else self.features[arms],
+            parameters=self.parameters and self.parameters.among(arms),
+            others=tuple(each.among(arms) for each in self.others),
+        )
+
+    @cached_property
+    def feature_matrix(self) -> Floats | None:
+        """The features that are given, or else the parameters."""
+        return self.parameters.as_features() if self.features is None and self.parameters else self.features
+
+    def predictors(self, estimator: str) -> Parameters:
+        """Return what this estimator fits the means to: the features that are given, or the parameters."""
+        given = self.features
+        found = self.parameters if given is None else Parameters.of_features(given, self.feature_names)
+        if not found:
+            raise InputError(
+                f"{estimator} needs to know how the arms differ. Give them `features` that vary, or a `grid`."
+            )
+        return found
 
     def new_tally(self, size: int, is_paired: bool, statistics: Iterable[type[Statistic]] = ()) -> Tally:
         """Return an empty tally of this output, for so many replications."""

@@ -11,6 +11,7 @@ from zlib import crc32
 import numpy as np
 
 from ranksel.core.errors import InputError
+from ranksel.core.text import label_of
 from ranksel.decisions.findings import Finding, refuse_on
 from ranksel.decisions.saved.calls import NONE, Calls, NewCalls, State
 from ranksel.decisions.saved.folder import check_values, read_folder, without_repeats
@@ -19,7 +20,7 @@ from ranksel.decisions.saved.log_reader import read_log
 from ranksel.decisions.saved.ordering import Ordering, numbered
 from ranksel.decisions.saved.record import Record, has_log_header, record_of_any
 from ranksel.problems.base import Setting
-from ranksel.problems.simulators.grid import Grid, label_of
+from ranksel.problems.simulators.grid import Grid
 from ranksel.problems.simulators.simulator import Simulator
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.tables.formats.sources import frame_sheet, open_sheet

@@ -11,15 +11,17 @@ from numpy.typing import NDArray
 
 from ranksel.core.arrays import Ints
 from ranksel.core.errors import InputError
+from ranksel.core.text import label_of
+from ranksel.problems.parameters import Parameter, Parameters
 from ranksel.tables.observations import MOST_ARMS
 from ranksel.user_code.condition import holds
 
 # Before a condition has thinned them.
 MOST_POINTS = 20_000_000
-Parameters = dict[str, Any]
+Values = dict[str, Any]
 
 
-class Grid(Sequence[Parameters]):
+class Grid(Sequence[Values]):
     """Every combination that meets the conditions, the last parameter changing fastest."""
 
     def __init__(
@@ -45,12 +47,12 @@ class Grid(Sequence[Parameters]):
         return len(self._points)
 
     @overload
-    def __getitem__(self, arm: int) -> Parameters: ...
+    def __getitem__(self, arm: int) -> Values: ...
 
     @overload
-    def __getitem__(self, arm: slice) -> list[Parameters]: ...
+    def __getitem__(self, arm: slice) -> list[Values]: ...
 
-    def __getitem__(self, arm: int | slice) -> Parameters | list[Parameters]:
+    def __getitem__(self, arm: int | slice) -> Values | list[Values]:
         if isinstance(arm, slice):
             return [self[each] for each in range(len(self))[arm]]
         point, values = int(self._points[arm]), []
@@ -59,12 +61,18 @@ class Grid(Sequence[Parameters]):
             values.append(axis[place])
         return dict(zip(self._axes, reversed(values), strict=True))
 
-    def columns(self, arms: Ints) -> Parameters:
+    def columns(self, arms: Ints) -> Values:
         """These arms' parameters, as arrays."""
         places = np.unravel_index(self._points[arms], self._shape)
         return {
             name: as_array(values)[at] for (name, values), at in zip(self._typed.items(), places, strict=True)
         }
+
+    def as_parameters(self) -> Parameters | None:
+        varied = [at for at, size in enumerate(self._shape) if size > 1]
+        places = np.unravel_index(self._points, [self._shape[at] for at in varied] or 1)
+        axes = list(self._typed.items())
+        return Parameters.of([Parameter.of(*axes[at], own) for at, own in zip(varied, places, strict=False)])
 
     def names(self) -> Iterator[str]:
         parts = ([f"{key}={label_of(value)}" for value in values] for key, values in self._axes.items())
@@ -74,20 +82,15 @@ class Grid(Sequence[Parameters]):
 class Table:
     """Listed arms, which all have the same parameters."""
 
-    def __init__(self, rows: Sequence[Parameters]) -> None:
+    def __init__(self, rows: Sequence[Values]) -> None:
         self._columns = {name: as_array([row[name] for row in rows]) for name in rows[0]}
 
-    def columns(self, arms: Ints) -> Parameters:
+    def columns(self, arms: Ints) -> Values:
         return {name: values[arms] for name, values in self._columns.items()}
 
 
 def as_array(values: Sequence[Any]) -> NDArray[Any]:
     return np.array(values) if all(isinstance(each, Real) for each in values) else np.fromiter(values, object)
-
-
-def label_of(value: Any) -> str:
-    """A function's own text holds its address, which changes from run to run."""
-    return str(getattr(value, "__name__", value))
 
 
 def _mesh(typed: Mapping[str, list[Any]]) -> dict[str, Any]:

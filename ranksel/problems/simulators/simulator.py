@@ -39,6 +39,7 @@ from ranksel.evidence.knowledge import Knowledge
 from ranksel.maths.families import FAMILIES
 from ranksel.problems.base import Families, Mean, Population, Setting
 from ranksel.problems.bounded import WithBounds
+from ranksel.problems.parameters import Parameters
 from ranksel.problems.simulators.caller import Caller, OnFailure, VectorCaller
 from ranksel.problems.simulators.cases import Cases, listed
 from ranksel.problems.simulators.command import Command
@@ -248,6 +249,14 @@ class Simulator(WithBounds):
         return Grid(self.grid, typed, self.where or ())
 
     @cached_property
+    def _varied(self) -> Parameters | None:
+        if isinstance(self.parameters, Grid):
+            return self.parameters.as_parameters()
+        rows = list(self.parameters)
+        typed = self.function.typed(rows) if self.function else map_texts(as_parameter, rows)
+        return Parameters.of_rows(typed) if rows else None
+
+    @cached_property
     def listed_cases(self) -> Sequence[Any]:
         return () if self.cases is None else listed(self.cases)
 
@@ -299,6 +308,7 @@ class Simulator(WithBounds):
                 name: replace(
                     self._describe(names, key, FAMILIES[each]),
                     known=Knowledge(self.bounds_of(name), cases=len(self.listed_cases) or None),
+                    parameters=self._varied,
                 )
                 for name, each in families.items()
             }
