@@ -3,7 +3,10 @@
 import math
 from typing import Literal, TypeAlias, get_args
 
-from ranksel.core.jit import inlined
+import numpy as np
+
+from ranksel.core.arrays import Floats
+from ranksel.core.jit import inlined, kernel
 from ranksel.maths.elementary import normal_quantile
 
 LinkName: TypeAlias = Literal["identity", "logit", "log", "negative_inverse", "probit", "clipped"]
@@ -68,3 +71,16 @@ def predictor_of(link: int, mean: float) -> float:
     if link == PROBIT:
         return normal_quantile(mean)
     return mean
+
+
+def predictors_of(link: LinkName, means: Floats) -> Floats:
+    """Return the predictors that give these means, which are strictly inside the link's range."""
+    return _predictors_of(LINKS[link], means.ravel()).reshape(means.shape)
+
+
+@kernel
+def _predictors_of(link: int, means: Floats) -> Floats:
+    predictors = np.empty(len(means))
+    for at in range(len(means)):
+        predictors[at] = predictor_of(link, means[at])
+    return predictors
