@@ -9,6 +9,9 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.statistic import Statistic
 from ranksel.core.tally import Tally
 
+# The most progress that a comparison has until it is won.
+NEARLY = 0.98
+
 
 class Moments(NamedTuple):
     """Counts, means and the variances of single samples, as arrays of one shape."""

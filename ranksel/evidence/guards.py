@@ -5,7 +5,7 @@ A larger variance or a smaller lead is always less evidence, so none of this wea
 
 import numpy as np
 
-from ranksel.core.arrays import Floats, Ints
+from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.rounds import Differences
 from ranksel.core.tally import Tally
 from ranksel.core.ties import Ties
@@ -32,6 +32,15 @@ def samples_wanted(tally: Tally, firsts: Ints, seconds: Ints, places: Ints) -> F
         return np.where(
             is_rare, LEAST_OTHERS * samples / (samples - ties.times[one] - ties.times[other]), 0.0
         )
+
+
+def hides_rare_values(tally: Tally) -> Bools:
+    """Return whether most samples of all the arms are one number, with too few others to gauge the noise."""
+    if (ties := tally.statistic(Ties)) is None:
+        return np.zeros(tally.counts.shape[1], bool)
+    commonest = np.take_along_axis(ties.commonest, ties.times.argmax(axis=0)[None], 0)
+    times, samples = (ties.times * (ties.commonest == commonest)).sum(axis=0), tally.counts.sum(axis=0)
+    return np.asarray((2 * times > samples) & (samples - times < 2 * LEAST_OTHERS))
 
 
 def guarded(differences: Differences, of_arms: Floats, highs: Ints, lows: Ints) -> Differences:

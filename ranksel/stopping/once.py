@@ -13,12 +13,11 @@ import numpy as np
 from pydantic import Field
 
 from ranksel.core.arrays import Floats
-from ranksel.evidence.base import Evidence, Moments
+from ranksel.evidence.base import NEARLY, Evidence, Moments
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.aim import Aim
 from ranksel.questions.duels import Duels
 from ranksel.questions.standing import Depth
-from ranksel.stopping.progress import NEARLY
 from ranksel.stopping.promises import assumptions, right_answer, risk
 from ranksel.stopping.proven import Proven
 

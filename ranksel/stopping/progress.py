@@ -10,15 +10,13 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.jit import inlined, kernel
-from ranksel.evidence.base import Moments
+from ranksel.evidence.base import NEARLY, Moments
 from ranksel.evidence.mixture import Arm, arm_of, least_log_e_value, log_e_value, meeting, possible_means
 from ranksel.stopping.duels import floored, levels_in_dispute
 from ranksel.stopping.thresholds import Floor, Floors
 
 # About what a mixture gives up against the likelihood ratio, and less than it ever does in a duel.
 USUAL_PENALTY, LEAST_PENALTY = 1.4, 0.5
-# The most progress that a duel has until it is won.
-NEARLY = 0.98
 # More than a floor with no credit can take from an arm's evidence.
 ROOM = 0.11
 # In a product the corner is rounded, and the weakest level is where the evidence is about this much short.

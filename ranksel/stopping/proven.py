@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
-from ranksel.evidence.base import NO_ALLIES, Allies, Evidence, Moments, Weight
+from ranksel.evidence.base import NEARLY, NO_ALLIES, Allies, Evidence, Moments, Weight
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.families import mean_range
 from ranksel.maths.partition.alternatives import ROUGH
@@ -19,7 +19,6 @@ from ranksel.stopping.base import Rule
 from ranksel.stopping.duels import are_won
 from ranksel.stopping.levels import are_all_short, is_any_beyond, progress_of_levels, progress_of_pairs
 from ranksel.stopping.progress import (
-    NEARLY,
     USUAL_PENALTY,
     may_all_be_won,
     progress_of_duels,

@@ -7,13 +7,13 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.ties import Ties
+from ranksel.evidence.base import NEARLY
 from ranksel.evidence.guards import PATIENCE, samples_wanted
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.aim import Aim
 from ranksel.questions.certificates import NO_RIVAL
 from ranksel.questions.duels import Duels
 from ranksel.questions.standing import Standing
-from ranksel.stopping.progress import NEARLY
 
 
 class HeldDuels(NamedTuple):
