@@ -1,0 +1,90 @@
+"""Choosing a surface's covariance from some arms' means, and erring on the rough side."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ranksel.core.arrays import Floats
+from ranksel.maths.kriging.matern import LEVEL_VARIANCE, Covariance, Sites
+
+# A weak prior on each log length, whose unit is the parameter's whole range.
+USUAL_LOG_LENGTH, LOG_LENGTH_SD = math.log(0.6), 1.3
+LOG_LENGTHS, LOG_SMOOTH, LOG_OWN = (-4.0, 3.5), (-9.0, 9.0), (-18.0, 2.0)
+FIRST_LENGTHS = (0.03, 0.06, 0.12, 0.25, 0.6)
+# The arms' own variance is the largest whose log likelihood is within this of the best.
+OWN_DOUBT = 1.5
+# The lengths are this share of the likeliest, since the likeliest miss what has not been sampled.
+LENGTH_DOUBT = 0.8
+
+
+class Fitted(NamedTuple):
+    # The likeliest parameters, as logarithms, and the more cautious covariance that is to be used.
+    logs: Floats
+    covariance: Covariance
+    # The log likelihood ratio against arms that have nothing to do with each other.
+    structure: float
+
+
+def fit_covariance(sites: Sites, means: Floats, noises: Floats, start: Floats | None = None) -> Fitted:
+    """Fit standardised means, which have these variances. From a `start`, only a few steps are taken."""
+    from scipy.optimize import minimize
+
+    size, squares = len(sites.are_categories), sites.squares_by_parameter()
+    # The likelihood has several peaks, and a variance near 0 has no slope to climb back by.
+    starts = [np.r_[np.full(size, math.log(each * math.sqrt(size))), 0.0, -3.0] for each in FIRST_LENGTHS]
+    if start is not None:
+        starts = [np.r_[start[:-1], max(start[-1], math.log(np.median(noises)) - 3)]]
+    if len(starts) > 1:
+        starts.sort(key=lambda logs: _penalised_loss(logs, squares, means, noises)[0])
+    found = minimize(
+        _penalised_loss,
+        starts[0],
+        (squares, means, noises),
+        "L-BFGS-B",
+        jac=True,
+        bounds=[LOG_LENGTHS] * size + [LOG_SMOOTH, LOG_OWN],
+        options={"maxfun": 60 if start is None else 5, "ftol": 1e-5, "gtol": 0.05},
+    )
+    likeliest = Covariance.from_logs(found.x)
+    owns = np.exp(np.linspace(*LOG_OWN, 81))
+    losses = _losses_by_own_variance(likeliest.shared(sites, sites), means, noises, owns)
+    unrelated = _losses_of_unrelated_arms(means, noises, owns)
+    own = owns[losses <= losses.min() + OWN_DOUBT].max()
+    covariance = Covariance(LENGTH_DOUBT * likeliest.lengths, likeliest.smooth_variance, own)
+    return Fitted(found.x, covariance, float(unrelated.min() - losses.min()))
+
+
+def _penalised_loss(logs: Floats, squares: Floats, means: Floats, noises: Floats) -> tuple[float, Floats]:
+    """Return minus the log posterior, and its gradient."""
+    from scipy.linalg.lapack import dpotrf, dpotri, dpotrs
+
+    lengths, smooth_variance, own_variance = Covariance.from_logs(logs)
+    reach = np.sqrt(np.tensordot(3 / lengths**2, squares, 1))
+    decay = smooth_variance * np.exp(-reach)
+    smooth = (1 + reach) * decay
+    matrix = smooth + LEVEL_VARIANCE
+    matrix[np.diag_indices_from(matrix)] += own_variance + noises + 1e-11 * smooth_variance
+    factor, _ = dpotrf(matrix.T, lower=True, overwrite_a=True)
+    weights = dpotrs(factor, means, lower=True)[0]
+    offsets = (logs[:-2] - USUAL_LOG_LENGTH) / LOG_LENGTH_SD
+    loss = means @ weights / 2 + np.log(np.diag(factor)).sum() + offsets @ offsets / 2
+    lower = dpotri(factor, lower=True, overwrite_c=True)[0]
+    # Half of the inverse less the weights' square, against any symmetric matrix.
+    slopes = lower.T - np.outer(weights / 2, weights)
+    slopes[np.diag_indices_from(slopes)] -= np.diag(lower) / 2
+    by_length = 3 / lengths**2 * np.tensordot(squares, slopes * decay, 2) + offsets / LOG_LENGTH_SD
+    return float(loss), np.r_[by_length, np.vdot(slopes, smooth), own_variance * np.trace(slopes)]
+
+
+def _losses_by_own_variance(shared: Floats, means: Floats, noises: Floats, owns: Floats) -> Floats:
+    values, vectors = np.linalg.eigh(shared + np.diag(noises))
+    variances = np.maximum(values, 0) + owns[:, None]
+    return np.asarray(((means @ vectors) ** 2 / variances + np.log(variances)).sum(axis=1) / 2)
+
+
+def _losses_of_unrelated_arms(means: Floats, noises: Floats, owns: Floats) -> Floats:
+    precisions = 1 / (noises + owns[:, None])
+    of_level = 1 / LEVEL_VARIANCE + precisions.sum(axis=1)
+    squares = precisions @ means**2 - (precisions @ means) ** 2 / of_level
+    return np.asarray((squares - np.log(precisions).sum(axis=1) + np.log(LEVEL_VARIANCE * of_level)) / 2)
