@@ -68,4 +68,4 @@ def statistics_of(arms: Arms) -> ArmStatistics:
         )
         for at, tally in enumerate(arms.tally.outputs)
     )
-    return ArmStatistics(*first, tuple(ArmStatistics(*each) for each in others))
+    return ArmStatistics(*first, tuple(ArmStatistics(*each) for each in others), task.joint_model)

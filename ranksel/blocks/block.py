@@ -33,6 +33,8 @@ class Block:
         self.tally.others = tuple(others)
         # The samples asked for so far, by a replication that always asked for the most.
         self.spent = 0
+        # Of those, the ones that are only expected: see `expecting`.
+        self.pending: Floats = np.zeros((1, 1))
         # A policy's own arrays, with replications last. Its final choice finds them as they were at the end.
         self.memory: dict[str, NDArray[Any]] = {}
         # The count of coin flips is in a list, so that views share it.
@@ -189,11 +191,12 @@ class Block:
         """As if these samples had come, and had left the means and the variances unchanged."""
         spent, counts = self.spent, [each.counts for each in self.tally.outputs]
         self.spent += int(pending[:, 0].sum())
+        before, self.pending = self.pending, self.pending + pending
         for each in self.tally.outputs:
             each.counts = each.counts + pending
         try:
             yield
         finally:
-            self.spent = spent
+            self.spent, self.pending = spent, before
             for each, own in zip(self.tally.outputs, counts, strict=True):
                 each.counts = own

@@ -6,6 +6,7 @@ from ranksel.core.arrays import Floats
 from ranksel.core.rounds import Rounds
 from ranksel.core.statistic import Statistic
 from ranksel.estimators.base import Estimation
+from ranksel.evidence.joint.base import JointModel
 from ranksel.problems.base import Setting
 from ranksel.questions.aim import Aim
 from ranksel.questions.base import Question
@@ -27,6 +28,7 @@ class Task:
     question: Question | None = None
     # Whether a rule looks at the samples once the budget is spent.
     has_last_look: bool = False
+    goes_by_model: bool = False
 
     def at(self, mark: float) -> "Task":
         """For one of the budgets or deltas alone."""
@@ -71,11 +73,16 @@ class Task:
 
     @property
     def features(self) -> Floats | None:
-        return self.setting.features
+        return self.setting.feature_matrix
 
     @property
     def indifference(self) -> float:
         return self.aim.indifference
+
+    @property
+    def joint_model(self) -> JointModel | None:
+        """The estimator's model of all the arms, for a rule that goes by it."""
+        return self.estimation.joint_model(self.sign) if self.goes_by_model else None
 
     @property
     def keeps_samples(self) -> bool:

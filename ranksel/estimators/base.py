@@ -1,7 +1,7 @@
 """What every estimator provides."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ranksel.core.arrays import Bools, Floats
 from ranksel.core.component import Component
 from ranksel.core.errors import InputError
 from ranksel.core.tally import Tally
+from ranksel.evidence.joint.base import JointModel
 from ranksel.maths.allocation.independent import Laws
 from ranksel.maths.allocation.rates import Rates
 from ranksel.problems.base import Population, Setting
@@ -26,6 +27,8 @@ class Estimation(ABC):
 
     # Whether it reads the samples themselves, which the tally must then keep.
     needs_samples = False
+    # The stopping rule that can go by its model of all the arms, if it has such a model.
+    rule: str | None = None
 
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
@@ -37,6 +40,10 @@ class Estimation(ABC):
 
     @abstractmethod
     def estimate(self, tally: Tally) -> Estimates: ...
+
+    def joint_model(self, sign: int) -> JointModel | None:
+        """Return its model of all the arms, if it has a `rule`."""
+        return None
 
     def as_means(self, values: Floats) -> Floats:
         """The estimated means, from the values that order them."""
@@ -77,8 +84,6 @@ class Estimation(ABC):
 
 
 class Estimator(Component):
-    is_for_surfaces: ClassVar[bool] = False
-
     @abstractmethod
     def bind(self, setting: Setting) -> Estimation:
         """Raises InputError if the estimator does not suit these arms."""

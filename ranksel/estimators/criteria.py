@@ -15,6 +15,7 @@ from ranksel.maths.allocation.finite_budget import log_bound, minimise_bound
 from ranksel.maths.allocation.independent import Laws, finite_variances
 from ranksel.maths.allocation.ocba import ocba_targets, top_targets
 from ranksel.maths.allocation.rates import Optimum, Rates
+from ranksel.maths.glm.lower_bound import GlmLowerBound
 from ranksel.maths.partition.lower_bound import LowerBound
 
 CriterionName: TypeAlias = Literal["exact", "euclidean", "finite_budget", "ocba", "confidence"]
@@ -129,7 +130,7 @@ FOR_BEST_ARM: dict[str, Callable[[Rates, Laws, int | None], Criterion]] = {
 class Confidence(Criterion):
     """The least divergence from the truth to another answer, whose optimum is 1/T*."""
 
-    bound: LowerBound
+    bound: LowerBound | GlmLowerBound
 
     def optimum(self) -> Optimum:
         return self.bound.optimum

@@ -7,13 +7,24 @@ from ranksel.core.errors import InputError
 from ranksel.core.fields import Word
 from ranksel.core.tally import Tally
 from ranksel.estimators.base import Estimates, Estimation, Estimator
+from ranksel.evidence.joint.generalised import Generalised
+from ranksel.evidence.joint.linear import Linear
+from ranksel.evidence.joint.regression import Regression
 from ranksel.maths.allocation.rates import Rates
 from ranksel.maths.fairness import tied_for_top
 from ranksel.maths.families import FAMILIES, NORMAL, FamilyName
+from ranksel.maths.glm.likelihood import CONVEX_LINKS
 from ranksel.maths.glm.model import Model, floored, span_of
 from ranksel.maths.glm.rates import GlmRates
 from ranksel.maths.links import LinkName
 from ranksel.problems.base import FamilyPopulation, Population, Setting
+from ranksel.problems.parameters import ModelTerms
+
+FORMS = {
+    "linear": "linear in {}",
+    "interactions": "linear in {}, with their interactions",
+    "quadratic": "quadratic in {}",
+}
 
 
 class Glm(Estimator):
@@ -23,24 +34,47 @@ class Glm(Estimator):
     """The family assumed; by default the problem's."""
     link: Word[LinkName] | None = None
     """The link assumed; by default the problem's, or else the family's canonical one."""
+    terms: Word[ModelTerms] | None = None
+    """Build the columns from the features, with a constant. By default features that are given are used as
+    they are, and a grid's parameters get `quadratic`."""
 
     def bind(self, setting: Setting) -> "GlmFit":
-        if setting.features is None:
-            raise InputError("the glm estimator needs the problem's `features`. Add them, or use `mean`.")
-        basis = span_of(setting.features)
+        if setting.features is not None and not self.terms:
+            columns, form = setting.features, "linear in the features"
+        else:
+            terms, parameters = self.terms or "quadratic", setting.predictors("the glm estimator")
+            columns, form = parameters.model_columns(terms), FORMS[terms].format(parameters)
+        basis = span_of(columns)
         if not basis.size:
             raise InputError("the problem's `features` are all 0, so there is nothing to fit.")
         family = FAMILIES[self.family] if self.family else setting.family
         sds = setting.sds if family.code == NORMAL and setting.sds is not None else np.ones(setting.arms)
         model = Model(family, self.link or setting.link or family.canonical_link, basis, floored(sds**2))
         _ = model.anchor  # refuses a link that cannot give valid means
-        return GlmFit(setting, model)
+        return GlmFit(setting, model, form)
 
 
 class GlmFit(Estimation):
-    def __init__(self, setting: Setting, model: Model) -> None:
+    def __init__(self, setting: Setting, model: Model, form: str = "linear in the features") -> None:
         super().__init__(setting)
-        self.model = model
+        self.model, self._form, self._joint = model, form, dict[int, Regression]()
+        if model.family == setting.family and model.link in CONVEX_LINKS[model.family.name]:
+            self.rule = "proven"
+
+    def joint_model(self, sign: int) -> Regression:
+        if sign not in self._joint:
+            kind = Linear if self.model.is_linear else Generalised
+            self._joint[sign] = kind(self.model, sign, self._assumption())
+        return self._joint[sign]
+
+    def _assumption(self) -> str:
+        model = self.model
+        link = "" if model.link == "identity" else f" under the {model.link} link"
+        noise = ", and that all arms are equally noisy" * (model.is_linear and self.setting.sds is None)
+        return (
+            f"It also assumes that the means are {self._form}{link}{noise}. That is tested, "
+            "but a small departure, or one at an arm with few samples, can pass the test."
+        )
 
     @property
     def least_samples(self) -> int:

@@ -13,8 +13,11 @@ from ranksel.core.fields import Many
 from ranksel.core.registry import Registry
 from ranksel.problems.base import Setting
 from ranksel.problems.features import Numbers, as_matrix
+from ranksel.problems.parameters import Parameters
 
 MOST_EDGES = 10_000_000
+# A level of a category is the neighbour of at most so many on each side.
+MOST_LINKED_LEVELS = 10
 # Similarities below exp(-this) are left out, which keeps a large graph sparse. They are under 1e-15.
 FAINTEST = 35.0
 Size: TypeAlias = Annotated[float, Field(ge=0, le=1e40)]
@@ -95,6 +98,39 @@ class EdgeList(Graph):
         return places[first].astype(np.int64) - 1, weights[first]
 
 
+class Neighbours(Graph):
+    """Arms that are one step apart in one parameter. If that leaves islands, each arm's nearest are added."""
+
+    def edges(self, setting: Setting) -> Edges:
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        parameters, arms = setting.predictors("a graph of neighbours"), setting.arms
+        pairs = np.concatenate([_steps_along(parameters, at) for at in range(len(parameters))])
+        if connected_components(coo_array((np.ones(len(pairs)), tuple(pairs.T)), (arms, arms)))[0] > 1:
+            pairs = np.r_[pairs, _nearest(parameters.sites().coordinates, min(2 * len(parameters) + 2, 12))]
+        pairs = np.unique(np.sort(pairs[pairs[:, 0] != pairs[:, 1]], axis=1), axis=0)
+        return pairs, np.ones(len(pairs))
+
+
+def _steps_along(parameters: Parameters, at: int) -> Ints:
+    """Return the pairs of arms that differ only in this parameter, by one value or in their category."""
+    others = np.array([each.places for place, each in enumerate(parameters) if place != at], np.int64)
+    others = others.reshape(-1, len(parameters[at].places))
+    order, found = np.lexsort([parameters[at].places, *others]), []
+    for step in range(1, min(parameters[at].width, MOST_LINKED_LEVELS) + 1):
+        pairs = np.column_stack([order[:-step], order[step:]])
+        found.append(pairs[(others[:, pairs[:, 0]] == others[:, pairs[:, 1]]).all(axis=0)])
+    return np.concatenate(found)
+
+
+def _nearest(points: Floats, size: int) -> Ints:
+    from scipy.spatial import KDTree
+
+    nearest = KDTree(points).query(points, min(size + 1, len(points)))[1]
+    return np.column_stack([np.repeat(np.arange(len(points)), nearest.shape[1]), nearest.ravel()])
+
+
 class Epsilon(Graph):
     """Arms whose features are within a Euclidean distance are similar."""
 
@@ -139,9 +175,9 @@ class Exponential(Fading):
 
 
 def _features(setting: Setting) -> Floats:
-    if setting.features is None:
+    if setting.feature_matrix is None:
         raise InputError("this graph is built from the problem's `features`. Add them.")
-    return setting.features
+    return setting.feature_matrix
 
 
 def _near_pairs(points: Floats, radius: float, norm: int) -> Ints:
@@ -164,6 +200,7 @@ GRAPHS = Registry(
         for name, kind in {
             "matrix": Matrix,
             "edges": EdgeList,
+            "neighbours": Neighbours,
             "epsilon": Epsilon,
             "gaussian": Gaussian,
             "exponential": Exponential,

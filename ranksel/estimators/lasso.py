@@ -9,6 +9,7 @@ from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
 from ranksel.core.tally import Tally
 from ranksel.estimators.base import Estimates, Estimation, Estimator
+from ranksel.estimators.tuned import TunedLasso
 from ranksel.maths.allocation.independent import finite_variances, is_normal
 from ranksel.maths.fairness import tied_for_top
 from ranksel.maths.lasso.fit import fitted_means
@@ -17,21 +18,26 @@ from ranksel.problems.base import Population, Setting
 
 
 class Lasso(Estimator):
-    """A linear model of the features with an L1 penalty; no intercept, and no standardising."""
+    """A linear model of the features with an L1 penalty, for many features of which few matter."""
 
-    penalty: Annotated[float, Field(ge=0)]
-    """λ, which is scikit-learn's alpha. At 0 this is least squares."""
+    penalty: Annotated[float, Field(ge=0)] | None = None
+    """λ, which is scikit-learn's alpha, with no intercept and no standardising. At 0 this is least squares.
+    By default it is chosen from the data, with both, and a grid's parameters get quadratic terms."""
 
-    def bind(self, setting: Setting) -> "LassoFit":
-        return LassoFit(setting, self.penalty)
+    def bind(self, setting: Setting) -> Estimation:
+        if self.penalty is not None:
+            return LassoFit(setting, self.penalty)
+        if setting.features is not None:
+            return TunedLasso(setting, setting.features)
+        return TunedLasso(setting, setting.predictors("the LASSO").model_columns("quadratic"))
 
 
 class LassoFit(Estimation):
     def __init__(self, setting: Setting, penalty: float) -> None:
         super().__init__(setting)
-        if setting.features is None:
+        if setting.feature_matrix is None:
             raise InputError("the LASSO needs the problem's `features`. Add them.")
-        self.columns, self.penalty = np.ascontiguousarray(setting.features.T, np.float64), penalty
+        self.columns, self.penalty = np.ascontiguousarray(setting.feature_matrix.T, np.float64), penalty
 
     @property
     def least_samples(self) -> int:

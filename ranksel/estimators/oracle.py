@@ -17,6 +17,8 @@ from ranksel.estimators.under_limits import under_limits
 from ranksel.maths.allocation.independent import FamilyLaws, finite_variances, is_normal
 from ranksel.maths.allocation.rates import Rates
 from ranksel.maths.families import FAMILIES, Family
+from ranksel.maths.glm.lower_bound import GlmLowerBound
+from ranksel.maths.glm.rates import GlmRates
 from ranksel.maths.partition.lower_bound import LowerBound
 from ranksel.problems.base import Population
 from ranksel.questions.aim import Aim
@@ -63,6 +65,8 @@ class Oracle:
             return under_limits(self.aim.scoring, self.population, name)
         if name in FOR_BEST_ARM and isinstance(self.question, Best):
             return FOR_BEST_ARM[name](self.rates, self.estimation.laws(self.population), budget)
+        if name == "confidence" and isinstance(self.question, Best) and self.estimation.rule == "proven":
+            return Confidence(GlmLowerBound(self._rates_of_true_model()))
         if not isinstance(self.estimation, SampleMeans):
             what = (
                 "the confidence criterion" if name == "confidence" else f"a `{self.question.type}` question"
@@ -83,6 +87,18 @@ class Oracle:
             f"there is no {name} criterion for a `{self.question.type}` question on these arms. "
             f"Use {'confidence or ' if laws else ''}euclidean."
         )
+
+    def _rates_of_true_model(self) -> GlmRates:
+        rates, means = self.rates, self.population.means
+        assert isinstance(rates, GlmRates)
+        if not isinstance(self.population, FamilyLaws) or np.abs(rates.means - means).max() > 1e-6 * np.ptp(
+            means
+        ):
+            raise InputError(
+                "the true means do not follow the model, so its lower bound does not apply. "
+                "Use `estimator: mean`."
+            )
+        return rates
 
     def _partition(self, family: Family) -> Partition:
         if not isinstance(self.question, AboutMeans):
@@ -122,6 +138,8 @@ class Oracle:
         setting = self.estimation.setting
         hints = 0 if isinstance(self.question, Sifting) else self._partition(setting.family).hints
         if setting.arms + hints > MOST_QUICK_SIZE:
+            return None
+        if self.estimation.rule == "proven" and not self.rates.is_quick:
             return None
         return self.criterion("confidence" if self.aim.deltas else "exact", None)
 

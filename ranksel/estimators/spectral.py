@@ -9,7 +9,8 @@ from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
 from ranksel.core.tally import Tally
 from ranksel.estimators.base import Estimates, Estimation, Estimator
-from ranksel.estimators.graphs import GRAPHS, Graph
+from ranksel.estimators.graphs import GRAPHS, Graph, Neighbours
+from ranksel.estimators.tuned import TunedSmoothing
 from ranksel.maths.allocation.linear_rates import LinearRates
 from ranksel.maths.allocation.rates import Rates
 from ranksel.maths.fairness import ROUNDING, tied_for_top
@@ -23,16 +24,18 @@ MOST_PULL = 1e10
 class Spectral(Estimator):
     """The sample means, each pulled towards those of similar arms."""
 
-    penalty: Annotated[float, Field(ge=0)]
-    """λ, the strength of the pull."""
-    graph: Annotated[Graph, GRAPHS]
-    """A matrix of similarities or its file, or one of the graphs in `ranksel list graphs`."""
+    penalty: Annotated[float, Field(ge=0)] | None = None
+    """λ, the strength of the pull. By default it is chosen from the data, and arms weigh by their samples."""
+    graph: Annotated[Graph, GRAPHS] | None = None
+    """A matrix of similarities or its file, or one of `ranksel list graphs`; by default `neighbours`."""
 
-    def bind(self, setting: Setting) -> "SpectralIndex":
+    def bind(self, setting: Setting) -> Estimation:
         try:
-            similarities = self.graph.similarities(setting)
+            similarities = (self.graph or Neighbours()).similarities(setting)
         except InputError as error:
             raise error.under("graph") from None
+        if self.penalty is None:
+            return TunedSmoothing(setting, similarities)
         if self.penalty * similarities.sum(axis=1).max() > MOST_PULL:
             raise InputError(
                 f"the penalty times an arm's total similarity passes {MOST_PULL:g}. Lower it.", "penalty"

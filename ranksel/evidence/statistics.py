@@ -12,6 +12,7 @@ from ranksel.core.tally import LEAST_VARIANCE, Tally
 from ranksel.evidence import evidence_for
 from ranksel.evidence.base import Evidence, Moments
 from ranksel.evidence.guards import guarded
+from ranksel.evidence.joint.base import JointFit, JointModel
 from ranksel.evidence.knowledge import NOTHING, Knowledge
 from ranksel.evidence.mixture import level_statistics, statistics_of_duels
 from ranksel.evidence.student import nearby_variances
@@ -34,6 +35,8 @@ class ArmStatistics:
     known: Knowledge = NOTHING
     # Of the other outputs that the question reads.
     others: tuple["ArmStatistics", ...] = ()
+    # The estimator's model of all the arms, if it has one that a rule can go by.
+    model: JointModel | None = None
 
     @property
     def outputs(self) -> tuple["ArmStatistics", ...]:
@@ -47,6 +50,18 @@ class ArmStatistics:
     def means(self) -> Floats:
         """What arms are compared by, which under pairing allows for the rounds that each has missed."""
         return self.tally.compared_means
+
+    @cached_property
+    def joint(self) -> JointFit | None:
+        return self.model.fit(self) if self.model else None
+
+    @property
+    def ranking(self) -> tuple[Floats, Floats]:
+        """The means that the answer goes by, and counts that are 0 where an arm has none."""
+        if self.joint is None:
+            return self.means, self.tally.counts
+        is_trusted = self.joint.is_trusted
+        return np.where(is_trusted, self.joint.means, self.means), self.tally.counts + is_trusted
 
     @cached_property
     def variances(self) -> Floats:

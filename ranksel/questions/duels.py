@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
+from ranksel.evidence.joint.base import Claims
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.aim import Aim
 from ranksel.questions.base import Scoring
@@ -30,6 +31,9 @@ class Duels(NamedTuple):
         highs, lows = (insiders, outsiders)[::sign]
         return cls(insiders, outsiders, highs, lows, sides, sets)
 
+    def claims(self, margin: float) -> Claims:
+        return Claims(self.highs, self.lows, margin)
+
 
 class ByDuels(Scoring):
     """A question whose answer is right if each of its duels is."""
@@ -43,9 +47,7 @@ class ByDuels(Scoring):
     def standing(
         self, test: SequentialTest, seen: ArmStatistics, aim: Aim, deltas: Floats, depth: Depth
     ) -> Standing:
-        duels, deltas = among_all_held(
-            aim, self.duels(seen.means, seen.tally.counts, seen.priorities), deltas
-        )
+        duels, deltas = among_all_held(aim, self.duels(*seen.ranking, seen.priorities), deltas)
         progress = test.pairwise_evidence(seen, aim, duels, deltas, depth)
         return Standing(np.asarray(progress.min(axis=0) >= 1), duels, progress)
 

@@ -8,14 +8,16 @@ from ranksel.stopping.base import Rule
 from ranksel.stopping.contract import StoppingRule
 from ranksel.stopping.heuristic import Heuristic
 from ranksel.stopping.once import Once
+from ranksel.stopping.posterior import Posterior
 from ranksel.stopping.proven import Proven
 from ranksel.user_code.classes import OwnClasses
 
-Stopping: TypeAlias = Literal["proven", "asymptotic", "heuristic"]
+Stopping: TypeAlias = Literal["proven", "asymptotic", "heuristic", "posterior"]
 RULES: dict[str, Rule] = {
     "proven": Proven(type="proven"),
     "asymptotic": Asymptotic(type="asymptotic"),
     "heuristic": Heuristic(type="heuristic"),
+    "posterior": Posterior(type="posterior"),
     "once": Once(type="once"),
 }
 STOPPING_RULES = Registry(

@@ -14,6 +14,7 @@ from ranksel.core.ties import Ties
 from ranksel.evidence import evidence_for
 from ranksel.evidence.base import Evidence
 from ranksel.evidence.guards import PATIENCE
+from ranksel.evidence.joint.base import JointModel
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.aim import Aim
 from ranksel.questions.duels import Duels
@@ -31,14 +32,32 @@ class Rule(StoppingRule, SequentialTest):
         return self.standing(statistics_of(arms), arms.task.aim, deltas, Depth.VERDICT).is_sure
 
     def promise(self, task: Task) -> str:
-        return self.guarantee(
-            task.aim, [evidence_for(each.family, known=each.known) for each in task.setting.outputs]
-        )
+        models = [evidence_for(each.family, known=each.known) for each in task.setting.outputs]
+        return self.guarantee_under(task.joint_model, task.aim, models)
+
+    def guarantee_under(self, joint: JointModel | None, aim: Aim, models: Sequence[Evidence]) -> str:
+        """Return the guarantee, with what any model of all the arms adds to its assumptions."""
+        return self.guarantee(aim, models) + (f" {joint.assumption}" if joint else "")
 
     def standing(self, seen: ArmStatistics, aim: Aim, deltas: Floats, depth: Depth = Depth.QUICK) -> Standing:
         return aim.scoring.standing(self, seen, aim, deltas, depth)
 
     def pairwise_evidence(
+        self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
+    ) -> Floats:
+        """Under a model of all the arms, a duel is won by that model or by the two arms' own samples."""
+        if not (seen.model and seen.joint):
+            return self._by_own_samples(seen, aim, duels, deltas, depth)
+        of_model, of_arms = (share * deltas for share in seen.model.shares)
+        progress = seen.joint.weigh(duels.claims(aim.indifference), of_model, depth is Depth.THOROUGH)
+        is_heard = ~seen.joint.is_trusted | seen.tally.counts.all(axis=0)
+        if not is_heard.any():
+            return progress
+        # Each duel must be looked at in full, since the model may win the others.
+        own = self._by_own_samples(seen, aim, duels, of_arms, Depth.THOROUGH)
+        return np.where(seen.joint.is_trusted, np.where(is_heard & (own >= 1), 1.0, progress), own)
+
+    def _by_own_samples(
         self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
     ) -> Floats:
         progress = self.weigh_duels(seen, aim, duels, deltas, depth)

@@ -14,10 +14,12 @@ MOST_BAND_ENTRIES = 20_000_000
 
 
 class Smoother:
-    def __init__(self, similarities: Any, penalty: float) -> None:
+    def __init__(self, similarities: Any, penalty: float, weights: Floats | float = 1.0) -> None:
         from scipy.sparse import diags_array
 
-        self.system = (diags_array(1 + penalty * similarities.sum(axis=1)) - penalty * similarities).tocsr()
+        self.system = (
+            diags_array(weights + penalty * similarities.sum(axis=1)) - penalty * similarities
+        ).tocsr()
 
     def __getstate__(self) -> dict[str, Any]:
         return {"system": self.system}  # a factor cannot be pickled
@@ -25,10 +27,11 @@ class Smoother:
     def __call__(self, values: Floats) -> Floats:
         """For each column. A constant passes unchanged, so it is taken out to keep the digits."""
         level = values.mean(axis=0)
-        return np.ascontiguousarray(self._solve(values - level) + level)
+        return np.ascontiguousarray(self.solve(values - level) + level)
 
     @cached_property
-    def _solve(self) -> Callable[[Floats], Floats]:
+    def solve(self) -> Callable[[Floats], Floats]:
+        """The inverse of the system, whose I gives way to any `weights`."""
         from scipy.sparse.csgraph import reverse_cuthill_mckee
         from scipy.sparse.linalg import splu
 
