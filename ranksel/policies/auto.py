@@ -3,6 +3,7 @@
 from ranksel.blocks.task import Task
 from ranksel.core.errors import InputError
 from ranksel.estimators.glm import GlmFit
+from ranksel.estimators.mean import SampleMeans
 from ranksel.estimators.utility import Utilities
 from ranksel.policies.base import Policy, has_many_arms, refuse_unused
 from ranksel.policies.budget.least_doubt import LeastDoubt
@@ -11,7 +12,9 @@ from ranksel.policies.budget.many_arms import GROWTH, ManyArms
 from ranksel.policies.confidence.challenger import Challenger
 from ranksel.policies.confidence.track_and_stop import TrackAndStop
 from ranksel.policies.drift.temporal import TemporalExp2
+from ranksel.policies.features.by_model import ByModel
 from ranksel.policies.features.least_regret import LeastRegretOfGlm
+from ranksel.policies.features.promising import Promising
 from ranksel.policies.surface.designs import MaxMse
 from ranksel.policies.utility.least_regret import LeastRegretOfUtility
 from ranksel.questions.base import Partition, Question
@@ -20,6 +23,7 @@ from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.duels import ByDuels
 from ranksel.questions.fit import SquaredError
 from ranksel.questions.reward import Earnings
+from ranksel.questions.top import TopArms
 
 
 class Auto(LeastRegret):
@@ -41,6 +45,8 @@ def rule_for(task: Task) -> type[Policy]:
             return TemporalExp2
         case SquaredError(), _:
             return MaxMse
+        case ByDuels(), _ if task.goes_by_model:
+            return ByModel
         case ConstrainedSelection() | ByDuels(), _ if task.deltas:
             return Challenger
         case _ if task.deltas:
@@ -49,6 +55,8 @@ def rule_for(task: Task) -> type[Policy]:
             return LeastDoubt
         case BestArm(), Utilities():
             return LeastRegretOfUtility
+        case TopArms(), estimation if task.budget < task.arms and not isinstance(estimation, SampleMeans):
+            return Promising
         case BestArm(), GlmFit():
             return LeastRegretOfGlm
         case BestArm(), _:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Self, TypeAlias
 import numpy as np
 from pydantic import SerializationInfo, SerializerFunctionWrapHandler, model_serializer
 
-from ranksel.blocks.arms import Arms
+from ranksel.blocks.arms import Arms, statistics_of
 from ranksel.blocks.block import Block
 from ranksel.blocks.requests import Requests
 from ranksel.blocks.task import Task
@@ -121,7 +121,7 @@ class Policy(Component):
 
     def final_values(self, block: Block) -> Estimates | Floats:
         """The signed values that the answer is given by."""
-        return as_the_rule_saw(block)
+        return as_the_rule_saw(self.view_of(block))
 
     def view_of(self, block: Block) -> Arms:
         """Unless its `variances` say otherwise, those that the problem states are known."""
@@ -137,9 +137,14 @@ class Policy(Component):
         return type(self).__name__ if is_own(type(self)) else self.type
 
 
-def as_the_rule_saw(block: Block) -> Estimates:
+def as_the_rule_saw(block: Arms) -> Estimates:
     """Return the estimates. Under deltas the answer is the one that the rule was sure of, with no tie."""
-    (values, width), aim = block.estimates(), block.task.aim
+    aim = block.task.aim
+    if block.task.goes_by_model:
+        means, counts = statistics_of(block).ranking
+        values, width = np.where(counts > 0, aim.sign * means, -np.inf), np.zeros(block.shape[1])
+    else:
+        values, width = block.estimates()
     if not (aim.deltas and aim.scoring.goes_by_order):
         return Estimates(values, width)
     if aim.indifference or aim.scoring.limits:

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from ranksel.blocks.task import Task
 from ranksel.core.errors import InputError, Key, combined
 from ranksel.core.rows import point_title
+from ranksel.estimators import ESTIMATORS
 from ranksel.estimators.base import Estimation, Estimator
 from ranksel.estimators.mean import SampleMeans
 from ranksel.estimators.oracle import Oracle
@@ -27,6 +28,7 @@ from ranksel.questions.sifting import BestWithin, Ranking, Sifting
 from ranksel.spec.document import Document
 from ranksel.spec.messages import explain
 from ranksel.spec.model import Spec
+from ranksel.spec.modelling import calls_for_kriging, with_model
 from ranksel.spec.sweep import Label
 from ranksel.stopping.once import Once
 from ranksel.user_code.classes import blaming_classes, is_own
@@ -86,6 +88,9 @@ class Point:
         with self.blaming():
             self._check_pfs_options()
         self._oracles: dict[str, Oracle] = {}
+        self.is_kriging_by_default = calls_for_kriging(self.spec, self.setting, document)
+        if self.is_kriging_by_default:
+            self.spec = self.spec.model_copy(update={"estimator": ESTIMATORS.build("kriging")})
         with self.blaming("estimator"):
             self.oracle = self._oracle(self.spec.estimator)
 
@@ -192,10 +197,6 @@ class Point:
                 f"{policy.type} stops by a rule for the means of normal arms, with no bounds, quantile "
                 "or cases. Use `auto`."
             )
-        if not is_users and not isinstance(oracle.estimation, SampleMeans):
-            raise InputError(
-                "the built-in stopping rules are for each arm's own mean. Add `estimator: mean`."
-            )
 
     def _tasks(self, policy: Policy, oracle: Oracle) -> Iterator[tuple[Policy, Task]]:
         cap = self.spec.max_samples or max(DEFAULT_CAP, CAP_FOR_EACH_ARM * self.setting.arms)
@@ -208,6 +209,7 @@ class Point:
             self.question,
             isinstance(policy.stopping, Once),
         )
+        policy, whole = with_model(policy, whole, self.warn)
         policy = policy.settled(whole)
         for task in [whole] if policy.anytime and not self._is_cell_by_cell else map(whole.at, whole.marks):
             try:
@@ -235,8 +237,8 @@ class Point:
         return self._oracles[key]
 
     def _bind(self, estimator: Estimator) -> Estimation:
-        if estimator.is_for_surfaces != (self.setting.space is not None):
-            raise InputError("`kriging` is the estimator for a surface, and for nothing else.")
+        if self.setting.space and estimator.type != "kriging":
+            raise InputError("`kriging` is the estimator for a surface.")
         estimation = estimator.bind(self.setting)
         if isinstance(self.question, Sifting) and not isinstance(estimation, SampleMeans):
             raise InputError(

@@ -92,7 +92,7 @@ class Ddoa(Policy):
     def final_values(self, block: Block) -> Estimates:
         # With no prior yet, the budget went on the first samples, whose order no prior can change.
         if block.task.deltas or "prior" not in block.memory:
-            return as_the_rule_saw(block)
+            return as_the_rule_saw(self.view_of(block))
         (middle, unit), counted = block.memory["prior"], block.fork()
         counted.tally.whole, each = False, np.ones(block.shape)
         counted.tally.add_batches(block.each(2).sizes, each * middle, each * 2 * unit**2)

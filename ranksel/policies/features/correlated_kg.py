@@ -85,7 +85,7 @@ class CorrelatedKg(SequentialPolicy):
 
     def final_values(self, block: Block) -> Estimates:
         if block.task.deltas:
-            return as_the_rule_saw(block)
+            return as_the_rule_saw(self.view_of(block))
         means = self._posterior(self.view_of(block))[0].T
         return Estimates(np.ascontiguousarray(means), 1e-10 * np.abs(means).max(axis=0))
 
