@@ -17,6 +17,7 @@ from ranksel.decisions.advice import Advice
 from ranksel.decisions.config import SelectionConfig, as_names, checked_stopping
 from ranksel.decisions.doubts.wording import option
 from ranksel.decisions.from_table import table_advice
+from ranksel.decisions.modelled import Description, estimator_of
 from ranksel.decisions.saved.record import Record, record_of_any
 from ranksel.decisions.saved.replay import Replay
 from ranksel.questions.best import Best
@@ -25,6 +26,7 @@ from ranksel.stopping import RULES, STOPPING_RULES
 from ranksel.stopping.contract import StoppingRule
 from ranksel.stopping.once import Once
 from ranksel.tables.layout import Layout, as_missing
+from ranksel.user_code.classes import is_own
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,6 +67,7 @@ def advise(
     clip: bool = False,
     quantile: float | None = None,
     cases: int | Literal["all"] | None = None,
+    estimator: str | Mapping[str, Any] | None = None,
 ) -> Advice:
     """Say which arm leads, how sure that is, whether to stop, and where the next samples should go.
 
@@ -109,6 +112,8 @@ def advise(
         quantile: The share whose quantile the arms are ranked by, such as 0.95, in place of their means.
         cases: The size of the fixed set of cases that the blocks are a random part of, or "all" if they are
             the whole of it. The answer is then about that set.
+        estimator: "glm", "lasso", "spectral" or "kriging", or a mapping with its options. It pools the arms
+            by their `features`, or else by the `arm` columns.
 
     Raises:
         ValueError: The input is bad.
@@ -155,6 +160,7 @@ def advise(
     }
     options |= {"feasible": feasible or None, "pareto": pareto or None, "despite": as_names(despite) or None}
     options |= {"bounds": ranges, "clip": clip or None, "quantile": quantile}
+    options["estimator"] = _estimator_options(estimator)
     given: dict[str, Any] = {name: each for name, each in options.items() if each is not None}
     if pareto and goal:
         raise InputError("each output of --pareto has a goal of its own. Leave out --goal.")
@@ -167,6 +173,9 @@ def advise(
             raise InputError("a selection's cases come from its spec. Leave out --cases.")
         if layout.missing is not None:
             given["on_failure"] = _as_on_failure(layout, record.config.overruled(given).question.outputs)
+        if features and record.config.overruled(given).estimator:
+            rows = read_features(Path(features), list(record.arms), []).tolist()
+            record, features = replace(record, description=Description(rows), conclusion=None), None
         replay = Replay.of_log(path, record, given, rule)
         _check_outputs(replay.config, given, replay.outputs, features)
         return advice_on_log(replay, record, given, next, features)
@@ -185,7 +194,7 @@ def advise(
             f"If less is better, give {option('goal', 'min')}."
         )
     matrix = read_features(Path(features), seen.names, seen.notes) if features else None
-    return table_advice(outputs, config, rule, next, matrix)
+    return table_advice(outputs, config, rule, next, matrix, layout.arm)
 
 
 def advice_on_log(
@@ -203,6 +212,14 @@ def advice_on_log(
     return replay.advice(
         notes, samples, matrix, f"Read {arms:,} arms from a selection's {calls:,} saved calls."
     )
+
+
+def _estimator_options(given: str | Mapping[str, Any] | None) -> dict[str, Any] | None:
+    if given is None:
+        return None
+    if is_own(type(estimator := estimator_of(given))):
+        raise InputError("advice takes ranksel's own estimators. Yours can choose the answer of `select`.")
+    return estimator.model_dump(mode="json", exclude_none=True)
 
 
 def _own_rule(stopping: str | StoppingRule | None) -> StoppingRule | None:

@@ -10,7 +10,7 @@ from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.jit import sparing_the_compiler
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.findings import as_notes
-from ranksel.decisions.live.progress import tie_hint
+from ranksel.decisions.live.progress import model_hint, tie_hint
 from ranksel.decisions.live.runner import SelectionRunner, Watcher
 from ranksel.decisions.live.selection import LiveSelection
 from ranksel.decisions.live.terms import Terms
@@ -77,6 +77,8 @@ def carry_out(
     problem, setting, log = terms.problem, terms.task.setting, logging.getLogger("ranksel")
     earlier = None if options.earlier is None else read_earlier(options.earlier, problem, setting)
     _say_how_jobs_will_fare(terms, options.jobs or 1)
+    if (of_model := model_hint(terms)) and watcher:  # while the calls can still be saved
+        log.warning(of_model)
     allow_open_files(12 * (options.jobs or 1))
     with locked(folder):
         journal, notes = _open_journal(folder / OBSERVATIONS, terms, options.if_changed, earlier)
@@ -110,7 +112,7 @@ def carry_out(
         )
     elif hint := tie_hint(replay.adviser, terms):
         notes.append(hint)
-    return replay.advice(notes)
+    return replay.advice([*notes, of_model] if of_model else notes)
 
 
 def _open_journal(
@@ -151,9 +153,8 @@ def _make_calls(
 def _record_of(terms: Terms) -> Record:
     model = digest(meaning(terms.problem, exclude=UNRELATED | {"arms", "grid", "where", "names"}))
     arms = digests_of(terms.problem, terms.task.setting.names)
-    return Record(
-        meaning_of(terms), model, terms.config, terms.seed, arms, cases=digests_of_cases(terms.problem)
-    )
+    record = Record(meaning_of(terms), model, terms.config, terms.seed, arms)
+    return replace(record, cases=digests_of_cases(terms.problem), description=terms.description)
 
 
 def meaning_of(terms: Terms) -> str:

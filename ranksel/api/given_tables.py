@@ -41,12 +41,14 @@ SETTINGS = (
     "clip",
     "quantile",
     "cases",
+    "estimator",
 )
 
 
 def taken_from(record: Record, config: SelectionConfig, given: Mapping[str, Any]) -> list[str]:
     def worded(name: str, setting: Any) -> str:
         setting = f"{setting[0]:g}:{setting[1]:g}" if isinstance(setting, tuple) else setting
+        setting = setting["type"] if name == "estimator" else setting
         parts = [f"{key} {each}" for key, each in setting.items()] if isinstance(setting, dict) else setting
         text = " and ".join(parts) if isinstance(parts, list) else str(parts)
         return name if setting is True else f"{name.replace('_', ' ')} {text}"

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, Self, TypeAlias
@@ -26,6 +27,7 @@ from ranksel.decisions.saved.log_writer import rows_of
 from ranksel.decisions.saved.ordering import numbered
 from ranksel.decisions.saved.record import Record
 from ranksel.decisions.saved.replay import Replay
+from ranksel.problems.parameters import Parameters
 from ranksel.problems.simulators.results import Result, as_result, read_by
 from ranksel.problems.simulators.simulator import Simulator
 from ranksel.spec.document import Document
@@ -62,6 +64,9 @@ class Selection:
         bounds: The range of every value, such as (0, 1), or a mapping with one for each output.
         clip: Whether a value outside the bounds counts as the bound. By default it is refused.
         cases: The size of a fixed set of cases. A call's `number` then says which case it is of, from 0.
+        estimator: "glm", "lasso", "spectral" or "kriging", or a mapping with its options, to pool the arms.
+        features: A row of numbers for each arm, or a mapping of names to such columns. By default they are
+            read from names such as "x=1, mode=a".
 
     Raises:
         ValueError: The input is bad.
@@ -90,6 +95,8 @@ class Selection:
         bounds: Sequence[float] | Mapping[str, Sequence[float]] | None = None,
         clip: bool = False,
         cases: int | None = None,
+        estimator: str | Mapping[str, Any] | None = None,
+        features: Any = None,
     ) -> None:
         if isinstance(arms, str) or len(set(arms)) < len(arms) or budget is delta is None:
             raise InputError("give a list of different names for the arms, and a budget or a delta.")
@@ -101,7 +108,9 @@ class Selection:
         problem |= {
             name: each for name, each in (("bounds", bounds), ("clip", clip), ("cases", cases)) if each
         }
+        problem |= {} if features is None else {"features": _as_lists(features)}
         spec = {
+            **({"estimator": estimator} if estimator else {}),
             "goal": goal,
             "seed": seed,
             "policies": [policy],
@@ -169,6 +178,7 @@ class Selection:
         """Return the advice so far."""
         arms, terms = dict.fromkeys(self.names, ""), self._terms
         record = Record(settings=terms.config, seed=terms.seed, arms=arms, conclusion=self._live.conclusion())
+        record = replace(record, description=terms.description)
         return Replay(record, self._calls(self.pending)).advice(self._notes)
 
     def standings(self) -> tuple[Floats, Floats]:
@@ -250,6 +260,17 @@ def _known(number: int) -> int | None:
 class _OwnLoop(Simulator):
     def _check_runner(self) -> None:
         pass
+
+    @cached_property
+    def _varied(self) -> Parameters | None:
+        return Parameters.in_names(list(self.arms or ()))
+
+
+def _as_lists(features: Any) -> Any:
+    """Return an array, a DataFrame or a mapping of columns in a form that can be saved."""
+    if hasattr(features, "keys"):
+        return {str(name): np.asarray(features[name]).tolist() for name in features}
+    return features.tolist() if hasattr(features, "tolist") else features
 
 
 def _terms_of(options: dict[str, Any]) -> Terms:

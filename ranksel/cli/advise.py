@@ -10,8 +10,10 @@ from ranksel.cli.options import (
     BoundsOption,
     ClipOption,
     DespiteOption,
+    EstimatorOption,
     IndifferenceOption,
     QuantileOption,
+    as_in_a_spec,
     by_name,
 )
 from ranksel.cli.terminal import note, show
@@ -135,7 +137,10 @@ def advise(
             show_default="proven",
         ),
     ] = None,
-    features: Annotated[Path | None, Option(help="Pool the arms by a GLM of this file's columns.")] = None,
+    estimator: EstimatorOption = None,
+    features: Annotated[
+        Path | None, Option(help="A file of the arms' features. With no --estimator, a GLM guides the plan.")
+    ] = None,
     samples: Annotated[
         int | None,
         Option(
@@ -170,6 +175,7 @@ def advise(
     }
     aim |= {"top": top, "subject_to": subject_to, "feasible": feasible, "pareto": pareto, "despite": despite}
     aim |= {"bounds": by_name("--bounds", bounds), "clip": clip, "quantile": quantile, "cases": cases}
+    aim["estimator"] = as_in_a_spec("--estimator", estimator)
     advice = advise(files if files[1:] else files[0], **layout, **aim, features=features, next=samples)
     if plot:
         from ranksel.report.decisions.advice_plot import draw_advice

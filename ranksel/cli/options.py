@@ -56,6 +56,14 @@ BoundsOption = Annotated[
     Option(metavar="[OUTPUT=]LOW:HIGH", help="Every value lies in this range, and no family is assumed."),
 ]
 ClipOption = Annotated[bool, Option("--clip", help="A value outside the bounds counts as the bound.")]
+EstimatorOption = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="Pool the arms by their parameters: glm, lasso, spectral or kriging. It may have options, as in "
+        "'{type: glm, terms: linear}'.",
+    ),
+]
 QuantileOption = Annotated[
     float | None, Option(metavar="P", help="Rank by this quantile, such as 0.95, and not by the mean.")
 ]
@@ -75,6 +83,13 @@ def by_name(flag: str, given: Sequence[str] | None, kind: Callable[[str], Any] =
     if "" in pairs and len(pairs) > 1:
         raise InputError(f"{flag} is given with an output's name and without. Name each, as OUTPUT=VALUE.")
     return pairs.get("", pairs or None)
+
+
+def as_in_a_spec(flag: str, text: str | None) -> Any:
+    """Read a flag's value as YAML."""
+    from ranksel.spec.reader import read_yaml
+
+    return None if text is None else read_yaml(text, f"{flag} {text}")[0]
 
 
 def changes_from(

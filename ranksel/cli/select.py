@@ -53,6 +53,7 @@ def select(
     bounds: options.BoundsOption = None,
     clip: options.ClipOption = False,
     quantile: options.QuantileOption = None,
+    estimator: options.EstimatorOption = None,
     seed: options.SeedOption = None,
     sets: options.SetOption = None,
     keep: Annotated[
@@ -81,6 +82,7 @@ def select(
         "bounds": options.by_name("--bounds", bounds),
         "clip": clip or None,
         "quantile": quantile,
+        "estimator": options.as_in_a_spec("--estimator", estimator),
     }
     changes = options.changes_from(sets, seed=seed)
     changes += [Change(path_of(key), each, f"--{key}") for key, each in keys.items() if each is not None]

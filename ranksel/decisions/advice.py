@@ -85,7 +85,9 @@ class Advice:
     doubts: tuple[Doubt, ...] = ()
     """While there is one, `stop` is false. Their messages are the first of the `notes` too."""
     ranked_by: str = "mean"
-    """What each arm's `estimate` is: `mean`, or a quantile such as `p95`."""
+    """What each arm's `estimate` is: `mean`, `fitted mean`, or a quantile such as `p95`."""
+    parameters: dict[str, list[float] | list[str]] = field(default_factory=dict, hash=False, repr=False)
+    """Under an estimator that pools the arms: each parameter's value for each of them."""
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each arm."""

@@ -15,12 +15,14 @@ from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.streams import Stream
 from ranksel.decisions import estimates
+from ranksel.decisions.modelled import pooled_by
 from ranksel.decisions.verdicts import Verdicts
 from ranksel.estimators.glm import Glm, GlmFit
 from ranksel.estimators.mean import SampleMeans
 from ranksel.maths.families import NORMAL
 from ranksel.policies.base import as_verdicts
 from ranksel.policies.confidence.challenger import Challenger
+from ranksel.policies.features.by_model import ByModel
 from ranksel.policies.features.least_regret import LeastRegretOfGlm
 from ranksel.problems.base import Setting
 from ranksel.problems.observed import joint_tally
@@ -82,8 +84,13 @@ class Adviser:
         self.has_enough_evidence = (
             self._is_sure_by(self.own_rule) if self.own_rule else bool(standing.is_sure[0])
         )
-        self.members: Bools = is_inside & (block.tally.counts.ravel() > 0)
+        self.members: Bools = is_inside & (self.seen.ranking[1].ravel() > 0)
         self.is_sure = self.has_enough_evidence and may_stop
+        self.pooled = pooled_by(self.block, self.seen)
+        self._fitted = self.pooled.means if self.pooled else None
+        if choice is None and self._fitted is not None and not self.seen.joint:
+            order = np.argsort(np.nan_to_num(-aim.sign * self._fitted, nan=np.inf), kind="stable")
+            choice = Choice(np.isin(np.arange(len(order)), order[: self.sieve.room]), False)
         self.is_by_choice = choice is not None and not self.is_sure and not self._rules_out(choice)
         if choice and self.is_by_choice:
             self.members, self.is_sure = choice
@@ -94,19 +101,29 @@ class Adviser:
         if not len(answer := np.flatnonzero(self.members)):
             return None
         sign = self.sieve.goals[0].sign if self.sieve.goals else 0
-        return int(answer[(sign * self.seen.means[answer, 0]).argmax()])
+        means = self.seen.means[:, 0] if self._fitted is None else self._fitted
+        return int(answer[(sign * means[answer]).argmax()])
 
     @cached_property
     def needed(self) -> int | None:
         """Roughly the further samples until the rule has enough evidence."""
+        if self._goes_by_model:
+            return ByModel().needed(self.block, self.standing)
         return None if self.own_rule else self._policy.needed(self.block, self.standing)
+
+    @property
+    def _goes_by_model(self) -> bool:
+        return bool(self.seen.joint and self.seen.joint.is_trusted[0])
 
     @property
     def promise(self) -> str:
         if self.own_rule:
             with blaming_classes():
                 return self.own_rule.promise(self.block.task)
-        return self.rule.guarantee(self.aim, [each.evidence for each in self.seen.outputs])
+        models = [each.evidence for each in self.seen.outputs]
+        if self._goes_by_model:
+            return self.rule.guarantee_under(self.seen.model, self.aim, models)
+        return (RULES["proven"] if self.rule.type == "posterior" else self.rule).guarantee(self.aim, models)
 
     @cached_property
     def verdicts(self) -> Verdicts:
@@ -125,6 +142,9 @@ class Adviser:
 
     def plan(self, samples: int) -> Ints:
         """Return each arm's share of so many further samples."""
+        if self.seen.joint and samples:
+            policy = ByModel(initial=self._policy.initial)
+            return policy.plan_under(self.block, self.seen, self.standing, samples).ravel()
         return self._policy.plan_for(self.block, self.standing, samples).ravel()
 
     def by_features(self, features: Floats, samples: int) -> tuple[estimates.PosteriorSummary, Ints]:
@@ -180,7 +200,8 @@ class Adviser:
         if not (others := np.flatnonzero(choice.members & ~self.members).tolist()):
             return False
         verdicts = Verdicts(self.rule, self.seen, self.aim, self.sieve, self.members, False).verdicts
-        return any(verdicts[arm] == "out" or not self.block.tally.counts[arm, 0] for arm in others)
+        has_value = (self.block.tally.counts[:, 0] > 0) | (self.pooled is not None)
+        return any(verdicts[arm] == "out" or not has_value[arm] for arm in others)
 
 
 def _as_sieve(setting: Setting, aim: Aim) -> ConstrainedSelection:

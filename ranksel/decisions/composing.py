@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,10 @@ from ranksel.decisions.adviser import Adviser
 from ranksel.decisions.cautions import constancy_notes, pairing_notes, ranking_notes, unvaried_notes
 from ranksel.decisions.doubts.contest import Contest
 from ranksel.decisions.doubts.wording import Doubts
+from ranksel.decisions.modelled import Pooled
 from ranksel.decisions.wording.phrases import IN_DOUBT
 from ranksel.policies.base import has_many_arms
+from ranksel.problems.parameters import Column, Parameters
 from ranksel.questions.best import BestArm
 from ranksel.questions.measures import Measure
 from ranksel.stopping.once import Once
@@ -33,6 +35,7 @@ NO_BOUNDS = (
 )
 # Below this chance of being best, the chances plainly miss what a policy has gone by.
 LEAST_CHANCE = 0.005
+MOST_SHOWN_FEATURES = 30
 
 
 @dataclass(frozen=True)
@@ -73,8 +76,13 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
         picture, plan = adviser.by_features(features, samples)
         leader = leader if adviser.is_sure else int((aim.sign * picture.means).argmax())
         members = np.arange(len(names)) == leader
-    chances, of_chances = _chances(adviser, source, picture, is_separate=features is None)
-    arms, doubts = _arms(adviser, source, picture, chances, plan), source.doubts.standing
+    pooled, is_fitted = adviser.pooled, bool(adviser.pooled and adviser.pooled.means is not None)
+    if pooled and is_fitted:
+        figures, of_chances = _by_estimator(adviser, pooled), list[str]()
+    else:
+        chances, of_chances = _chances(adviser, source, picture, is_separate=features is None)
+        figures = _by_own_samples(adviser, picture, chances)
+    arms, doubts = _arms(adviser, source, picture, figures, plan), source.doubts.standing
     is_sure = adviser.is_sure and not doubts
     # The rule itself allows for rare values. Under any other doubt, it has ruled nothing in or out.
     is_undermined = any(each.code != "rare" or adviser.is_sure for each in doubts)
@@ -88,8 +96,9 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
         *(each.message for each in doubts),
         *source.notes,
         *picture.notes,
+        *(pooled.notes if pooled else ()),
         *of_chances,
-        *_cautions(adviser),
+        *(() if is_fitted else _cautions(adviser)),
         *_of_fixed_set(adviser, is_sure),
     ]
     return Advice(
@@ -109,7 +118,8 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
         constraints=tuple(map(str, sieve.limits)),
         goals={goal.output: GOALS[goal.sign] for goal in sieve.goals},
         doubts=tuple(doubts),
-        ranked_by=Measure("", seen.known.quantile).statistic,
+        ranked_by="fitted mean" if is_fitted else Measure("", seen.known.quantile).statistic,
+        parameters=_parameters(adviser) if pooled and len(arms) == len(names) else {},
     )
 
 
@@ -148,13 +158,48 @@ def _chances(
     return chances, [*notes, "P(best) allows for luck, by drawing each mean towards the average of them all."]
 
 
+class Figures(NamedTuple):
+    """What is shown of each arm, and NaN where there is no telling."""
+
+    estimates: Floats
+    lows: Floats
+    highs: Floats
+    chances: Floats
+    gap_lows: Floats
+    gap_highs: Floats
+
+
+def _by_own_samples(adviser: Adviser, picture: estimates.PosteriorSummary, chances: Floats) -> Figures:
+    gaps: Any = np.full((2, len(chances)), np.nan)
+    if adviser.sieve.chosen and adviser.leader is not None:
+        gaps = estimates.shortfalls(adviser.seen, adviser.leader, adviser.aim.sign)
+    return Figures(picture.means, picture.lows, picture.highs, chances, *gaps)
+
+
+def _by_estimator(adviser: Adviser, pooled: Pooled) -> Figures:
+    """Only a model that says how sure it is has intervals and chances."""
+    assert pooled.means is not None
+    unknown, leader = np.full(len(pooled.means), np.nan), adviser.leader
+    if pooled.fit is None or leader is None:
+        return Figures(pooled.means, unknown, unknown, unknown, unknown, unknown)
+    lows, highs, chances, reaches = pooled.fit.belief(leader)
+    gaps, reaches[leader] = adviser.aim.sign * (pooled.means[leader] - pooled.means), 0.0
+    chances = chances if adviser.sieve.chosen == 1 else unknown
+    return Figures(pooled.means, lows, highs, chances, gaps - reaches, gaps + reaches)
+
+
+def _parameters(adviser: Adviser) -> dict[str, Column]:
+    setting = adviser.block.task.setting
+    parameters = setting.parameters
+    if setting.features is not None and setting.features.shape[1] <= MOST_SHOWN_FEATURES:
+        parameters = Parameters.of_features(setting.features, setting.feature_names)
+    return parameters.as_columns() if parameters else {}
+
+
 def _arms(
-    adviser: Adviser, source: Source, picture: estimates.PosteriorSummary, chances: Floats, plan: Ints
+    adviser: Adviser, source: Source, picture: estimates.PosteriorSummary, figures: Figures, plan: Ints
 ) -> tuple[ArmAdvice, ...]:
     seen, names, failures = adviser.seen, adviser.block.task.setting.names, source.failures
-    gaps: Any = np.full((2, len(names)), np.nan)
-    if adviser.sieve.chosen and adviser.leader is not None:
-        gaps = estimates.shortfalls(seen, adviser.leader, adviser.aim.sign)
     outputs = _outputs(adviser, picture, source.unread)
     means = picture.means
     if seen.known.quantile:
@@ -162,14 +207,14 @@ def _arms(
     columns = (
         names,
         (seen.tally.counts.ravel().astype(np.int64) if source.sizes is None else source.sizes).tolist(),
-        *map(_known, (means, *picture[1:3], chances)),
+        *map(_known, (means, figures.lows, figures.highs, figures.chances)),
         plan.tolist(),
         adviser.verdicts.verdicts,
-        *map(_known, gaps),
+        *map(_known, (figures.gap_lows, figures.gap_highs)),
         adviser.verdicts.reasons(names),
         outputs,
         [failures[name] if failures else None for name in names],
-        _known(picture.means),
+        _known(figures.estimates),
     )
     arms = {row[0]: ArmAdvice(*row) for row in zip(*columns, strict=True)}
     for name, failed in (failures or {}).items():

@@ -42,6 +42,8 @@ class SelectionConfig:
     bounds: Ranges = None
     clip: bool | None = None
     cases: int | None = None
+    # The options of a built-in estimator that pools the arms.
+    estimator: dict[str, Any] | None = None
     # These put the question.
     quantile: float | None = None
     value: str | None = None
@@ -68,6 +70,11 @@ class SelectionConfig:
         if "pareto" in given:
             dropped.add("subject_to")
         changed = replace(self, **{**dict.fromkeys(dropped), **given})
+        if "estimator" in given and "stopping" not in given:
+            usual = "proven" if self.stopping == "posterior" else self.stopping
+            changed = replace(
+                changed, stopping="posterior" if given["estimator"]["type"] == "kriging" else usual
+            )
         if isinstance(self.indifference, Mapping) and "indifference" not in given:
             read = changed.question.outputs
             return replace(changed, indifference={k: v for k, v in self.indifference.items() if k in read})
@@ -199,7 +206,7 @@ def until(budget: int | None, delta: float | None) -> dict[str, Any]:
 
 
 def checked_stopping(name: str) -> Stopping:
-    for known in ("proven", "asymptotic"):
+    for known in ("proven", "asymptotic", "posterior"):
         if name.lower() == known:
             return known
     if ".py" in name.lower():

@@ -1,6 +1,6 @@
 """Advice on a table's observations, with what is only said of tables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -12,6 +12,7 @@ from ranksel.decisions.config import SelectionConfig
 from ranksel.decisions.doubts.search import signs_in
 from ranksel.decisions.doubts.wording import worded
 from ranksel.decisions.misfit import misfit_notes
+from ranksel.decisions.modelled import bring_in, estimator_of, parameters_in
 from ranksel.stopping.contract import StoppingRule
 from ranksel.stopping.once import Once
 from ranksel.tables.observations import Observations
@@ -34,21 +35,27 @@ def table_advice(
     rule: StoppingRule,
     samples: int | None,
     features: Floats | None,
+    arm_columns: Sequence[str] = (),
 ) -> Advice:
+    """Return the advice. Features are for the estimator, or with none for a GLM that only guides the plan."""
     setting = config.setting(outputs)
+    if config.estimator:
+        setting = replace(setting, features=features, parameters=parameters_in(setting.names, arm_columns))
     read = [outputs[name] for name in config.question.outputs]
     first = read[0]
     # Totals within blocks have been compared already.
     aim = replace(config, paired=config.paired and first.sizes is None).aim(setting)
-    adviser = Adviser(block := block_of(read, setting, aim), aim, rule)
+    block = block_of(read, setting, aim)
+    bring_in(estimator_of(config.estimator) if config.estimator else None, block, rule)
+    adviser = Adviser(block, aim, rule)
     last_notes = misfit_notes(read, adviser, is_saved=False)
     doubts = worded(signs_in(read, adviser, minds_blocks=True), aim.despite, are_calls=False)
     shows_noise = first.trials is not None or bool(block.tally.counts.max() >= 2)
     # Whatever that look would say, or people could choose their rule by its result.
     is_open = shows_noise and not (isinstance(rule, Once) or adviser.is_sure or doubts.standing)
-    together = _together(first, config)
+    together = None if adviser.seen.joint else _together(first, config)
     last_notes += [SIDE_BY_SIDE] * (is_open and bool(together)) + [ONE_LOOK] * (
-        is_open and not adviser.seen.evidence.is_distribution_free
+        is_open and not (adviser.seen.evidence.is_distribution_free or adviser.seen.joint)
     )
     source = Source(
         reading=first.reading,
@@ -64,7 +71,7 @@ def table_advice(
         sizes=first.sizes,
         shows_noise=shows_noise,
     )
-    return compose(adviser, source, samples, features)
+    return compose(adviser, source, samples, None if config.estimator else features)
 
 
 def _together(seen: Observations, config: SelectionConfig) -> Literal["open", "all"] | None:

@@ -49,6 +49,9 @@ class Verdicts:
         self._is_broken: Bools = np.asarray((self._breaks >= 1).any(axis=0))
         feasible, values = sieve.estimates(seen.tally)
         self._looks_feasible, values = feasible.ravel(), values.reshape(len(sieve.goals), len(members))
+        self._is_by_model = bool(seen.joint and seen.joint.is_trusted[0])
+        values = aim.sign * seen.ranking[0].T if self._is_by_model else values
+        self._looks_feasible |= self._is_by_model
         self._values: Floats = values
         self._winners = winners = self._contestants()
         self._rivals = rivals = np.arange(len(members))
@@ -81,6 +84,8 @@ class Verdicts:
         """The answer, and since its arms may beat nobody yet, the surely feasible arms likeliest to."""
         if not self._sieve.goals:
             return np.zeros(0, np.int64)
+        if self._is_by_model:
+            return np.flatnonzero(self._members)
         counts, _, variances = map(np.ravel, self._seen.arms)
         bounds = self._values[0] - 3 * np.sqrt(variances / np.maximum(counts, 1))
         order = np.argsort(-np.where((counts > 1) & self._is_feasible, bounds, -np.inf))
@@ -126,7 +131,7 @@ class Verdicts:
         if lacking := [
             name
             for name, each in zip(self._sieve.outputs, self._seen.outputs, strict=True)
-            if not each.tally.counts[arm, 0]
+            if not (each.tally.counts[arm, 0] or self._is_by_model)
         ]:
             return f"has no sample of {lacking[0]}" if self._seen.others else "has no sample"
         if not self._looks_feasible[arm]:
@@ -143,7 +148,7 @@ class Verdicts:
             return f"beaten by {names[self._winners[place]]}, if that is feasible"
         return (
             TOO_LITTLE
-            if self._is_far_behind(arm, self._winners[place])
+            if not self._is_by_model and self._is_far_behind(arm, self._winners[place])
             else f"close to {names[self._winners[place]]}"
         )
 

@@ -4,9 +4,14 @@ from typing import NamedTuple
 
 from ranksel.decisions.adviser import Adviser
 from ranksel.decisions.live.terms import Terms
+from ranksel.estimators.mean import SampleMeans
+from ranksel.evidence.knowledge import NOTHING
+from ranksel.questions.best import BestArm
 
 # A tie is pointed out if the stop seems this many times the samples so far away, after so many for each arm.
 FAR, ENOUGH_EACH = 10, 20
+# A model is mentioned from so many arms on, if a numeric parameter has so many values.
+LARGE_GRID, FINE_STEPS = 300, 5
 
 
 class Progress(NamedTuple):
@@ -26,6 +31,7 @@ def tie_hint(adviser: Adviser, terms: Terms) -> str | None:
     if (
         not terms.task.deltas
         or terms.config.own_rule
+        or adviser.aim.cases
         or any(adviser.aim.tolerances)
         or adviser.has_enough_evidence
     ):
@@ -42,4 +48,18 @@ def tie_hint(adviser: Adviser, terms: Terms) -> str | None:
     return (
         f"After {samples:,} samples this looks like a near tie, which could take very long to settle. "
         f"If so small a difference does not matter, {flags} would end it within about as many again."
+    )
+
+
+def model_hint(terms: Terms) -> str | None:
+    """On a large numeric grid, say what a model of it might save."""
+    task, parameters = terms.task, terms.task.setting.parameters or ()
+    is_plain = isinstance(task.estimation, SampleMeans) and isinstance(task.aim.scoring, BestArm)
+    if not is_plain or task.arms < LARGE_GRID or task.aim.is_paired or task.setting.known != NOTHING:
+        return None
+    if not any(len(each.levels) >= FINE_STEPS and not each.is_category for each in parameters):
+        return None
+    return (
+        f"Each of the {task.arms:,} arms is judged by its own samples. If the results vary smoothly with "
+        f"{parameters}, `estimator: kriging` often saves most of the calls, though its stop is no theorem."
     )

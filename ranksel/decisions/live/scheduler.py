@@ -40,7 +40,7 @@ class Scheduler(ABC):
         self._loop = Loop(self.policy, self.block, Counted(buffer, places), 0, self._cuts.key)
         self._buffer, self.is_sure, self.has_given_up = buffer, False, False
         self._vigil = Vigil(terms.config, buffer, places)
-        self._must_confirm = multiplies_evidence(task.setting, task.aim)
+        self._must_confirm = multiplies_evidence(task)
         self.pending = dict.fromkeys(pending)
         self._owed = {call: None for call in buffer.out if call not in self.pending}
 

@@ -8,6 +8,7 @@ from ranksel.core.arrays import Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import by_output
 from ranksel.decisions.config import USUAL_DELTA, SelectionConfig
+from ranksel.decisions.modelled import Description
 from ranksel.estimators.mean import SampleMeans
 from ranksel.policies.base import Policy
 from ranksel.policies.sequential import SequentialPolicy
@@ -16,6 +17,7 @@ from ranksel.questions.sifting import Feasible, Ranking, Sifting
 from ranksel.spec.point import Point
 from ranksel.stopping import RULES, Stopping
 from ranksel.stopping.once import Once
+from ranksel.user_code.classes import is_own
 
 USUAL_BATCH, MOST_BATCH = 8, 10_000_000
 
@@ -54,6 +56,11 @@ class Terms:
         if problem.ignores_parameters:
             log.warning("Every arm runs the same command: it uses no {parameter}.")
         _, label, policy, task, oracle = passes[0]
+        model_rule = task.estimation.rule if task.goes_by_model else None
+        if stopping and stopping != model_rule and (stopping == "posterior" or (model_rule and task.deltas)):
+            raise InputError(
+                f"this estimator's stop is {model_rule or 'proven or asymptotic'}. Leave out --stopping."
+            )
         policy = _with_options(
             policy.consult(task, oracle), task, 1 if is_asynchronous else batch, is_given, stopping
         )
@@ -72,27 +79,30 @@ class Terms:
     def seed(self) -> int:
         return self.point.spec.seed
 
+    @property
+    def description(self) -> Description | None:
+        return Description.of(self.task.setting) if self.config.estimator else None
+
     def task_among(self, places: Ints) -> Task:
         setting = self.task.setting
         if len(places) == setting.arms:
             return self.task
-        features = None if setting.features is None else setting.features[places]
-        names = [setting.names[at] for at in places.tolist()]
-        first, *others = (
-            replace(each, names=names, features=features, others=()) for each in setting.outputs
-        )
-        setting = replace(first, others=tuple(others))
+        setting = setting.among(places)
         estimator = self.policy.estimator or self.point.spec.estimator
         aim = self.task.aim
         if not self.task.limits:  # under which the question is the same for any arms
             aim = replace(aim, scoring=self.point.question.scoring(setting, self.task.sign))
         if getattr(self.policy, "weights", None) or not (
-            features is not None or isinstance(self.task.estimation, SampleMeans)
+            setting.features is not None
+            or setting.parameters
+            or isinstance(self.task.estimation, SampleMeans)
         ):
             raise InputError(
                 "an arm has only failed, and this policy or estimator cannot do without it. Remove the arm."
             )
-        return Task(setting, estimator.bind(setting), aim, self.task.budgets, self.task.question)
+        is_plain = isinstance(self.task.estimation, SampleMeans)
+        estimation = SampleMeans(setting) if is_plain else estimator.bind(setting)
+        return replace(self.task, setting=setting, estimation=estimation, aim=aim)
 
 
 def _config_of(
@@ -101,7 +111,11 @@ def _config_of(
     """Spell a spec as a configuration. Advice goes by one of two rules, though a policy may have its own."""
     question, aim, outputs = point.spec.question, task.aim, point.question.outputs
     own = policy.stopping_rule.type if policy.takes_a_rule() and task.deltas else stopping
-    rule = "asymptotic" if own == "asymptotic" else "proven"
+    if own is None and task.estimation.rule == "posterior" and not point.is_kriging_by_default:
+        own = "posterior"
+    rule = own if own in ("asymptotic", "posterior") else "proven"
+    estimator = policy.estimator or point.spec.estimator
+    is_pooled = not (isinstance(task.estimation, SampleMeans) or is_own(type(estimator)))
     has_own_rule = bool(task.deltas) and own != rule
     tolerances = {name: each for name, each in zip(outputs, aim.tolerances, strict=True) if each}
     return SelectionConfig(
@@ -117,6 +131,7 @@ def _config_of(
         bounds=problem.bounds,
         clip=problem.clip,
         cases=aim.cases,
+        estimator=estimator.model_dump(mode="json", exclude_none=True) if is_pooled else None,
         quantile=aim.quantile if hasattr(question, "quantile") else None,
         value=getattr(question, "output", None),
         subject_to=getattr(question, "subject_to", None),

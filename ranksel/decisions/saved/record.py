@@ -14,6 +14,7 @@ from pydantic_core import to_json
 
 from ranksel.core.errors import InputError
 from ranksel.decisions.config import SelectionConfig
+from ranksel.decisions.modelled import Description
 from ranksel.decisions.saved.seal import Seal
 from ranksel.problems.simulators.simulator import Simulator
 from ranksel.tables.formats.sources import open_sheet
@@ -49,6 +50,8 @@ class Record:
     dropped: list[str] = field(default_factory=list)
     # Where each call is of a case of a fixed set: those cases' digests, end to end.
     cases: str | None = None
+    # Under an estimator that pools the arms: how they differ.
+    description: Description | None = None
     conclusion: Conclusion | None = None
     seal: Seal | None = None
     format_version: int = FORMAT_VERSION
@@ -67,8 +70,8 @@ class Record:
         settings = {name: each for name, each in asdict(self.config).items() if each is not None}
         own = {name: each for name, each in vars(self).items() if name not in ("dropped", "asynchronous")}
         own |= {name: own[name] and own[name]._asdict() for name in ("conclusion", "seal")}
-        if self.cases is None:
-            del own["cases"]
+        own["description"] = self.description and vars(self.description)
+        own = {name: each for name, each in own.items() if each or name not in ("cases", "description")}
         return json.dumps(own | {"settings": settings | {"dropped": self.dropped}}, default=dict).encode()
 
     def spelt_as(self, names: Sequence[str]) -> "Record":

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ranksel.blocks.task import Task
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.decisions.advice import Advice
@@ -19,6 +20,7 @@ from ranksel.decisions.doubts.search import signs_in
 from ranksel.decisions.doubts.wording import Doubts, worded
 from ranksel.decisions.findings import Finding, as_notes, refuse_on
 from ranksel.decisions.misfit import misfit_notes
+from ranksel.decisions.modelled import Description, bring_in, estimator_of
 from ranksel.decisions.saved.calls import NONE, Calls, State
 from ranksel.decisions.saved.case_order import CaseOrder
 from ranksel.decisions.saved.disclosures import caveats, findings_in
@@ -27,17 +29,17 @@ from ranksel.decisions.saved.ordering import Ordering, given_up, numbered
 from ranksel.decisions.saved.record import Conclusion, Record
 from ranksel.decisions.saved.seal import Seal
 from ranksel.problems.base import Setting
-from ranksel.questions.aim import Aim
 from ranksel.questions.measures import Measure
 from ranksel.stopping import RULES
 from ranksel.stopping.contract import StoppingRule
 from ranksel.tables.observations import Observations
 
 
-def multiplies_evidence(setting: Setting, aim: Aim) -> bool:
+def multiplies_evidence(task: Task) -> bool:
     """Return whether duels rest on a product of martingales, which is only valid with no call missing."""
-    return not aim.is_paired and any(
-        each.evidence.multiplies for each in setting.outputs[: aim.scoring.compared]
+    compared = task.setting.outputs[: task.aim.scoring.compared]
+    return task.goes_by_model or (
+        not task.aim.is_paired and any(each.evidence.multiplies for each in compared)
     )
 
 
@@ -117,13 +119,16 @@ class Replay:
     @cached_property
     def adviser(self) -> Adviser:
         setting = self.config.setting(self.outputs)
+        if self.config.estimator:
+            setting = (self._record.description or Description()).applied(setting, self._places)
         lost = len(self._names) - len(self._places)
         # Under limits, even one arm that works leaves a question.
         aim = self.config.aim(replace(setting, names=self._names) if self.config.subject_to else setting)
         aim = replace(aim, given_up=lost, dropped=len(self._record.dropped))
         block = block_of(self._read, setting, aim, self._record.seed)
         rule = self._rule or RULES[checked_stopping(self.config.stopping)]
-        may_stop = not (self.config.own_rule or self._is_held_back(setting, aim))
+        bring_in(estimator_of(self.config.estimator) if self.config.estimator else None, block, rule)
+        may_stop = not (self.config.own_rule or self._is_held_back(block.task))
         return Adviser(block, aim, rule, self._choice(setting), may_stop)
 
     @cached_property
@@ -184,8 +189,8 @@ class Replay:
     def _policy(self) -> str:
         return self.config.policy or Source.policy
 
-    def _is_held_back(self, setting: Setting, aim: Aim) -> bool:
-        return bool(self.ordering.is_pending.any()) and multiplies_evidence(setting, aim)
+    def _is_held_back(self, task: Task) -> bool:
+        return bool(self.ordering.is_pending.any()) and multiplies_evidence(task)
 
     @cached_property
     def _conclusion(self) -> Conclusion | None:
@@ -210,9 +215,7 @@ class Replay:
         if self._record.conclusion and not self._conclusion:
             yield Finding("stale choice", detail=self._policy)
         yield from findings_in(self.ordering, self._record)
-        if self.adviser.has_enough_evidence and self._is_held_back(
-            self.adviser.block.task.setting, self.adviser.aim
-        ):
+        if self.adviser.has_enough_evidence and self._is_held_back(self.adviser.block.task):
             yield Finding("held back", size=int(self.ordering.is_pending.sum()))
         counted = int((self.ordering.has_value & self.ordering.is_in_turn).sum())
         for output, seen in zip(self.config.question.outputs, self._read, strict=True):

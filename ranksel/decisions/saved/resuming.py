@@ -77,7 +77,7 @@ def _following(record: Record, before: Record, calls: Calls) -> Record:
     record = replace(
         record, dropped=[name for name in dict.fromkeys(before.dropped + held) if name not in record.arms]
     )
-    if (before.meaning, before.settings) == (record.meaning, record.settings):
+    if all(getattr(before, each) == getattr(record, each) for each in ("meaning", "settings", "description")):
         return replace(record, conclusion=before.conclusion, seal=before.seal)
     return record
 

@@ -73,7 +73,10 @@ def told(advice: Advice) -> Told:
     if is_plain or not outputs:
         columns |= _of_one_output(shown, advice.ranked_by, has_gaps=advice.question in ("best", "top"))
     columns |= {f"{name} ": _of_output(shown, name) for name in outputs[is_plain:]}
-    columns["P(best)" if advice.question == "best" else "P(in)"] = [as_chance(arm.p_best) for arm in shown]
+    if advice.ranked_by != "fitted mean" or any(arm.p_best is not None for arm in shown):
+        columns["P(best)" if advice.question == "best" else "P(in)"] = [
+            as_chance(arm.p_best) for arm in shown
+        ]
     if any(arm.failures for arm in advice.arms):
         columns["failed"] = [f"{arm.failures:,}" for arm in shown]
     if plans:
@@ -94,6 +97,8 @@ def told(advice: Advice) -> Told:
 
 def _of_one_output(arms: list[ArmAdvice], heading: str, has_gaps: bool) -> dict[str, list[str]]:
     ends, gaps = [(arm.low, arm.high) for arm in arms], [(arm.gap_low, arm.gap_high) for arm in arms]
+    if heading == "fitted mean" and all(low is None for low, _ in ends):  # the estimator gives no intervals
+        return {heading: ["" if arm.estimate is None else f"{arm.estimate:.4g}" for arm in arms]}
     form = number_form(ends + gaps)
     columns = {
         heading: ["" if arm.estimate is None else f"{arm.estimate:{form}}" for arm in arms],
