@@ -2,6 +2,7 @@
 
 python experiments/throughput/selections.py 20 --runs 20              until sure, to within 0.1
 python experiments/throughput/selections.py 20 --runs 200 --each 30   on a budget, to within 0.01
+python experiments/throughput/selections.py 20 --runs 20 --kriging    by a smooth surface, until sure
 """
 
 import argparse
@@ -16,7 +17,7 @@ from line import simulate
 import ranksel
 
 
-def select(total: int, seed: int, each: int | None, jobs: int) -> ranksel.Advice:
+def select(total: int, seed: int, each: int | None, jobs: int, estimator: str | None) -> ranksel.Advice:
     values = range(1, total)
     grid = {"total": total, "first": values, "second": values, "room": values}
     arms = (total - 1) ** 2 * (total - 2) // 2
@@ -31,6 +32,7 @@ def select(total: int, seed: int, each: int | None, jobs: int) -> ranksel.Advice
             seed=seed,
             jobs=jobs,
             out=folder,
+            estimator=estimator,
             **until,
         )
 
@@ -41,11 +43,12 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=1)
     parser.add_argument("--each", type=int, help="a budget of so many calls per arm")
     parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--kriging", action="store_const", const="kriging", dest="estimator")
     options = parser.parse_args()
     within, started = 0.01 if options.each else 0.1, time.perf_counter()
     good, calls, successes = leading(options.total, within), [], 0
     for seed in range(options.runs):
-        advice = select(options.total, seed, options.each, options.jobs)
+        advice = select(options.total, seed, options.each, options.jobs, options.estimator)
         design = tuple(map(int, re.findall(r"=(\d+)", str(advice.best))[1:4]))
         calls.append(advice.samples)
         successes += design in good

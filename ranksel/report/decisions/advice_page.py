@@ -7,6 +7,7 @@ from ranksel.decisions.advice import Advice
 from ranksel.decisions.wording.told import told
 from ranksel.report.decisions.advice import as_grid
 from ranksel.report.decisions.advice_plot import advice_picture
+from ranksel.report.decisions.surface_plot import has_surface
 from ranksel.report.markup import bullets, document, image, table, tag, text
 
 
@@ -15,12 +16,15 @@ def as_advice_page(advice: Advice, title: str, has_plot: bool = True, races: Seq
     lead, *decision = words.standing
     verdict = _in_bold(words.doubts) + tag("p", lead) + _in_bold(decision)
     has_plot = has_plot and any(arm.mean is not None for arm in advice.arms)
+    shown = (
+        "The estimates by parameter" if has_surface(advice) else "The arms' means, with their 95% intervals"
+    )
     parts = [
         tag("h1", title),
         f'<div class="lead {"sure" if advice.stop else "unsure"}">{verdict}</div>',
         # A note may be a warning that the verdict cannot be trusted, so it stands next to that.
         bullets(words.other_notes(advice)),
-        image(advice_picture(advice), "The arms' means, with their 95% intervals") if has_plot else "",
+        image(advice_picture(advice), shown) if has_plot else "",
         *_section("What to do next", words.outlook),
         tag("h3", f"The arms, after {advice.samples:,} samples"),
         table(as_grid(words, advice)),

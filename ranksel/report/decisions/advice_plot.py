@@ -13,6 +13,7 @@ from ranksel.decisions.wording.phrases import foremost, in_order, short_labels
 from ranksel.figures.base import COLOURS
 from ranksel.questions.limits import Limit, limits_in
 from ranksel.questions.measures import PERCENTILE
+from ranksel.report.decisions.surface_plot import draw_surface, has_surface
 from ranksel.report.drawing import STYLE
 from ranksel.report.tables import plain
 
@@ -86,6 +87,8 @@ def goal_words(advice: Advice, output: str) -> str:
 
 
 def _arms(sheet: "Figure", advice: Advice) -> dict[str, Any]:
+    if has_surface(advice):
+        return draw_surface(sheet, advice)
     read = list(
         dict.fromkeys([*advice.goals, *(limit.output for limit in limits_in(list(advice.constraints)))])
     )
@@ -93,7 +96,7 @@ def _arms(sheet: "Figure", advice: Advice) -> dict[str, Any]:
 
 
 def _intervals(sheet: "Figure", advice: Advice) -> dict[str, Any]:
-    shown = foremost([arm for arm in in_order(advice) if arm.mean is not None], MOST_PLOTTED)
+    shown = foremost([arm for arm in in_order(advice) if arm.estimate is not None], MOST_PLOTTED)
     labels, legend = short_labels([arm.name for arm in advice.arms]), {}
     ticks = [textwrap.fill(plain(labels[arm.name]).plain, 45) for arm in shown]
     lines = max((tick.count("\n") * 0.6 + 1 for tick in ticks), default=1)
