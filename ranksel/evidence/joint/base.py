@@ -71,3 +71,7 @@ class JointModel(ABC):
     def guided_by(self, memory: dict[str, Floats]) -> JointModel | None:
         """Return a quicker likeness for planning, which learns from earlier looks, if it needs one."""
         return None
+
+    def forget(self, places: Bools) -> None:
+        """Have a quick likeness start afresh in these replications, where it has misled."""
+        return

@@ -1,5 +1,6 @@
 """A smooth surface over the arms' parameters. Its stop is a posterior chance, and no theorem."""
 
+from ranksel.core.arrays import Bools
 from copy import copy
 from functools import cached_property
 
@@ -49,6 +50,10 @@ class Surface(JointModel):
         guided = copy(self)
         guided.memory = memory
         return guided
+
+    def forget(self, places: Bools) -> None:
+        assert self.memory
+        self.memory["fitted at"][:, places] = self.memory["swept at"][:, places] = 0
 
 
 class SurfaceFit(JointFit):

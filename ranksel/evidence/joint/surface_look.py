@@ -21,8 +21,8 @@ from ranksel.maths.posterior import chances_of_best
 FITTED_ARMS, CORE_ARMS, CONTENDING_ARMS = 200, 400, 300
 # A surface must beat unrelated arms by this log likelihood ratio, and by 1 more for each parameter.
 LEAST_STRUCTURE = 3.0
-# Beyond this one, a quick fit starts from the last.
-FIRM_STRUCTURE = 30.0
+# Beyond this one, a plan's fit starts from the last, until the samples have grown by this factor.
+FIRM_STRUCTURE, GROWTH_BETWEEN_FITS = 20.0, 2.0
 # A stop needs so many sampled arms for each parameter, up to a limit, and this much knowledge of the noise.
 BREADTH, MOST_BREADTH, LEAST_FREEDOMS = 100, 400, 30
 # The chance of a wrong answer must be below this share of δ, since the covariance is itself a guess.
@@ -90,11 +90,15 @@ class Look:
         return np.asarray(variances / self._scale**2 + 1e-9)
 
     def _fit(self, readings: Readings) -> Fitted:
-        arms, logs = self._order[:FITTED_ARMS], self._kept("logs", len(self._sites.are_categories) + 2)
-        start = logs if logs.any() else None
-        fitted = fit_covariance(self._sites.at(arms), readings.means[arms], readings.noises[arms], start)
+        arms, fitted_at = self._order[:FITTED_ARMS], self._kept("fitted at", 1)
+        state = self._kept("covariance", len(self._sites.are_categories) + 3)
+        is_fresh = self._counts.sum() >= GROWTH_BETWEEN_FITS * fitted_at[0]
+        terms = self._sites.at(arms), readings.means[arms], readings.noises[arms]
+        fitted = fit_covariance(*terms, None if is_fresh else state)
         self.is_smooth = fitted.structure > LEAST_STRUCTURE + len(self._sites.are_categories)
-        logs[:] = fitted.logs * (fitted.structure > FIRM_STRUCTURE)
+        state[:] = fitted.state
+        if is_fresh:
+            fitted_at[0] = self._counts.sum() * (fitted.structure > FIRM_STRUCTURE)
         return fitted
 
     def _predict(self, fitted: Fitted, readings: Readings) -> None:

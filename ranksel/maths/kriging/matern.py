@@ -1,4 +1,4 @@
-"""The covariance of the means over a grid: Matérn 3/2 in the parameters, and a part of each arm's own."""
+"""The covariance of the means over a grid: Matérn's in the parameters, and a part of each arm's own."""
 
 import math
 from typing import NamedTuple
@@ -35,17 +35,20 @@ class Sites(NamedTuple):
         squares: Floats = left @ right.T
         for at in np.flatnonzero(self.are_categories):
             squares += (self.coordinates[:, at, None] != others.coordinates[:, at]) / lengths[at] ** 2
-        return np.abs(squares, out=squares)
+        squares -= 1e-14 * right[:, -1].max()  # so that rounding leaves no site apart from itself
+        return np.maximum(squares, 0.0, out=squares)
 
 
 class Covariance(NamedTuple):
     lengths: Floats
     smooth_variance: float
     own_variance: float
+    # Twice Matérn's ν: 1 for a surface with cliffs, 3 for one with kinks, and 5 for a smoother one.
+    order: int
 
     @classmethod
-    def from_logs(cls, logs: Floats) -> "Covariance":
-        return cls(np.exp(logs[:-2]), math.exp(logs[-2]), math.exp(logs[-1]))
+    def from_logs(cls, logs: Floats, order: int) -> "Covariance":
+        return cls(np.exp(logs[:-2]), math.exp(logs[-2]), math.exp(logs[-1]), order)
 
     @property
     def variance(self) -> float:
@@ -54,13 +57,23 @@ class Covariance(NamedTuple):
     def shared(self, sites: Sites, others: Sites) -> Floats:
         """Return the covariances without the arms' own parts."""
         # In place, since this is most of the work on a large grid.
-        reach = sites.squared_distances(others, self.lengths / math.sqrt(3))
+        reach = sites.squared_distances(others, self.lengths / math.sqrt(self.order))
         np.sqrt(reach, out=reach)
-        decay = np.subtract(math.log(self.smooth_variance), reach)
-        reach += 1.0
-        reach *= np.exp(decay, out=decay)
-        reach += LEVEL_VARIANCE
-        return reach
+        shared = np.subtract(math.log(self.smooth_variance), reach)
+        np.exp(shared, out=shared)
+        shared *= polynomial(self.order, reach)
+        shared += LEVEL_VARIANCE
+        return shared
 
     def among(self, sites: Sites) -> Floats:
         return self.shared(sites, sites) + self.own_variance * np.eye(len(sites.coordinates))
+
+
+def polynomial(order: int, reach: Floats) -> Floats | float:
+    """Return the correlation over exp(-reach)."""
+    return 1.0 if order == 1 else 1 + reach if order == 3 else 1 + reach * (1 + reach / 3)
+
+
+def steepness(order: int, reach: Floats) -> Floats | float:
+    """Return minus the correlation's slope, over reach · exp(-reach)."""
+    return 1 / np.maximum(reach, 1e-100) if order == 1 else 1.0 if order == 3 else (1 + reach) / 3

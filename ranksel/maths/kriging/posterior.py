@@ -9,6 +9,8 @@ from ranksel.maths.kriging.matern import Covariance, Sites
 
 # Arms are predicted so many at a time, which keeps the work in the cache.
 CHUNK = 256
+# The covariance is held against so many neighbours, whose squared errors may be so many times what it says.
+WITNESSES, TOLERATED = 8, 2.0
 # An arm's variance borrows so many samples' worth from about so many neighbours. Each of those lends at most
 # so many, and all the arms together lend so many.
 BORROWED, NEIGHBOURS, MOST_LENT, POOLED = 10.0, 15, 10.0, 1.0
@@ -34,12 +36,25 @@ class Posterior:
         factor, _ = dpotrf(covariance.among(self._core_sites) + np.diag(noises), lower=True)
         self._whitener = dtrtri(factor, lower=True)[0]
         self._whitened = self._whitener @ readings.means[core]
+        self._roughness = self._unexplained()
+
+    def _unexplained(self) -> Floats:
+        """Return, round each arm of the core, the variance of errors beyond what the covariance allows.
+
+        It goes by how well each neighbour's mean is predicted without it, and so rises along a cliff.
+        """
+        precisions = (self._whitener**2).sum(axis=0)
+        squares = (self._whitened @ self._whitener) ** 2 / precisions
+        distances = self._core_sites.squared_distances(self._core_sites, self._covariance.lengths)
+        near = np.argpartition(distances, size := min(WITNESSES, len(squares)) - 1, axis=1)[:, : size + 1]
+        excess = (squares[near].mean(axis=1) - TOLERATED) / precisions[near].mean(axis=1)
+        return np.asarray(np.maximum(excess, 0.0))
 
     def hopes(self, arms: Ints) -> Floats:
         """Return a high guess at the means of sampled arms outside the core, which heeds a surprise."""
         hopes = np.empty(len(arms))
         for part in _chunks(np.arange(len(arms))):
-            means, variances, _ = self._from_core(arms[part])
+            means, variances, _, _ = self._from_core(arms[part])
             own_means, noises = (each[arms[part]] for each in self._readings)
             hopes[part] = np.maximum(means + 2 * np.sqrt(variances), own_means - 2 * np.sqrt(noises))
         return hopes
@@ -65,19 +80,23 @@ class Posterior:
 
     def _corrected(self, arms: Ints) -> tuple[Floats, Floats, Floats, Floats]:
         """Return the means, the variances, the loads, and the share of its error that each arm keeps."""
-        means, variances, loads = self._from_core(arms)
-        gains = (self._places[arms] < 0) * variances / (variances + self._readings.noises[arms])
-        return means + gains * (self._readings.means[arms] - means), (1 - gains) * variances, loads, 1 - gains
+        means, variances, loads, roughness = self._from_core(arms)
+        unheeded = roughness + (self._places[arms] < 0) * variances
+        gains = unheeded / (unheeded + self._readings.noises[arms])
+        variances = (1 - gains) * (unheeded + (self._places[arms] >= 0) * variances)
+        return means + gains * (self._readings.means[arms] - means), variances, loads, 1 - gains
 
-    def _from_core(self, arms: Ints) -> tuple[Floats, Floats, Floats]:
+    def _from_core(self, arms: Ints) -> tuple[Floats, Floats, Floats, Floats]:
         from scipy.linalg.blas import dtrmm
 
         crossed = self._covariance.shared(self._sites.at(arms), self._core_sites)
         inside = np.flatnonzero(self._places[arms] >= 0)
         crossed[inside, self._places[arms[inside]]] += self._covariance.own_variance
+        roughness = self._roughness[crossed.argmax(axis=1)]
         loads = dtrmm(1.0, self._whitener, crossed.T, lower=True, overwrite_b=True).T
         variances = self._covariance.variance - np.einsum("km,km->k", loads, loads)
-        return loads @ self._whitened, np.maximum(variances, 1e-12 * self._covariance.variance), loads
+        variances = np.maximum(variances, 1e-12 * self._covariance.variance)
+        return loads @ self._whitened, variances, loads, roughness
 
 
 def _chunks(places: Ints) -> list[Ints]:

@@ -90,6 +90,8 @@ class ByModel(Challenger):
             alone.keep(is_sure)
             afresh = statistics_of(self.view_of(alone))
             is_sure[is_sure] = RULES["proven"].standing(afresh, arms.task.aim, deltas[is_sure]).is_sure
+            assert seen.model
+            seen.model.forget(standing.is_sure & ~is_sure)
         return is_sure
 
     def _first_samples(self, task: Task) -> Floats:
