@@ -10,7 +10,6 @@ from ranksel.evidence.joint.base import Claims
 from ranksel.evidence.joint.regression import REFUTED, Regression, RegressionFit
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.families import mean_range, means_inside_range, rate_functions, unit_variances
-from ranksel.maths.glm.lack_of_fit import lack_of_fit
 from ranksel.maths.glm.likelihood import Likelihood
 from ranksel.maths.links import LINKS, link_range, predictors_of
 
@@ -41,9 +40,8 @@ class GeneralisedFit(RegressionFit):
         deviance = (
             2 * rate_functions(code, np.where(counts > 0, own_means, fitted).ravel(), fitted.ravel())[0]
         )
-        self.squares = counts * np.minimum(pearson, deviance.reshape(counts.shape))
+        self._test(counts * np.clip(deviance.reshape(counts.shape), 0, pearson), None)
         self.noise = np.ones(counts.shape[1])
-        self.p_values = lack_of_fit(self.squares, self.leverages, self.freedoms, None)
         self.is_trusted = self.is_identified & is_valid.all(axis=0) & (self.p_values >= REFUTED)
 
     def _softened(self) -> Floats:

@@ -8,7 +8,7 @@ from ranksel.evidence.joint.base import Claims
 from ranksel.evidence.joint.regression import REFUTED, Regression, RegressionFit
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.fairness import ROUNDING
-from ranksel.maths.glm.lack_of_fit import lack_of_fit, unequal_noise
+from ranksel.maths.glm.lack_of_fit import unequal_noise
 from ranksel.maths.glm.model import floored
 
 # The mixture's priors are each worth λ = 4^k samples, and have these weights, which add up to less than 1.
@@ -36,8 +36,8 @@ class LinearFit(RegressionFit):
         self.means = self.predictors = np.einsum("rkd,rd->kr", self.loads, coefficients, order="C")
         misses, self._is_even = weights * (own_means - self.means) ** 2, np.ones(len(coefficients), bool)
         if is_known:
-            self.noise, self.squares = np.full(len(coefficients), unit), misses / unit
-            self.p_values = lack_of_fit(self.squares, self.leverages, self.freedoms, None)
+            self.noise = np.full(len(coefficients), unit)
+            self._test(misses / unit, None)
         else:
             self._estimate_noise(misses, np.maximum(counts - 1, 0), variances * self.informations)
         self.is_trusted = self.is_identified & self._is_even & (self.p_values >= REFUTED)
@@ -50,8 +50,7 @@ class LinearFit(RegressionFit):
         self._residual = pure_error + misses.sum(axis=0)
         self.noise_freedoms = np.maximum(spare + self.freedoms, 1)
         self.noise = self._residual / self.noise_freedoms
-        self.squares = misses * spare / pure_error
-        self.p_values = lack_of_fit(self.squares, self.leverages, self.freedoms, spare)
+        self._test(misses * spare / pure_error, spare)
         self._is_even = (unequal_noise(within, freedoms) >= REFUTED) & ~hides_rare_values(self.seen.tally)
 
     def _progress(self, claims: Claims, contrasts: Floats, deltas: Floats, is_thorough: bool) -> Floats:

@@ -11,7 +11,7 @@ from ranksel.evidence.base import NEARLY
 from ranksel.evidence.joint.base import Belief, Claims, JointFit, JointModel
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.allocation.narrowing import in_a_linear_model, spread_out
-from ranksel.maths.glm.lack_of_fit import studentised
+from ranksel.maths.glm.lack_of_fit import Bends, chi_square_tail, studentised
 from ranksel.maths.glm.model import Model
 from ranksel.maths.intervals import Z_95
 from ranksel.maths.posterior import chances_of_best
@@ -21,7 +21,12 @@ CHECKED_ARMS, SAMPLES_OF_FEW, SAMPLES_OF_MANY = 40, 5, 2
 # Below the first p-value of the fit, the model's stop waits. Below the second, the model is set aside.
 SUSPECT, REFUTED = 0.02, 1e-4
 # The shares of a step that test the fit, as a rule and while it is suspect.
-USUAL_CHECKS, URGENT_CHECKS = 0.15, 0.6
+USUAL_CHECKS, URGENT_CHECKS = 0.35, 0.6
+LEADER_CHECKS = 0.15
+# A stop waits while an arm's own mean disputes the answer, and misses the fit by so many standard errors.
+DISPUTING = 1.5
+# So many smooth departures are tested for, if the arms leave room for twice as many.
+BENDS = 6
 MOST_DRAWN = 5000
 
 
@@ -54,14 +59,20 @@ class Regression(JointModel):
         counts[spread] = SAMPLES_OF_MANY
         return counts
 
+    @cached_property
+    def bends(self) -> Bends | None:
+        arms, coefficients = self.basis.shape
+        return (
+            Bends(self.basis, self.basis[self.checks > 0], BENDS)
+            if arms >= coefficients + 2 * BENDS
+            else None
+        )
+
 
 class RegressionFit(JointFit):
-    """Subclasses set the attributes below, and call `_factor` with the arms' informations."""
+    """Subclasses set the attributes below, and call `_factor` and then `_test`."""
 
     predictors: Floats
-    # Each arm's squared residual in standard errors, and the p-value of the whole fit.
-    squares: Floats
-    p_values: Floats
     # The variance of a sample whose information is 1, and the freedoms with which that is known.
     noise: Floats
     noise_freedoms: Floats | None = None
@@ -81,6 +92,37 @@ class RegressionFit(JointFit):
         self.leverages = self.counts * informations * np.einsum("rkd,rkd->kr", self.loads, self.loads)
         self.freedoms = np.count_nonzero(self.counts, axis=0) - basis.shape[1]
 
+    def _test(self, squares: Floats, noise_freedoms: Floats | None) -> None:
+        """Find the fit's p-value from each arm's squared residual, in standard errors."""
+        sampled = np.flatnonzero(self.counts.any(axis=1))
+        self._misses = studentised(squares, self.leverages)
+        tails = [
+            chi_square_tail(squares.sum(axis=0), np.maximum(self.freedoms, 0), noise_freedoms),
+            chi_square_tail(self._misses.max(axis=0), 1, noise_freedoms)
+            * np.count_nonzero(self.counts, axis=0),
+        ]
+        if bends := self.regression.bends:
+            residuals = (np.sign(self.seen.tally.means - self.means) * np.sqrt(squares))[sampled]
+            weights = (self.counts * self.informations)[sampled]
+            tails.append(
+                chi_square_tail(
+                    *bends.score(sampled, self.loads[:, sampled], weights, residuals), noise_freedoms
+                )
+            )
+        self.p_values: Floats = len(tails) * np.min(tails, axis=0)
+
+    @cached_property
+    def _disputing(self) -> Bools:
+        """Arms whose own means are well above the fit and pass the leader, or the leader if well below."""
+        own, fitted = self.regression.sign * self.seen.tally.means, self.regression.sign * self.means
+        top, tolerance = fitted.max(axis=0), self.seen.indifference
+        is_passing = np.where(fitted == top, own < top - tolerance, own > top + tolerance)
+        return np.asarray(is_passing & (self._misses > DISPUTING**2))
+
+    @cached_property
+    def _is_suspect(self) -> Bools:
+        return np.asarray((self.p_values < SUSPECT) | self._disputing.any(axis=0))
+
     @abstractmethod
     def _progress(self, claims: Claims, contrasts: Floats, deltas: Floats, is_thorough: bool) -> Floats:
         """Weigh the claims as if the model were right."""
@@ -96,7 +138,7 @@ class RegressionFit(JointFit):
         """Whether the fit has passed a test that it could have failed."""
         checks = self.regression.checks
         is_broad = (self.counts >= checks.max()).sum(axis=0) >= min(len(checks), CHECKED_ARMS)
-        return np.asarray(is_broad & (self.p_values >= SUSPECT))
+        return np.asarray(is_broad & ~self._is_suspect)
 
     def _contrasts(self, claims: Claims) -> Floats:
         places = np.arange(len(self.loads))[:, None]
@@ -110,15 +152,17 @@ class RegressionFit(JointFit):
         return np.asarray((narrowing + checks * self._check_shares()) * narrowing.any(axis=0))
 
     def _check_shares(self) -> Floats:
-        """Return shares for the leader and the checked arms, or while the fit is suspect for the worst."""
-        usual = self.regression.checks[:, None] / self.regression.checks.sum() / 2 + np.zeros(
-            self.counts.shape
+        """Return shares for the checked arms and the leader, and half for any that the fit is suspect at."""
+        checks = self.regression.checks
+        shares = np.tile((1 - LEADER_CHECKS) * checks[:, None] / checks.sum(), self.counts.shape[1])
+        shares[(self.regression.sign * self.means).argmax(axis=0), np.arange(shares.shape[1])] += (
+            LEADER_CHECKS
         )
-        usual[(self.regression.sign * self.means).argmax(axis=0), np.arange(usual.shape[1])] += 0.5
-        if not (is_suspect := self.p_values < SUSPECT).any():
-            return np.asarray(usual)
-        worst = studentised(self.squares, self.leverages) ** 2 / np.maximum(self.counts, 1) + 1e-9 * usual
-        return np.asarray(np.where(is_suspect, worst / worst.sum(axis=0), usual))
+        worst = np.where(
+            self.p_values < SUSPECT, self._misses**2 / np.maximum(self.counts, 1), self._disputing
+        )
+        shares += worst / np.maximum(worst.sum(axis=0), 1e-300)
+        return np.asarray(shares / shares.sum(axis=0))
 
     def belief(self, leader: int) -> Belief:
         from scipy.special import stdtrit
@@ -146,6 +190,8 @@ class RegressionFit(JointFit):
             return [f"The model does not fit: {self._fault()}. So each arm is judged by its own samples."]
         if self.p_values[0] < SUSPECT:
             return [f"The model's stop waits, since {self._fault()}. The next samples will test that."]
+        if self._is_suspect[0]:
+            return ["The model's stop waits, since an arm's own mean disputes its answer."]
         return ["The model's stop waits for enough arms to test its fit."] * (not self._is_tested[0])
 
     def _fault(self) -> str:

@@ -1,12 +1,11 @@
 """A smooth surface over the arms' parameters. Its stop is a posterior chance, and no theorem."""
 
-from ranksel.core.arrays import Bools
 from copy import copy
 from functools import cached_property
 
 import numpy as np
 
-from ranksel.core.arrays import Floats, Ints
+from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.evidence.guards import hides_rare_values
 from ranksel.evidence.joint.base import Belief, Claims, JointFit, JointModel
 from ranksel.evidence.joint.surface_look import Look

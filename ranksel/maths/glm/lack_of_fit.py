@@ -2,30 +2,46 @@
 
 import numpy as np
 
-from ranksel.core.arrays import Floats
+from ranksel.core.arrays import Floats, Ints
 
 # An arm's variance is only held against the model beyond this multiple of the pooled one.
 MOST_VARIANCE_RATIO = 2.0
 
 
-def lack_of_fit(
-    squares: Floats, leverages: Floats, freedoms: Floats, noise_freedoms: Floats | None
-) -> Floats:
-    """Return the p-value of the squared, standardised residuals, by their sum and by the largest.
-
-    The sum has these `freedoms`. Where their variance is estimated, that has the `noise_freedoms`.
-    """
+def chi_square_tail(statistics: Floats, freedoms: Floats | int, noise_freedoms: Floats | None) -> Floats:
+    """Return the p-value of a sum of squared scores, whose variance may have been estimated."""
     from scipy.special import chdtrc, fdtrc
 
-    total, largest = squares.sum(axis=0), studentised(squares, leverages).max(axis=0)
     spare = np.maximum(freedoms, 1)
     if noise_freedoms is None:
-        of_total, of_largest = chdtrc(spare, total), chdtrc(1, largest)
-    else:
-        noise = np.maximum(noise_freedoms, 1)
-        of_total, of_largest = fdtrc(spare, noise, total / spare), fdtrc(1, noise, largest)
-    arms = np.count_nonzero(leverages, axis=0)
-    return np.where(freedoms > 0, 2 * np.minimum(of_total, arms * of_largest), 1.0)
+        return np.where(freedoms, chdtrc(spare, statistics), 1.0)
+    return np.where(freedoms, fdtrc(spare, np.maximum(noise_freedoms, 1), statistics / spare), 1.0)
+
+
+class Bends:
+    """The smoothest departures from a model. A test against these is keener than one against any at all."""
+
+    def __init__(self, basis: Floats, centres: Floats, size: int) -> None:
+        self._basis, self._centres = basis, centres
+        rows = np.arange(0, len(basis), 1 + len(basis) // 2000)
+        bumps = self._bumps(rows)
+        unexplained = bumps - basis[rows] @ np.linalg.lstsq(basis[rows], bumps, rcond=None)[0]
+        self._mixtures = np.linalg.svd(unexplained, full_matrices=False)[2][:size].T
+
+    def _bumps(self, arms: Ints) -> Floats:
+        rows, centres = self._basis[arms], self._centres
+        squares = (rows**2).sum(axis=1)[:, None] - 2 * rows @ centres.T + (centres**2).sum(axis=1)
+        return np.asarray(np.exp(-squares / (2 * rows.shape[1])))
+
+    def score(self, arms: Ints, loads: Floats, weights: Floats, residuals: Floats) -> tuple[Floats, Floats]:
+        """Return the score statistic and its freedoms, from these arms' whitened features and residuals."""
+        roots = np.sqrt(weights.T)[..., None]
+        columns, fitted = roots * (self._bumps(arms) @ self._mixtures), roots * loads
+        scales = (columns**2).sum(axis=(1, 2))[:, None]
+        columns -= fitted @ (fitted.transpose(0, 2, 1) @ columns)
+        values, vectors = np.linalg.eigh(columns.transpose(0, 2, 1) @ columns)
+        scores, is_seen = np.einsum("kr,rkm->rm", residuals, columns @ vectors), values > 1e-10 * scales
+        return (is_seen * scores**2 / np.where(is_seen, values, 1.0)).sum(axis=1), is_seen.sum(axis=1)
 
 
 def studentised(squares: Floats, leverages: Floats) -> Floats:

@@ -1,14 +1,12 @@
 """Choosing a surface's covariance from some arms' means, and erring on the rough side."""
 
-from typing import Any
-from ranksel.maths.kriging.matern import polynomial, steepness
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ranksel.core.arrays import Floats
-from ranksel.maths.kriging.matern import LEVEL_VARIANCE, Covariance, Sites
+from ranksel.maths.kriging.matern import LEVEL_VARIANCE, Covariance, Sites, polynomial, steepness
 
 # A weak prior on each log length, whose unit is the parameter's whole range.
 USUAL_LOG_LENGTH, LOG_LENGTH_SD = math.log(0.6), 1.3
@@ -69,7 +67,9 @@ def _descend(logs: Floats, order: int, terms: tuple[Floats, Floats, Floats], ste
     )
 
 
-def _penalised_loss(logs: Floats, order: int, squares: Floats, means: Floats, noises: Floats) -> tuple[float, Floats]:
+def _penalised_loss(
+    logs: Floats, order: int, squares: Floats, means: Floats, noises: Floats
+) -> tuple[float, Floats]:
     """Return minus the log posterior, and its gradient."""
     from scipy.linalg.lapack import dpotrf, dpotri, dpotrs
 
