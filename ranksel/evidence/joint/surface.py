@@ -52,7 +52,8 @@ class Surface(JointModel):
 
     def forget(self, places: Bools) -> None:
         assert self.memory
-        self.memory["fitted at"][:, places] = self.memory["swept at"][:, places] = 0
+        for name in self.memory.keys() & {"fitted at", "swept at", "rough at"}:
+            self.memory[name][:, places] = 0
 
 
 class SurfaceFit(JointFit):
