@@ -195,4 +195,4 @@ class RegressionFit(JointFit):
         return ["The model's stop waits for enough arms to test its fit."] * (not self._is_tested[0])
 
     def _fault(self) -> str:
-        return f"the arms' own means depart from it (p = {self.p_values[0]:.1g})"
+        return f"the arms' own means depart from it (p < {SUSPECT if self.is_trusted[0] else REFUTED:g})"
