@@ -115,7 +115,13 @@ class SelectionRunner:
     def _look_round(self, jobs: Jobs) -> None:
         now, samples = time.monotonic(), self._selection.scheduler.block.spent
         if samples >= self._next_hint and not self._selection.done:
-            hint = samples and self._terms.task.deltas and tie_hint(self._selection.adviser(), self._terms)
+            task = self._terms.task
+            hint = (
+                samples
+                and task.deltas
+                and not any(task.aim.amounts)
+                and tie_hint(self._selection.adviser(), self._terms)
+            )
             self._next_hint = max(10 * samples if hint else 2 * samples, 100)
             if hint:
                 self._log.warning(hint)

@@ -19,6 +19,10 @@ from ranksel.maths.posterior import chances_of_best
 
 # The covariance is fitted to so many arms. The posterior is exact in so many, and so many that matter most.
 FITTED_ARMS, CORE_ARMS, CONTENDING_ARMS = 200, 400, 300
+# Those numbers, and that of the rivals drawn, grow as the root of the samples beyond so many, up to so much.
+AMPLE_SAMPLES, MOST_AMPLITUDE = 20_000, 2.5
+# On a grid of more arms, a fit to so few first screens out those that are so many standard errors behind.
+SCREENED_FROM, SCREENING_ARMS, FAR_BEHIND = 20_000, 200, 6.5
 # A surface must beat unrelated arms by this log likelihood ratio, and by 1 more for each parameter.
 LEAST_STRUCTURE = 3.0
 # Beyond this one, a plan's fit starts from the last, until the samples have grown by this factor.
@@ -30,7 +34,7 @@ CAUTION = 0.5
 # So many of the nearest rivals are drawn together, so many times.
 NEAR_RIVALS, DRAWS = 200, 2000
 # A plan looks at so many arms, and at them all once the samples have grown by this factor.
-MOST_IN_PLAY, GROWTH_BETWEEN_SWEEPS = 2000, 1.5
+MOST_IN_PLAY, GROWTH_BETWEEN_SWEEPS = 3000, 1.5
 # Where it has found no surface, a plan tries again once they have grown by this factor.
 GROWTH_BETWEEN_TRIES = 1.2
 LEAST_PARTS = 32
@@ -47,6 +51,7 @@ class Look:
         self._sampled = np.flatnonzero(self._counts)
         self.means, self.is_smooth = np.full(len(own_means), np.nan), False
         self.only_lacks_breadth = False
+        self._amplitude = min(math.sqrt(max(self._counts.sum() / AMPLE_SAMPLES, 1)), MOST_AMPLITUDE)
         rough_at = self._kept("rough at", 1)
         if len(self._sampled) < 3 or not np.ptp(own_means[self._sampled]):
             return
@@ -90,7 +95,7 @@ class Look:
         return np.asarray(variances / self._scale**2 + 1e-9)
 
     def _fit(self, readings: Readings) -> Fitted:
-        arms, fitted_at = self._order[:FITTED_ARMS], self._kept("fitted at", 1)
+        arms, fitted_at = self._order[: self._ample(FITTED_ARMS)], self._kept("fitted at", 1)
         state = self._kept("covariance", len(self._sites.are_categories) + 3)
         is_fresh = self._counts.sum() >= GROWTH_BETWEEN_FITS * fitted_at[0]
         terms = self._sites.at(arms), readings.means[arms], readings.noises[arms]
@@ -101,25 +106,36 @@ class Look:
             fitted_at[0] = self._counts.sum() * (fitted.structure > FIRM_STRUCTURE)
         return fitted
 
+    def _ample(self, size: int) -> int:
+        """More samples can pay for more arithmetic."""
+        return int(size * self._amplitude)
+
     def _predict(self, fitted: Fitted, readings: Readings) -> None:
-        core, rest = self._order[:CORE_ARMS], self._order[CORE_ARMS:]
+        core, rest = np.split(self._order, [self._ample(CORE_ARMS)])
         if len(rest) > CONTENDING_ARMS:
             hopes = Posterior(self._sites, fitted.covariance, readings, core).hopes(rest)
             rest = rest[np.argsort(-hopes, kind="stable")[:CONTENDING_ARMS]]
         self._posterior = Posterior(self._sites, fitted.covariance, readings, np.r_[core, rest])
         self._own_variance = fitted.covariance.own_variance
+        # The leader is nearly always among the arms that look best, so one pass serves its duels too.
+        means = self._posterior.against(core, core[:1])[0]
+        self._likely = core[np.argsort(-means)[:4]]
         in_play, swept_at = self._kept("in play", MOST_IN_PLAY), self._kept("swept at", 1)
         is_sweep = self._counts.sum() >= GROWTH_BETWEEN_SWEEPS * swept_at[0]
+        # Arms that are out of play keep these.
+        self._means, self._spreads = np.full(len(self._counts), -1e6), np.ones(len(self._counts))
         self._arms = np.arange(len(self._counts)) if is_sweep else np.unique(in_play.astype(np.int64))
-        # The leader is nearly always among the arms that look best, so one pass serves its duels too.
-        likely = self._order[: CORE_ARMS // 2]
-        self._likely = likely[np.argsort(-self._posterior.against(likely, likely[:1])[0])[:4]]
-        self._means, self._spreads, self._crossed = self._posterior.against(self._arms, self._likely)
-        self.means[:] = -self._sign * 1e300
-        self.means[self._arms] = self._unscaled(self._means)
+        if len(self._arms) > SCREENED_FROM:
+            rough = Posterior(self._sites, fitted.covariance, readings, self._order[:SCREENING_ARMS])
+            self._means, self._spreads, _ = rough.against(self._arms, core[:1])
+            is_near = self._means + FAR_BEHIND * np.sqrt(self._spreads) > means.max()
+            self._arms = np.flatnonzero(is_near | (self._counts > 0))
+        found = self._posterior.against(self._arms, self._likely)
+        self._means[self._arms], self._spreads[self._arms], self._crossed = found
+        self.means = self._sign * (self._centre + self._scale * self._means)
         if is_sweep and len(self._counts) > MOST_IN_PLAY and self._memory is not None:
             leads = (self._means.max() - self._means) / np.sqrt(self._spreads + self._spreads.min())
-            leads[self._order[:CORE_ARMS]] = -np.inf
+            leads[core] = -np.inf
             in_play[:], swept_at[0] = np.argpartition(leads, MOST_IN_PLAY)[:MOST_IN_PLAY], self._counts.sum()
 
     def _kept(self, name: str, size: int) -> Floats:
@@ -128,9 +144,6 @@ class Look:
             return np.zeros(size)
         return self._memory.setdefault(name, np.zeros((size, self._seen.means.shape[1])))[:, self._r]
 
-    def _unscaled(self, values: Floats) -> Floats:
-        return np.asarray(self._sign * (self._centre + self._scale * values))
-
     def _gaps(self, winner: int) -> tuple[Floats, Floats]:
         """Return this arm's lead over each arm, and the standard errors. Those out of play are far."""
         if winner not in self._likely:
@@ -138,10 +151,9 @@ class Look:
             self._crossed = self._posterior.against(self._arms, self._likely)[2]
         crossed = self._crossed[:, int((self._likely == winner).argmax())]
         (mean,), ((variance,),) = self._posterior.jointly(np.array([winner]))
-        leads, errors = np.full(len(self._counts), 1e6), np.ones(len(self._counts))
-        leads[self._arms] = mean - self._means
-        errors[self._arms] = np.sqrt(np.maximum(variance + self._spreads - 2 * crossed, 1e-14))
-        return leads, errors
+        variances = variance + self._spreads
+        variances[self._arms] -= 2 * crossed
+        return mean - self._means, np.sqrt(np.maximum(variances, 1e-14))
 
     def weigh(self, winners: Ints, losers: Ints, margin: float, delta: float) -> Floats:
         """Return each claim's progress. A winner's are all sure if the chance that any fails is small."""
@@ -156,7 +168,7 @@ class Look:
             at = np.flatnonzero((winners == winner) & (losers != winner))
             leads, errors = self._gaps(winner)
             scores = (leads[losers[at]] + margin) / errors[losers[at]]
-            near = np.argsort(scores, kind="stable")[:NEAR_RIVALS]
+            near = _least(scores, self._ample(self._ample(NEAR_RIVALS)))
             tails = ndtr(-scores)
             chance = tails.sum()
             if max(tails.max(), chance - tails[near].sum()) <= allowed < chance:
@@ -190,7 +202,7 @@ class Look:
         # A weighted draw of the rivals, since the very nearest may all lie in one place.
         log_threats = np.log(errors) - (np.maximum(leads, 0) / errors) ** 2 / 2
         keys = log_threats - np.log(_shuffle(rivals + int(self._counts.sum())))
-        near = np.argsort(-keys, kind="stable")[:NEAR_RIVALS]
+        near = _least(-keys, NEAR_RIVALS)
         weights = np.exp(np.clip(keys[near[-1]] - log_threats[near], 0, 50)) * (leads[near] < 1e5)
         arms = np.r_[winner, rivals[near]]
         covariance, variances = self._posterior.jointly(arms)[1], self._variances(arms)
@@ -222,6 +234,12 @@ class Look:
         widest = tried.at(np.argsort(-gaps)[:5])
         inside = self._sites.squared_distances(widest, lengths) < np.sort(gaps)[::-1][:5] - 1e-9
         return max(int(inside.sum(axis=0).max()), 1)
+
+
+def _least(values: Floats, size: int) -> Ints:
+    """Return the places of so many of the least values, in rising order."""
+    places = np.arange(len(values)) if len(values) <= size else np.argpartition(values, size)[:size]
+    return places[np.argsort(values[places], kind="stable")]
 
 
 def _shares(scores: Floats, near: Ints, allowed: float) -> Floats:

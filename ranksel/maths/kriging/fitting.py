@@ -15,9 +15,9 @@ FIRST_LENGTHS = (0.03, 0.06, 0.12, 0.25, 0.6)
 # A smoother order must win by so much in log likelihood, since to err on that side gives wrong answers.
 HANDICAPS = {1: 0.0, 3: 3.0, 5: 5.0}
 # The arms' own variance is the largest whose log likelihood is within this of the best.
-OWN_DOUBT = 1.5
+OWN_DOUBT = 1.0
 # The lengths are this share of the likeliest, since the likeliest miss what has not been sampled.
-LENGTH_DOUBT = 0.8
+LENGTH_DOUBT = 0.9
 
 
 class Fitted(NamedTuple):

@@ -10,7 +10,7 @@ from ranksel.maths.kriging.matern import Covariance, Sites
 # Arms are predicted so many at a time, which keeps the work in the cache.
 CHUNK = 256
 # The covariance is held against so many neighbours, whose squared errors may be so many times what it says.
-WITNESSES, TOLERATED = 8, 2.0
+WITNESSES, TOLERATED = 8, 2.3
 # An arm's variance borrows so many samples' worth from about so many neighbours. Each of those lends at most
 # so many, and all the arms together lend so many.
 BORROWED, NEIGHBOURS, MOST_LENT, POOLED = 10.0, 15, 10.0, 1.0
