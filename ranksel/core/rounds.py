@@ -61,9 +61,9 @@ class Rounds(Statistic):
         """Return a copy of the values, of shape (arms, replications, rounds), padded with NaN."""
         return self._values[:, :, : self._ends.max()].swapaxes(0, 1).copy()
 
-    def differences(self, firsts: Ints, seconds: Ints) -> Differences:
-        """The first arms' values less the second's."""
-        return Differences(*_differences(self._values, self._ends, firsts, seconds))
+    def differences(self, firsts: Ints, seconds: Ints, ratio: float = 1.0) -> Differences:
+        """The first arms' values less the second's, times the ratio."""
+        return Differences(*_differences(self._values, self._ends, firsts, seconds, ratio))
 
     def levelled(self, counts: Floats, means: Floats) -> Floats:
         """Return means that can be compared although their rounds differ.
@@ -126,7 +126,7 @@ def _fit_nested(values: Floats, ends: Ints, means: Floats) -> Floats:
 
 
 @unfused
-def _differences(values: Floats, ends: Ints, firsts: Ints, seconds: Ints) -> Floats:
+def _differences(values: Floats, ends: Ints, firsts: Ints, seconds: Ints, ratio: float) -> Floats:
     found = np.zeros((4, len(firsts), len(values)))
     for r in range(len(values)):
         for pair in range(len(firsts)):
@@ -134,13 +134,13 @@ def _differences(values: Floats, ends: Ints, firsts: Ints, seconds: Ints) -> Flo
             count = origin = total = squares = fourths = 0.0
             length = min(ends[r, first], ends[r, second])
             for number in range(length):
-                difference = values[r, first, number] - values[r, second, number]
+                difference = values[r, first, number] - ratio * values[r, second, number]
                 if not np.isnan(difference):
                     origin = origin if count else difference  # so that equal ones have no spread at all
                     count, total = count + 1.0, total + (difference - origin)
             mean = origin + total / max(count, 1.0)
             for number in range(length):
-                square = (values[r, first, number] - values[r, second, number] - mean) ** 2
+                square = (values[r, first, number] - ratio * values[r, second, number] - mean) ** 2
                 if square > 0:
                     squares, fourths = squares + square, fourths + square * square
             found[0, pair, r], found[1, pair, r] = count, mean

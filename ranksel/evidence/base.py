@@ -8,6 +8,7 @@ import numpy as np
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.statistic import Statistic
 from ranksel.core.tally import Tally
+from ranksel.evidence.margins import Margin
 
 # The most progress that a comparison has until it is won.
 NEARLY = 0.98
@@ -23,6 +24,9 @@ class Moments(NamedTuple):
     def at(self, arms: Ints) -> "Moments":
         """Return those of these arms, which are given by pair and replication."""
         return Moments(*(np.take_along_axis(each, arms, 0) for each in self))
+
+    def scaled(self, ratio: float) -> "Moments":
+        return Moments(self.counts, ratio * self.means, ratio**2 * self.variances)
 
 
 class Weight(NamedTuple):
@@ -117,8 +121,8 @@ class Evidence(ABC):
         """Return p-values for each mean being above the level if `side` is 1, and below it if -1."""
         raise NotImplementedError
 
-    def p_values_of_duels(self, highs: Moments, lows: Moments, margin: float) -> Floats:
-        """Return p-values against "the high arm's mean is at most the low one's less the margin"."""
+    def p_values_of_duels(self, highs: Moments, lows: Moments, margin: Margin) -> Floats:
+        """Return p-values for each high arm's claim against its low arm."""
         raise NotImplementedError
 
     def radii(self, arms: Moments, deltas: Floats) -> Floats | None:
@@ -141,7 +145,7 @@ class PairedEvidence:
     kernel: Any
 
     def weigh_pairs(
-        self, tally: Tally, highs: Ints, lows: Ints, margin: float, allies: Allies
+        self, tally: Tally, highs: Ints, lows: Ints, margin: Margin, allies: Allies
     ) -> Weight | None:
         """Weigh the claims that no high arm is the margin behind, unless the model's kernel does that."""
         return None

@@ -5,10 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ranksel.core.arrays import Floats
+from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import body_of
+from ranksel.core.tally import Tally
 from ranksel.evidence import melded, mixture
-from ranksel.evidence.base import Moments, PairedEvidence
+from ranksel.evidence.base import Allies, Moments, PairedEvidence, Weight
+from ranksel.evidence.betting import Betting
+from ranksel.evidence.margins import Margin
 from ranksel.evidence.melded import Limits, beta_law
 from ranksel.evidence.mixture import FOR_MEASURES, Arm
 from ranksel.evidence.one_parameter import LARGE_CELL, OneParameterEvidence
@@ -58,6 +61,12 @@ class DiscordantPairs(PairedEvidence):
     """Differences that are -1, 0 or 1, whose moments tell how many there are of each."""
 
     kernel: Any = DiscordantKernel(FOR_MEASURES)
+
+    def weigh_pairs(
+        self, tally: Tally, highs: Ints, lows: Ints, margin: Margin, allies: Allies
+    ) -> Weight | None:
+        """The moments only serve an indifference. For any other margin, bet on each round."""
+        return None if margin.is_plain else Betting(1.0).weigh_pairs(tally, highs, lows, margin, allies)
 
     def p_values_of_differences(self, differences: Moments, margin: float) -> Floats:
         """Take the sign test of the discordant pairs, or with a margin its melded form."""

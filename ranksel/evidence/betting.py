@@ -13,6 +13,7 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.jit import inlined, kernel
 from ranksel.core.tally import Tally
 from ranksel.evidence.base import NO_ALLIES, Allies, PairedEvidence, Weight
+from ranksel.evidence.margins import Margin
 from ranksel.evidence.mixture import EFFECTS, LARGEST_EFFECT, place_below, prior
 
 STAKE_WEIGHTS = prior(1.5, 1.3)
@@ -25,13 +26,17 @@ NEGLIGIBLE = 2.0
 
 
 class Betting(PairedEvidence):
-    """Differences of two arms whose values lie in a range of this `width`."""
+    """Differences of two arms whose values lie in a range of this `width`, from the `least` on."""
 
-    def __init__(self, width: float) -> None:
-        self.width = width
+    def __init__(self, width: float, least: float = 0.0, cases: float = math.inf) -> None:
+        self.width, self.least, self.cases = width, least, cases
 
-    def weigh_pairs(self, tally: Tally, highs: Ints, lows: Ints, margin: float, allies: Allies) -> Weight:
-        return weigh_rounds(tally, highs, lows, Game(-margin, -self.width, self.width, math.inf), allies)
+    def weigh_pairs(self, tally: Tally, highs: Ints, lows: Ints, margin: Margin, allies: Allies) -> Weight:
+        shift = (1 - margin.ratio) * self.least if math.isfinite(self.least) else 0.0
+        game = Game(
+            -margin.offset, shift - margin.ratio * self.width, shift + self.width, self.cases, margin.ratio
+        )
+        return weigh_rounds(tally, highs, lows, game, allies)
 
 
 class Game(NamedTuple):
@@ -41,6 +46,8 @@ class Game(NamedTuple):
     worst: float
     best: float
     cases: float
+    # What the low arm's values are multiplied by.
+    ratio: float = 1.0
 
 
 def weigh_rounds(tally: Tally, highs: Ints, lows: Ints, game: Game, allies: Allies = NO_ALLIES) -> Weight:
@@ -58,7 +65,7 @@ def weigh_rounds(tally: Tally, highs: Ints, lows: Ints, game: Game, allies: Alli
 def _weigh(values: Floats, ends: Ints, highs: Ints, lows: Ints, game: Game, allies: Allies) -> Floats:
     """Allies add their wealth with no margin, if they and the insider have all of the outsider's rounds."""
     found, scaled = np.zeros((2, len(highs), len(values))), np.empty(values.shape[2])
-    strict = Game(0.0, game.worst, game.best, game.cases)
+    strict = Game(0.0, game.worst, game.best, game.cases, 1.0)
     for r in range(len(values)):
         for pair in range(len(highs)):
             high, low = highs[pair, r], lows[pair, r]
@@ -90,7 +97,7 @@ def _bet(
     per_unit, size, lead, squares = 1 / (game.best - game.worst), 0, 0.0, 0.0
     level = max((game.level - game.worst) * per_unit, 0.0)
     for number in range(length):
-        difference = values[high, number] - (0.0 if low == ALONE else values[low, number])
+        difference = values[high, number] - (0.0 if low == ALONE else game.ratio * values[low, number])
         if not math.isnan(difference):
             scaled[size] = value = (difference - game.worst) * per_unit
             size, lead, squares = size + 1, lead + (value - level), squares + (value - level) ** 2

@@ -45,7 +45,7 @@ class BoundedEvidence(Evidence):
 
     @property
     def of_differences(self) -> PairedEvidence:
-        return Betting(self.bounds.high - self.bounds.low)
+        return Betting(self.bounds.high - self.bounds.low, self.bounds.low)
 
     @property
     def condition(self) -> str:

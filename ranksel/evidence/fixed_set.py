@@ -13,8 +13,9 @@ from ranksel.core.arrays import Floats, Ints
 from ranksel.core.bounds import Bounds
 from ranksel.core.tally import Tally
 from ranksel.evidence.base import Allies, Evidence, Moments, PairedEvidence, Weight
-from ranksel.evidence.betting import ALONE, Game, weigh_rounds
+from ranksel.evidence.betting import ALONE, Betting, Game, weigh_rounds
 from ranksel.evidence.bounded import BoundedEvidence
+from ranksel.evidence.margins import Margin
 from ranksel.evidence.student import NORMAL_DIFFERENCES
 from ranksel.maths.fairness import ROUNDING
 
@@ -44,12 +45,12 @@ class FixedSetEvidence(Evidence, PairedEvidence):
     def variances(self, tally: Tally, indifference: float) -> Floats:
         return tally.variances
 
-    def weigh_pairs(self, tally: Tally, highs: Ints, lows: Ints, margin: float, allies: Allies) -> Weight:
+    def weigh_pairs(self, tally: Tally, highs: Ints, lows: Ints, margin: Margin, allies: Allies) -> Weight:
         least, most = self.possible_means(tally.counts, tally.means)
         floors, ceilings = np.take_along_axis(least, highs, 0), np.take_along_axis(most, lows, 0)
-        width = self._high - self._low
-        weight = weigh_rounds(tally, highs, lows, Game(-margin, -width, width, self.cases), allies)
-        return _with_certainty(weight, floors + margin, ceilings)
+        betting = Betting(self._high - self._low, self._low, self.cases)
+        weight = betting.weigh_pairs(tally, highs, lows, margin, allies)
+        return _with_certainty(weight, floors + margin.offset, margin.ratio * ceilings)
 
     def weigh_levels(self, tally: Tally, level: float, side: int) -> Weight:
         arms, (worst, best) = np.indices(tally.counts.shape)[0], (self._low, self._high)[::side]

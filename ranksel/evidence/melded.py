@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ranksel.core.arrays import Floats
+from ranksel.evidence.margins import Margin
 
 # Chances are integrated over normal scores, so that small ones keep their digits.
 SCORES = np.linspace(-8, 8, 129)
@@ -31,8 +32,8 @@ class Limits(NamedTuple):
 LawOfLimits: TypeAlias = Callable[[Floats, Floats, bool], Limits]
 
 
-def of_arms(limits: LawOfLimits, cases: Floats, margin: float) -> Floats:
-    """Return p-values against "the high mean is at most the low one less the margin".
+def of_arms(limits: LawOfLimits, cases: Floats, margin: Margin) -> Floats:
+    """Return p-values for each high arm's claim against its low arm.
 
     The `cases` have four rows: the high arm's count and mean, and then the low arm's.
     """
@@ -42,12 +43,12 @@ def of_arms(limits: LawOfLimits, cases: Floats, margin: float) -> Floats:
     return p_values
 
 
-def _of_arms(limits: LawOfLimits, cases: Floats, margin: float) -> Floats:
+def _of_arms(limits: LawOfLimits, cases: Floats, margin: Margin) -> Floats:
     n, mean, other_n, other_mean = cases[:, :, None]
     lower, upper = limits(n, mean, False), limits(other_n, other_mean, True)
     # The narrower law is the one to step through, since the other's chances then change smoothly.
-    by_upper = lower.at_most(upper.quantile(_steps()) - margin) @ WEIGHTS
-    by_lower = (1 - upper.at_most(lower.quantile(_steps()) + margin)) @ WEIGHTS
+    by_upper = lower.at_most(margin.ratio * upper.quantile(_steps()) - margin.offset) @ WEIGHTS
+    by_lower = (1 - upper.at_most((lower.quantile(_steps()) + margin.offset) / margin.ratio)) @ WEIGHTS
     return np.asarray(np.where(_width(upper) < _width(lower), by_upper, by_lower))
 
 

@@ -67,6 +67,7 @@ def prior(centre: float, spread: float) -> Floats:
 
 # Measured values tend to differ by larger effects than rates of events do.
 FOR_MEASURES, FOR_COUNTS = prior(0.2, 0.9), prior(0.06, 1.1)
+GOLDEN, SEARCH_STEPS = (math.sqrt(5) - 1) / 2, 12
 
 
 @by_model
@@ -139,6 +140,34 @@ def statistics_of_duels(model: Any, arms: Moments, highs: Ints, lows: Ints, marg
             high, low = arm_of(arms, highs[pair, r], r), arm_of(arms, lows[pair, r], r)
             statistics[pair, r] = meeting(model, high, low, margin)[0]
     return statistics
+
+
+@kernel
+def statistics_of_any_duels(
+    model: Any, arms: Moments, highs: Ints, lows: Ints, offset: float, ratio: float
+) -> Floats:
+    """Return the same for any margin, by a golden-section search of the levels at which a claim fails."""
+    statistics, (least, largest) = np.zeros(highs.shape), possible_means(model)
+    for pair in range(len(highs)):
+        for r in range(highs.shape[1]):
+            high, low = arm_of(arms, highs[pair, r], r), arm_of(arms, lows[pair, r], r)
+            if high[0] > 0 and low[0] > 0 and high[1] > ratio * low[1] - offset:
+                first, last = max(ratio * low[1] - offset, least), min(high[1], ratio * largest - offset)
+                found = math.inf
+                for _ in range(SEARCH_STEPS if first <= last else 0):
+                    left, right = last - GOLDEN * (last - first), first + GOLDEN * (last - first)
+                    at_left = _both_at(model, high, low, left, offset, ratio)
+                    at_right = _both_at(model, high, low, right, offset, ratio)
+                    first, last = (first, right) if at_left < at_right else (left, last)
+                    found = min(found, at_left, at_right)
+                statistics[pair, r] = found
+    return statistics
+
+
+@kernel
+def _both_at(model: Any, high: Arm, low: Arm, level: float, offset: float, ratio: float) -> float:
+    of_low = one_sided_statistic(model, low, (level + offset) / ratio, -1.0)
+    return one_sided_statistic(model, high, level, 1.0) + of_low
 
 
 @kernel

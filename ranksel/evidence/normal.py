@@ -10,6 +10,7 @@ from ranksel.core.jit import body_of
 from ranksel.core.tally import Tally
 from ranksel.evidence import mixture
 from ranksel.evidence.base import Evidence, Moments, PairedEvidence
+from ranksel.evidence.margins import Margin
 from ranksel.evidence.mixture import FOR_MEASURES, Arm
 from ranksel.evidence.student import NORMAL_DIFFERENCES, StudentKernel
 from ranksel.maths.intervals import Z_95
@@ -45,11 +46,12 @@ class NormalEvidence(Evidence):
 
         return np.asarray(ndtr(side * (level - arms.means) / np.sqrt(arms.variances / arms.counts)))
 
-    def p_values_of_duels(self, highs: Moments, lows: Moments, margin: float) -> Floats:
+    def p_values_of_duels(self, highs: Moments, lows: Moments, margin: Margin) -> Floats:
         from scipy.special import ndtr
 
+        lows = lows.scaled(margin.ratio)
         spreads = highs.variances / highs.counts + lows.variances / lows.counts
-        return np.asarray(ndtr((lows.means - highs.means - margin) / np.sqrt(spreads)))
+        return np.asarray(ndtr((lows.means - highs.means - margin.offset) / np.sqrt(spreads)))
 
     @property
     def of_differences(self) -> PairedEvidence:

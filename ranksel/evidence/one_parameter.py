@@ -12,6 +12,7 @@ from ranksel.core.jit import body_of, kernel
 from ranksel.core.tally import LEAST_VARIANCE, Tally
 from ranksel.evidence import melded, mixture
 from ranksel.evidence.base import Evidence, Moments, PairedEvidence
+from ranksel.evidence.margins import Margin
 from ranksel.evidence.melded import Limits
 from ranksel.evidence.mixture import FOR_COUNTS, Arm
 from ranksel.evidence.student import NORMAL_DIFFERENCES
@@ -71,17 +72,22 @@ class OneParameterEvidence(Evidence):
         at_most = self.limits(arms.counts, arms.means, is_upper=side < 0).at_most(np.array(level))
         return np.where(arms.counts > 0, at_most if side > 0 else 1 - at_most, 1.0)
 
-    def p_values_of_duels(self, highs: Moments, lows: Moments, margin: float) -> Floats:
+    def p_values_of_duels(self, highs: Moments, lows: Moments, margin: Margin) -> Floats:
         """With a margin, meld the exact limits, or where every cell is large take the likelihood ratio."""
         from scipy.special import ndtr
 
-        if not margin:
+        if margin.is_plain and not margin.offset:
             return self.exact_p_values(highs, lows)
         both, places = (
             Moments(*map(np.vstack, zip(highs, lows, strict=True))),
             np.indices(highs.counts.shape)[0],
         )
-        statistics = mixture.statistics_of_duels(self.kernel, both, places, places + len(places), margin)
+        duels = self.kernel, both, places, places + len(places), margin.offset
+        statistics = (
+            mixture.statistics_of_duels(*duels)
+            if margin.is_plain
+            else mixture.statistics_of_any_duels(*duels, margin.ratio)
+        )
         p_values: Floats = ndtr(-np.sqrt(2 * statistics))
         is_small = np.minimum(self.events(highs), self.events(lows)) < LARGE_CELL
         is_small &= np.minimum(highs.counts, lows.counts) > 0

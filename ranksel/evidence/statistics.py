@@ -14,7 +14,8 @@ from ranksel.evidence.base import Evidence, Moments
 from ranksel.evidence.guards import guarded
 from ranksel.evidence.joint.base import JointFit, JointModel
 from ranksel.evidence.knowledge import NOTHING, Knowledge
-from ranksel.evidence.mixture import level_statistics, statistics_of_duels
+from ranksel.evidence.margins import Margin
+from ranksel.evidence.mixture import level_statistics, statistics_of_any_duels, statistics_of_duels
 from ranksel.evidence.student import nearby_variances
 from ranksel.maths.fairness import ROUNDING
 from ranksel.maths.families import NORMAL, Family
@@ -89,12 +90,14 @@ class ArmStatistics:
         """Return the model's constants, and these arms with all else that it keeps of them."""
         return self.evidence.kernel, self.evidence.with_statistics(arms, self.tally)
 
-    def are_settled(self, highs: Ints, lows: Ints, margin: float) -> Bools:
-        """Return whether both arms have answered a whole fixed set, on which the high one holds its own."""
+    def are_settled(self, highs: Ints, lows: Ints, margin: Margin) -> Bools:
+        """Return whether both arms have answered a whole fixed set, on which the claim holds."""
         high, low = self.own_moments.at(highs), self.own_moments.at(lows)
-        leads, rounding = high.means - low.means, ROUNDING * np.abs(low.means)
+        leads, rounding = high.means - margin.ratio * low.means + margin.offset, ROUNDING * np.abs(low.means)
         is_whole = np.minimum(high.counts, low.counts) == self.known.cases
-        return np.asarray(is_whole & ((leads >= -rounding) | (leads + margin > rounding)))
+        may_tie = not (margin.is_strict or margin.offset > 0 or margin.ratio < 1)
+        holds_plainly = (high.means - low.means >= -rounding) & (margin.is_plain and not margin.is_strict)
+        return np.asarray(is_whole & ((leads >= -rounding if may_tie else leads > rounding) | holds_plainly))
 
     @cached_property
     def has_varied(self) -> Bools:
@@ -121,15 +124,18 @@ class ArmStatistics:
         """Each arm's log likelihood ratio for a mean on this side of the level."""
         return level_statistics(*self.for_kernels(self.own_moments), level, float(side))
 
-    def duel_statistics(self, highs: Ints, lows: Ints, margin: float) -> Floats:
+    def duel_statistics(self, highs: Ints, lows: Ints, margin: Margin) -> Floats:
+        """Return about each claim's z²/2."""
         if self.tally.rounds:
-            return self.differences(highs, lows).statistics(margin)
-        return statistics_of_duels(*self.for_kernels(self.arms), highs, lows, margin)
+            return self.differences(highs, lows, margin.ratio).statistics(margin.offset)
+        if margin.is_plain:
+            return statistics_of_duels(*self.for_kernels(self.arms), highs, lows, margin.offset)
+        return statistics_of_any_duels(*self.for_kernels(self.arms), highs, lows, *margin[:2])
 
-    def differences(self, highs: Ints, lows: Ints) -> Differences:
-        """Under pairing: the higher arm's values less the lower's."""
+    def differences(self, highs: Ints, lows: Ints, ratio: float = 1.0) -> Differences:
+        """Under pairing: the higher arm's values less the lower's, times the ratio."""
         assert self.tally.rounds
-        found = self.tally.rounds.differences(highs, lows)
+        found = self.tally.rounds.differences(highs, lows, ratio)
         if not self.evidence.of_differences.is_normal:
             return found
         # An event moves a count by at least 1, however rare such events have been.

@@ -15,6 +15,7 @@ from ranksel.core.tally import LEAST_VARIANCE, Tally
 from ranksel.core.ties import Ties
 from ranksel.evidence import mixture
 from ranksel.evidence.base import Evidence, Moments, PairedEvidence
+from ranksel.evidence.margins import Margin
 from ranksel.evidence.mixture import FOR_MEASURES, Arm
 from ranksel.maths.fairness import ROUNDING
 
@@ -63,11 +64,12 @@ class StudentEvidence(Evidence, PairedEvidence):
         errors = np.sqrt(arms.variances / arms.counts)
         return np.asarray(stdtr(arms.counts - 1, side * (level - arms.means) / errors))
 
-    def p_values_of_duels(self, highs: Moments, lows: Moments, margin: float) -> Floats:
+    def p_values_of_duels(self, highs: Moments, lows: Moments, margin: Margin) -> Floats:
         from scipy.special import stdtr
 
+        lows = lows.scaled(margin.ratio)
         spreads, freedoms = welch(highs, lows)
-        return np.asarray(stdtr(freedoms, (lows.means - highs.means - margin) / np.sqrt(spreads)))
+        return np.asarray(stdtr(freedoms, (lows.means - highs.means - margin.offset) / np.sqrt(spreads)))
 
     def p_values_of_differences(self, differences: Moments, margin: float) -> Floats:
         return self.p_values_of_level(differences, -margin, 1)

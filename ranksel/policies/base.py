@@ -147,7 +147,7 @@ def as_the_rule_saw(block: Arms) -> Estimates:
         values, width = block.estimates()
     if not (aim.deltas and aim.scoring.goes_by_order):
         return Estimates(values, width)
-    if aim.indifference or aim.scoring.limits:
+    if aim.amounts[0] or aim.scoring.limits:
         # It can then be sure while arms tie exactly, of the one that it put first.
         values = np.lexsort((block.priorities(), values), axis=0).argsort(axis=0).astype(np.float64)
     return Estimates(values, 0 * width)

@@ -1,15 +1,15 @@
 """What the user aims at. The policy, the stopping rule and the scoring all see this one value."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Annotated, Literal, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
 
-from pydantic import Field
-
+from ranksel.core.amounts import Amount, as_tolerance
+from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError, suggest
 from ranksel.questions.base import Partition, Question, Scoring
 
-Tolerance: TypeAlias = Annotated[float, Field(ge=0, le=1e40)]
+Indifference: TypeAlias = float | str | Mapping[str, float | str]
 # The kinds of sign in the data that a promise does not hold.
 DoubtCode: TypeAlias = Literal["groups", "spread", "serial", "missing", "mixed", "rare", "misfit"]
 
@@ -33,6 +33,8 @@ class Aim:
     # The size of the fixed set of cases that the answer is about, and the quantile that arms are ranked by.
     cases: int | None = None
     quantile: float | None = None
+    # In place of an output's tolerance: that share of the mean which an answer is judged against.
+    shares: tuple[float, ...] = ()
 
     @classmethod
     def of(
@@ -41,7 +43,7 @@ class Aim:
         scoring: Scoring,
         sign: int,
         deltas: Sequence[float],
-        indifference: float | Mapping[str, float] | None,
+        indifference: Indifference | None,
         is_paired: bool,
         despite: Iterable[str] | None,
         cases: int | None,
@@ -50,9 +52,25 @@ class Aim:
         """Return a study's or a decision's aim. The indifference may name other outputs that are `known`."""
         if indifference and not scoring.takes_indifference:
             raise InputError(f"a `{question.type}` question has no use for this. Remove it.")
-        tolerances, overruled = tolerances_of(question, indifference, known), frozenset(despite or ())
+        amounts, overruled = tolerances_of(question, indifference, known), frozenset(despite or ())
+        tolerances, shares = zip(*amounts, strict=True)
+        if any(shares) and not scoring.takes_percentages:
+            raise InputError(f"a `{question.type}` question takes this in the units of the means.")
         terms = scoring, sign, tuple(map(float, deltas)), tolerances, is_paired
-        return cls(*terms, despite=overruled, cases=cases, quantile=question.measures[0].quantile)
+        quantile, shares = question.measures[0].quantile, shares if any(shares) else ()
+        return cls(*terms, despite=overruled, cases=cases, quantile=quantile, shares=shares)
+
+    @property
+    def amounts(self) -> list[Amount]:
+        """Each output's indifference, as it was given."""
+        return list(map(Amount, self.tolerances, self.shares or [0.0] * len(self.tolerances)))
+
+    def of_output(self, at: int) -> "Aim":
+        return replace(self, tolerances=self.tolerances[at : at + 1], shares=self.shares[at : at + 1])
+
+    def strict(self) -> "Aim":
+        """Return it with no indifference."""
+        return replace(self, tolerances=(0.0,) * len(self.tolerances), shares=())
 
     @property
     def indifference(self) -> float:
@@ -66,8 +84,8 @@ class Aim:
 
 
 def tolerances_of(
-    question: Question, given: float | Mapping[str, float] | None, known: Collection[str] = ()
-) -> tuple[float, ...]:
+    question: Question, given: Indifference | None, known: Collection[str] = ()
+) -> tuple[Amount, ...]:
     """For each output that the question reads. A mapping may name other outputs, if they are `known`."""
     if not isinstance(given, Mapping):
         given = dict.fromkeys(question.tolerated, given or 0.0)
@@ -75,4 +93,13 @@ def tolerances_of(
         raise InputError(
             f"the question reads no output called '{unknown[0]}'. {suggest(unknown[0], question.outputs)}"
         )
-    return tuple(float(given.get(name, 0.0)) for name in question.outputs)
+    return tuple(as_tolerance(given.get(name, 0.0)) for name in question.outputs)
+
+
+def check_percentages(aim: Aim, means: Floats) -> None:
+    """Refuse an indifference in percent of means, given by output and arm, that are not positive."""
+    for share, own in zip(aim.shares, means.reshape(len(aim.tolerances), -1), strict=False):
+        if share and (own if aim.scoring.control is None else own[aim.scoring.control]).min() < 0:
+            raise InputError(
+                "a percentage needs means that are positive. Give the indifference in their units."
+            )

@@ -51,11 +51,18 @@ class Ending(NamedTuple):
     ties: Ties
     coins: Stream
     tolerances: tuple[float, ...]
+    shares: tuple[float, ...] = ()
+    # Where a rule's proof says which arms are in the answer: those, and whether that proof is whole.
+    proven: tuple[Bools, Bools] | None = None
 
     def forgives(self, shortfalls: Floats, sizes: Floats | float, output: int = 0) -> Bools:
-        """Whether answers that fall this short are correct. Rounding goes by the true values' `sizes`."""
+        """Whether answers that fall this short of true values of these `sizes` are correct."""
         rounding = ROUNDING * sizes
-        return (shortfalls <= rounding) | (shortfalls < self.tolerances[output] * (1 - ROUNDING) - rounding)
+        tolerance = self.tolerances[output] + (self.shares[output] * sizes if self.shares else 0.0)
+        return (shortfalls <= rounding) | (shortfalls < tolerance * (1 - ROUNDING) - rounding)
+
+    def is_lenient(self, output: int) -> bool:
+        return bool(self.tolerances[output] or (self.shares and self.shares[output]))
 
 
 class Subject(Protocol):
@@ -63,6 +70,9 @@ class Subject(Protocol):
 
     @property
     def arms(self) -> int: ...
+
+    @property
+    def names(self) -> list[str]: ...
 
     @property
     def family(self) -> Family: ...
@@ -81,6 +91,9 @@ class Scoring(ABC):
     chosen: int | None = None
     # Whether an answer falls short by an amount in the units of the means.
     takes_indifference = False
+    # Whether that may be in percent; and the arm that the others are compared with, if there is one.
+    takes_percentages = False
+    control: int | None = None
     # Whether only the order of the estimates matters.
     goes_by_order = False
     # The limits that an arm must meet, and how many of the first outputs arms are compared on.
@@ -98,7 +111,7 @@ class Scoring(ABC):
 
     def right_answer(self, aim: "Aim") -> str:
         """Finish the sentence "A right answer is", for a promise."""
-        within = f", to within the indifference of {aim.indifference:g}" * bool(aim.indifference)
+        within = f", to within the indifference of {aim.amounts[0]}" * bool(aim.amounts[0])
         return f"one whose comparisons all hold{within}"
 
     def most_facts(self, arms: int) -> int:
@@ -134,7 +147,7 @@ class YesOrNo(Partition):
     boundary_is_yes = True
 
     def score(self, ending: Ending) -> Answers:
-        values, _, _, truth, ties, coins, (indifference,) = ending
+        values, _, _, truth, ties, coins, (indifference,), *_ = ending
         margins = self.margins(self.sign * values)
         heads = uniforms(*coins, 1, 0)[0] < 0.5
         if np.isnan(truth).any():

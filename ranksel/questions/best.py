@@ -24,7 +24,7 @@ class BestArm(TopArms):
     """The top one, with no need to sort."""
 
     def score(self, ending: Ending) -> Answers:
-        values, width, _, truth, ties, coins, _ = ending
+        values, width, _, truth, ties, coins, *_ = ending
         truth = truth.reshape(self.arms, -1)
         top = truth.max(axis=0)
         shortfalls = np.where(truth >= top - ROUNDING * np.abs(top), 0.0, top - truth)

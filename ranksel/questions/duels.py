@@ -8,6 +8,7 @@ import numpy as np
 
 from ranksel.core.arrays import Floats, Ints
 from ranksel.evidence.joint.base import Claims
+from ranksel.evidence.margins import Margin
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.aim import Aim
 from ranksel.questions.base import Scoring
@@ -25,11 +26,18 @@ class Duels(NamedTuple):
     # δ is shared among the duels of so many arms with so many others, and among so many such sets of duels.
     sides: tuple[int, int]
     sets: int = 1
+    # What is claimed, where that does not follow from the indifference.
+    own_margin: Margin | None = None
 
     @classmethod
     def of(cls, insiders: Ints, outsiders: Ints, sign: int, sides: tuple[int, int], sets: int = 1) -> "Duels":
         highs, lows = (insiders, outsiders)[::sign]
         return cls(insiders, outsiders, highs, lows, sides, sets)
+
+    def margin(self, aim: Aim) -> Margin:
+        """Return what each duel claims. A percentage is of the outsider's mean."""
+        side, (fixed, share) = 1 if self.highs is self.insiders else -1, aim.amounts[0]
+        return self.own_margin or Margin.beyond(side, 1 - side * share, -side * fixed)
 
     def claims(self, margin: float) -> Claims:
         return Claims(self.highs, self.lows, margin)

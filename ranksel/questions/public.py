@@ -48,7 +48,7 @@ class _ByComparisons(ByDuels):
         return Duels.of(winners, losers, self._sign, (1, 1), sets=math.comb(len(means), 2))
 
     def score(self, ending: Ending) -> Answers:
-        values, width, _, truth, ties, coins, _ = ending
+        values, width, _, truth, ties, coins, *_ = ending
         truth = np.broadcast_to(truth.reshape(len(values), -1), values.shape)
         worse_first = truth * (ties == "wrong")
         order = np.lexsort((uniforms(*coins, len(values), 0), worse_first, -_tiers(values, width)), axis=0)

@@ -38,6 +38,7 @@ class TopArms(Partition, ByDuels):
     """With the arms in order of their means, this is a polytope with a face for each pair across the cut."""
 
     chosen: int
+    takes_percentages = True
 
     def __init__(self, arms: int, family: Family, sign: int, chosen: int) -> None:
         super().__init__(arms, family, sign)
@@ -46,7 +47,7 @@ class TopArms(Partition, ByDuels):
         self.hints = arms + self.pairs
 
     def score(self, ending: Ending) -> Answers:
-        values, width, _, truth, ties, coins, _ = ending
+        values, width, _, truth, ties, coins, *_ = ending
         cut = np.sort(values, axis=0)[-self.chosen]
         standing = (values > cut + width).astype(np.int64) + (values >= cut - width)
         truth = truth.reshape(self.arms, -1)
@@ -57,7 +58,8 @@ class TopArms(Partition, ByDuels):
         shortfalls = np.sort(truth, axis=0)[-self.chosen :].T - chosen
         sizes = np.abs(chosen).max(axis=1)
         # A set falls short by as much as the best arm left out beats the worst arm in it.
-        correct = ending.forgives(left_out.max(axis=0) - chosen[:, 0], sizes)
+        rival = left_out.max(axis=0)
+        correct = ending.forgives(rival - chosen[:, 0], np.abs(rival))
         is_exact = (shortfalls <= ROUNDING * sizes[:, None]).all(axis=1)
         selected = np.sort(order[-self.chosen :].T, axis=1)
         return Answers(correct, selected, np.where(is_exact, 0.0, shortfalls.mean(axis=1)))
@@ -68,9 +70,9 @@ class TopArms(Partition, ByDuels):
         return Duels.of(ranks[inside], ranks[self.chosen + outside], self.sign, self.sides)
 
     def right_answer(self, aim: Aim) -> str:
-        if not aim.indifference:
+        if not aim.amounts[0]:
             return the_best(self.chosen)
-        indifference = f"the indifference of {aim.indifference:g}"
+        indifference = f"the indifference of {aim.amounts[0]}"
         if self.chosen == 1:
             return f"an arm within {indifference} of the best"
         return f"{self.chosen} arms, none of which trails an arm left out by {indifference}"

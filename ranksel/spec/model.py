@@ -15,6 +15,7 @@ from pydantic import (
     field_validator,
 )
 
+from ranksel.core.amounts import Tolerance
 from ranksel.core.component import Options, fold_keys
 from ranksel.core.errors import InputError
 from ranksel.core.fields import WHOLE, ByOutput, Count, Many, Text, Word
@@ -30,7 +31,7 @@ from ranksel.policies.base import Policy
 from ranksel.problems import PROBLEMS
 from ranksel.problems.base import Problem
 from ranksel.questions import QUESTIONS
-from ranksel.questions.aim import DoubtCode, Tolerance
+from ranksel.questions.aim import DoubtCode
 from ranksel.questions.base import Question, Ties
 from ranksel.stopping import STOPPING_RULES
 from ranksel.user_code.function import FormulaOrFunction
@@ -126,7 +127,7 @@ class Spec(Options):
     """Whether the best mean is the largest or the smallest; by default `max`, but `min` for timed calls."""
     question: Annotated[Question, QUESTIONS] = Field(None, validate_default=True)
     """What is asked; by default `best`, or the only question that the problem takes."""
-    indifference: Annotated[float | dict[str, float], ByOutput(Tolerance)] | None = None
+    indifference: Annotated[float | str | dict[str, float | str], ByOutput(Tolerance)] | None = None
     """An answer that falls short by less than this is correct, both in the PFS and for stopping.
     With several outputs, a mapping of their names to numbers."""
     estimator: Annotated[Estimator, ESTIMATORS] = Field(None, validate_default=True)

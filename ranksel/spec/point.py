@@ -21,7 +21,7 @@ from ranksel.evidence.knowledge import NOTHING
 from ranksel.policies.base import Policy
 from ranksel.problems.base import FamilyPopulation
 from ranksel.problems.truths.measured import measured
-from ranksel.questions.aim import Aim
+from ranksel.questions.aim import Aim, check_percentages
 from ranksel.questions.base import AboutArms, YesOrNo
 from ranksel.questions.best import Best
 from ranksel.questions.sifting import BestWithin, Ranking, Sifting
@@ -83,6 +83,8 @@ class Point:
             spec, known = self.spec, self.spec.problem.output_names or ()
             terms = spec.deltas or (), spec.indifference, self.problem.is_paired, spec.despite
             self.aim = Aim.of(self.question, self.scoring, self.sign, *terms, self.setting.known.cases, known)
+            if self._knows_truth:
+                check_percentages(self.aim, self.population.means)
         with self.blaming("utility"):
             self._utility = self._checked_utility()
         with self.blaming():

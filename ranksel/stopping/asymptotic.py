@@ -56,21 +56,30 @@ class Asymptotic(Proven):
             return super().weigh_duels(seen, aim, duels, deltas, depth)
         if not aim.is_paired and is_crowded(*duels.sides):  # the winner's credit saves more than a mixture
             return super().weigh_duels(_as_known(seen), aim, duels, deltas, depth)
+        margin = duels.margin(aim)
         if aim.is_paired:
-            differences = seen.differences(duels.highs, duels.lows)
-            costs, (sizes, _, variances, _) = differences.statistics(aim.indifference), differences
+            differences = seen.differences(duels.highs, duels.lows, margin.ratio)
+            costs, (sizes, _, variances, _) = differences.statistics(margin.offset), differences
             model, costs = NORMAL_DIFFERENCES.kernel, _as_normal(costs, sizes - 1)
         else:
-            model, arms = seen.evidence.kernel, _as_known(seen).arms
-            costs = statistics_of_duels(model, arms, duels.highs, duels.lows, aim.indifference)
+            known = _as_known(seen)
+            model, arms = seen.evidence.kernel, known.arms
+            costs = (
+                statistics_of_duels(model, arms, duels.highs, duels.lows, margin.offset)
+                if margin.is_plain
+                else known.duel_statistics(duels.highs, duels.lows, margin)
+            )
             # Each duel counts as so many differences of such a variance.
             spreads, freedoms = welch(highs := arms.at(duels.highs), lows := arms.at(duels.lows))
             variances = highs.variances + lows.variances
             sizes = variances / spreads
             costs = _as_normal(costs, freedoms) if seen.evidence.estimates_variances else costs
         # With no indifference, either of two equal arms could be called the winner.
-        thresholds = for_martingales(max(math.prod(duels.sides), 1 if aim.indifference else 2), deltas)
-        return _progress(model.prior_weights, costs, sizes, variances, aim.indifference, thresholds)
+        thresholds = for_martingales(
+            max(math.prod(duels.sides), 1 if aim.amounts[0] or duels.own_margin else 2), deltas
+        )
+        near = 0.0 if duels.own_margin else aim.indifference
+        return _progress(model.prior_weights, costs, sizes, variances, near, thresholds)
 
     def settles_crossing(self, seen: ArmStatistics, aim: Aim, crossing: Crossing, deltas: Floats) -> Bools:
         return super().settles_crossing(_as_known(seen), aim, crossing, deltas)

@@ -62,7 +62,7 @@ class Rule(StoppingRule, SequentialTest):
     ) -> Floats:
         progress = self.weigh_duels(seen, aim, duels, deltas, depth)
         if aim.cases:
-            progress = np.where(seen.are_settled(duels.highs, duels.lows, aim.indifference), 1.0, progress)
+            progress = np.where(seen.are_settled(duels.highs, duels.lows, duels.margin(aim)), 1.0, progress)
         return (
             held_back(progress, seen, duels) if self.minds_rare_values and is_guarded(seen, aim) else progress
         )

@@ -27,7 +27,7 @@ class Heuristic(Rule):
         self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
     ) -> Floats:
         return np.minimum(
-            seen.duel_statistics(duels.highs, duels.lows, aim.indifference) / _thresholds(seen, deltas), 1.0
+            seen.duel_statistics(duels.highs, duels.lows, duels.margin(aim)) / _thresholds(seen, deltas), 1.0
         )
 
     def one_sample_evidence(self, seen: ArmStatistics, level: float, side: int, deltas: Floats) -> Floats:

@@ -14,6 +14,8 @@ def obstacle(estimation: Estimation, aim: Aim, rule: str | None) -> str | None:
         return f"the model's stop is `{estimation.rule}`, and not `{rule}`"
     if not isinstance(aim.scoring, ByDuels):
         return "the model's stop is for comparing arms"
+    if aim.shares:
+        return "the model's stop takes no percentage"
     if aim.is_paired:
         return "the model's stop is for independent samples, and these are paired"
     if estimation.setting.known != NOTHING:

@@ -14,7 +14,9 @@ from pydantic import Field
 
 from ranksel.core.arrays import Floats
 from ranksel.evidence.base import NEARLY, Evidence, Moments
+from ranksel.evidence.margins import Margin
 from ranksel.evidence.statistics import ArmStatistics
+from ranksel.evidence.student import NORMAL_DIFFERENCES
 from ranksel.questions.aim import Aim
 from ranksel.questions.duels import Duels
 from ranksel.questions.standing import Depth
@@ -41,13 +43,10 @@ class Once(Proven):
     ) -> Floats:
         if seen.evidence.is_distribution_free:
             return super().weigh_duels(seen, aim, duels, deltas, depth)
-        pairs, margin = math.prod(duels.sides), aim.indifference
+        pairs, margin = math.prod(duels.sides), duels.margin(aim)
         with np.errstate(all="ignore"):
             if aim.is_paired:
-                p_values = seen.evidence.of_differences.p_values_of_differences(
-                    _differences(seen, duels), margin
-                )
-                return _progress(p_values, deltas / pairs)
+                return _progress(_p_values_of_pairs(seen, duels, margin), deltas / pairs)
             p_values = seen.evidence.p_values_of_duels(
                 seen.arms.at(duels.highs), seen.arms.at(duels.lows), margin
             )
@@ -67,9 +66,13 @@ def _progress(p_values: Floats, levels: Floats) -> Floats:
     return np.where(p_values <= levels, 1.0, np.minimum(np.nan_to_num(shares), NEARLY))
 
 
-def _differences(seen: ArmStatistics, duels: Duels) -> Moments:
-    """Return the paired differences. Any that have not varied at all get the variance of the guard."""
+def _p_values_of_pairs(seen: ArmStatistics, duels: Duels, margin: Margin) -> Floats:
+    """Differences that have not varied at all get the variance of the guard."""
     assert seen.tally.rounds
-    counts, means, variances, _ = seen.tally.rounds.differences(duels.highs, duels.lows)
-    guarded = seen.differences(duels.highs, duels.lows).variances
-    return Moments(counts, means, np.where(variances > 1e-20 * counts * guarded, variances, guarded))
+    model, pairs = seen.evidence.of_differences, (duels.highs, duels.lows, margin.ratio)
+    counts, means, variances, _ = seen.tally.rounds.differences(*pairs)
+    guarded = seen.differences(*pairs).variances
+    variances = np.where(variances > 1e-20 * counts * guarded, variances, guarded)
+    if not (model.is_normal or margin.is_plain):  # Student's test, as if one more pair had differed
+        model, variances = NORMAL_DIFFERENCES, variances + 1 / counts
+    return model.p_values_of_differences(Moments(counts, means, variances), margin.offset)

@@ -99,7 +99,7 @@ def progress_with_credit(
                 if winners[pair, r] != winner:
                     winner, corner = winners[pair, r], _corner(model, won, side, credit, own) - offset
                     at_corner = floored(model, won, corner + offset, side, own, math.inf)
-                first, last = levels_in_dispute(model, high, low, margin)
+                first, last = levels_in_dispute(model, high, low, margin, 1.0)
                 level = min(max(min(level, corner) if side > 0 else max(level, corner), first), last)
                 evidence = floored(model, lost, level + (margin - offset), -side, other, needed)
                 if evidence >= needed:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ranksel.core.arrays import Bools, Floats
 from ranksel.evidence.base import NEARLY, NO_ALLIES, Allies, Evidence, Moments, Weight
+from ranksel.evidence.margins import Margin
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.families import mean_range
 from ranksel.maths.partition.alternatives import ROUGH
@@ -48,12 +49,18 @@ class Proven(Rule):
         self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
     ) -> Floats:
         """A wrong answer needs an arm outside the true one to win its duel with an arm inside."""
+        margin = duels.margin(aim)
         if seen.tally.rounds:
-            return _of_pairs(seen, duels, aim.indifference, for_martingales(math.prod(duels.sides), deltas))
+            return _of_pairs(seen, duels, margin, for_martingales(math.prod(duels.sides), deltas))
         share_out = for_products if seen.evidence.multiplies else for_separate_arms
         thresholds, winner, loser = (for_dependent_arms if aim.is_paired else share_out)(*duels.sides, deltas)
         floors = Floors(winner, loser) if duels.highs is duels.insiders else Floors(loser, winner)
-        terms = *seen.for_kernels(seen.arms), duels.highs, duels.lows, aim.indifference, thresholds, floors
+        terms = *seen.for_kernels(seen.arms), duels.highs, duels.lows, margin.offset, thresholds, floors
+        if not margin.is_plain:
+            statistics = seen.duel_statistics(duels.highs, duels.lows, margin)
+            needed = thresholds - max(winner.least, 0.0)
+            shares = np.minimum(statistics / (needed + 2 * USUAL_PENALTY), NEARLY)
+            return np.where(are_won(*terms, statistics >= needed, margin.ratio), 1.0, shares)
         wanted = may_all_be_won(*terms) if depth is Depth.VERDICT else np.ones(len(deltas), bool)
         progress = (progress_with_credit if winner.least > 0 else progress_of_duels)(*terms, wanted)
         # The search of every level waits until all of a replication's duels look won.
@@ -61,7 +68,7 @@ class Proven(Rule):
         if depth is not Depth.THOROUGH:
             tried &= tried.all(axis=0)
         if tried.any():
-            progress[tried & ~are_won(*terms, tried)] = NEARLY
+            progress[tried & ~are_won(*terms, tried, 1.0)] = NEARLY
         return progress
 
     def one_sample_evidence(self, seen: ArmStatistics, level: float, side: int, deltas: Floats) -> Floats:
@@ -95,17 +102,17 @@ class Proven(Rule):
         return evidence >= -np.log(deltas)
 
 
-def _of_pairs(seen: ArmStatistics, duels: Duels, margin: float, thresholds: Floats) -> Floats:
-    model = seen.evidence.of_differences
+def _of_pairs(seen: ArmStatistics, duels: Duels, margin: Margin, thresholds: Floats) -> Floats:
+    model, allies = seen.evidence.of_differences, _allies(seen, duels, thresholds)
     if weight := model.weigh_pairs(
-        seen.tally, duels.highs, duels.lows, margin, _allies(seen, duels, thresholds)
+        seen.tally, duels.highs, duels.lows, margin, allies if margin.is_plain else NO_ALLIES
     ):
         return _progress(weight, thresholds)
-    differences = Moments(*seen.differences(duels.highs, duels.lows)[:3])
+    differences = Moments(*seen.differences(duels.highs, duels.lows, margin.ratio)[:3])
     spreads = differences.variances
     if not model.is_normal:  # where no pair has differed, one that did would give this variance
         spreads = spreads + 1 / np.maximum(differences.counts, 1)
-    return progress_of_pairs(model.kernel, differences, spreads, margin, thresholds)
+    return progress_of_pairs(model.kernel, differences, spreads, margin.offset, thresholds)
 
 
 def _allies(seen: ArmStatistics, duels: Duels, thresholds: Floats) -> Allies:

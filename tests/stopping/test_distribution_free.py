@@ -13,6 +13,7 @@ from ranksel.core.tally import Tally
 from ranksel.evidence import betting, bounded, quantile
 from ranksel.evidence.base import NO_ALLIES, Moments
 from ranksel.evidence.fixed_set import FixedSetEvidence
+from ranksel.evidence.margins import Margin
 from ranksel.evidence.mixture import EFFECTS, log_e_value
 from ranksel.stopping.duels import is_won
 from ranksel.stopping.thresholds import Floors, for_products
@@ -46,7 +47,9 @@ def test_three_moments_give_at_most_the_wealth_of_the_values_and_all_of_it_for_t
 def test_paired_bets_are_the_plain_mixture():
     table = np.random.default_rng(1).random((2, 1, 150)) + np.array([0.15, 0])[:, None, None]
     pair = np.array([[0]]), np.array([[1]])
-    found = betting.Betting(1.15).weigh_pairs(filled(Tally(2, 1, False, True), table), *pair, 0.02, NO_ALLIES)
+    found = betting.Betting(1.15).weigh_pairs(
+        filled(Tally(2, 1, False, True), table), *pair, Margin(0.02), NO_ALLIES
+    )
     scaled, at = (table[0, 0] - table[1, 0] + 1.15) / 2.3, (1.15 - 0.02) / 2.3
     wealth = betting.STAKE_WEIGHTS @ np.prod(
         (1 + np.outer(EFFECTS, scaled)) / (1 + EFFECTS[:, None] * at), axis=1
@@ -62,7 +65,7 @@ def test_over_every_order_of_a_tied_set_the_e_value_averages_at_most_1(size):
         filled(Tally(2, table.shape[1], False, True), table),
         np.zeros((1, table.shape[1]), np.int64),
     )
-    found = FixedSetEvidence(Bounds(0, 1), 7).weigh_pairs(tally, highs, highs + 1, 0.0, NO_ALLIES)
+    found = FixedSetEvidence(Bounds(0, 1), 7).weigh_pairs(tally, highs, highs + 1, Margin(0.0), NO_ALLIES)
     assert np.exp(found.log_e_values).mean() <= 1
 
 
@@ -103,7 +106,9 @@ def test_a_quantile_duel_is_won_only_if_it_is_at_every_observed_value():
             for level in np.arange(-1, 2, 0.05).round(2)
             for sides in [((high, level, 1.0), (low, level + 0.1, -1.0))]
         )
-        verdicts.append((is_won(model, high, low, 0.1, threshold, Floors(*floors)), min(sums) >= threshold))
+        verdicts.append(
+            (is_won(model, high, low, 0.1, threshold, Floors(*floors), 1.0), min(sums) >= threshold)
+        )
     assert (True, False) not in verdicts
     assert verdicts.count((True, True)) > 10 > 5 * verdicts.count((False, True))
 

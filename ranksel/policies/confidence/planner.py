@@ -91,6 +91,9 @@ class DuelPlanner(AllocationPlanner):
         self._means, self._credit = block.task.sign * seen.means, 0.0
         if is_crowded(inside := self._duels.sides[0], outside := self._duels.sides[1]):
             self._credit = (math.log(outside) + 2.5) / (math.log(inside / block.task.deltas[0]) + 2.5)
+        self._margin = block.task.aim.indifference
+        if shares := block.task.aim.shares:
+            self._margin = shares[0] * float(np.median(np.abs(self._means.max(axis=0))))
         self._hurdle = _usual_hurdle(block) * seen.evidence.is_distribution_free
         if not self.counts.all():
             leaders = np.take_along_axis(self._means, self._duels.insiders[:1], 0)
@@ -122,7 +125,7 @@ class DuelPlanner(AllocationPlanner):
             *arms,
             *self._duels[:2],
             self.progress,
-            task.aim.indifference,
+            self._margin,
             task.aim.is_paired,
             self._credit,
             self._hurdle,
