@@ -61,6 +61,8 @@ class Oracle:
 
     def criterion(self, name: str, budget: int | None) -> Criterion:
         variances = self.population.variances  # refuses a problem with no fixed truth
+        if self.aim.scoring.control is not None:
+            raise InputError("no optimal allocation is worked out for a comparison with a control.")
         if isinstance(self.aim.scoring, ConstrainedSelection):
             return under_limits(self.aim.scoring, self.population, name)
         if name in FOR_BEST_ARM and isinstance(self.question, Best):
@@ -120,7 +122,7 @@ class Oracle:
         if not isinstance(self.question, AboutMeans | Sifting) or np.isnan(self.population.means).any():
             return None
         # The optima are those for exact answers about independent arms.
-        if any(self.aim.tolerances) or self.aim.is_paired:
+        if any(self.aim.amounts) or self.aim.is_paired:
             return None
         try:
             if (criterion := self._true_criterion()) is None:

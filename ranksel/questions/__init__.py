@@ -11,6 +11,7 @@ QUESTIONS = Registry(
     {
         "best": "ranksel.questions.best:Best",
         "top": "ranksel.questions.top:Top",
+        "control": "ranksel.questions.control:Control",
         "feasible": "ranksel.questions.sifting:Feasible",
         "pareto": "ranksel.questions.sifting:Pareto",
         "threshold": "ranksel.questions.threshold:Threshold",

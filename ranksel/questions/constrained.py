@@ -41,7 +41,7 @@ class ConstrainedSelection(Scoring):
     # That by which the engine signs the truth.
     sign: int = field()
     room: int = 1
-    takes_indifference = True
+    takes_indifference = takes_percentages = True
 
     @property
     def chosen(self) -> int | None:  # type: ignore[override]
@@ -62,10 +62,13 @@ class ConstrainedSelection(Scoring):
             return "best" if self.chosen == 1 else "top"
         return "pareto" if self.goals else "feasible"
 
+    def comparisons(self, test: SequentialTest, seen: ArmStatistics, aim: Aim, deltas: Floats) -> Comparisons:
+        return Comparisons(self, test, seen, aim, deltas)
+
     def standing(
         self, test: SequentialTest, seen: ArmStatistics, aim: Aim, deltas: Floats, depth: Depth
     ) -> Standing:
-        proof = Comparisons(self, test, seen, aim, deltas).proof(depth is Depth.THOROUGH)
+        proof = self.comparisons(test, seen, aim, deltas).proof(depth is Depth.THOROUGH)
         return Standing(proof.is_whole, proof=proof)
 
     def right_answer(self, aim: Aim) -> str:
@@ -81,10 +84,16 @@ class ConstrainedSelection(Scoring):
             )
         else:
             answer = f"the arms that meet {limits}"
-        given = [
-            f"{each:g} in {name}" for name, each in zip(self.outputs, aim.tolerances, strict=True) if each
-        ]
-        return answer + f", to within {' and '.join(given)}" * bool(given)
+        return answer + self._within(aim)
+
+    def _within(self, aim: Aim, first: int = 0) -> str:
+        amounts = list(zip(self.outputs, aim.amounts, strict=True))[first:]
+        given = [f"{each} in {name}" for name, each in amounts if each]
+        return f", to within {' and '.join(given)}" * bool(given)
+
+    def shortcoming(self, limit: int, seems_so: bool) -> str:
+        """Say that an arm seems to break the limit at this place, or only that it may."""
+        return f"{'seems to' if seems_so else 'may'} break {self.limits[limit]}"
 
     def most_facts(self, arms: int) -> int:
         winners = arms if len(self.goals) > 1 else self.room
@@ -150,7 +159,7 @@ class ConstrainedSelection(Scoring):
         may_pass, may_fail = np.ones(truth.shape[1], bool), np.zeros(truth.shape[1], bool)
         for at, limit in self.limited:
             is_met, slacks = limit.is_met(truth[at]), np.abs(limit.slacks(truth[at]))
-            is_near = ending.forgives(slacks, abs(limit.level), at) & (ending.tolerances[at] > 0)
+            is_near = ending.forgives(slacks, abs(limit.level), at) & ending.is_lenient(at)
             may_pass, may_fail = may_pass & (is_met | is_near), may_fail | ~is_met | is_near
         correct, missed = ~members[~may_pass].any(axis=0), ~members & ~may_fail[:, None]
         if not self.goals:
@@ -164,7 +173,7 @@ class ConstrainedSelection(Scoring):
                 correct & (~missed.any(axis=0) | (is_good & (members.sum(axis=0) == self.room)))
             )
         # No sample can tell a tie in a noisy output from a small lead, so only an exact tie saves no arm.
-        tallies = zip(ending.tally.outputs[: len(values)], ending.tolerances, strict=False)
+        tallies = zip(ending.tally.outputs, map(ending.is_lenient, range(len(values))), strict=False)
         is_exact = np.array(
             [
                 not tolerance and own.counts.max() > 1 and own.variances.max() <= LEAST_VARIANCE
@@ -174,7 +183,7 @@ class ConstrainedSelection(Scoring):
         for arm in np.flatnonzero(members.any(axis=1)):
             # By goal and rival: whether this arm is as good, to within the tolerance.
             holds = np.array(
-                [ending.forgives(own - own[arm], abs(own[arm]), at) for at, own in enumerate(values)]
+                [ending.forgives(own - own[arm], np.abs(own), at) for at, own in enumerate(values)]
             )
             ties = is_exact[:, None] & (values == values[:, arm, None])
             beaters = ~(holds & ~ties).any(axis=0) & ~ties.all(axis=0)

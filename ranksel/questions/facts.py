@@ -5,7 +5,6 @@ an output. Each allows the output's tolerance, and has a share of δ of its own,
 may depend on each other in any way. Where several facts would each do, the strongest is taken.
 """
 
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -43,11 +42,12 @@ class Shares(NamedTuple):
 def shares_of(sieve: "ConstrainedSelection", arms: int, aim: Aim) -> Shares:
     """Share δ among the facts that a wrong answer would need, which are far fewer than all."""
     limits, goals, arms = len(sieve.limits), len(sieve.goals), arms + aim.given_up + aim.dropped
+    arms -= sieve.control is not None
     if not goals:
         return Shares(1 / arms, 1 / (arms * limits), 0.0)
     guarded, duels = (sieve.room, sieve.room) if goals == 1 else (arms, arms + goals - 2)
     # In these cases it is not fixed beforehand which arms an answer is judged against.
-    if aim.dropped or (goals > 1 and any(aim.tolerances[at] for at, _ in sieve.limited)):
+    if aim.dropped or (goals > 1 and any(aim.amounts[at] for at, _ in sieve.limited)):
         guarded, duels = arms, (arms - 1) * goals
     each = (1 - FOR_BREAKING * bool(limits)) / arms
     return Shares(each, FOR_BREAKING / (guarded * max(limits, 1)), each / duels)
@@ -100,7 +100,7 @@ class Comparisons:
         depth = Depth.QUICK if searched is None else Depth.THOROUGH
         strengths = np.empty((len(self._sieve.goals), len(winners), arms, size))
         for at, goal in enumerate(self._sieve.goals):
-            seen, aim = self._seen[at], replace(self._aim, tolerances=self._aim.tolerances[at : at + 1])
+            seen, aim = self._seen[at], self._aim.of_output(at)
             duels = Duels.of(firsts, seconds, goal.sign, (1, 1))
             found = self._test.pairwise_evidence(seen, aim, duels, deltas, depth)
             values, counts = goal.sign * seen.means, seen.tally.counts
@@ -113,7 +113,7 @@ class Comparisons:
         """The same, as what keeps a winner in a Pareto set. An exact tie does that only if all goals tie."""
         exact = [
             seen.is_fixed & (not each)
-            for seen, each in zip(self._seen[: len(holds)], self._aim.tolerances, strict=False)
+            for seen, each in zip(self._seen[: len(holds)], self._aim.amounts, strict=False)
         ]
         if len(holds) < 2 or not np.any(exact):
             return holds
@@ -165,7 +165,7 @@ class Comparisons:
 
     def _of_limit(self, at: int, limit: Limit, way: int, share: float) -> Floats:
         seen, side = self._seen[at], way * limit.side
-        level, (low, high) = limit.level - side * self._aim.tolerances[at], mean_range(seen.family.code)
+        level, (low, high) = limit.moved(self._aim.amounts[at], -way).level, mean_range(seen.family.code)
         if seen.evidence.is_distribution_free and (way > 0) != limit.is_strict and level == limit.level:
             # A quantile or a whole set's mean is often exactly at the level, which this claim allows.
             level -= side * (ROUNDING * abs(level) + 1e-300)

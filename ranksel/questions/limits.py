@@ -6,6 +6,7 @@ from typing import Annotated, NamedTuple, TypeAlias
 import numpy as np
 from pydantic import AfterValidator, Field
 
+from ranksel.core.amounts import Amount
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Many, Text
@@ -15,6 +16,7 @@ from ranksel.questions.measures import Measure
 MOST_OUTPUTS, MOST_LIMITS, MOST_CHARACTERS = 32, 64, 500
 COMPARISON = re.compile(r"(<=|>=|=<|=>|[<>≤≥])")
 NUMERAL = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+RELATIVE = re.compile(r"control(?:\s*([+-])\s*([\d.][\d._eE+-]*\s*%?))?", re.IGNORECASE | re.ASCII)
 
 
 class Limit(NamedTuple):
@@ -25,6 +27,8 @@ class Limit(NamedTuple):
     is_strict: bool = False
     # With one, the `output` is written as in p95(wait).
     quantile: float | None = None
+    # Relative to a control, the level is added to this multiple of the control's mean.
+    slope: float = 0.0
 
     @property
     def measure(self) -> Measure:
@@ -34,21 +38,45 @@ class Limit(NamedTuple):
         return self.written("≥≤><"[(self.side < 0) + 2 * self.is_strict])
 
     def written(self, comparison: str) -> str:
-        return f"{self.output} {comparison} {self.level:.15g}"
+        if not self.slope:
+            return f"{self.output} {comparison} {self.level:.15g}"
+        beyond = Amount(abs(self.level), abs(self.slope - 1))
+        step = f" {'+' if self.level + self.slope - 1 > 0 else '-'} {beyond}" * bool(beyond)
+        return f"{self.output} {comparison} control{step}"
 
-    def slacks(self, means: Floats) -> Floats:
-        """By how much each mean meets it. What rounding explains is 0."""
-        slacks = self.side * (means - self.level)
-        return np.where(np.abs(slacks) <= ROUNDING * abs(self.level), 0.0, slacks)
+    def slacks(self, means: Floats, control: Floats | float = 0.0) -> Floats:
+        """By how much each mean meets it, given any control's mean. What rounding explains is 0."""
+        level = self.level + self.slope * control if self.slope else self.level
+        slacks = self.side * (means - level)
+        return np.where(np.abs(slacks) <= ROUNDING * np.abs(level), 0.0, slacks)
 
-    def is_met(self, means: Floats) -> Bools:
-        return self.slacks(means) > 0 if self.is_strict else self.slacks(means) >= 0
+    def is_met(self, means: Floats, control: Floats | float = 0.0) -> Bools:
+        slacks = self.slacks(means, control)
+        return slacks > 0 if self.is_strict else slacks >= 0
+
+    def moved(self, amount: Amount, way: int) -> "Limit":
+        """Return it made stricter by this amount if `way` is 1, and easier if -1."""
+        step = way * self.side
+        if self.slope:
+            return self._replace(
+                level=self.level + step * amount.fixed, slope=self.slope + step * amount.share
+            )
+        return self._replace(level=self.level + step * (amount.fixed + amount.share * abs(self.level)))
 
 
 def read_limits(text: str) -> list[Limit]:
     """One limit, or the two of a range such as "2 <= wait <= 5"."""
     parts = [part.strip() for part in COMPARISON.split(text[:MOST_CHARACTERS].replace("−", "-"))]
     terms, levels = parts[::2], [_level(part) for part in parts[::2]]
+    # A lone `control` that is held against a number is an output of that name.
+    slopes = [0.0] * len(terms)
+    for place, term in enumerate(terms):
+        others = levels[:place] + levels[place + 1 :]
+        if (found := RELATIVE.fullmatch(term)) and (found[1] or None in others):
+            step = Amount.read(found[1] + found[2]) if found[1] else Amount()
+            levels[place], slopes[place] = step.fixed, 1 + step.share
+            if slopes[place] <= 0:
+                raise InputError(f"{text[:80]!r} takes 100% or more off the control.")
     is_named = [level is None for level in levels]
     if is_named not in ([True, False], [False, True], [False, True, False]) or not all(terms):
         raise InputError(f"{text[:80]!r} is not a constraint. {_mend(text, terms)}")
@@ -60,7 +88,9 @@ def read_limits(text: str) -> list[Limit]:
             comparison = parts[place + name]
             side = (1 if set(comparison) & set(">≥") else -1) * (place - name)
             measure = Measure.read(terms[name])
-            limits.append(Limit(str(measure), side, level, comparison in "<>", measure.quantile))
+            limits.append(
+                Limit(str(measure), side, level, comparison in "<>", measure.quantile, slopes[place])
+            )
     return limits
 
 
@@ -79,7 +109,9 @@ def _mend(text: str, terms: list[str]) -> str:
 def limits_in(texts: list[str] | None) -> list[Limit]:
     limits = list(dict.fromkeys(limit for text in texts or [] for limit in read_limits(text)))
     for low in (each for each in limits if each.side > 0):
-        for high in (each for each in limits if each.side < 0 and each.output == low.output):
+        for high in (
+            each for each in limits if each.side < 0 and (each.output, each.slope) == (low.output, low.slope)
+        ):
             if low.level > high.level or (low.level == high.level and (low.is_strict or high.is_strict)):
                 raise InputError(f"no mean can meet both {low} and {high}.")
     return limits

@@ -48,14 +48,23 @@ class Sifting(AboutArms):
         sieve = ConstrainedSelection(
             tuple(map(str, self.measures)), tuple(limits_in(self.subject_to)), goals, sign, self.room
         )
-        for at, limit in sieve.limited:
-            family = subject.outputs[at].family
-            low, high = mean_range.__wrapped__(family.code)  # type: ignore[attr-defined]
-            if not low <= limit.level <= high:
-                raise InputError(
-                    f"{limit} says nothing, since a {family.name} mean is {family.valid_means}.", "subject_to"
-                )
+        check_limits(sieve, subject)
         return sieve
+
+
+def check_limits(sieve: ConstrainedSelection, subject: Subject) -> None:
+    for at, limit in sieve.limited:
+        family = subject.outputs[at].family
+        low, high = mean_range.__wrapped__(family.code)  # type: ignore[attr-defined]
+        if limit.slope and sieve.control is None:
+            raise InputError(
+                f"{limit} needs a control. Name one with --control, or ask a `control` question.",
+                "subject_to",
+            )
+        if not (limit.slope or low <= limit.level <= high):
+            raise InputError(
+                f"{limit} says nothing, since a {family.name} mean is {family.valid_means}.", "subject_to"
+            )
 
 
 class Feasible(Sifting):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ranksel.blocks.arms import statistics_of
 from ranksel.blocks.block import Block
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Bools
@@ -13,6 +14,7 @@ from ranksel.engine.loop import Loop
 from ranksel.policies.base import Policy
 from ranksel.problems.base import Population
 from ranksel.questions.base import Ending, Ties
+from ranksel.stopping.base import Rule
 from ranksel.stopping.once import Once
 from ranksel.store.outcomes import Outcomes
 from ranksel.studies.importance import Mixture
@@ -42,7 +44,7 @@ class Trial:
         )
         ends = loop.until_sure(self.population.is_quick) if self.task.deltas else loop.to_budgets()
         return {
-            mark: self._outcomes(loop, block, capped, coins)
+            mark: self._outcomes(loop, block, capped, coins, mark)
             for mark, (block, capped) in zip(self.task.marks, ends, strict=True)
         }
 
@@ -60,7 +62,9 @@ class Trial:
             cuts.key,
         )
 
-    def _outcomes(self, loop: Loop, block: Block, capped: Bools | None, coins: Stream) -> Outcomes:
+    def _outcomes(
+        self, loop: Loop, block: Block, capped: Bools | None, coins: Stream, mark: float
+    ) -> Outcomes:
         (values, width), task = final_estimates(loop.policy, block), self.task
         sure = None
         if isinstance(rule := loop.policy.stopping, Once):
@@ -70,9 +74,22 @@ class Trial:
             values = task.sign * task.estimation.as_means(task.sign * values)
         truth = task.sign * task.estimation.true_values(loop.sampler.means, self.population)
         ending = Ending(values, width, block.tally, truth, self.ties, coins, task.aim.tolerances)
+        ending = ending._replace(shares=task.aim.shares, proven=_proven(loop.policy, block, mark))
         answers = task.aim.scoring.score(ending)
         counts = block.tally.counts.T.astype(np.int64, order="C") if task.setting.arms else None
         log_weight = self.mixture.log_weights(block.tally) if self.mixture else None
         return Outcomes(
             coins.replications, counts, capped=capped, sure=sure, log_weight=log_weight, **answers._asdict()
         )
+
+
+def _proven(policy: Policy, block: Block, mark: float) -> tuple[Bools, Bools] | None:
+    """Against a control, return the arms that a built-in rule would put in, and whether it is sure."""
+    task, rule = block.task, policy.stopping_rule
+    is_ruled = policy.takes_a_rule() and (task.deltas or task.has_last_look)
+    if task.aim.scoring.control is None or not (is_ruled and isinstance(rule, Rule)):
+        return None
+    deltas = np.full(block.shape[1], rule.delta if isinstance(rule, Once) else mark)
+    standing = rule.standing(statistics_of(policy.view_of(block)), task.aim, deltas)
+    assert standing.proof
+    return standing.proof.members, standing.is_sure

@@ -19,7 +19,6 @@ from ranksel.policies.confidence.sure import FixedConfidencePolicy
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.duels import Duels
-from ranksel.questions.facts import Comparisons
 from ranksel.questions.standing import Depth, SequentialTest, Standing
 
 # A step takes this share of the samples so far.
@@ -39,7 +38,7 @@ class LeastDoubt(FixedConfidencePolicy):
     def plan_batch(self, arms: Arms, samples: int) -> Ints:
         seen, aim = statistics_of(arms), arms.task.aim
         assert isinstance(aim.scoring, ConstrainedSelection)
-        proof = Comparisons(aim.scoring, Statistics(), seen, aim, np.ones(arms.shape[1])).quick_proof()
+        proof = aim.scoring.comparisons(Statistics(), seen, aim, np.ones(arms.shape[1])).quick_proof()
         return Doubts(arms, seen, Standing(proof.is_whole, proof=proof), self.initial).plan(samples)
 
 
@@ -51,7 +50,7 @@ class Statistics(SequentialTest):
     def pairwise_evidence(
         self, seen: ArmStatistics, aim: Aim, duels: Duels, deltas: Floats, depth: Depth
     ) -> Floats:
-        return _shrunk(seen).duel_statistics(duels.highs, duels.lows, aim.indifference)
+        return _shrunk(seen).duel_statistics(duels.highs, duels.lows, duels.margin(aim))
 
     def one_sample_evidence(self, seen: ArmStatistics, level: float, side: int, deltas: Floats) -> Floats:
         return _shrunk(seen).level_statistics(level, side)
