@@ -26,6 +26,7 @@ from ranksel.stopping import RULES, STOPPING_RULES
 from ranksel.stopping.contract import StoppingRule
 from ranksel.stopping.once import Once
 from ranksel.tables.layout import Layout, as_missing
+from ranksel.tables.sheets import as_text
 from ranksel.user_code.classes import is_own
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def advise(
     family: str | Mapping[str, str] | None = None,
     paired: bool | None = None,
     delta: float | None = None,
-    indifference: float | Mapping[str, float] | None = None,
+    indifference: float | str | Mapping[str, float | str] | None = None,
     features: str | PathLike[str] | None = None,
     next: int | None = None,
     stopping: str | StoppingRule | None = None,
@@ -68,6 +69,8 @@ def advise(
     quantile: float | None = None,
     cases: int | Literal["all"] | None = None,
     estimator: str | Mapping[str, Any] | None = None,
+    control: str | None = None,
+    margin: float | str | None = None,
 ) -> Advice:
     """Say which arm leads, how sure that is, whether to stop, and where the next samples should go.
 
@@ -85,7 +88,7 @@ def advise(
             default the values decide.
         paired: Whether to compare runs that share a row or a seed.
         delta: The allowed chance of stopping on a wrong answer, by default 0.05.
-        indifference: A difference too small to matter, or a mapping with one for each output.
+        indifference: A difference too small to matter, such as 0.5 or "2%", or a mapping by output.
         features: A file with a row of features for each arm, by which a GLM pools the arms.
         next: How many further samples to plan, by default up to a tenth of those so far.
         stopping: "proven", as by default, "asymptotic", or a `StoppingRule` of your own, itself or as
@@ -114,6 +117,8 @@ def advise(
             the whole of it. The answer is then about that set.
         estimator: "glm", "lasso", "spectral" or "kriging", or a mapping with its options. It pools the arms
             by their `features`, or else by the `arm` columns.
+        control: The arm to compare the others with. The answer is then the arms that are better than it.
+        margin: By how much they must be better, such as 0.5 or "5%". Below 0, by how much they may be worse.
 
     Raises:
         ValueError: The input is bad.
@@ -160,7 +165,8 @@ def advise(
     }
     options |= {"feasible": feasible or None, "pareto": pareto or None, "despite": as_names(despite) or None}
     options |= {"bounds": ranges, "clip": clip or None, "quantile": quantile}
-    options["estimator"] = _estimator_options(estimator)
+    options |= {"estimator": _estimator_options(estimator), "margin": margin}
+    options["control"] = None if control is None else as_text(control)
     given: dict[str, Any] = {name: each for name, each in options.items() if each is not None}
     if pareto and goal:
         raise InputError("each output of --pareto has a goal of its own. Leave out --goal.")

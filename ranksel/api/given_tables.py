@@ -36,6 +36,7 @@ SETTINGS = (
     "value",
     "subject_to",
     *KINDS,
+    "margin",
     "despite",
     "bounds",
     "clip",
@@ -98,7 +99,7 @@ def read_outputs(
     if "goal" not in sheet.settings or "goal" in given or not all("time" in name for name in layout.values):
         return found, config
     found[outputs[0]].reading += " These are a benchmark's times, so the goal is the least."
-    return found, replace(config, goal=sheet.settings["goal"])
+    return found, replace(config, goal=sheet.settings["goal"], is_timed=True)
 
 
 def _with_own_columns(config: SelectionConfig, sheet: Sheet) -> SelectionConfig:

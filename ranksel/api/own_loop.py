@@ -50,7 +50,7 @@ class Selection:
         family: What the samples are taken for, or a mapping with a family for each output.
         policy: The sampling policy, as in a spec.
         batch: The calls in a round. By default it grows with the calls made.
-        indifference: A difference too small to matter, or a mapping with one for each output.
+        indifference: A difference too small to matter, such as 0.5 or "2%", or a mapping by output.
         common_random_numbers: Whether the arms' nth calls share a seed, and are compared in pairs.
         seed: What the calls' seeds and the policy's coins follow from.
         stopping: "proven", or "asymptotic", which takes fewer samples and has no proof.
@@ -82,7 +82,7 @@ class Selection:
         family: str | Mapping[str, str] = "normal",
         policy: str | Mapping[str, Any] = "auto",
         batch: int | None = None,
-        indifference: float | Mapping[str, float] = 0.0,
+        indifference: float | str | Mapping[str, float | str] = 0.0,
         common_random_numbers: bool = False,
         seed: int = 0,
         stopping: Literal["proven", "asymptotic"] | None = None,

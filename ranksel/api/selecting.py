@@ -22,7 +22,7 @@ from ranksel.spec.point import Point
 # The keywords of `select` that stand for keys at the top of a spec, or in its question. Any other is
 # a key of its simulator.
 SPEC_KEYS = ("goal", "question", "seed", "max_samples", "estimator", "name", "despite")
-QUESTION_KEYS = ("quantile",)
+QUESTION_KEYS = ("quantile", "control", "margin")
 
 
 def select(
@@ -33,7 +33,7 @@ def select(
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
     batch: int | None = None,
-    indifference: float | Mapping[str, float] | None = None,
+    indifference: float | str | Mapping[str, float | str] | None = None,
     changes: Mapping[str, Any] | None = None,
     force: bool = False,
     keep: bool = False,
@@ -57,7 +57,7 @@ def select(
         out: The folder for the observations, by default under results/.
         jobs: How many calls to run at once.
         batch: The calls between looks at the results. By default it grows with the calls made.
-        indifference: A difference too small to matter, or a mapping with one for each output.
+        indifference: A difference too small to matter, such as 0.5 or "2%", or a mapping by output.
         changes: Dotted paths in the spec and their new values, as `--set` takes them.
         force: Whether to set the saved observations aside and start afresh.
         keep: Whether to use the saved observations although the simulator has changed.
@@ -70,7 +70,7 @@ def select(
         grid: The values of each parameter. Every combination is an arm.
         policy: The sampling policy, as in a spec.
         **keys: Other keys of a spec or its simulator, such as `goal`, `bounds` and `cases`, or its
-            question's `quantile`.
+            question's `quantile`, `control` and `margin`.
 
     Raises:
         ValueError: The input is bad.
@@ -147,6 +147,8 @@ def selection_point(
     ]
     if indifference is not None:
         changes = [*changes, Change("indifference", indifference, "--indifference")]
+    if any(change.path == "question.control" for change in changes):
+        changes = [*changes, Change("question.type", "control", "--control")]
     if not (ends or is_in_spec):
         raise InputError(
             "say when to stop: --budget N for a number of calls, --delta 0.05 to sample until sure, "

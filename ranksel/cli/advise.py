@@ -9,10 +9,13 @@ from typer import Argument, Option
 from ranksel.cli.options import (
     BoundsOption,
     ClipOption,
+    ControlOption,
     DespiteOption,
     EstimatorOption,
     IndifferenceOption,
+    MarginOption,
     QuantileOption,
+    as_amount,
     as_in_a_spec,
     by_name,
 )
@@ -96,6 +99,8 @@ def advise(
     subject_to: Annotated[
         list[str] | None, Option(metavar="LIMIT", help='A limit on a mean, such as "wait <= 5". Repeatable.')
     ] = None,
+    control: ControlOption = None,
+    margin: MarginOption = None,
     feasible: Annotated[bool, Option("--feasible", help="Find all the arms that meet the limits.")] = False,
     pareto: Annotated[
         list[str] | None,
@@ -169,13 +174,13 @@ def advise(
         "delta": delta,
     }
     aim |= {
-        "indifference": by_name("--indifference", indifference, float),
+        "indifference": by_name("--indifference", indifference, as_amount),
         "stopping": stopping,
         "once": once,
     }
     aim |= {"top": top, "subject_to": subject_to, "feasible": feasible, "pareto": pareto, "despite": despite}
     aim |= {"bounds": by_name("--bounds", bounds), "clip": clip, "quantile": quantile, "cases": cases}
-    aim["estimator"] = as_in_a_spec("--estimator", estimator)
+    aim |= {"estimator": as_in_a_spec("--estimator", estimator), "control": control, "margin": margin}
     advice = advise(files if files[1:] else files[0], **layout, **aim, features=features, next=samples)
     if plot:
         from ranksel.report.decisions.advice_plot import draw_advice

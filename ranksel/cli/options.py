@@ -41,7 +41,7 @@ IndifferenceOption = Annotated[
     list[str] | None,
     Option(
         metavar="[OUTPUT=]D",
-        help="A difference too small to matter, which lets a near tie end. Repeatable, by output.",
+        help="A difference too small to matter, such as 0.5 or 2%. It lets a tie end. Repeatable, by output.",
     ),
 ]
 StoppingOption = Annotated[
@@ -56,6 +56,16 @@ BoundsOption = Annotated[
     Option(metavar="[OUTPUT=]LOW:HIGH", help="Every value lies in this range, and no family is assumed."),
 ]
 ClipOption = Annotated[bool, Option("--clip", help="A value outside the bounds counts as the bound.")]
+ControlOption = Annotated[
+    str | None,
+    Option(metavar="ARM", help="Ask which arms are better than this one, such as the current design."),
+]
+MarginOption = Annotated[
+    str | None,
+    Option(
+        metavar="M", help="By how much, such as 0.5 or 5%. With --margin=-1%, which are at most 1% worse."
+    ),
+]
 EstimatorOption = Annotated[
     str | None,
     Option(
@@ -78,11 +88,17 @@ def by_name(flag: str, given: Sequence[str] | None, kind: Callable[[str], Any] =
         }
     except ValueError:
         raise InputError(
-            f"{flag} takes a number such as 0.5, or an output's, as in {flag} wait=0.5."
+            f"{flag} takes a number such as 0.5 or 2%, or an output's, as in {flag} wait=0.5."
         ) from None
     if "" in pairs and len(pairs) > 1:
         raise InputError(f"{flag} is given with an output's name and without. Name each, as OUTPUT=VALUE.")
     return pairs.get("", pairs or None)
+
+
+def as_amount(text: str) -> float | str:
+    from ranksel.core.amounts import Amount
+
+    return Amount.read(text).as_given
 
 
 def as_in_a_spec(flag: str, text: str | None) -> Any:

@@ -52,6 +52,8 @@ def select(
     despite: options.DespiteOption = None,
     bounds: options.BoundsOption = None,
     clip: options.ClipOption = False,
+    control: options.ControlOption = None,
+    margin: options.MarginOption = None,
     quantile: options.QuantileOption = None,
     estimator: options.EstimatorOption = None,
     seed: options.SeedOption = None,
@@ -76,12 +78,14 @@ def select(
     execution = ExecutionOptions(
         jobs, batch, stopping, force, keep, asynchronous, time_limit, scheduler, earlier
     )
-    tolerances = options.by_name("--indifference", indifference, float)
+    tolerances = options.by_name("--indifference", indifference, options.as_amount)
     keys = {
         "despite": despite,
         "bounds": options.by_name("--bounds", bounds),
         "clip": clip or None,
         "quantile": quantile,
+        "control": control,
+        "margin": margin,
         "estimator": options.as_in_a_spec("--estimator", estimator),
     }
     changes = options.changes_from(sets, seed=seed)

@@ -39,7 +39,7 @@ class ArmAdvice:
     verdict: Verdict = "open"
     """Whether it is surely in the answer, surely out of it, or neither."""
     gap_low: float | None = None
-    """With `gap_high`, a 95% interval at this one look for its shortfall from the leader."""
+    """With `gap_high`, a 95% interval at this one look for its shortfall from the leader, or any control."""
     gap_high: float | None = None
     reason: str = ""
     """Why it is out or open, such as "seems to break wait ≤ 5"."""
@@ -49,6 +49,11 @@ class ArmAdvice:
     """In a selection, its calls that failed for good."""
     estimate: float | None = None
     """What it is ranked by, and what its intervals are for: its mean, its quantile, or a model's value."""
+    lift: float | None = None
+    """Its estimate over the control's, less 1, if there is a control and that is positive."""
+    lift_low: float | None = None
+    """With `lift_high`, a 95% interval for that at this one look."""
+    lift_high: float | None = None
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,7 @@ class Advice:
     """Which arms lead, whether that is sure, and what to sample next."""
 
     best: str | None
-    """The first arm of the answer by its first goal, or None if no arm looks feasible."""
+    """The first arm of the answer by its first goal, or else any control, or None."""
     stop: bool
     """Whether the answer is sure. This stays valid however often it is looked at."""
     samples: int
@@ -78,7 +83,7 @@ class Advice:
     reading: str = ""
     """How a table was read."""
     question: str = "best"
-    """`best`, `top`, `feasible` or `pareto`."""
+    """`best`, `top`, `control`, `feasible` or `pareto`."""
     constraints: tuple[str, ...] = ()
     goals: dict[str, str] = field(default_factory=dict, hash=False)
     """The outputs that arms are compared on, each with `max` or `min`."""
@@ -88,6 +93,10 @@ class Advice:
     """What each arm's `estimate` is: `mean`, `fitted mean`, or a quantile such as `p95`."""
     parameters: dict[str, list[float] | list[str]] = field(default_factory=dict, hash=False, repr=False)
     """Under an estimator that pools the arms: each parameter's value for each of them."""
+    control: str | None = None
+    """The arm that the others are compared with, if there is one."""
+    margin: float | str = 0.0
+    """By how much an arm must be better than that: a difference, or a percentage such as "5%"."""
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each arm."""

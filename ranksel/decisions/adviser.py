@@ -81,6 +81,8 @@ class Adviser:
         else:
             assert standing.proof
             is_inside = standing.proof.members.ravel()
+            if aim.scoring.control is not None and not standing.is_sure[0]:
+                is_inside = self.sieve.estimates(block.tally)[0].ravel()
         self.has_enough_evidence = (
             self._is_sure_by(self.own_rule) if self.own_rule else bool(standing.is_sure[0])
         )
@@ -97,10 +99,12 @@ class Adviser:
 
     @cached_property
     def leader(self) -> int | None:
-        """The first arm of the answer by its first goal."""
+        """The first arm of the answer by its first goal, or else any control."""
         if not len(answer := np.flatnonzero(self.members)):
-            return None
-        sign = self.sieve.goals[0].sign if self.sieve.goals else 0
+            return self.sieve.control
+        sign = (
+            self.sieve.goals[0].sign if self.sieve.goals else self.aim.sign * (self.sieve.control is not None)
+        )
         means = self.seen.means[:, 0] if self._fitted is None else self._fitted
         return int(answer[(sign * means[answer]).argmax()])
 
@@ -175,7 +179,7 @@ class Adviser:
             return tuple(float(f"{each:.2g}") for each in scales * 1.15**power)
 
         def is_enough(power: int) -> bool:
-            aim = replace(self.aim, tolerances=tolerances(power))
+            aim = replace(self.aim, tolerances=tolerances(power), shares=())
             needed = Adviser(self.block, aim, self.rule).needed
             return needed is not None and needed <= self.block.spent
 

@@ -14,11 +14,13 @@ from ranksel.decisions.adviser import Adviser
 from ranksel.decisions.cautions import constancy_notes, pairing_notes, ranking_notes, unvaried_notes
 from ranksel.decisions.doubts.contest import Contest
 from ranksel.decisions.doubts.wording import Doubts
+from ranksel.decisions.lifts import lifts_over
 from ranksel.decisions.modelled import Pooled
 from ranksel.decisions.wording.phrases import IN_DOUBT
 from ranksel.policies.base import has_many_arms
 from ranksel.problems.parameters import Column, Parameters
 from ranksel.questions.best import BestArm
+from ranksel.questions.control import AgainstControl
 from ranksel.questions.measures import Measure
 from ranksel.stopping.once import Once
 from ranksel.tables.observations import Observations
@@ -55,6 +57,7 @@ class Source:
     # Each arm's real samples, where the counts are effective ones.
     sizes: Ints | None = None
     shows_noise: bool = True
+    are_times: bool = False
     # Whether further samples must be of the open arms side by side, or even of all of them.
     together: Literal["open", "all"] | None = None
     # Of a selection: its policy, each of its arms' failed calls, and the arms that it has given up.
@@ -101,7 +104,9 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
         *(() if is_fitted else _cautions(adviser)),
         *_of_fixed_set(adviser, is_sure),
     ]
-    return Advice(
+    if sieve.control is not None:
+        notes += _of_control(adviser, arms, source.are_times)
+    advice = Advice(
         best=None if leader is None else names[leader],
         stop=is_sure,
         samples=sum(arm.n for arm in arms),
@@ -121,6 +126,28 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
         ranked_by="fitted mean" if is_fitted else Measure("", seen.known.quantile).statistic,
         parameters=_parameters(adviser) if pooled and len(arms) == len(names) else {},
     )
+    if not isinstance(sieve, AgainstControl):
+        return advice
+    asked: dict[str, Any] = {"constraints": advice.constraints[1:], "goals": {sieve.outputs[0]: advice.goal}}
+    return replace(advice, control=names[sieve.control], margin=sieve.margin.as_given, **asked)
+
+
+def _of_control(adviser: Adviser, arms: Sequence[ArmAdvice], are_times: bool) -> list[str]:
+    """Return how many times as fast the best other arm is, or why a percentage cannot be trusted."""
+    sieve, name = adviser.sieve, adviser.block.task.setting.names[adviser.sieve.control or 0]
+    for at, limit in sieve.limited:
+        if limit.slope not in (0, 1) and adviser.seen.outputs[at].means[sieve.control, 0] < 0:
+            return [f"Warning: a percentage needs a positive mean, and the control's {limit.output} is not."]
+    rivals = [
+        arm for arm in arms if arm.name != name and (arm.lift_low or -1) > -1 and arm.lift_high is not None
+    ]
+    if not (are_times and adviser.aim.sign < 0 and rivals):
+        return []
+    arm = min(rivals, key=lambda each: each.lift or 0.0)
+    times, least, most = (1 / (1 + (each or 0.0)) for each in (arm.lift, arm.lift_high, arm.lift_low))
+    return [
+        f'"{arm.name}" is {times:.2f} times as fast as the control (95% interval {least:.2f} to {most:.2f}).'
+    ]
 
 
 def _evenly(plan: Ints, adviser: Adviser, is_for_all: bool) -> Ints:
@@ -143,7 +170,8 @@ def _chances(
     if not source.shows_noise:
         return unknown, []
     if not isinstance(adviser.aim.scoring, BestArm):
-        return estimates.chances_in(adviser.sieve, seen), []
+        chances = estimates.chances_in(adviser.sieve, seen)
+        return np.where(np.arange(task.arms) == adviser.sieve.control, np.nan, chances), []
     counts = seen.tally.counts.ravel()
     highest = int(np.where(counts > 0, sign * seen.means.ravel(), -np.inf).argmax())
     if not adviser.is_by_choice or chosen is None or (chosen == highest and not has_many_arms(task)):
@@ -171,8 +199,9 @@ class Figures(NamedTuple):
 
 def _by_own_samples(adviser: Adviser, picture: estimates.PosteriorSummary, chances: Floats) -> Figures:
     gaps: Any = np.full((2, len(chances)), np.nan)
-    if adviser.sieve.chosen and adviser.leader is not None:
-        gaps = estimates.shortfalls(adviser.seen, adviser.leader, adviser.aim.sign)
+    base = adviser.leader if adviser.sieve.chosen else adviser.sieve.control
+    if base is not None:
+        gaps = estimates.shortfalls(adviser.seen, base, adviser.aim.sign)
     return Figures(picture.means, picture.lows, picture.highs, chances, *gaps)
 
 
@@ -200,7 +229,7 @@ def _arms(
     adviser: Adviser, source: Source, picture: estimates.PosteriorSummary, figures: Figures, plan: Ints
 ) -> tuple[ArmAdvice, ...]:
     seen, names, failures = adviser.seen, adviser.block.task.setting.names, source.failures
-    outputs = _outputs(adviser, picture, source.unread)
+    outputs, control = _outputs(adviser, picture, source.unread), adviser.sieve.control
     means = picture.means
     if seen.known.quantile:
         means = np.where(seen.tally.counts > 0, seen.tally.sample_means, np.nan).ravel()
@@ -215,6 +244,7 @@ def _arms(
         outputs,
         [failures[name] if failures else None for name in names],
         _known(figures.estimates),
+        *(() if control is None else map(_known, lifts_over(control, seen, picture))),
     )
     arms = {row[0]: ArmAdvice(*row) for row in zip(*columns, strict=True)}
     for name, failed in (failures or {}).items():

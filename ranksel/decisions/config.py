@@ -7,11 +7,12 @@ from typing import Any, Literal, TypeAlias, get_args
 
 from pydantic import ValidationError
 
+from ranksel.core.amounts import Amount
 from ranksel.core.bounds import Bounds, Ranges, bounds_of
 from ranksel.core.errors import InputError, suggest
 from ranksel.core.fields import by_output
 from ranksel.evidence.knowledge import Knowledge
-from ranksel.problems.base import LARGEST, Setting
+from ranksel.problems.base import Setting
 from ranksel.problems.observed import check_ranking, family_of
 from ranksel.questions import QUESTIONS
 from ranksel.questions.aim import Aim, DoubtCode, tolerances_of
@@ -24,7 +25,7 @@ from ranksel.tables.observations import Observations
 
 Names: TypeAlias = str | Sequence[str] | None
 USUAL_DELTA = 0.05
-KINDS = ("top", "feasible", "pareto")
+KINDS = ("top", "feasible", "pareto", "control")
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class SelectionConfig:
     # None leaves it to the values.
     family: str | Mapping[str, str] | None = None
     delta: float = USUAL_DELTA
-    indifference: float | Mapping[str, float] = 0.0
+    indifference: float | str | Mapping[str, float | str] = 0.0
     stopping: str = "proven"
     despite: Names = None
     bounds: Ranges = None
@@ -51,18 +52,21 @@ class SelectionConfig:
     top: int | None = None
     feasible: bool | None = None
     pareto: Mapping[str, str] | Names = None
+    control: str | None = None
+    margin: float | str | None = None
     # A selection's own: what a failed call counts as, its policy, and that policy's own rule if it has one.
     # Under "doubt" a failed call is skipped, but nobody has said that calls fail at random.
     on_failure: Literal["stop", "skip", "doubt"] | dict[str, float] = "stop"
     policy: str | None = None
     own_rule: str | None = None
     own_promise: str | None = None
+    is_timed: bool | None = None
 
     def overruled(self, given: Mapping[str, Any]) -> "SelectionConfig":
         """Return it with these options instead. To give one kind of question is to drop another."""
         dropped: set[str] = set()
         if given.keys() & set(KINDS):
-            dropped |= set(KINDS)
+            dropped |= set(KINDS) if "control" in given else {*KINDS, "margin"}
         if "value" in given:
             dropped |= {"feasible", "pareto"}
         if given.keys() & {"feasible", "pareto"}:
@@ -85,7 +89,12 @@ class SelectionConfig:
         options: dict[str, Any] = {"subject_to": [each for each in as_names(self.subject_to) if each] or None}
         if len(kinds := [name for name in KINDS if getattr(self, name) is not None]) > 1:
             raise InputError(f"--{kinds[0]} and --{kinds[1]} are different questions. Choose one.")
-        if (goals := self.pareto) is not None:
+        if self.margin is not None and self.control is None:
+            raise InputError("--margin is measured from a control. Name one with --control.")
+        if self.control is not None:
+            options |= {"type": "control", "control": self.control, "margin": self.margin or 0.0}
+            options |= {"output": self.value}
+        elif (goals := self.pareto) is not None:
             options |= {"type": "pareto", "goals": goals if isinstance(goals, Mapping) else _goals(goals)}
         elif self.feasible:
             if not options["subject_to"]:
@@ -104,13 +113,12 @@ class SelectionConfig:
             return QUESTIONS.build(options).settled()
         except ValidationError as error:
             fault = explain(error)[0]
-            flag = {"m": "top", "goals": "pareto", "output": "value", "quantile": "quantile"}.get(
-                str(fault.key[0]), "subject-to"
-            )
+            key = str(fault.key[0])
+            flag = {"m": "top", "goals": "pareto", "output": "value"}.get(key, key.replace("_", "-"))
             raise InputError(f"--{flag}: {fault}") from None
 
     @cached_property
-    def tolerances(self) -> tuple[float, ...]:
+    def tolerances(self) -> tuple[Amount, ...]:
         """The indifference of each output that the question reads."""
         given, outputs = self.indifference, self.question.outputs
         if isinstance(given, Mapping):  # a table's columns are found in any letter case
@@ -119,10 +127,7 @@ class SelectionConfig:
                 name if name in outputs else spellings.get(name.casefold(), name): each
                 for name, each in given.items()
             }
-        for tolerance in (tolerances := tolerances_of(self.question, given)):
-            if not 0 <= tolerance <= LARGEST:
-                raise InputError(f"the indifference must be from 0 to {LARGEST:g}, not {tolerance:g}.")
-        return tolerances
+        return tolerances_of(self.question, given)
 
     @property
     def doubts_failures(self) -> bool:
@@ -148,8 +153,15 @@ class SelectionConfig:
         for name, named in families.items():
             bounds = self.bounds_of(name)
             # A limit or a tolerance past 1 shows that values can be more than the 0s and 1s seen so far.
-            is_wide = any(limit.measure.output == name and not 0 <= limit.level <= 1 for limit in limits)
-            family = family_of(outputs[name], "normal" if bounds else named, max(tolerances[name], is_wide))
+            levels = [
+                abs(each.level) if each.slope else each.level
+                for each in limits
+                if each.measure.output == name
+            ]
+            is_wide = not all(0 <= level <= 1 for level in levels)
+            family = family_of(
+                outputs[name], "normal" if bounds else named, max(tolerances[name].fixed, is_wide)
+            )
             settings[name] = Setting(outputs[name].names, family, known=Knowledge(bounds, cases=self.cases))
         return Setting.joining(settings).measuring(self.question.measures)
 
@@ -164,12 +176,13 @@ class SelectionConfig:
                 f"delta is the chance of a wrong stop, and must be between 0 and 1, not {self.delta:g}."
             )
         for each, tolerance in zip(setting.outputs, self.tolerances, strict=True):
-            if tolerance >= 1 and each.family.name == "bernoulli":
+            if tolerance.fixed >= 1 and each.family.name == "bernoulli":
                 raise InputError(
                     "the indifference is between chances here, so it must be below 1, as 0.02 is."
                 )
         scoring = self.question.scoring(setting, sign)
-        tolerances = dict(zip(self.question.outputs, self.tolerances, strict=True))
+        given = zip(self.question.outputs, self.tolerances, strict=True)
+        tolerances = {name: each.as_given for name, each in given}
         return Aim.of(
             self.question,
             scoring,

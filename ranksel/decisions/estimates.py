@@ -120,9 +120,10 @@ def chances_in(sieve: ConstrainedSelection, seen: ArmStatistics) -> Floats:
         compared = [
             paired(rng, size).T if paired else each for (_, paired), each in zip(sources, alone, strict=True)
         ]
-        totals += sieve.sift(sieve.are_feasible(alone), sieve.signed(compared), rng.random((arms, size))).sum(
-            axis=1
-        )
+        own_means = alone if sieve.control is None else compared
+        totals += sieve.sift(
+            sieve.are_feasible(own_means), sieve.signed(compared), rng.random((arms, size))
+        ).sum(axis=1)
     return totals / (8 * size)
 
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
 
+import numpy as np
+
 from ranksel.core.arrays import Floats
 from ranksel.decisions.advice import Advice
 from ranksel.decisions.adviser import Adviser, block_of
@@ -13,9 +15,11 @@ from ranksel.decisions.doubts.search import signs_in
 from ranksel.decisions.doubts.wording import worded
 from ranksel.decisions.misfit import misfit_notes
 from ranksel.decisions.modelled import bring_in, estimator_of, parameters_in
+from ranksel.questions.aim import check_percentages
 from ranksel.stopping.contract import StoppingRule
 from ranksel.stopping.once import Once
 from ranksel.tables.observations import Observations
+from ranksel.tables.words import sounds_like_a_time
 
 ONE_NUMBER = (
     "Each arm has one number, which says nothing of its noise. If these are means, give --sd or --se, with "
@@ -46,6 +50,8 @@ def table_advice(
     # Totals within blocks have been compared already.
     aim = replace(config, paired=config.paired and first.sizes is None).aim(setting)
     block = block_of(read, setting, aim)
+    check_percentages(aim, means := np.array([each.means for each in block.tally.outputs]))
+    aim.scoring.check_truth(means)
     bring_in(estimator_of(config.estimator) if config.estimator else None, block, rule)
     adviser = Adviser(block, aim, rule)
     last_notes = misfit_notes(read, adviser, is_saved=False)
@@ -70,6 +76,7 @@ def table_advice(
         unread={name: each for name, each in outputs.items() if name not in config.question.outputs},
         sizes=first.sizes,
         shows_noise=shows_noise,
+        are_times=bool(config.is_timed) or sounds_like_a_time(first.cost_like or ""),
     )
     return compose(adviser, source, samples, None if config.estimator else features)
 
@@ -78,7 +85,9 @@ def _together(seen: Observations, config: SelectionConfig) -> Literal["open", "a
     """Totals mostly come from a live test, and a new block is of no use to an arm that is alone in it."""
     if seen.sizes is not None:  # a block counts only if every arm is in it
         return "all"
-    if config.subject_to or config.cases:  # a limit or a fixed set is held against an arm's own values
+    if (
+        config.subject_to and not config.control
+    ) or config.cases:  # a limit or a fixed set is held against an arm's own values
         return None
     are_totals = (seen.trials is not None and seen.squares is None) or seen.ratios is not None
     return "open" if are_totals or (config.paired and seen.as_read is not None) else None

@@ -3,18 +3,15 @@
 Verdicts get no help from the indifference, so near ties can stay open after a stop.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.decisions.advice import Verdict
-from ranksel.decisions.wording.phrases import TOO_LITTLE
+from ranksel.decisions.wording.phrases import IS_CONTROL, TOO_LITTLE
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.aim import Aim
 from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.duels import Duels, among_all_held
-from ranksel.questions.facts import Comparisons
 from ranksel.questions.standing import Depth
 from ranksel.stopping.base import Rule
 
@@ -39,8 +36,8 @@ class Verdicts:
         is_sure: bool,
     ) -> None:
         self._sieve, self._members, self._seen = sieve, members, seen
-        strict, deltas = replace(aim, tolerances=(0.0,) * len(aim.tolerances)), np.array(aim.deltas)
-        facts = Comparisons(sieve, rule, seen, strict, deltas) if aim.scoring is sieve else None
+        strict, deltas = aim.strict(), np.array(aim.deltas)
+        facts = sieve.comparisons(rule, seen, strict, deltas) if aim.scoring is sieve else None
         nothing = np.zeros((0, len(members)))
         self._meets, self._breaks = (
             (facts.meets[..., 0], facts.breaks[..., 0]) if facts else (nothing, nothing)
@@ -76,6 +73,8 @@ class Verdicts:
         is_beaten = np.zeros(len(members), bool)
         is_beaten[rivals] = self._beats.sum(axis=0) >= sieve.room
         is_out = ~members & (self._is_broken | is_beaten)
+        if sieve.control is not None:
+            is_out[sieve.control] = True
         self.verdicts: list[Verdict] = np.where(is_out, "out", "open").tolist()
         for arm in np.flatnonzero(members if is_sure else self._surely_in()).tolist():
             self.verdicts[arm] = "in"
@@ -120,9 +119,11 @@ class Verdicts:
         return [self._reason(arm, column, names, standings) for arm, column in enumerate(columns)]
 
     def _reason(self, arm: int, column: int, names: list[str], standings: Floats | None) -> str:
-        verdict, limits = self.verdicts[arm], self._sieve.limits
+        verdict = self.verdicts[arm]
         if verdict == "in":
             return ""
+        if arm == self._sieve.control:
+            return IS_CONTROL
         if verdict == "out" and not self._is_broken[arm]:
             first, *others = (
                 names[each] for each in self._winners[self._beats[:, column]][: self._sieve.room]
@@ -135,9 +136,9 @@ class Verdicts:
         ]:
             return f"has no sample of {lacking[0]}" if self._seen.others else "has no sample"
         if not self._looks_feasible[arm]:
-            return f"seems to break {limits[self._breaks[:, arm].argmax()]}"
-        if self._members[arm] and not self._is_feasible[arm]:
-            return f"may break {limits[self._meets[:, arm].argmin()]}"
+            return self._sieve.shortcoming(int(self._breaks[:, arm].argmax()), seems_so=True)
+        if (self._members[arm] and not self._is_feasible[arm]) or self._sieve.control is not None:
+            return self._sieve.shortcoming(int(self._meets[:, arm].argmin()), seems_so=False)
         if self._members[arm] and standings is not None:
             own = standings[int((self._winners == arm).argmax())]
             threats = np.where(self._members[self._rivals] & bool(self._sieve.chosen), np.inf, own)

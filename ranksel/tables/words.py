@@ -40,10 +40,12 @@ UNITS_BY_KIND = [
 UNITS = frozenset().union(*UNITS_BY_KIND)
 RATES = _set_of("rate percent percentage pct ratio share proportion ctr cvr mean average avg")
 # Values with these in their names are mostly better when less, unless they are also rates of work.
-COSTS = _set_of(
+TIMES = _set_of(
     "time times runtime runtimes walltime latency duration elapsed delay wait waits waiting seconds secs sec "
-    "ms us ns μs millis minutes cost costs loss losses error errors mse rmse mae mape perplexity regret "
-    "makespan memory bytes defects failures"
+    "ms us ns μs millis minutes makespan"
+)
+COSTS = TIMES | _set_of(
+    "cost costs loss losses error errors mse rmse mae mape perplexity regret memory bytes defects failures"
 )
 THROUGHPUTS = _set_of("ops throughput requests items tokens queries frames saved saving savings neg negative")
 # These only qualify another word, as in "run no" or "random seed".
@@ -99,3 +101,7 @@ def repeats_among(names: list[str]) -> list[str]:
             groups.setdefault(re.sub(r"\d+", "#", name), []).append(name)
     found = [group for pattern, group in groups.items() if "#" in pattern and len(group) > 1]
     return found[0] if len(found) == 1 else []
+
+
+def sounds_like_a_time(name: str) -> bool:
+    return sounds_like_a_cost(name) and bool(TIMES.intersection(words_of(name)))

@@ -31,6 +31,8 @@ class Contest:
     known: Knowledge
     # The chance of a false doubt that its tests may spend.
     chance: float = RARELY
+    # Where there is one, only its own comparisons count.
+    control: int | None = None
 
     @classmethod
     def of(cls, adviser: Adviser, output: int) -> "Contest":
@@ -41,6 +43,8 @@ class Contest:
         sampled = np.flatnonzero(seen.tally.counts)
         ranked = sampled[np.argsort(-sign * seen.means[sampled, 0], kind="stable")]
         is_inside = adviser.members[ranked]
+        if sieve.control in ranked:  # those ahead of it, against it and those behind
+            is_inside = np.arange(len(ranked)) < max((ranked == sieve.control).argmax(), 1)
         if is_inside.all() or not is_inside.any():
             is_inside = np.arange(len(ranked)) == 0
         insiders = ranked[is_inside][-MOST_ARMS // 2 :].tolist()
@@ -51,8 +55,9 @@ class Contest:
             sign,
             seen.indifference,
             seen.family,
-            adviser.aim.is_paired and is_goal,
+            adviser.aim.is_paired and output < sieve.compared,
             seen.known,
+            control=sieve.control if sieve.control in ranked else None,
         )
 
     @property
@@ -62,6 +67,11 @@ class Contest:
     @property
     def every_pair(self) -> list[tuple[int, int]]:
         """Each is an insider and an outsider, from the closest in rank on."""
+        if self.control is not None:
+            ranked = [*self.insiders, *self.outsiders]
+            at = ranked.index(self.control)
+            others = sorted(set(range(len(ranked))) - {at}, key=lambda place: abs(place - at))
+            return [(ranked[min(place, at)], ranked[max(place, at)]) for place in others]
         places = [(low, high) for low in range(len(self.insiders)) for high in range(len(self.outsiders))]
         return [(self.insiders[-1 - low], self.outsiders[high]) for low, high in sorted(places, key=sum)]
 

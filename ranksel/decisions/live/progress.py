@@ -32,7 +32,7 @@ def tie_hint(adviser: Adviser, terms: Terms) -> str | None:
         not terms.task.deltas
         or terms.config.own_rule
         or adviser.aim.cases
-        or any(adviser.aim.tolerances)
+        or any(adviser.aim.amounts)
         or adviser.has_enough_evidence
     ):
         return None

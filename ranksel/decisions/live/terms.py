@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ranksel.blocks.task import Task
 from ranksel.core.arrays import Ints
-from ranksel.core.errors import InputError
+from ranksel.core.errors import InputError, UserCodeError
 from ranksel.core.fields import by_output
 from ranksel.decisions.config import USUAL_DELTA, SelectionConfig
 from ranksel.decisions.modelled import Description
@@ -46,7 +46,7 @@ class Terms:
         ):
             raise InputError(
                 "a live selection needs a `simulator` problem, no utility, and a question that chooses arms: "
-                "best, top, feasible or pareto."
+                "best, top, control, feasible or pareto."
             )
         passes = point.passes()
         if len(passes) > 1 or len(passes[0].task.marks) > 1:
@@ -90,7 +90,10 @@ class Terms:
         setting = setting.among(places)
         estimator = self.policy.estimator or self.point.spec.estimator
         aim = self.task.aim
-        if not self.task.limits:  # under which the question is the same for any arms
+        if aim.scoring.control is not None and aim.scoring.control not in places:
+            raise UserCodeError("Every call of the control has failed, so nothing can be compared with it.")
+        # Under limits alone, the question is the same for any arms.
+        if not self.task.limits or aim.scoring.control is not None:
             aim = replace(aim, scoring=self.point.question.scoring(setting, self.task.sign))
         if getattr(self.policy, "weights", None) or not (
             setting.features is not None
@@ -117,7 +120,7 @@ def _config_of(
     estimator = policy.estimator or point.spec.estimator
     is_pooled = not (isinstance(task.estimation, SampleMeans) or is_own(type(estimator)))
     has_own_rule = bool(task.deltas) and own != rule
-    tolerances = {name: each for name, each in zip(outputs, aim.tolerances, strict=True) if each}
+    tolerances = {name: each.as_given for name, each in zip(outputs, aim.amounts, strict=True) if each}
     return SelectionConfig(
         goal="max" if aim.sign > 0 else "min",
         paired=aim.is_paired,
@@ -125,7 +128,7 @@ def _config_of(
         if isinstance(problem.family, str)
         else by_output(problem.family, outputs, "normal"),
         delta=aim.deltas[0] if aim.deltas else USUAL_DELTA,
-        indifference=tolerances if outputs[1:] else aim.indifference,
+        indifference=tolerances if outputs[1:] else aim.amounts[0].as_given,
         stopping=rule,
         despite=sorted(aim.despite) or None,
         bounds=problem.bounds,
@@ -138,6 +141,9 @@ def _config_of(
         top=getattr(question, "m", None),
         feasible=isinstance(question, Feasible) or None,
         pareto=getattr(question, "goals", None),
+        control=getattr(question, "control", None),
+        margin=getattr(question, "margin", None),
+        is_timed=bool(problem.measure) or None,
         on_failure=problem.failure_policy,
         policy=label,
         own_rule=policy.name_in_messages if has_own_rule else None,

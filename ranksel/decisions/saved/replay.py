@@ -29,6 +29,7 @@ from ranksel.decisions.saved.ordering import Ordering, given_up, numbered
 from ranksel.decisions.saved.record import Conclusion, Record
 from ranksel.decisions.saved.seal import Seal
 from ranksel.problems.base import Setting
+from ranksel.questions.control import place_of
 from ranksel.questions.measures import Measure
 from ranksel.stopping import RULES
 from ranksel.stopping.contract import StoppingRule
@@ -45,7 +46,7 @@ def multiplies_evidence(task: Task) -> bool:
 
 def has_run_out(working: int, config: SelectionConfig) -> bool:
     """Return whether so few arms still work that there is nothing left to choose."""
-    return working == 0 if config.subject_to else working <= (config.top or 1)
+    return working == 0 if config.subject_to and not config.control else working <= (config.top or 1)
 
 
 class Replay:
@@ -67,6 +68,8 @@ class Replay:
         self.ordering = Ordering(calls, len(self._names), stand_in)
         self._is_given_up = given_up(self.ordering.successes, self.ordering.failures)
         self._is_given_up &= self.config.on_failure != "stop"  # such calls are to be tried again
+        if self.config.control:  # with which the others must still be shown
+            self._is_given_up[place_of(self.config.control, self._names)] = False
         working = int((~self._is_given_up).sum())
         self._has_run_out = working < len(self._names) and has_run_out(working, self.config)
         # The arms that are compared.
@@ -123,7 +126,8 @@ class Replay:
             setting = (self._record.description or Description()).applied(setting, self._places)
         lost = len(self._names) - len(self._places)
         # Under limits, even one arm that works leaves a question.
-        aim = self.config.aim(replace(setting, names=self._names) if self.config.subject_to else setting)
+        is_of_limits = self.config.subject_to and not self.config.control
+        aim = self.config.aim(replace(setting, names=self._names) if is_of_limits else setting)
         aim = replace(aim, given_up=lost, dropped=len(self._record.dropped))
         block = block_of(self._read, setting, aim, self._record.seed)
         rule = self._rule or RULES[checked_stopping(self.config.stopping)]
@@ -165,6 +169,7 @@ class Replay:
             unread=unread,
             shows_noise=adviser.block.tally.counts.max() >= 2,
             policy=self._policy,
+            are_times=bool(self.config.is_timed),
             failures=dict(zip(self._names, self.ordering.failures.tolist(), strict=True)),
             given_up={self._names[arm] for arm in np.flatnonzero(self._is_given_up).tolist()},
         )
@@ -201,7 +206,7 @@ class Replay:
         return conclusion if seal is None or seal.matches(self.seal()) else None
 
     def _choice(self, setting: Setting) -> Choice | None:
-        if self._has_run_out:
+        if self._has_run_out and not self.config.control:
             working = ~self._is_given_up
             is_sure = working.any() and (self.ordering.successes[working] > 0).all()
             return Choice(self.ordering.successes > 0, bool(is_sure))

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 MOST_NAMED, MOST_CHARACTERS = 4, 40
 # Two reasons for which an arm is open.
+IS_CONTROL = "is the control"
 IN_DOUBT, TOO_LITTLE = "in doubt", "sampled too little to rule out"
 
 
@@ -22,7 +23,7 @@ def in_order(advice: Advice) -> list[ArmAdvice]:
 
     def rank(arm: ArmAdvice) -> tuple[bool, bool, bool, float]:
         return (
-            arm.name not in answer,
+            arm.name not in answer and arm.name != advice.control,
             arm.name != advice.best,
             arm.verdict == "out",
             math.inf if arm.estimate is None else -sign * arm.estimate,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from html import escape
 from typing import TYPE_CHECKING, NamedTuple
 
+from ranksel.decisions.wording.control import against_control, decision
 from ranksel.decisions.wording.phrases import (
     IN_DOUBT,
     TOO_LITTLE,
@@ -70,9 +71,12 @@ def told(advice: Advice) -> Told:
     plans = any(arm.next for arm in advice.arms) and not (advice.stop or is_undermined)
     columns = {"arm": [labels[arm.name] for arm in shown], "n": [f"{arm.n:,}" for arm in shown]}
     outputs = list(shown[0].outputs or {})[:MOST_OUTPUTS]
-    if is_plain or not outputs:
+    has_control = advice.control is not None
+    if is_plain or has_control or not outputs:
         columns |= _of_one_output(shown, advice.ranked_by, has_gaps=advice.question in ("best", "top"))
-    columns |= {f"{name} ": _of_output(shown, name) for name in outputs[is_plain:]}
+    outputs = outputs[is_plain or has_control :]
+    columns |= against_control(shown, advice) if has_control else {}
+    columns |= {f"{name} ": _of_output(shown, name) for name in outputs}
     if advice.ranked_by != "fitted mean" or any(arm.p_best is not None for arm in shown):
         columns["P(best)" if advice.question == "best" else "P(in)"] = [
             as_chance(arm.p_best) for arm in shown
@@ -82,14 +86,17 @@ def told(advice: Advice) -> Told:
     if plans:
         columns["next"] = [f"{arm.next:,}" for arm in shown]
     if not is_plain:
-        columns["verdict"] = [": ".join(filter(None, [arm.verdict, arm.reason])) for arm in shown]
-    standing = _of_leader(advice, ranked, labels) if is_plain else _of_answer(advice, ranked, labels)
+        columns["verdict"] = [
+            "control" if arm.name == advice.control else ": ".join(filter(None, [arm.verdict, arm.reason]))
+            for arm in shown
+        ]
+    standing = (decision if has_control else _of_leader if is_plain else _of_answer)(advice, ranked, labels)
     if is_undermined:
         standing[1:] = [
             "Not sure: while a doubt stands, no arm is ruled out, and the intervals may be too narrow."
         ]
     outlook = _outlook(advice, ranked, labels, plans, is_plain)
-    intervals = "Each ± is a 95% interval for a single look. " * bool(outputs[is_plain:])
+    intervals = "Each ± is a 95% interval for a single look. " * bool(outputs)
     doubts = [f"Doubt ({each.code}): {each.message}" for each in advice.doubts]
     key = intervals + _goals(advice)
     return Told(shown, columns, _rest(ranked[len(shown) :]), standing, outlook, key, doubts)
