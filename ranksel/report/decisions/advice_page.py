@@ -16,9 +16,7 @@ def as_advice_page(advice: Advice, title: str, has_plot: bool = True, races: Seq
     lead, *decision = words.standing
     verdict = _in_bold(words.doubts) + tag("p", lead) + _in_bold(decision)
     has_plot = has_plot and any(arm.mean is not None for arm in advice.arms)
-    shown = (
-        "The estimates by parameter" if has_surface(advice) else "The arms' means, with their 95% intervals"
-    )
+    shown = "The estimates by parameter" if has_surface(advice) else "The arms, with their 95% intervals"
     parts = [
         tag("h1", title),
         f'<div class="lead {"sure" if advice.stop else "unsure"}">{verdict}</div>',

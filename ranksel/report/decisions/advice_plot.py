@@ -10,9 +10,10 @@ from ranksel.core.errors import InputError
 from ranksel.core.files import write_whole
 from ranksel.decisions.advice import Advice, ArmAdvice
 from ranksel.decisions.wording.phrases import foremost, in_order, short_labels
-from ranksel.figures.base import COLOURS
 from ranksel.questions.limits import Limit, limits_in
 from ranksel.questions.measures import PERCENTILE
+from ranksel.report.decisions.lift_plot import draw_lifts
+from ranksel.report.decisions.looks import LOOKS, MOST_PLOTTED
 from ranksel.report.decisions.surface_plot import draw_surface, has_surface
 from ranksel.report.drawing import STYLE
 from ranksel.report.tables import plain
@@ -22,13 +23,7 @@ if TYPE_CHECKING:
 
 # In characters.
 LEGEND_WIDTH = 108
-MOST_PLOTTED, MOST_LABELLED, MOST_BARRED = 30, 14, 60
-# Each verdict's name in a legend, colour and marker.
-LOOKS = {
-    "in": ("surely in", COLOURS[2], "D"),
-    "open": ("not ruled out", COLOURS[0], "o"),
-    "out": ("ruled out", COLOURS[7], "s"),
-}
+MOST_LABELLED, MOST_BARRED = 14, 60
 
 
 def draw_advice(advice: Advice, path: Path) -> None:
@@ -87,6 +82,8 @@ def goal_words(advice: Advice, output: str) -> str:
 
 
 def _arms(sheet: "Figure", advice: Advice) -> dict[str, Any]:
+    if advice.control is not None:
+        return draw_lifts(sheet, advice)
     if has_surface(advice):
         return draw_surface(sheet, advice)
     read = list(

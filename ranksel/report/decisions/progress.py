@@ -20,7 +20,7 @@ def as_line(progress: "Progress") -> str:
     calls, failures, answer, rivals, left, seconds = progress
     parts = [f"{calls:,} calls made" + f", {failures:,} failed" * bool(failures)]
     if answer or rivals:
-        parts.append(f"{_few(answer)} lead{'s' * (len(answer) == 1)}" if answer else "no arm looks feasible")
+        parts.append(f"{_few(answer)} lead{'s' * (len(answer) == 1)}" if answer else "no arm qualifies yet")
     if rivals:
         parts.append(f"not ruled out: {_few(rivals)}")
     if left:

@@ -14,7 +14,8 @@ from ranksel.figures.base import COLOURS
 from ranksel.maths.intervals import Z_95
 from ranksel.questions.limits import limits_in
 from ranksel.questions.measures import Measure
-from ranksel.report.decisions.advice_plot import LOOKS, axis_title, draw_limit, goal_words, save_figure
+from ranksel.report.decisions.advice_plot import axis_title, draw_limit, goal_words, save_figure
+from ranksel.report.decisions.looks import LOOKS
 from ranksel.report.tables import plain
 
 if TYPE_CHECKING:
@@ -46,7 +47,8 @@ def _race(sheet: "Figure", advice: Advice, arms: Ints, values: Mapping[Measure, 
         }
         kept = np.unique(np.geomspace(1, len(own), MOST_POINTS).round().astype(int)) - 1
         times = np.r_[own[kept] + 1, len(arms)]
-        name = f"{plain(labels[arm.name]).plain} ({LOOKS[arm.verdict][0]})" if is_named else "other arms"
+        standing = "control" if arm.name == advice.control else LOOKS[arm.verdict][0]
+        name = f"{plain(labels[arm.name]).plain} ({standing})" if is_named else "other arms"
         (legend[name],) = effort.plot(times, np.r_[kept + 1, len(own)], **style)
         for axes, output in zip(panels, outputs, strict=True):
             means, reaches = _running(values[output][own], np.r_[kept, len(own) - 1], output.quantile)
@@ -63,7 +65,8 @@ def _race(sheet: "Figure", advice: Advice, arms: Ints, values: Mapping[Measure, 
                     linewidth=0,
                 )
     for axes, output in zip(panels, outputs, strict=True):
-        levels = [limit for limit in limits_in(list(advice.constraints)) if limit.output == str(output)]
+        limits = limits_in(list(advice.constraints))
+        levels = [limit for limit in limits if limit.output == str(output) and not limit.slope]
         # The first few means are wild, and would leave no room for the finish.
         ends = np.array([*late[output], *(limit.level for limit in levels)])
         if spread := np.ptp(ends):
