@@ -153,6 +153,8 @@ def _of_control(adviser: Adviser, arms: Sequence[ArmAdvice], are_times: bool) ->
 def _evenly(plan: Ints, adviser: Adviser, is_for_all: bool) -> Ints:
     """Spread a plan evenly over its arms, so that they run side by side. A lone one gets the closest pair."""
     is_in = (plan > 0) | is_for_all
+    if adviser.sieve.control is not None:  # any one of these could be the arm to switch to
+        is_in |= np.array(adviser.verdicts.verdicts) == "open"
     for arms in Contest.of(adviser, 0).pairs[: int(is_in.sum() < 2)]:
         is_in[list(arms)] = True
     places, even = np.flatnonzero(is_in), np.zeros_like(plan)
