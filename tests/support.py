@@ -10,6 +10,7 @@ import yaml
 from ranksel.core.streams import Stream
 from ranksel.spec.document import Document
 from ranksel.spec.point import Point
+from ranksel.store.folder import TIMES
 from ranksel.store.lock import LOCK
 from ranksel.studies.grid import jobs_of
 
@@ -81,8 +82,8 @@ def assert_same_mean(first, second, errors=4.5, slack=1e-12):
 
 
 def files(folder):
-    """The content of every file below a folder, but for the lock, which a killed run leaves."""
-    found = [path for path in Path(folder).rglob("*") if path.is_file() and path.name != LOCK]
+    """The content of every file below a folder, but for a killed run's lock and the CPU times."""
+    found = [path for path in Path(folder).rglob("*") if path.is_file() and path.name not in (LOCK, TIMES)]
     return {path.relative_to(folder): path.read_bytes() for path in found}
 
 

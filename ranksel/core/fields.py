@@ -88,6 +88,8 @@ def beside_spec(name: str, context: Any) -> Path:
     # Windows writes backslashes, and macOS may store an accent apart from its letter.
     spellings = [name, normalize("NFC", slashed), normalize("NFD", slashed)]
     paths = [folder / os.path.expanduser(for_system(each)) for each in spellings]  # noqa: PTH111
+    if kept := (context or {}).get("kept"):
+        paths = list(map(kept.copy_of, paths))
     return next(filter(os.path.exists, paths), paths[0])
 
 
@@ -104,6 +106,8 @@ def digest_of(path: Path) -> str | None:
 
 def as_written(path: Path, context: Any) -> str:
     """A path for a spec in the context's folder: relative to that, so that both can be moved together."""
+    if context and "named" in context:
+        context["named"].add(path)
     if context and "folder" in context:
         with suppress(ValueError):  # on another drive
             return from_system(Path(os.path.relpath(path.resolve(), context["folder"].resolve())).as_posix())

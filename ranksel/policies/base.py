@@ -50,6 +50,8 @@ class Policy(Component):
     most_block_cells: ClassVar[int] = 2**18
     # Under deltas, finished replications may leave its block, since all its arrays are in `block.memory`.
     drops_finished: ClassVar[bool] = False
+    # Names in `block.memory`, each of a number for each replication. They become columns of the results.
+    records: ClassVar[tuple[str, ...]] = ()
     # Options whose defaults depend on the task, so that a resolved spec must not fix them.
     open_defaults: ClassVar[tuple[str, ...]] = ()
 

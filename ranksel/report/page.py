@@ -4,10 +4,10 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
+from ranksel.core.kept import RESOLVED
 from ranksel.report.blocks import Grid, Heading
 from ranksel.report.chapters import Chapter
 from ranksel.report.markup import bullets, document, fold, folded_table, image, tag, text
-from ranksel.store.folder import RESOLVED
 
 MOST_OPEN_FINDINGS = 5
 

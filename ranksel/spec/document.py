@@ -1,5 +1,6 @@
 """A spec's raw data, which can be edited by dotted path and remembers where each value came from."""
 
+import logging
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -7,6 +8,8 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ranksel.core.errors import InputError, Key
+from ranksel.core.fields import digest_of
+from ranksel.core.kept import Kept
 from ranksel.core.text import read_text
 from ranksel.spec.reader import fold, read_yaml
 
@@ -23,6 +26,8 @@ class Document:
     edits: tuple[tuple[Key, Key | str], ...] = ()
     # The user's files are loaded afresh for each reading of a spec, in every process.
     occasion: str = field(default_factory=lambda: os.urandom(8).hex(), compare=False)
+    # For a results folder's own spec, whose files have changed: the folder's copies, which stand in.
+    kept: Kept | None = None
 
     @classmethod
     def read(cls, path: Path) -> "Document":
@@ -32,7 +37,7 @@ class Document:
                 f"{path}: a spec is a mapping with keys such as `problem`, `policies` and `budgets`. "
                 "`ranksel init` writes one to start from."
             )
-        return cls(path, data, lines)
+        return cls(path, data, lines, kept=_kept_for(path))
 
     @classmethod
     def of(cls, spec: SpecSource) -> "Document":
@@ -46,7 +51,7 @@ class Document:
     @property
     def context(self) -> dict[str, Any]:
         """What options need to know as they are validated."""
-        return {"folder": self.path.parent, "occasion": self.occasion}
+        return {"folder": self.path.parent, "occasion": self.occasion, "kept": self.kept}
 
     def get(self, key: str) -> Any:
         """A top-level value, whatever the letter case of its key."""
@@ -113,3 +118,18 @@ def _put(node: Any, steps: list[str], value: Any) -> tuple[Any, Key]:
     key, node = find(node, step), node.copy()
     node[key], inner = _put(node.get(key) if isinstance(node, dict) else node[key], rest, value)
     return node, (*fold((key,)), *inner)
+
+
+def _kept_for(path: Path) -> Kept | None:
+    if (kept := Kept.beside(path)) is None:
+        return None
+    if not (
+        changed := [name for name, each in kept.digests.items() if digest_of(kept.origin / name) != each]
+    ):
+        return None
+    lost = [name for name in changed if digest_of(kept.home / name) != kept.digests[name]]
+    remedy = "there is no true copy of it, so the results may differ" if lost else f"{kept.home} stands in"
+    logging.getLogger("ranksel").warning(
+        f"Warning: {(lost or changed)[0]} has changed or moved since these results were made, and {remedy}."
+    )
+    return kept

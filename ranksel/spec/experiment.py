@@ -9,13 +9,16 @@ from typing import Any, NamedTuple
 
 from ranksel.core.errors import InputError, TooLargeError, all_of
 from ranksel.core.files import from_system
+from ranksel.problems.simulators.simulator import Simulator
 from ranksel.spec.document import Document, SpecSource, find
 from ranksel.spec.faults import point_of
 from ranksel.spec.point import Point
 from ranksel.spec.reader import read_yaml
 from ranksel.spec.sweep import Choice, expand, read_axes
 from ranksel.user_code.fingerprint import fingerprint
+from ranksel.user_code.function import UserFunction
 from ranksel.user_code.parameters import with_marks_of
+from ranksel.user_code.source import Source
 
 MOST_ROWS, MOST_SHARES = 1_000_000, 100_000_000
 
@@ -72,9 +75,19 @@ class Experiment:
     def name(self) -> str:
         return str(self.points[0].spec.name)
 
-    def resolved(self, folder: Path) -> dict[str, Any]:
-        """A spec to keep in this folder: defaults filled in, changes made and tables of numbers read."""
-        dumps = [_dump(point, folder) for point in self.points]
+    def resolved(self, folder: Path) -> tuple[dict[str, Any], set[Path]]:
+        """Return a spec to keep in this folder, and the user's files that it rests on.
+
+        Its defaults are filled in, its changes made and its tables of numbers read.
+        """
+        named: set[Path] = set()
+        dumps = [_dump(point, {"folder": folder, "named": named}) for point in self.points]
+        for file in [each for each in named if each.suffix == ".py" and each.is_file()]:
+            named |= set(Source.read(file).helpers)
+        for problem in (point.problem for point in self.points):
+            if isinstance(problem, Simulator):
+                function = problem.function if isinstance(problem.function, UserFunction) else None
+                named |= {*problem.travelling_files(), *(function.files if function else ())}
         sweep: dict[str, dict[str, Any]] = {path: {} for path in self.axes}
         for point, dump in zip(self.points, dumps, strict=True):
             for path, label in point.labels.items():
@@ -83,13 +96,11 @@ class Experiment:
         resolved: dict[str, Any] = reduce(_shared, dumps)
         if any(path.lower().startswith("budgets.") for path in self.axes):  # these edit a range, not its list
             resolved["budgets"] = self.points[0].document.get("budgets")
-        return resolved | {"sweep": sweep} if sweep else resolved
+        return resolved | {"sweep": sweep} if sweep else resolved, named
 
 
-def _dump(point: Point, folder: Path) -> dict[str, Any]:
-    dump = point.spec.model_dump(
-        mode="json", exclude_none=True, exclude={"sweep"}, context={"folder": folder}
-    )
+def _dump(point: Point, context: dict[str, Any]) -> dict[str, Any]:
+    dump = point.spec.model_dump(mode="json", exclude_none=True, exclude={"sweep"}, context=context)
     return dump | {"problem": with_marks_of(dict(point.spec.problem), dump["problem"])}
 
 

@@ -179,9 +179,9 @@ class Spec(Options):
     @field_validator("figures")
     @classmethod
     def _each_figure_once(cls, figures: list[Figure] | None) -> list[Figure] | None:
-        kinds = [figure.type for figure in figures or []]
+        kinds = [figure.type for figure in figures or [] if figure.type not in ("curve", "boxes")]
         if repeated := [kind for kind in kinds if kinds.count(kind) > 1]:
-            raise InputError(f"{repeated[0]} is listed twice, and would be drawn into one file. Keep one.")
+            raise InputError(f"{repeated[0]} is listed twice, which only curve and boxes may be. Keep one.")
         return figures
 
     @field_validator("goal", mode="before")

@@ -1,5 +1,6 @@
 """Writing a results folder, without losing what is already in it."""
 
+import json
 import logging
 import re
 from collections.abc import Collection, Iterator
@@ -11,14 +12,16 @@ import yaml
 
 from ranksel.core.errors import InputError
 from ranksel.core.files import PARTIAL, write_whole
+from ranksel.core.kept import RECORD, RESOLVED
 from ranksel.core.rows import Row
 from ranksel.figures import FIGURES
+from ranksel.store.copies import Copies
 from ranksel.store.lock import locked
-from ranksel.store.record import RECORD, Record
+from ranksel.store.record import Record
 from ranksel.store.results import FIGURE_DATA, SUMMARY, TRUTH, Results, encode_rows
 from ranksel.user_code.parameters import Unquoted, stays_text
 
-RESOLVED, PARTS, FIGURE_FOLDER = "resolved.yaml", "replications", "figures"
+PARTS, FIGURE_FOLDER, TIMES = "replications", "figures", "cpu.json"
 TABLES = (SUMMARY, TRUTH, FIGURE_DATA, RESOLVED)
 PART_NAME = re.compile(r"[0-9a-f]{16}-\d+-\d+\.parquet")
 
@@ -94,8 +97,8 @@ class Folder:
             (results := Results.read(self.path)).figure_data()
         except InputError:
             return False
-        same = ["experiment", "cells", "figures", *["estimators"] * bool(results.record.estimators)]
-        return all(getattr(results.record, key) == getattr(self.record, key) for key in same)
+        before, now = results.record, self.record
+        return _tabulated(before) == _tabulated(now) and before.estimators in (None, now.estimators)
 
     def _stamp(self) -> tuple[int, int] | None:
         """Every run starts by writing the record anew."""
@@ -119,12 +122,15 @@ class Folder:
         """Only whole parts are ever among the parts. One that a power cut damages is computed again."""
         write_whole(self.part(name), content, durable=False, via=self.path)
 
-    def begin(self, resolved: dict[str, Any]) -> None:
+    def begin(self, resolved: dict[str, Any], copies: Copies) -> None:
         """Record the run. Unless it is already finished, what the old summary led to is out of date."""
         self.part("").mkdir(parents=True, exist_ok=True)
         self._remove_partial_files()
         if not self.keeps_parts:
             self._remove_parts(keep=set())
+            if self.previous:
+                (self.path / TIMES).unlink(missing_ok=True)
+        copies.write(self.path, self.previous.files if self.previous else ())
         has_figure_data = self.is_finished and (self.path / FIGURE_DATA).exists()
         self._write_record(self.is_finished, has_figure_data)
         text = yaml.dump(
@@ -136,7 +142,25 @@ class Folder:
             kinds = "|".join(
                 map(re.escape, [*FIGURES.built_in, *(figure["type"] for figure in self.previous.figures)])
             )
-            _remove(self.path / FIGURE_FOLDER, re.compile(rf"({kinds})(-\d+)?\.(png|svg|pdf)"), keep=set())
+            _remove(
+                self.path / FIGURE_FOLDER,
+                re.compile(rf"({kinds})(-\d+)?(-pooled)?\.(png|svg|pdf)"),
+                keep=set(),
+            )
+
+    def add_times(self, rows: dict[str, Row]) -> None:
+        """Keep CPU times apart from the tables, which are the same in every run. Earlier ones add up."""
+        try:
+            kept = {row.pop("meaning"): row for row in json.loads((self.path / TIMES).read_bytes())}
+            for meaning, row in rows.items():
+                sums = {
+                    key: row[key] + kept.get(meaning, {}).get(key, 0) for key in ("replications", "seconds")
+                }
+                kept[meaning] = row | sums
+        except (OSError, ValueError, LookupError, TypeError, AttributeError):
+            kept = rows
+        listed = [row | {"meaning": meaning} for meaning, row in kept.items()]
+        write_whole(self.path / TIMES, json.dumps(listed, indent=1).encode())
 
     def finish(self, summary: list[Row], truth: list[Row], figure_data: list[Row], parts: set[str]) -> None:
         self._remove_parts(keep=parts)
@@ -150,7 +174,7 @@ class Folder:
     def _remove_partial_files(self) -> None:
         for path in [*self.path.glob(".*"), *self.part("").glob(".*")]:
             found = PARTIAL.fullmatch(path.name)
-            if found and (found[1] in (RECORD, *TABLES) or PART_NAME.fullmatch(found[1])):
+            if found and (found[1] in (RECORD, TIMES, *TABLES) or PART_NAME.fullmatch(found[1])):
                 path.unlink()
 
     def _remove_parts(self, keep: set[str]) -> None:
@@ -160,6 +184,12 @@ class Folder:
         state = {"complete": complete, "has_figure_data": has_figure_data, "versions": self._versions}
         record = self.record.model_copy(update=state)
         write_whole(self.path / RECORD, record.model_dump_json(indent=1).encode())
+
+
+def _tabulated(record: Record) -> tuple[object, ...]:
+    """Return what the tables follow from, without anything that only later versions record."""
+    figures = [{key: each for key, each in figure.items() if each is not None} for figure in record.figures]
+    return record.experiment, [(each.name, each.meaning, each.replications) for each in record.cells], figures
 
 
 def _remove(folder: Path, names: re.Pattern[str], keep: set[str]) -> None:

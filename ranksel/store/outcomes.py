@@ -1,5 +1,6 @@
 """Each replication's outcome, and the Parquet parts that hold them."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,6 +28,12 @@ class Outcomes(NamedTuple):
     design: Floats | None = None  # (replications, points, dimensions)
     members: Bools | None = None  # (replications, arms), where answers differ in size
     sure: Bools | None = None  # at a single look
+    means: Floats | None = None  # (replications, arms), where each draws its own
+    # The numbers that a policy `records`, by name. Each is a column, with a prefix.
+    own: dict[str, Floats] | None = None
+
+
+OWN = "own_"
 
 
 # For a run whose parts would else differ in their columns. Readers of a folder go by one file's.
@@ -40,23 +47,30 @@ EVERY_COLUMN = {
     **dict.fromkeys(["regret", "reward", "imse", "log_weight"], pa.float64()),
     "design": pa.list_(pa.list_(pa.float64())),
     "members": pa.list_(pa.bool_()),
+    "means": pa.list_(pa.float64()),
 }
 
 
 def encode_part(
-    cell: dict[str, str | float], mark: str, by_mark: dict[float, Outcomes], is_padded: bool
+    cell: dict[str, str | float], mark: str, by_mark: dict[float, Outcomes], padding: Sequence[str] | None
 ) -> bytes:
-    """A part: the columns that say which cell, then the outcomes, by `mark`: budget or delta."""
+    """A part: the columns that say which cell, then the outcomes, by `mark`: budget or delta.
+
+    With `padding` it has every column, and among them those of the policies' own numbers with these names.
+    """
     tables = []
     for value, outcomes in by_mark.items():
         rows = len(outcomes.replication)
-        if is_padded and outcomes.selected is not None:
+        if padding is not None and outcomes.selected is not None:
             outcomes = outcomes._replace(selected=outcomes.selected.reshape(rows, -1))
         labels = {name: repeated(label, rows) for name, label in cell.items()}
         columns = {mark: repeated(value, rows)}
-        columns |= {name: as_column(each) for name, each in outcomes._asdict().items() if each is not None}
-        if is_padded:
-            columns = {name: pa.nulls(rows, kind) for name, kind in EVERY_COLUMN.items()} | columns
+        arrays = outcomes._asdict()
+        arrays |= {OWN + name: each for name, each in (arrays.pop("own") or {}).items()}
+        columns |= {name: as_column(each) for name, each in arrays.items() if each is not None}
+        if padding is not None:
+            kinds = EVERY_COLUMN | {OWN + name: pa.float64() for name in padding}
+            columns = {name: pa.nulls(rows, kind) for name, kind in kinds.items()} | columns
         tables.append(pa.Table.from_pydict(labels | columns))
     return encode(pa.concat_tables(tables))
 
@@ -75,13 +89,17 @@ def read_part(path: Path, mark: str) -> dict[float, Outcomes] | None:
 
 def outcomes_in(table: Any, mark: str) -> dict[float, Outcomes]:
     values, starts, sizes = np.unique(table[mark].to_numpy(), return_index=True, return_counts=True)
-    names = [name for name in Outcomes._fields if has_values(table, name)]
-    return {
-        value: Outcomes(
-            **{name: _as_array(table[name][start : start + size].combine_chunks()) for name in names}
-        )
-        for value, start, size in zip(values.tolist(), starts, sizes, strict=True)
-    }
+    names = [name for name in table.column_names if name in Outcomes._fields or name.startswith(OWN)]
+    found = {}
+    for value, start, size in zip(values.tolist(), starts, sizes, strict=True):
+        arrays = {
+            name: _as_array(table[name][start : start + size].combine_chunks())
+            for name in names
+            if has_values(table, name)
+        }
+        own = {name.removeprefix(OWN): arrays.pop(name) for name in list(arrays) if name.startswith(OWN)}
+        found[value] = Outcomes(**arrays, own=own or None)
+    return found
 
 
 def _as_array(column: Any) -> Any:

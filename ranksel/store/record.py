@@ -9,8 +9,8 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from ranksel.core.errors import InputError
+from ranksel.core.kept import RECORD
 
-RECORD = "run.json"
 FORMAT_VERSION = 1
 
 
@@ -20,6 +20,19 @@ class Cell(BaseModel):
     name: str
     meaning: str
     replications: int
+    # The same digest without the seed, which earlier versions did not keep.
+    setup: str | None = None
+
+
+class Applied(BaseModel):
+    """What a policy of the spec came to, at these points of the sweep."""
+
+    policy: str
+    method: str
+    settings: dict[str, Any]
+    # At the least δ.
+    promise: str | None
+    points: list[str] = []
 
 
 class Record(BaseModel):
@@ -39,6 +52,12 @@ class Record(BaseModel):
     has_figure_data: bool = False
     # The meanings of the cells whose steps a given `batch` of 1 keeps from growing.
     single_steps: list[str] = []
+    policies: list[Applied] = []
+    # The columns that policies have recorded.
+    recorded: list[str] = []
+    # The user's files that the folder has copies of, with their digests, and the way to the originals.
+    files: dict[str, str] = {}
+    origin: str | None = None
 
     @classmethod
     def read(cls, folder: Path) -> "Record | None":

@@ -8,13 +8,14 @@ import numpy as np
 import pyarrow as pa
 
 from ranksel.core.errors import InputError
+from ranksel.core.kept import RECORD
 from ranksel.core.rows import Row
 from ranksel.store.parquet import as_column, column_of, encode, read_table
-from ranksel.store.record import RECORD, Record
+from ranksel.store.record import Record
 
 SUMMARY, TRUTH, FIGURE_DATA = "summary.parquet", "truth.parquet", "figure_data.parquet"
 # A value of the right type, for those columns that are not real numbers and can be null throughout.
-EXAMPLES = {"budget": 0, "selection": [], "allocation": []}
+EXAMPLES = {"budget": 0, "selection": [], "allocation": [], "allocation_by_rank": []}
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,17 @@ class Results:
     record: Record
     summary: list[Row]
     truth: list[Row]
+    # Whether the same experiment is shown with another seed; or the folders whose replications it adds up.
+    has_twin: bool = False
+    pooled_from: tuple[Path, ...] = ()
+
+    @property
+    def sources(self) -> tuple[Path, ...]:
+        return self.pooled_from or (self.folder,)
+
+    @property
+    def has_random_truth(self) -> bool:
+        return any(arm["mean"] is None for arm in self.truth[:1])
 
     @classmethod
     def read(cls, folder: Path) -> "Results":

@@ -7,8 +7,13 @@ from hashlib import blake2b
 from itertools import pairwise
 from typing import Any
 
-from ranksel.core.component import Options
+from pydantic_core import to_jsonable_python
+
+from ranksel.core.component import Component, Options
+from ranksel.core.errors import InputError
 from ranksel.core.fields import BY_CONTENT
+from ranksel.core.rows import SCORES
+from ranksel.estimators.mean import SampleMeans
 from ranksel.policies import POLICIES
 from ranksel.policies.base import has_many_arms
 from ranksel.policies.sequential import SequentialPolicy
@@ -18,7 +23,7 @@ from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.spec.point import Pass, Point
 from ranksel.stopping.once import Once
 from ranksel.store.folder import part_name
-from ranksel.store.record import Cell
+from ranksel.store.record import Applied, Cell
 from ranksel.studies.importance import Mixture
 from ranksel.studies.totals import Totals
 from ranksel.studies.trial import Trial
@@ -34,6 +39,7 @@ MOST_BLOCK_VALUES = 2**24
 MOST_PAIRED_VALUES = 2**27
 # Under a relative error, a cell is looked at after this many replications and after each doubling.
 FIRST_STAGE = 1024
+LABELS = ("experiment", "policy", "budget", "delta", "seed", "allocation", "selection", "design", "trusted")
 # The keys that decide which answers are right.
 SCORED_BY = {"problem", "goal", "question", "indifference", "utility", "ties"}
 
@@ -45,11 +51,13 @@ class Job:
     point: Point
     pass_: Pass
     meaning: str
+    # The same digest without the seed.
+    setup: str
     totals: dict[float, Totals] = field(default_factory=dict)
     # How often the replications have doubled, on the way to a relative error.
     doublings: int = 0
-    # Whether its parts have every column, since other jobs of the run give other ones.
-    is_padded: bool = False
+    # Where other jobs of the run give other columns, its parts have them all, with these recorded ones.
+    padding: tuple[str, ...] | None = None
 
     @property
     def replications(self) -> int:
@@ -81,6 +89,7 @@ class Job:
             Cell(
                 name=f"{self.pass_.label} at {self.pass_.task.mark} {mark}{at}",
                 meaning=digest([self.meaning, mark]),
+                setup=digest([self.setup, mark]),
                 replications=self.point.spec.most_replications,
             )
             for mark in self.pass_.task.marks
@@ -93,11 +102,30 @@ class Job:
         is_growing = isinstance(policy, SequentialPolicy) and policy.step_growth(self.pass_.task) > 0
         return is_growing and policy.given_options().get("batch") == 1
 
+    def applied(self) -> Applied:
+        """Return the settings that the policy really runs with, once those left open have been chosen."""
+        _, label, policy, task, oracle = self.pass_
+        options = {name: each for name, each in policy if name not in ("type", "label", "estimator")}
+        if isinstance(policy, SequentialPolicy) and "batch" not in policy.model_fields_set:
+            options["batch"] = "growing" if policy.step_growth(task) else policy.batch
+        is_ruled = task.deltas or task.has_last_look
+        options["stopping"] = policy.stopping_rule if is_ruled and policy.takes_a_rule() else None
+        is_plain = isinstance(task.estimation, SampleMeans) and oracle.estimation is not task.estimation
+        options["estimator"] = "mean" if is_plain else policy.estimator or self.point.spec.estimator
+        settings = {name: _as_setting(each) for name, each in options.items() if each is not None}
+        promised = task.at(task.marks[-1])
+        if isinstance(policy.stopping, Once):
+            promised = replace(task, aim=replace(task.aim, deltas=(policy.stopping.delta,)))
+        with self.point.blaming("policies", self.pass_.place):
+            promise = policy.promise(promised) if is_ruled else None
+        return Applied(policy=label, method=type(policy).__name__, settings=settings, promise=promise)
+
     def trial(self) -> Trial:
         spec, (place, _, policy, task, oracle) = self.point.spec, self.pass_
         with self.point.blaming("policies", place):
             informed = policy.consult(task, oracle)
         trial = Trial(informed, task, population := self.point.population, spec.ties, spec.seed)
+        trial = replace(trial, is_random=spec.problem.is_random)
         if spec.pfs_method != "importance":
             return trial
         assert isinstance(population, FamilyPopulation)
@@ -129,7 +157,17 @@ class Job:
             yield from (range(start, min(start + size, last)) for start in range(first, last, size))
 
     def part_name(self, block: range) -> str:
-        return part_name(digest([self.meaning, self.pass_.task.marks, *["padded"] * self.is_padded]), block)
+        return part_name(
+            digest(
+                [
+                    self.meaning,
+                    self.pass_.task.marks,
+                    *["padded"] * (self.padding is not None),
+                    *(self.padding or ()),
+                ]
+            ),
+            block,
+        )
 
     @property
     def kind(self) -> tuple[object, ...]:
@@ -143,6 +181,8 @@ class Job:
             task.mark,
             spec.pfs_method,
             is_single_look,
+            self.pass_.policy.records,
+            spec.problem.is_random,
         )
 
     @property
@@ -160,14 +200,14 @@ class Job:
 
 def jobs_of(point: Point) -> list[Job]:
     spec = point.spec
-    shared = digest(
-        [
-            meaning(spec, include={*SCORED_BY, "max_samples", "seed", "despite"}),
-            point.labels,
-        ]
+    shared, seedless = (
+        digest([meaning(spec, include={*SCORED_BY, "max_samples", "despite", *seed}), point.labels])
+        for seed in (["seed"], [])
     )
     if spec.pfs_method != "count" or spec.relative_error:
-        shared = digest([shared, spec.pfs_method, spec.relative_error])
+        shared, seedless = (
+            digest([each, spec.pfs_method, spec.relative_error]) for each in (shared, seedless)
+        )
     jobs = []
     for each in point.passes():
         estimator = each.policy.estimator or spec.estimator
@@ -177,8 +217,27 @@ def jobs_of(point: Point) -> list[Job]:
             options["type"] = [source.digest, type(each.policy).__name__]
         elif not POLICIES.holds(given := (spec.policies or [])[each.place]):
             options["type"] = fingerprint(given)
-        jobs.append(Job(point, each, digest([shared, each.label, options, of_estimator])))
+        _check_records(point, each)
+        whole, setup = (digest([own, each.label, options, of_estimator]) for own in (shared, seedless))
+        jobs.append(Job(point, each, whole, setup))
     return jobs
+
+
+def _check_records(point: Point, pass_: Pass) -> None:
+    records, taken = pass_.policy.records, {*SCORES, *LABELS, *point.labels}
+    with point.blaming("policies", pass_.place):
+        if isinstance(records, str):
+            raise InputError(f'write its `records` as a tuple, such as ("{records}",).')
+        for name in records:
+            if not name.isidentifier() or name in taken or name.endswith(("_se", "_low", "_high")):
+                raise InputError(f"it records '{name}', which is no plain name or is a column already.")
+
+
+def _as_setting(value: Any) -> Any:
+    if isinstance(value, Component):
+        options = meaning(value)
+        return options["type"] or type(value).__name__ if len(options) == 1 else options
+    return to_jsonable_python(value, fallback=fingerprint)
 
 
 def meaning(options: Options, **which: Any) -> dict[str, Any]:

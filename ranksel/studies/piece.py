@@ -1,9 +1,11 @@
 """What a worker computes. It imports nothing of specs or folders, so that a worker starts sooner."""
 
+import time
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ranksel.store.outcomes import encode_part
-from ranksel.studies.totals import Totals
+from ranksel.studies.totals import Timing, Totals
 from ranksel.studies.trial import Trial
 
 
@@ -13,14 +15,16 @@ class Piece(NamedTuple):
     trial: Trial
     cell: dict[str, str | float]
     replications: range
-    is_padded: bool
+    padding: tuple[str, ...] | None
 
     def of_trial(self, trial: Any) -> "Piece":
         return self._replace(trial=trial)
 
     def compute(self) -> tuple[bytes, dict[float, Totals]]:
         """The part's file, and its totals by budget or delta."""
+        started = time.process_time()
         by_mark = self.trial.run(self.replications)
-        return encode_part(self.cell, self.trial.task.mark, by_mark, self.is_padded), {
-            mark: Totals.of(each) for mark, each in by_mark.items()
-        }
+        seconds = time.process_time() - started
+        part = encode_part(self.cell, self.trial.task.mark, by_mark, self.padding)
+        timing = Timing(len(self.replications), seconds)
+        return part, {mark: replace(Totals.of(each), timing=timing) for mark, each in by_mark.items()}

@@ -39,6 +39,17 @@ def _row(job: Job, mark: float) -> Row:
     }
 
 
+def timing_rows(jobs: list[Job]) -> dict[str, Row]:
+    """Return the CPU time of each pass that this run has computed any of, by its meaning."""
+    rows = {}
+    for job in jobs:
+        task = job.pass_.task
+        if (timing := job.totals[task.marks[0]].timing).replications:
+            row = {**job.point.labels, "policy": job.pass_.label, f"{task.mark}s": list(task.marks)}
+            rows[job.cells()[0].meaning] = row | timing._asdict()
+    return rows
+
+
 def truth_rows(point: Point) -> list[Row]:
     if not point.setting.arms:
         return []

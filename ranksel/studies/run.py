@@ -5,18 +5,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ranksel.core.errors import all_of
+from ranksel.core.kept import RECORD
 from ranksel.core.rows import Row
 from ranksel.problems.simulators.simulated import Simulated
 from ranksel.problems.simulators.simulator import Simulator
 from ranksel.spec.experiment import Experiment
+from ranksel.store.copies import Copies
 from ranksel.store.folder import Folder
 from ranksel.store.outcomes import read_part
-from ranksel.store.record import RECORD, Record, current_versions
+from ranksel.store.record import Applied, Record, current_versions
 from ranksel.studies.gathering import gather
 from ranksel.studies.grid import SCORED_BY, Job, digest, jobs_of, meaning
 from ranksel.studies.piece import Piece
 from ranksel.studies.pilot import seconds_a_replication
-from ranksel.studies.rows import summary_rows, truth_rows
+from ranksel.studies.rows import summary_rows, timing_rows, truth_rows
 from ranksel.studies.totals import Totals
 
 
@@ -34,9 +36,15 @@ class Run:
     def __init__(self, experiment: Experiment, folder: Path, force: bool) -> None:
         self.experiment = experiment
         self.jobs = [job for jobs in all_of(jobs_of, experiment.points) for job in jobs]
+        recorded = tuple(dict.fromkeys(name for job in self.jobs for name in job.pass_.policy.records))
         if len({job.kind for job in self.jobs}) > 1:
-            self.jobs = [replace(job, is_padded=True) for job in self.jobs]
+            self.jobs = [replace(job, padding=recorded) for job in self.jobs]
         spec = experiment.points[0].spec
+        for place, figure in enumerate(spec.figures or []):
+            with experiment.points[0].blaming("figures", place):
+                figure.check(list(experiment.axes), recorded)
+        self._resolved, named = experiment.resolved(folder)
+        self._copies = Copies.of(named)
         record = Record(
             experiment=experiment.name,
             description=spec.description,
@@ -50,6 +58,10 @@ class Run:
             single_steps=[
                 cell.meaning for job in self.jobs if job.is_held_to_single_samples for cell in job.cells()
             ],
+            policies=_applied(self.jobs),
+            recorded=list(recorded),
+            files=self._copies.digests,
+            origin=self._copies.origin_from(folder),
         )
         self.folder = Folder(folder, record, force)
         for point in experiment.points if self.folder.keeps_parts else ():
@@ -78,7 +90,7 @@ class Run:
         trial = job.trial()
         seconds = seconds_a_replication(trial, missing, job.pass_.oracle, job.point.spec.problem.is_dear)
         return [
-            Work(job, Piece(trial, job.cell, block, job.is_padded), seconds * len(block)) for block in missing
+            Work(job, Piece(trial, job.cell, block, job.padding), seconds * len(block)) for block in missing
         ]
 
     def _further(self, job: Job) -> list[Work]:
@@ -106,7 +118,7 @@ class Run:
         return list(rows.values())
 
     def begin(self) -> None:
-        self.folder.begin(self.experiment.resolved(self.folder.path))
+        self.folder.begin(self._resolved, self._copies)
         if not self.work and not self.folder.is_finished:
             self._finish()
 
@@ -127,9 +139,19 @@ class Run:
                 doubts := point.population.doubts(point.scoring, point.sign)
             ):
                 point.warn(doubts)
+        self.folder.add_times(timing_rows(self.jobs))
         self.folder.finish(
             summary_rows(self.experiment.name, self.jobs),
             [row for point in self.experiment.points for row in truth_rows(point)],
             self._figure_data,
             {job.part_name(block) for job in self.jobs for block in job.blocks()},
         )
+
+
+def _applied(jobs: list[Job]) -> list[Applied]:
+    """Return each policy's settings once, with the points that share them."""
+    found: dict[str, Applied] = {}
+    for job in {(job.point.title, job.pass_.label): job for job in jobs}.values():
+        applied = job.applied()
+        found.setdefault(applied.model_dump_json(), applied).points.append(job.point.title)
+    return list(found.values())

@@ -1,19 +1,27 @@
 """A cell's running totals. They are exact, so the order in which blocks finish cannot change a digit."""
 
 import math
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ranksel.core.arrays import Floats
 from ranksel.maths.intervals import Z_95, proportion_interval
-from ranksel.store.outcomes import Outcomes
+from ranksel.store.outcomes import OWN, Outcomes
 from ranksel.studies.importance import DEFENSIVE_SHARE
 
 # A weighted estimate that rests on fewer false selections than this, in effect, is not to be trusted.
 LEAST_EFFECTIVE = 100
+
+
+class Timing(NamedTuple):
+    """The CPU time of a pass, over those of its replications that were timed."""
+
+    replications: int = 0
+    seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -21,6 +29,7 @@ class Totals:
     replications: int
     # By name, for the measures that the outcomes have. Python's own numbers, which cannot overflow or round.
     sums: dict[str, Any]
+    timing: Timing = field(default_factory=Timing, compare=False)
 
     @classmethod
     def of(cls, outcomes: Outcomes) -> "Totals":
@@ -33,6 +42,11 @@ class Totals:
                 sums["selection"] = np.bincount(outcomes.selected.ravel(), minlength=counts.shape[1]).astype(
                     object
                 )
+            if samples is not None:
+                sums["stops"] = Counter(samples.tolist())
+            if outcomes.means is not None:
+                by_rank = np.take_along_axis(counts, np.argsort(-outcomes.means, axis=1, kind="stable"), 1)
+                sums["allocation_by_rank"] = by_rank.sum(axis=0).astype(object)
         if outcomes.members is not None:
             sums["selection"] = outcomes.members.sum(axis=0).astype(object)
         if outcomes.design is not None:  # the first replication's alone
@@ -49,6 +63,7 @@ class Totals:
             "samples": samples,
             "reward": outcomes.reward,
             "imse": outcomes.imse,
+            **{OWN + name: each for name, each in (outcomes.own or {}).items()},
         }.items():
             if values is not None:
                 sums[name] = _moments(values)
@@ -57,8 +72,12 @@ class Totals:
         return cls(len(outcomes.replication), sums)
 
     def __add__(self, other: "Totals") -> "Totals":
-        sums = {name: total + other.sums[name] for name, total in self.sums.items()}
-        return Totals(self.replications + other.replications, sums)
+        """A sum that the parts of an earlier version lack is left out."""
+        sums = {name: total + other.sums[name] for name, total in self.sums.items() if name in other.sums}
+        timing = Timing(
+            self.timing.replications + other.timing.replications, self.timing.seconds + other.timing.seconds
+        )
+        return Totals(self.replications + other.replications, sums, timing)
 
     def columns(self) -> dict[str, Any]:
         sums, n = self.sums, self.replications
@@ -80,11 +99,17 @@ class Totals:
             columns |= self._share("yes")
         if "capped" in sums:
             columns |= self._mean("samples") | {"capped": sums["capped"] / n}
+            stops = np.repeat(list(sums["stops"]), list(sums["stops"].values()))
+            columns["samples_median"], columns["samples_p95"] = np.percentile(stops, [50, 95]).tolist()
+        if "allocation_by_rank" in sums:
+            columns["allocation_by_rank"] = (sums["allocation_by_rank"] / sums["allocation"].sum()).tolist()
         columns |= {name: sums[name] / n for name in ("sure", "sure_and_wrong") if name in sums}
         if "reward" in sums:
             columns |= self._mean("reward")
         if "imse" in sums:
             columns |= self._mean("imse") | {"design": sums["design"][0].tolist()}
+        for name in (name for name in sums if name.startswith(OWN)):
+            columns |= {column.removeprefix(OWN): each for column, each in self._mean(name).items()}
         return columns
 
     def _share(self, name: str) -> dict[str, float | None]:

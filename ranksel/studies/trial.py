@@ -7,7 +7,8 @@ import numpy as np
 from ranksel.blocks.arms import statistics_of
 from ranksel.blocks.block import Block
 from ranksel.blocks.task import Task
-from ranksel.core.arrays import Bools
+from ranksel.core.arrays import Bools, Floats
+from ranksel.core.errors import InputError
 from ranksel.core.streams import Stream
 from ranksel.engine.asking import final_estimates
 from ranksel.engine.loop import Loop
@@ -32,6 +33,8 @@ class Trial:
     seed: int
     # Under importance sampling, what is sampled in place of the population.
     mixture: Mixture | None = None
+    # Whether each replication draws true means of its own, which are then stored.
+    is_random: bool = False
 
     @blaming_classes()
     def run(self, replications: range) -> dict[float, Outcomes]:
@@ -78,9 +81,23 @@ class Trial:
         answers = task.aim.scoring.score(ending)
         counts = block.tally.counts.T.astype(np.int64, order="C") if task.setting.arms else None
         log_weight = self.mixture.log_weights(block.tally) if self.mixture else None
-        return Outcomes(
+        outcomes = Outcomes(
             coins.replications, counts, capped=capped, sure=sure, log_weight=log_weight, **answers._asdict()
         )
+        has_means = self.is_random and loop.sampler.means.shape == block.shape
+        means = np.ascontiguousarray(loop.sampler.means.T) if has_means else None
+        return outcomes._replace(means=means, own=_recorded(loop.policy, block) or None)
+
+
+def _recorded(policy: Policy, block: Block) -> dict[str, Floats]:
+    for name in policy.records:
+        values = block.memory.get(name)
+        if values is None or np.shape(values) != block.shape[1:] or not np.isfinite(values).all():
+            raise InputError(
+                f"{policy.name_in_messages} records '{name}', so `block.memory['{name}']` must hold a finite "
+                "number for each replication, from before its first request."
+            )
+    return {name: np.array(block.memory[name], np.float64) for name in policy.records}
 
 
 def _proven(policy: Policy, block: Block, mark: float) -> tuple[Bools, Bools] | None:
