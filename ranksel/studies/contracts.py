@@ -153,12 +153,31 @@ def keeps_its_delta(study: Study) -> None:
             )
 
 
+def is_anytime_if_it_says_so(study: Study) -> None:
+    """One pass over two budgets or deltas must give what a pass for each does."""
+    study = study.shortened
+    key, marks = (
+        ("deltas", [0.5, DELTA / 100]) if study.is_until_sure else ("budgets", [BUDGET, 2 * BUDGET + 1])
+    )
+    together = replace(study, keys=study.keys | {key: marks}).trial(SPREAD)
+    if len(together.task.marks) == 1:
+        return
+    fault = f"it says that it is `anytime`, but what it does depends on the {key[:-1]}. Set that to False."
+    for mark, outcomes in together.run(range(100)).items():
+        alone = _outcomes(replace(together, task=together.task.at(mark)), range(100))
+        if study.is_until_sure:
+            _require_alike(_profile(outcomes), _profile(alone), fault)
+        elif not np.array_equal(_profile(outcomes), _profile(alone)):
+            raise BrokenError(fault)
+
+
 OF_METHODS: list[Callable[[Study], None]] = [
     gives_the_same_alone_as_in_a_block,
     favours_no_arm_for_its_place,
     treats_both_goals_alike,
     finds_a_clear_answer,
     copes_with_arms_that_never_vary,
+    is_anytime_if_it_says_so,
     keeps_its_delta,
 ]
 
