@@ -16,8 +16,8 @@ def main(results: str, baselines: str) -> None:
         shutil.rmtree(old.parent)
     for record in sorted(Path(results).glob("*/run.json")):
         (kept := Path(baselines, record.parent.name)).mkdir(parents=True)
-        slim = json.loads(record.read_bytes()) | {"cells": [], "has_figure_data": False}
-        (kept / record.name).write_text(json.dumps(slim, indent=1))
+        slim = json.loads(record.read_bytes()) | {"policies": [], "origin": None, "has_figure_data": False}
+        (kept / record.name).write_text(json.dumps(slim))
         for name in (SUMMARY, TRUTH):
             shutil.copyfile(record.parent / name, kept / name)
         if curves := exact_curves(Results.read(record.parent)):

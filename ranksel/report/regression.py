@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ranksel.core.rows import Row, point_title
+from ranksel.core.rows import MEANS, SCORES, SHARES, Row, point_title
 from ranksel.figures import FIGURES
 from ranksel.store.parts import key_of
+from ranksel.store.record import Record
 from ranksel.store.results import Results
 from ranksel.studies.importance import DEFENSIVE_SHARE
 
 FALSE_ALARMS = 1e-3
-SHARES, MEANS = ("pfs", "yes"), ("samples", "reward", "imse")
+# These follow from the problem alone, and are held to this share of their value; in an exact check, to that.
+FIXED, TOLERANCE, EXACT = ("lower_bound", "oracle", "ceiling"), 1e-3, 1e-9
 # A mean's test is only approximate, so it is given this much less of the chance.
 MEAN_CAUTION = 100
 # A noiseless design can take other points after a change in rounding, so its IMSE gets this much room.
@@ -26,6 +28,8 @@ CURVE_TOLERANCE, BORDER_SHARE = 1e-4, 1e-3
 class Verdict(NamedTuple):
     compared: int
     faults: list[str]
+    # What has changed, and is no fault by itself.
+    notices: list[str]
 
 
 class Comparison(NamedTuple):
@@ -35,10 +39,11 @@ class Comparison(NamedTuple):
     p_value: float
 
 
-def check(found: list[Results], baselines: list[Results], is_whole: bool) -> Verdict:
+def check(found: list[Results], baselines: list[Results], is_whole: bool, is_exact: bool = False) -> Verdict:
     """With `is_whole`, a baseline that has no experiment to match is a fault too."""
     by_name, faults = {each.record.experiment: each for each in baselines}, []
-    pairs: list[tuple[str, Row, Row]] = []
+    pairs: list[tuple[str, Row, Row, list[str]]] = []
+    notices: list[str] = []
     for results in found:
         name, axes = results.record.experiment, results.record.axes
         if name not in by_name:
@@ -54,23 +59,52 @@ def check(found: list[Results], baselines: list[Results], is_whole: bool) -> Ver
         )
         faults += [f"{_cell(row, old_axes)}: missing." for key, row in old.items() if key not in new]
         faults += [f"{_cell(row, axes)}: there is no baseline." for key, row in new.items() if key not in old]
-        pairs += [(_cell(row, axes), old[key], row) for key, row in new.items() if key in old]
+        recorded = by_name[name].record.recorded
+        pairs += [(_cell(row, axes), old[key], row, recorded) for key, row in new.items() if key in old]
+        edited = _edited_files(by_name[name].record, results.record)
+        (notices if edited else faults).extend(_other_meanings(by_name[name].record, results.record, edited))
         faults += _moved_curves(by_name[name], results)
     names = {each.record.experiment for each in found}
     faults += [f"{name}: missing." for name in by_name if is_whole and name not in names]
     faults += [
         f"{cell}: {column} is missing."
-        for cell, old, new in pairs
-        for column in (*SHARES, *MEANS, "allocation")
+        for cell, old, new, recorded in pairs
+        for column in (*SHARES, *MEANS, *FIXED, *recorded, "allocation")
         if old.get(column) is not None and new.get(column) is None
     ]
-    tests = [(cell, test) for cell, old, new in pairs for test in _tests(old, new)]
+    compare = _exactly if is_exact else _tests
+    tests = [(cell, test) for cell, old, new, recorded in pairs for test in compare(old, new, recorded)]
+    digits = 10 if is_exact else 4
     faults += [
-        f"{cell}: {test.what} moved from {test.before:.4g} to {test.after:.4g}."
+        f"{cell}: {test.what} moved from {test.before:.{digits}g} to {test.after:.{digits}g}."
         for cell, test in tests
         if test.p_value < FALSE_ALARMS / len(tests)
     ]
-    return Verdict(len(pairs), faults)
+    return Verdict(len(pairs), faults, notices)
+
+
+def _edited_files(before: Record, now: Record) -> list[str]:
+    return [name for name, digest in now.files.items() if before.files.get(name, digest) != digest]
+
+
+def _other_meanings(before: Record, now: Record, edited: list[str]) -> Iterator[str]:
+    """A check is often run to show that an edit to a file has changed nothing, so that alone is no fault."""
+    cells = {cell.name: cell for cell in before.cells}
+    changed = [
+        cell.name
+        for cell in now.cells
+        if (old := cells.get(cell.name))
+        and (
+            old.setup != cell.setup
+            if old.setup and cell.setup
+            else before.seed == now.seed and old.meaning != cell.meaning
+        )
+    ]
+    if changed:
+        rows = changed[0] + f" and {len(changed) - 1:,} more" * (len(changed) > 1)
+        cause = "its problem or question" if before.problems != now.problems else "its policy or a setting"
+        cause = f"{edited[0]} has been edited" if edited else f"{cause} has changed"
+        yield f"{now.experiment}, {rows}: the row means something else, since {cause}."
 
 
 def exact_curves(results: Results) -> list[Row]:
@@ -105,12 +139,29 @@ def _cell(row: Row, axes: list[str]) -> str:
     return ", ".join(filter(None, [row["experiment"], point_title(row, axes), row["policy"], at]))
 
 
-def _tests(old: Row, new: Row) -> Iterator[Comparison]:
-    for column in (*SHARES, *MEANS):
+def _exactly(old: Row, new: Row, recorded: list[str]) -> Iterator[Comparison]:
+    """For one seed on one machine, where every number must come out the same."""
+    for column in (*SCORES, *recorded, "allocation", "selection"):
         if old.get(column) is not None and new.get(column) is not None:
-            is_count = column in SHARES and not any("effective_samples" in row for row in (old, new))
-            p_value = _fisher(old, new, column) if is_count else MEAN_CAUTION * _welch(old, new, column)
-            yield Comparison(column, old[column], new[column], p_value)
+            before, after = (np.atleast_1d(np.array(row[column], float)) for row in (old, new))
+            if before.shape != after.shape:
+                yield Comparison("the number of arms", len(before), len(after), 0.0)
+            elif (is_moved := ~np.isclose(after, before, EXACT, 0, equal_nan=True)).any():
+                yield Comparison(column, before[is_moved][0], after[is_moved][0], 0.0)
+
+
+def _tests(old: Row, new: Row, recorded: list[str]) -> Iterator[Comparison]:
+    is_weighted = any("effective_samples" in row for row in (old, new))
+    for column in (*SHARES, *MEANS, *FIXED, *recorded):
+        if old.get(column) is None or new.get(column) is None:
+            continue
+        if column in FIXED:
+            p_value = float(math.isclose(old[column], new[column], rel_tol=TOLERANCE, abs_tol=1e-12))
+        elif column in SHARES and not is_weighted:
+            p_value = _fisher(old, new, column)
+        else:
+            p_value = MEAN_CAUTION * _welch(old, new, column)
+        yield Comparison(column, old[column], new[column], p_value)
     if old.get("allocation") and new.get("allocation"):
         yield _allocations(old, new)
 
@@ -153,7 +204,9 @@ def _welch(old: Row, new: Row, column: str) -> float:
     from scipy.special import stdtr
 
     before, after = old[column], new[column]
-    error = math.hypot(*(row[f"{column}_se"] or 0.0 for row in (old, new)))
+    if column == "regret" and min(old["replications"], new["replications"]) == 1:
+        return 1.0
+    error = math.hypot(*(row.get(f"{column}_se") or 0.0 for row in (old, new)))
     if error <= 1e-6 * abs(before):
         room = (IMSE_FACTOR - 1) * min(before, after) + IMSE_FLOOR if column == "imse" else 1e-6 * abs(before)
         return float(abs(after - before) <= room)
