@@ -21,17 +21,21 @@ class Allocation(Figure):
         return row["allocation"] is not None
 
     def arrange(self, panels: list[Panel]) -> list[Panel]:
-        """Where each replication draws many means afresh, an arm's mean share is only noise."""
-        return [
-            each for each in panels if len(each.arms) <= MOST_IN_PLACE or each.arms[0]["mean"] is not None
-        ]
+        """Where each replication draws its means afresh, only an arm's true rank says anything."""
+        return [each for each in panels if not _is_random(each) or each.rows[-1].get("allocation_by_rank")]
 
     def draw(self, axes: "Axes", panel: Panel) -> dict[str, Any]:
-        draw = _by_rank if len(panel.arms) > MOST_IN_PLACE else _by_arm
+        draw = _by_rank if len(panel.arms) > MOST_IN_PLACE or _is_random(panel) else _by_arm
         legend, last = draw(axes, panel), panel.rows[-1]
         spent = f"{last['budget']:,} samples" if last["budget"] else f"samples at δ = {last['delta']:g}"
         axes.set_ylabel(f"Share of {spent}")
         return legend
+
+
+def _is_random(panel: Panel) -> bool:
+    """A simulator's means may be unknown too, but its arms keep their places."""
+    is_unknown = panel.arms[0]["mean"] is None
+    return is_unknown and (len(panel.arms) > MOST_IN_PLACE or bool(panel.rows[-1].get("allocation_by_rank")))
 
 
 def _by_arm(axes: "Axes", panel: Panel) -> dict[str, Any]:
@@ -72,12 +76,17 @@ def _by_rank(axes: "Axes", panel: Panel) -> dict[str, Any]:
     ranks, legend = np.arange(1, len(means) + 1), {}
     for policy, rows in panel.series.items():
         colour, marker = panel.looks[policy]
-        shares = np.array(rows[-1]["allocation"])[order]
+        shares = rows[-1].get("allocation_by_rank") or np.array(rows[-1]["allocation"])[order]
         (legend[policy],) = axes.plot(
             ranks, shares, color=colour, marker=marker, markevery=slice(10), markersize=4, linewidth=1
         )
     if None not in (optimum := [arm["optimal_weight"] for arm in panel.arms]):
         (legend[OPTIMUM],) = axes.plot(ranks, np.array(optimum)[order], "k--", linewidth=1)
-    axes.set(xlabel=f"Arms by true mean, from the {'lowest' if is_least else 'highest'}", xscale="log")
-    axes.set_yscale("log", nonpositive="mask")
+    axes.set_xlabel(f"Arms by true mean, from the {'lowest' if is_least else 'highest'}")
+    if len(ranks) > MOST_IN_PLACE:
+        axes.set_xscale("log")
+        axes.set_yscale("log", nonpositive="mask")
+    else:
+        axes.locator_params(axis="x", integer=True)
+        axes.set_ylim(bottom=0)
     return legend

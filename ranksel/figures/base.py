@@ -4,9 +4,10 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, count
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 from ranksel.core.arrays import Floats
 from ranksel.core.component import Component
@@ -131,6 +132,36 @@ class Panel:
         return [np.array([row.get(name) for row in self.series[policy]], np.float64) for name in names]
 
 
+def along(panels: list[Panel], path: str) -> list[Panel]:
+    """Merge the panels that differ only in this swept value, with a panel for each budget or delta."""
+    merged: dict[str, Panel] = {}
+    is_numeric = not any(isinstance(each.labels[path], str) for each in panels)
+    efforts = {(row["budget"], row["delta"]) for panel in panels for row in panel.rows}
+    is_effort = path.lower().startswith(("budgets", "deltas"))
+    for panel in sorted(panels, key=lambda each: each.labels[path]) if is_numeric else panels:
+        for row in panel.rows:
+            parts = [title_of({other: label for other, label in panel.labels.items() if other != path})]
+            if len(efforts) > 1 and not is_effort:
+                parts.append(f"budget = {row['budget']:,}" if row["budget"] else f"δ = {row['delta']:g}")
+            title = ", ".join(filter(None, parts))
+            into = merged.setdefault(title, replace(panel, title=title, series={}, across=path))
+            into.series.setdefault(row["policy"], []).append(row)
+    return list(merged.values())
+
+
+def along_any(panels: list[Panel]) -> list[Panel]:
+    """With one budget or delta, go along the first swept number. Else go along those."""
+    efforts = {(row["budget"], row["delta"]) for panel in panels for row in panel.rows}
+    swept = [
+        path
+        for path in (panels[0].labels if panels else ())
+        if path != "seed" and not any(isinstance(each.labels[path], str) for each in panels)
+    ]
+    if len(efforts) == 1 and swept and len(panels) > 1:
+        return along(panels, swept[0])
+    return [replace(each, across="budget" if each.rows[0]["budget"] else "delta") for each in panels]
+
+
 class Study(NamedTuple):
     """What a figure may look at while a point of the sweep is run."""
 
@@ -145,6 +176,19 @@ class Study(NamedTuple):
 class Figure(Component):
     # Whether what it gathers depends on the problem alone, so that a baseline can hold it to the digit.
     is_exact: ClassVar[bool] = False
+
+    width: Annotated[float, Field(ge=2, le=30)] | None = None
+    """In inches, such as 3.3 for a journal's column. The type is then smaller, and there is no title."""
+    title: str | None = None
+    """The line above the figure; by default the spec's description. It may have $mathematics$."""
+
+    @property
+    def reads(self) -> str | None:
+        """The score whose value in each replication it needs. Each row then has those as its `values`."""
+        return None
+
+    def check(self, swept: Sequence[str], recorded: Sequence[str]) -> None:
+        """Raise InputError unless a run with these swept paths and recorded columns has what it shows."""
 
     def gather(self, study: Study) -> dict[str, Floats]:
         """Numbers to store with the results, so that drawing needs no spec."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ranksel.core.rows import Row
-from ranksel.figures.base import Panel
+from ranksel.figures.base import Panel, along_any, short_names
 from ranksel.figures.intervals import Curves, stand_aside
 
 if TYPE_CHECKING:
@@ -15,16 +15,19 @@ UNSEEN = "no errors seen: upper bound"
 
 
 class Pfs(Curves):
-    """PFS against the budget on a log scale, with 95% intervals."""
+    """PFS against the budget on a log scale, or at a single budget against a swept number."""
 
     def suits(self, row: Row) -> bool:
         return row["budget"] is not None and row["pfs"] is not None
+
+    def arrange(self, panels: list[Panel]) -> list[Panel]:
+        return along_any(panels)
 
     def draw(self, axes: "Axes", panel: Panel) -> dict[str, Any]:
         legend: dict[str, Any] = {}
         flawless = [policy for policy, rows in panel.series.items() if not all(row["pfs"] for row in rows)]
         for policy in panel.series:
-            budgets, pfs, low, high = panel.columns(policy, "budget", "pfs", "pfs_low", "pfs_high")
+            budgets, pfs, low, high = panel.columns(policy, panel.across, "pfs", "pfs_low", "pfs_high")
             seen = pfs > 0
             legend[policy] = self.draw_curve(
                 axes, panel, policy, (budgets[seen], pfs[seen], low[seen], high[seen])
@@ -40,7 +43,10 @@ class Pfs(Curves):
         # A count of 1 has a band that reaches 40 times lower, and would squeeze the rest.
         axes.set_ylim(bottom=max(axes.get_ylim()[0], min(row["pfs"] or row["pfs_high"] for row in cells) / 3))
         axes.set_ylim(top=min(axes.get_ylim()[1], 1.04))
-        _mark_ticks(axes, [row["budget"] for row in cells])
+        _mark_ticks(axes, [row[panel.across] for row in cells])
+        if panel.across != "budget":
+            axes.set(xlabel=short_names(list(panel.labels))[panel.across], xscale="linear")
+            axes.xaxis.set_major_formatter("{x:,.10g}")
         return legend
 
 
