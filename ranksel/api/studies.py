@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ranksel.core.errors import InputError, all_of
 from ranksel.core.files import RESERVED_NAMES, for_system
-from ranksel.store.record import RECORD
+from ranksel.core.kept import RECORD
 from ranksel.store.results import Results
 
 if TYPE_CHECKING:
@@ -62,8 +62,10 @@ def load_results(*folders: str | PathLike[str]) -> "pd.DataFrame":
     """
     import pandas as pd
 
+    from ranksel.studies.pooling import labelled
+
     found = find_results([Path(folder) for folder in folders])
-    table = pd.DataFrame([row for folder in found for row in Results.read(folder).summary])
+    table = pd.DataFrame([row for each in labelled(list(map(Results.read, found))) for row in each.summary])
     return table.astype(
         {
             name: float

@@ -39,19 +39,28 @@ def report(
     check: Annotated[
         Path | None, Option(metavar="DIR", help="Compare with the baselines there instead.")
     ] = None,
+    exact: Annotated[bool, Option("--exact", help="With --check, allow for no noise at all.")] = False,
+    pool: Annotated[bool, Option("--pool", help="Add up runs of one spec with different seeds.")] = False,
+    prose: Annotated[
+        bool, Option("--prose", help="In LaTeX, give the whole report and not one table.")
+    ] = False,
 ) -> None:
     """Summarise a study or a selection, and draw its figures.
 
     Example: `ranksel report results/glm_bernoulli --target 0.1 --format html > report.html`
     """
     from ranksel.api.studies import RESULTS, find_results, find_selections
+    from ranksel.core.kept import RECORD
     from ranksel.report.chapters import chapters_of
     from ranksel.report.drawing import draw_all
-    from ranksel.store.record import RECORD
+    from ranksel.report.paper import as_tables
+    from ranksel.studies.pooling import labelled, pooled
     from ranksel.studies.unfinished import read_so_far
 
     if target is not None and not 0 < target < 1:
         raise InputError(f"--target {target:g}: give a PFS between 0 and 1, such as 0.05.")
+    if exact and not check:
+        raise InputError("--exact is for a check against baselines. Add --check DIR.")
     found, faults, studies = [], [], [each for each in folders or [RESULTS] if any(each.rglob(RECORD))]
     races = [] if check else find_selections(folders or [])
     # Other formats hold one kind of thing, so there a selection is reported only on its own.
@@ -68,6 +77,7 @@ def report(
             found.append(read_so_far(folder))
         except InputError as error:
             faults.append(str(error))
+    found = pooled(found) if pool else labelled(found)
     drawn = draw_all(found) if figures else {}
     for paths in drawn.values():
         for path in paths:
@@ -78,9 +88,12 @@ def report(
             found,
             check,
             is_whole=not all(folder in (each.folder for each in found) for folder in folders or [Path()]),
+            is_exact=exact,
         )
     elif found and format in ("json", "csv"):
         print_results(found, Format(format))
+    elif found and format is ReportFormat.LATEX and not (prose or target):
+        print(as_tables(found), end="")
     elif found:
         _print_report(list(chapters_of(found, drawn, target)), format)
     if faults:
@@ -139,15 +152,16 @@ def _print_report(chapters: list["Chapter"], format: ReportFormat) -> None:
         print(write([block for chapter in chapters for block in chapter.text]), end="")
 
 
-def _check(found: list["Results"], folder: Path, is_whole: bool) -> None:
+def _check(found: list["Results"], folder: Path, is_whole: bool, is_exact: bool) -> None:
     from ranksel.api.studies import find_results
     from ranksel.report.regression import check
     from ranksel.report.tables import plain
     from ranksel.store.results import Results
 
-    compared, faults = check(found, list(map(Results.read, find_results([folder]))), is_whole)
-    for fault in faults:
-        print(plain(fault).plain)
+    baselines = list(map(Results.read, find_results([folder])))
+    compared, faults, notices = check(found, baselines, is_whole, is_exact)
+    for line in (*notices, *faults):
+        print(plain(line).plain)
     outcome = f"{len(faults):,} fault(s)" if faults else "none has moved"
     print(f"Compared {compared:,} cells with {folder}: {outcome}.")
     if faults:

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from rich.console import Group, RenderableType
 
+from ranksel.core.mathematics import in_parts
 from ranksel.report.tables import new_table, plain
 
 
@@ -23,6 +25,7 @@ class Grid(NamedTuple):
 
 Block: TypeAlias = Heading | Grid | str
 
+NEEDS = r"% Needs \usepackage{booktabs}."
 LATEX = {
     **{each: "\\" + each for each in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -77,14 +80,18 @@ def as_markdown(blocks: Sequence[Block]) -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def as_latex(blocks: Sequence[Block]) -> str:
-    def text(words: str) -> str:
-        return "".join(LATEX.get(each, each) for each in _one_line(words))
+def in_latex(words: str, may_have_formulas: bool = True) -> str:
+    parts = in_parts(_one_line(words)) if may_have_formulas else [(_one_line(words), False)]
+    return "".join(
+        part if is_formula else "".join(LATEX.get(each, each) for each in part) for part, is_formula in parts
+    )
 
+
+def as_latex(blocks: Sequence[Block]) -> str:
     def line(cells: list[str]) -> str:
         return " & ".join(map(text, cells)) + r" \\"
 
-    parts = [r"% Needs \usepackage{booktabs}."]
+    parts, text = [NEEDS], partial(in_latex, may_have_formulas=False)
     for block in blocks:
         if not isinstance(block, Grid):
             parts.append(

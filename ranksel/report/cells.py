@@ -1,11 +1,12 @@
 """A summary row as the text that people read."""
 
 import math
+from collections.abc import Sequence
 
 from ranksel.core.rows import Row
 
 
-def cells_of(row: Row, beside: list[Row], truth_varies: bool) -> dict[str, str]:
+def cells_of(row: Row, beside: list[Row], truth_varies: bool, recorded: Sequence[str] = ()) -> dict[str, str]:
     """By heading, and empty where the row has no such value. `beside` has all rows at its budget or delta."""
     is_choice = row["selection"] is not None and row["delta"] is None
     samples, equal = row.get("samples"), next((each for each in beside if each["policy"] == "equal"), None)
@@ -18,16 +19,16 @@ def cells_of(row: Row, beside: list[Row], truth_varies: bool) -> dict[str, str]:
         **_share(row if truth_varies else {}, "yes", "yes", "95% interval "),
         "effective samples": _text(row.get("effective_samples"), ",.0f")
         + " (do not trust)" * (row.get("trusted") is False),
-        "reward": _with_error(row.get("reward"), row.get("reward_se")),
+        "reward": with_error(row.get("reward"), row.get("reward_se")),
         "ceiling": _text(row.get("ceiling"), ".4g"),
         "oracle": _text(row.get("oracle"), ".4g"),
-        "IMSE": _with_error(row.get("imse"), row.get("imse_se")),
+        "IMSE": with_error(row.get("imse"), row.get("imse_se")),
         "regret": ""
         if row["delta"]
         else "0"
         if row["regret"] == 0
         else _text(row["regret"], "#.3g").rstrip("."),
-        "samples": _with_error(samples, row.get("samples_se")),
+        "samples": with_error(samples, row.get("samples_se")),
         "over equal": _text(
             samples / equal["samples"] if samples and equal and len(beside) > 1 else None, ".2f"
         ),
@@ -36,6 +37,7 @@ def cells_of(row: Row, beside: list[Row], truth_varies: bool) -> dict[str, str]:
         "sure and wrong": _text(row.get("sure_and_wrong"), ".2%"),
         "capped": _text(row.get("capped") or None, ".2%"),
         "efficiency": "" if row["delta"] else _text(row["efficiency"], ".3f"),
+        **{f"{name}  ": with_error(row.get(name), row.get(f"{name}_se")) for name in recorded},
     }
 
 
@@ -53,7 +55,7 @@ def _share(row: Row, column: str, heading: str, interval: str) -> dict[str, str]
     return {heading: f"{row[column]:.{decimals}f}", interval: f"{low:.{decimals}f} to {high:.{decimals}f}"}
 
 
-def _with_error(mean: float | None, error: float | None) -> str:
+def with_error(mean: float | None, error: float | None) -> str:
     """A mean ± its standard error, to the first two digits of that."""
     if mean is None or not error or error < 1e-7 * abs(mean):
         return _text(mean, ",.0f" if mean and 1e5 < abs(mean) < 1e15 else ",.6g")

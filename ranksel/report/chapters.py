@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ranksel.report.blocks import Block
 from ranksel.report.findings import Findings, findings
-from ranksel.report.summary import merged, table_blocks, title_blocks
+from ranksel.report.summary import merged, promise_blocks, table_blocks, title_blocks
 from ranksel.store.results import Results
 
 
@@ -31,4 +31,5 @@ def chapters_of(
         pictures = [path for folder in folders for path in drawn.get(folder, []) if path.suffix == ".png"]
         # A study until sure is judged by its samples, so that figure leads.
         pictures.sort(key=lambda path: not path.stem.startswith("samples"))
-        yield Chapter(title_blocks(group), findings(group, target), pictures, table_blocks(group), folders)
+        tables = [*table_blocks(group), *promise_blocks(group)]
+        yield Chapter(title_blocks(group), findings(group, target), pictures, tables, folders)

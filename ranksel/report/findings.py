@@ -10,7 +10,16 @@ from ranksel.core.rows import Row
 from ranksel.report.blocks import Grid
 from ranksel.report.pairing import Difference, fill
 from ranksel.report.summary import by_effort, by_point
-from ranksel.report.verdicts import MEASURES, Contest, Standing, effort_of, further, headline, measure_of
+from ranksel.report.verdicts import (
+    MEASURES,
+    Contest,
+    Standing,
+    breaks_delta,
+    effort_of,
+    further,
+    headline,
+    measure_of,
+)
 from ranksel.store.parts import Key, key_of
 from ranksel.store.results import Results
 
@@ -45,8 +54,10 @@ def findings(group: list[Results], target: float | None) -> Findings:
     tables: list[Grid] = []
     for title, rows in points.items():
         standings, grids = _comparisons(title, rows, axes, gaps)
-        contests[title] = Contest(standings, list(filter(_breaks_delta, rows)))
-        tables += grids + _budgets(title, rows, target) + _decays(title, rows)
+        contests[title] = Contest(standings, list(filter(breaks_delta, rows)))
+        tables += grids + _budgets(title, rows, target)
+        # Over random instances the PFS falls as a power of the budget, and has no rate.
+        tables += [] if group[0].has_random_truth else _decays(title, rows)
     # The headline says all that there is to say of a single comparison.
     is_single = [(len(each.standings), each.broken) for each in contests.values()] == [(1, [])]
     return Findings(headline(contests), [] if is_single else further(contests), tables)
@@ -55,12 +66,8 @@ def findings(group: list[Results], target: float | None) -> Findings:
 def _rankings(rows: list[Row]) -> list[list[Row]]:
     """The policies at each budget or delta, the best first."""
     measure = measure_of(rows[0])
-    sections = by_effort([row for row in rows if not _breaks_delta(row)])
+    sections = by_effort([row for row in rows if not breaks_delta(row)])
     return [sorted(section, key=lambda row: row[measure]) for section in sections if measure]
-
-
-def _breaks_delta(row: Row) -> bool:
-    return bool(row["delta"] and (row.get("pfs_low") or 0) > row["delta"])
 
 
 def _comparisons(
@@ -154,7 +161,11 @@ def fitted_decay(curve: list[Row]) -> float | None:
 
 def _decays(title: str, rows: list[Row]) -> list[Grid]:
     lines = [
-        [policy, f"{fitted:.3g}", "" if curve[-1].get("rate") is None else f"{curve[-1]['rate']:.3g}"]
+        [
+            policy,
+            f"{fitted:.3g}" if fitted > 0 else "none seen",
+            "" if curve[-1].get("rate") is None else f"{curve[-1]['rate']:.3g}",
+        ]
         for policy, curve in _curves(rows).items()
         if (fitted := fitted_decay(curve)) is not None
     ]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
@@ -48,7 +48,8 @@ class Difference:
 
 def fill(pairs: dict[tuple[Key, Key], Difference], group: list[Results]) -> None:
     """Add the stored replications to each difference, which is listed by its rival and its leader."""
-    for losses in _windows(group) if pairs else []:
+    runs = [[replace(group[0], folder=each)] for each in group[0].pooled_from] or [group]
+    for losses in (window for run in runs if pairs for window in _windows(run)):
         for (rival, leader), difference in pairs.items():
             if rival in losses and leader in losses:
                 difference.add(losses[rival] - losses[leader])

@@ -31,7 +31,7 @@ def merged(found: list[Results]) -> list[list[Results]]:
 def _can_merge(one: Results, other: Results) -> bool:
     """Cells that go by one name must mean the same, or one would hide the other."""
     identities = [
-        (each.record.experiment, each.record.axes, each.record.problems or each.folder)
+        (each.record.experiment, each.record.axes, each.record.problems or each.folder, each.record.seed)
         for each in (one, other)
     ]
     if identities[0] != identities[1]:
@@ -54,9 +54,16 @@ def by_effort(rows: list[Row]) -> list[list[Row]]:
 
 def title_blocks(group: list[Results]) -> list[Block]:
     record, is_finished = group[0].record, all(each.record.complete for each in group)
-    blocks: list[Block] = [Heading(record.experiment + " (unfinished)" * (not is_finished))]
+    blocks: list[Block] = [
+        Heading(
+            record.experiment
+            + f", seed {record.seed}" * group[0].has_twin
+            + " (unfinished)" * (not is_finished)
+        )
+    ]
     blocks += [record.description] if record.description else []
     blocks += [f"Merged from {len(group)} folders."] if len(group) > 1 else []
+    blocks += [f"Pooled from {len(group[0].pooled_from)} runs."] * bool(group[0].pooled_from)
     return blocks + ["These are the replications so far. Repeat the run's command to carry on."] * (
         not is_finished
     )
@@ -64,12 +71,12 @@ def title_blocks(group: list[Results]) -> list[Block]:
 
 def table_blocks(group: list[Results]) -> list[Block]:
     blocks: list[Block] = []
-    truth_varies = any(arm["mean"] is None for arm in group[0].truth[:1])
+    recorded = list(dict.fromkeys(name for each in group for name in each.record.recorded))
     for title, rows in by_point(group).items():
         sizes = {row["replications"] for row in rows}
         lines = [
             [
-                cells_of(row, section, truth_varies)
+                cells_of(row, section, group[0].has_random_truth, recorded)
                 | {"replications": f"{row['replications']:,}" * (len(sizes) > 1)}
                 for row in section
             ]
@@ -82,6 +89,20 @@ def table_blocks(group: list[Results]) -> list[Block]:
             Grid(f"{title}; {count}" if title else count, [name.strip() for name in headings], sections)
         )
     return blocks
+
+
+def promise_blocks(group: list[Results]) -> list[Block]:
+    """Return each rule's promise at the least δ, once for all the policies that make it."""
+    makers: dict[str, dict[str, None]] = {}
+    for applied in (each for results in group for each in results.record.policies):
+        if applied.promise:
+            makers.setdefault(applied.promise, {})[applied.policy] = None
+    # Points that differ only in a number, such as the indifference, are spoken for by the first.
+    firsts = {tuple(labels): promise for promise, labels in reversed(makers.items())}
+    varies = " (at the first point)" * (len(firsts) < len(makers))
+    return [
+        f"The promise of {', '.join(labels)}{varies}: {each}" for labels, each in reversed(firsts.items())
+    ]
 
 
 def _effort(row: Row) -> float:

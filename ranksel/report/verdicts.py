@@ -34,6 +34,10 @@ def measure_of(row: Row) -> str:
     return next((name for name in MEASURES if row.get(name) is not None), "")
 
 
+def breaks_delta(row: Row) -> bool:
+    return bool(row["delta"] and (row.get("pfs_low") or 0) > row["delta"])
+
+
 def effort_of(row: Row) -> str:
     return f"{row['budget']:,}" if row["budget"] else f"δ = {row['delta']:g}"
 
@@ -66,7 +70,9 @@ def _of_one(standing: Standing) -> str:
         level = _names(standing.level, "or")
         return f"{at} has the least {name}, {value}, but cannot be told apart from {level}{_caveat(leader)}."
     shown = [row for row in rivals if row is rivals[0] or row["policy"] == "equal"]
-    against = " and ".join(f"{_number(row[measure])} for {_name(row['policy'])}" for row in shown)
+    against = " and ".join(
+        f"{_number(row[measure])} for {_name(row['policy'])}{_capped(row)}" for row in shown
+    )
     return f"{at} is best, with {score}, against {against}{_caveat(leader)}."
 
 
@@ -150,6 +156,14 @@ def _caveat(leader: Row) -> str:
         "its estimate is not trusted": leader.get("trusted") is False,
     }
     return "".join(f" ({doubt})" for doubt, holds in doubts.items() if holds)
+
+
+def _capped(rival: Row) -> str:
+    share = rival.get("capped") or 0.0
+    words = (
+        f"{share:.0%}" if 0.01 <= share <= 0.99 or share == 1 else "over 99%" if share > 0.5 else "under 1%"
+    )
+    return f" ({words} of its runs were capped, so it needs more)" * bool(share)
 
 
 def _number(value: float) -> str:

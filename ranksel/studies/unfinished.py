@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ranksel.core.errors import InputError
-from ranksel.store.parts import stored_parts
+from ranksel.store.parts import Key, stored_parts
 from ranksel.store.record import Record
 from ranksel.store.results import Results
 from ranksel.studies.totals import Totals
@@ -14,9 +14,7 @@ def read_so_far(folder: Path) -> Results:
     record = Record.read(folder)
     if record is None or record.complete:
         return Results.read(folder)
-    totals: dict[tuple[str | float | None, ...], Totals] = {}
-    for key, outcomes in stored_parts(folder, record.axes):
-        totals[key] = totals[key] + Totals.of(outcomes) if key in totals else Totals.of(outcomes)
+    totals = stored_totals(folder, record.axes)
     if not totals:
         raise InputError(
             f"the run in {folder} is not finished, and has stored nothing yet. Repeat its command."
@@ -36,3 +34,10 @@ def read_so_far(folder: Path) -> Results:
         )
     ]
     return Results(folder, record, rows, [])
+
+
+def stored_totals(folder: Path, axes: list[str]) -> dict[Key, Totals]:
+    totals: dict[Key, Totals] = {}
+    for key, outcomes in stored_parts(folder, axes):
+        totals[key] = totals[key] + Totals.of(outcomes) if key in totals else Totals.of(outcomes)
+    return totals
