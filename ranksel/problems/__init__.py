@@ -16,6 +16,7 @@ PROBLEMS = Registry(
         "distributions": "ranksel.problems.distributions:Distributions",
         "multi_output": "ranksel.problems.multi_output:MultiOutput",
         "glm": "ranksel.problems.glm:Glm",
+        "soare": "ranksel.problems.soare:Soare",
         "nested": "ranksel.problems.nested:Nested",
         "arma": "ranksel.problems.arma:Arma",
         "surface": "ranksel.problems.surface:Surface",

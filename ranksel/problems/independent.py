@@ -60,7 +60,8 @@ class Normal(Independent):
     """Normal arms, which are independent unless they are given a correlation."""
 
     means: Annotated[list[float] | Prior, PerArm(-LARGEST, LARGEST)]
-    """Each arm's mean: a list, a file, or a distribution such as {arms: 10, distribution: norm, scale: 2}."""
+    """Each arm's mean: a list, a file, a distribution such as {arms: 10, distribution: norm, scale: 2}, or
+    a standard instance such as {instance: slippage, arms: 10, gap: 0.1}."""
     sds: Annotated[list[float] | Prior, PerArm(0, LARGEST)] = Field([1.0])
     """Each arm's standard deviation, or one for all; or a file, or a distribution."""
     correlation: Annotated[float, Field(ge=0, le=1)] | None = None

@@ -1,4 +1,4 @@
-"""A number for each arm: typed in a spec, read from a file, or drawn afresh for each replication."""
+"""A number for each arm: typed in a spec, named, read from a file, or drawn afresh for each replication."""
 
 import re
 from dataclasses import dataclass
@@ -11,10 +11,12 @@ from pydantic import ConfigDict, Field, GetCoreSchemaHandler, SerializationInfo,
 from pydantic_core import CoreSchema, core_schema
 
 from ranksel.core.arrays import Floats
+from ranksel.core.component import fold_keys
 from ranksel.core.errors import InputError
 from ranksel.core.fields import BY_CONTENT, Count, Many, as_written, beside_spec, digest_of
 from ranksel.core.streams import Stream, uniforms
 from ranksel.problems.features import load_numbers
+from ranksel.problems.truths.instances import FromInstance, Instance
 from ranksel.problems.truths.mixed import quantiles, scipy_family
 from ranksel.problems.truths.scipy_law import ScipyLaw
 
@@ -47,7 +49,7 @@ class PerArm:
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.with_info_plain_validator_function(
             self._read,
-            json_schema_input_schema=handler.generate_schema(self._kind | str | Prior),
+            json_schema_input_schema=handler.generate_schema(self._kind | str | Prior | Instance),
             serialization=core_schema.plain_serializer_function_ser_schema(_write, info_arg=True),
         )
 
@@ -61,6 +63,11 @@ class PerArm:
         return TypeAdapter(self._kind, config=ConfigDict(allow_inf_nan=False))
 
     def _read(self, given: Any, info: ValidationInfo) -> list[float] | Prior:
+        if isinstance(given, dict) and "instance" in fold_keys(given):
+            instance = Instance.model_validate(given)
+            named = FromInstance(self._adapter.validate_python(instance.values()))
+            named.instance = instance
+            return named
         if isinstance(given, dict | Prior):
             return self._within_range(Prior.model_validate(given))
         if isinstance(given, Path) or (isinstance(given, str) and FILE_NAME.fullmatch(given)):
@@ -96,6 +103,8 @@ class PerArm:
 def _write(values: list[float] | Prior, info: SerializationInfo) -> Any:
     if isinstance(values, Prior):
         return values.model_dump(exclude_none=True)
+    if isinstance(values, FromInstance):
+        return values.instance.model_dump()
     if isinstance(values, FromFile) and len(values) > MOST_REPEATED:
         return digest_of(values.path) if info.context == BY_CONTENT else as_written(values.path, info.context)
     return list(values)
