@@ -28,6 +28,8 @@ class Options(BaseModel):
     def _read_keys(cls, given: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
         try:
             if isinstance(given, dict):
+                if joined := next((key for key in given if ":" in str(key) and given[key] is None), None):
+                    raise InputError(f"'{joined}' was read as one key. Put a space after the colon.")
                 names = {name.lower(): name for name in cls.model_fields}
                 given = {names.get(key, key): value for key, value in fold_keys(given).items()}
             return handler(given)
@@ -43,12 +45,7 @@ class Options(BaseModel):
             return details | {"type": PydanticCustomError(details["type"], details["msg"])}
         if details["type"] != "extra_forbidden" or len(details["loc"]) != 1:
             return details
-        key = details["loc"][0]
-        cause = InputError(
-            f"'{key}' was read as one key. Put a space after the colon."
-            if ":" in str(key)
-            else f"unknown key. {suggest(key, cls.model_fields)}"
-        )
+        cause = InputError(f"unknown key. {suggest(details['loc'][0], cls.model_fields)}")
         return details | {"type": "value_error", "ctx": {"error": cause}}
 
 

@@ -18,6 +18,11 @@ def has_formula(label: str) -> bool:
     return any(is_formula for _, is_formula in in_parts(label))
 
 
+def printed_length(label: str) -> int:
+    """Return about its width in characters. A symbol takes less room than its name."""
+    return len(re.sub(r"[${}^_]", "", re.sub(r"\\[a-zA-Z]+", "mm", label)))
+
+
 @cache
 def _is_typeset(formula: str) -> bool:
     """matplotlib knows no command that reads or defines anything, so this is safe for LaTeX too."""

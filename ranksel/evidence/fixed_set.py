@@ -50,7 +50,8 @@ class FixedSetEvidence(Evidence, PairedEvidence):
         floors, ceilings = np.take_along_axis(least, highs, 0), np.take_along_axis(most, lows, 0)
         betting = Betting(self._high - self._low, self._low, self.cases)
         weight = betting.weigh_pairs(tally, highs, lows, margin, allies)
-        return _with_certainty(weight, floors + margin.offset, margin.ratio * ceilings)
+        rounding = ROUNDING * (np.abs(floors) + abs(margin.offset))
+        return _with_certainty(weight, floors + margin.offset - rounding, margin.ratio * ceilings)
 
     def weigh_levels(self, tally: Tally, level: float, side: int) -> Weight:
         arms, (worst, best) = np.indices(tally.counts.shape)[0], (self._low, self._high)[::side]

@@ -8,7 +8,7 @@ class Margin(NamedTuple):
 
     offset: float
     ratio: float = 1.0
-    # Whether it is false where the two sides are exactly equal, even with no offset.
+    # Whether it is false where the two sides are exactly equal, as it is with an indifference.
     is_strict: bool = False
 
     @classmethod

@@ -93,11 +93,11 @@ class ArmStatistics:
     def are_settled(self, highs: Ints, lows: Ints, margin: Margin) -> Bools:
         """Return whether both arms have answered a whole fixed set, on which the claim holds."""
         high, low = self.own_moments.at(highs), self.own_moments.at(lows)
-        leads, rounding = high.means - margin.ratio * low.means + margin.offset, ROUNDING * np.abs(low.means)
+        leads = high.means - margin.ratio * low.means + margin.offset
+        sizes = sum(np.abs(each.means) + np.sqrt(each.variances) for each in (high, low.scaled(margin.ratio)))
+        rounding = ROUNDING * (sizes + abs(margin.offset))
         is_whole = np.minimum(high.counts, low.counts) == self.known.cases
-        may_tie = not (margin.is_strict or margin.offset > 0 or margin.ratio < 1)
-        holds_plainly = (high.means - low.means >= -rounding) & (margin.is_plain and not margin.is_strict)
-        return np.asarray(is_whole & ((leads >= -rounding if may_tie else leads > rounding) | holds_plainly))
+        return np.asarray(is_whole & (leads > rounding if margin.is_strict else leads >= -rounding))
 
     @cached_property
     def has_varied(self) -> Bools:

@@ -138,7 +138,8 @@ class ComparisonsWithControl(Comparisons):
         seen, aim, control = self._seen[at], self._aim.of_output(at), self._sieve.control
         tolerance = NO_AMOUNT if way > 0 and limit is self._sieve.limits[0] else aim.amounts[0]
         eased, side = limit.moved(tolerance, -way), way * limit.side
-        margin = Margin.beyond(side, max(eased.slope, 1e-9), eased.level, (way > 0) == limit.is_strict)
+        is_strict = bool(tolerance) or (way > 0) == limit.is_strict
+        margin = Margin.beyond(side, max(eased.slope, 1e-9), eased.level, is_strict)
         arms = np.indices(self.members.shape)[0]
         duels = Duels.of(arms, np.full_like(arms, control), side, (1, 1))._replace(own_margin=margin)
         found = self._test.pairwise_evidence(seen, aim, duels, self._deltas * share, Depth.THOROUGH)

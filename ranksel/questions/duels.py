@@ -37,7 +37,7 @@ class Duels(NamedTuple):
     def margin(self, aim: Aim) -> Margin:
         """Return what each duel claims. A percentage is of the outsider's mean."""
         side, (fixed, share) = 1 if self.highs is self.insiders else -1, aim.amounts[0]
-        return self.own_margin or Margin.beyond(side, 1 - side * share, -side * fixed)
+        return self.own_margin or Margin.beyond(side, 1 - side * share, -side * fixed, bool(fixed or share))
 
     def claims(self, margin: float) -> Claims:
         return Claims(self.highs, self.lows, margin)

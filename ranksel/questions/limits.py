@@ -48,7 +48,8 @@ class Limit(NamedTuple):
         """By how much each mean meets it, given any control's mean. What rounding explains is 0."""
         level = self.level + self.slope * control if self.slope else self.level
         slacks = self.side * (means - level)
-        return np.where(np.abs(slacks) <= ROUNDING * np.abs(level), 0.0, slacks)
+        sizes = abs(self.level) + (np.abs(self.slope * control) if self.slope else 0.0)
+        return np.where(np.abs(slacks) <= ROUNDING * sizes, 0.0, slacks)
 
     def is_met(self, means: Floats, control: Floats | float = 0.0) -> Bools:
         slacks = self.slacks(means, control)

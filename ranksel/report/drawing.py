@@ -3,7 +3,6 @@
 import io
 import logging
 import math
-import re
 import textwrap
 import warnings
 from collections import Counter, defaultdict
@@ -15,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ranksel.core.files import write_whole
-from ranksel.core.mathematics import has_formula, in_parts
+from ranksel.core.mathematics import has_formula, in_parts, printed_length
 from ranksel.core.rows import point_title
 from ranksel.figures import DEFAULTS, FIGURES, PLAIN
 from ranksel.figures.base import Figure, Look, Panel, looks_of, title_of
@@ -154,7 +153,7 @@ def _draw_page(figure: Figure, panels: list[Panel], title: str) -> Any:
         _use_plain_numbers(axes)
         _typeset([axes.title, axes.xaxis.label, axes.yaxis.label])
     labels = [_wrapped(label, 50) for label in legend]
-    across = max(1, int(characters) // (max(map(_length, labels)) + 6))
+    across = max(1, int(characters) // (max(map(printed_length, labels)) + 6))
     across = math.ceil(len(labels) / math.ceil(len(labels) / across))
     sheet.set_figheight(height + (0.16 if figure.width else 0.21) * math.ceil(len(labels) / across))
     _typeset(
@@ -174,11 +173,6 @@ def _typeset(texts: Sequence[Any]) -> None:
         parts = in_parts(text.get_text())
         text.set_text("".join(part if is_formula else part.replace("$", r"\$") for part, is_formula in parts))
         text.set_parse_math(True)
-
-
-def _length(label: str) -> int:
-    """A symbol takes less room than its name."""
-    return len(re.sub(r"\\[a-zA-Z]+|[${}^_]", "", label)) + 2 if has_formula(label) else len(label)
 
 
 def _lay_out(sheet: Any) -> None:

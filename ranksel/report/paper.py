@@ -2,6 +2,7 @@
 
 import re
 
+from ranksel.core.mathematics import printed_length
 from ranksel.core.rows import Row
 from ranksel.figures.base import title_of
 from ranksel.report.blocks import NEEDS, in_latex
@@ -10,8 +11,8 @@ from ranksel.report.summary import by_point, merged
 from ranksel.report.verdicts import MEASURES, breaks_delta, measure_of
 from ranksel.store.results import Results
 
-# More columns of numbers than this go across both columns of a page.
-MOST_IN_ONE_COLUMN = 3
+# About so many columns of numbers, and so many characters, fit in one column of a page.
+MOST_IN_ONE_COLUMN, MOST_CHARACTERS = 3, 52
 CAPPED = r"$^\dagger$"
 
 
@@ -27,6 +28,7 @@ def _table(group: list[Results]) -> str:
     is_turned = len(efforts) > max(len(policies), MOST_IN_ONE_COLUMN)
     across, down = (_policy, _effort) if is_turned else (_effort, _policy)
     columns, body = policies if is_turned else efforts, []
+    lines = [["", *columns]]
     for point in points:
         body.append(r"\midrule")
         if record.axes:
@@ -34,20 +36,22 @@ def _table(group: list[Results]) -> str:
             body.append(rf"\multicolumn{{{len(columns) + 1}}}{{l}}{{\emph{{{title}}}}} \\")
         cells = {(down(row), across(row)): _cell(row) for row in point}
         for name in dict.fromkeys(map(down, point)):
-            body.append(_line([name, *(cells.get((name, column), "") for column in columns)]))
-    kind = "table*" if len(columns) > MOST_IN_ONE_COLUMN else "table"
+            lines.append([name, *(cells.get((name, column), "") for column in columns)])
+            body.append(_line(lines[-1]))
+    width = sum(max(map(printed_length, cells)) + 1 for cells in zip(*lines, strict=True))
+    kind = "table*" if width > MOST_CHARACTERS else "table"
     label = re.sub(r"[^A-Za-z0-9]+", "-", record.experiment + f"-{record.seed}" * group[0].has_twin).strip(
         "-"
     )
     return "\n".join(
         [
             rf"\begin{{{kind}}}[tbp]",
-            r"\centering\small",
+            r"\centering\small\setlength{\tabcolsep}{3pt}",
             rf"\caption{{{_caption(group[0], rows)}}}",
-            rf"\label{{tab:{label}}}",
+            rf"\label{{tab:{label}}}\smallskip",
             rf"\begin{{tabular}}{{l{'r' * len(columns)}}}",
             r"\toprule",
-            _line(["", *columns]),
+            _line(lines[0]),
             *body,
             r"\bottomrule",
             r"\end{tabular}",
@@ -74,7 +78,7 @@ def _measure(row: Row) -> str:
 
 def _cell(row: Row) -> str:
     measure = _measure(row)
-    number = in_latex(with_error(row.get(measure), row.get(f"{measure}_se")))
+    number = in_latex(with_error(row.get(measure), row.get(f"{measure}_se")).replace(" ", ""))
     return number + CAPPED * bool(row.get("capped")) + "$^*$" * breaks_delta(row)
 
 

@@ -40,13 +40,18 @@ def with_model(policy: Policy, task: Task, warn: Callable[[str], None]) -> tuple
         return policy, replace(task, goes_by_model=isinstance(policy, Auto) and _plans_by_model(policy, task))
     if is_own(type(policy.stopping_rule if policy.takes_a_rule() else policy)):
         return policy, task
+    plain = replace(task, estimation=SampleMeans(task.setting))
+    if not policy.takes_a_rule():
+        if policy.estimator:
+            warn(f"{policy.type} has an answer and a stop of its own, so its estimator plays no part.")
+        return policy, plain
     rule = given.type if given else estimation.rule
-    reason = obstacle(estimation, task.aim, rule if policy.takes_a_rule() else policy.type)
+    reason = obstacle(estimation, task.aim, rule)
     if reason is None:
         assert rule
         return policy.model_copy(update={"stopping": RULES[rule]}), replace(task, goes_by_model=True)
     warn(f"{reason}, so the answer and the stop go by each arm's own samples.")
-    return policy, replace(task, estimation=SampleMeans(task.setting))
+    return policy, plain
 
 
 def _plans_by_model(policy: Auto, task: Task) -> bool:

@@ -36,12 +36,12 @@ def test_a_sampler_for_budgets_stops_by_the_proven_rule_or_by_a_users(policy):
     assert set(own.counts.sum(axis=1)) <= set(range(33, 45))
 
 
-def test_a_users_rule_goes_with_any_estimator_and_a_built_in_one_does_not():
+def test_a_users_rule_goes_with_any_estimator_and_a_built_in_one_sets_it_aside(caplog):
     """The estimator turns the order round, so the clear best arm is never chosen."""
     problem, policy = PROBLEM | {"means": [0, 9, 0]}, {"type": "equal", "estimator": Halved}
     assert not sure_outcomes(problem, policy | {"stopping": ThirtyInAll}, 0.1, 20).correct.any()
-    with pytest.raises(ValueError, match="estimator: mean"):
-        sure_outcomes(problem, policy, 0.1, 20)
+    assert sure_outcomes(problem, policy, 0.1, 20).correct.all()
+    assert "go by each arm's own samples" in caplog.text
 
 
 def test_a_single_look_has_the_power_of_the_t_test():

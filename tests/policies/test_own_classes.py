@@ -44,7 +44,7 @@ def test_replications_may_spend_unevenly_but_never_past_the_budget():
     assert totals.min() < totals.max() == 400
     assert outcomes.correct.mean() > 0.6
     assert outcomes_of(FIVE, Dropping, 400, 1).counts[0].tolist() == outcomes.counts[0].tolist()
-    assert len(package.verify(Fewest)) == 11
+    assert len(package.verify(Fewest)) == 13
 
 
 def test_a_policy_that_gives_up_ends_unsure():

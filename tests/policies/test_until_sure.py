@@ -165,7 +165,7 @@ def test_indifference_zones_keep_delta_in_the_least_favourable_case(policy):
         (FIVE, "equal", {"deltas": [0.1], "max_samples": 3}, "max_samples"),
         (FIVE, {"type": "equal", "stopping": "proven"}, {"budgets": [10]}, "under `deltas`"),
         (FIVE, "top_two", {"deltas": [0.1], "question": {"type": "top", "m": 2}}, "a `top` question"),
-        (XI1, "auto", {"deltas": [0.1]}, "estimator: mean"),
+        (XI1, {"type": "auto", "stopping": "posterior"}, {"deltas": [0.1]}, "estimator: kriging"),
         ({"type": "poisson", "means": [1, 2]}, KN, {"deltas": [0.1]}, "for normal arms"),
     ],
 )

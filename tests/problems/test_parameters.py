@@ -1,6 +1,7 @@
 """A grid's parameters as features, as model terms and as a graph."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from ranksel.estimators.graphs import Neighbours
@@ -42,7 +43,7 @@ def test_terms_span_what_a_formula_does():
         "quadratic": "(x + y + mode) ** 2 + I(x * x) + I(y * y)",
     }.items():
         ours = setting.parameters.model_columns(terms)
-        theirs = ols(f"z ~ {formula}", {name: np.array(each) for name, each in table.items()}).exog
+        theirs = ols(f"z ~ {formula}", pd.DataFrame(table)).exog
         assert np.linalg.matrix_rank(np.c_[ours, theirs]) == ours.shape[1] == theirs.shape[1]
 
 

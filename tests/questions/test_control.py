@@ -226,3 +226,26 @@ def test_identical_arms_end_in_keeping_the_control(ranksel):
 def test_what_makes_no_sense_is_refused(ranksel, options, cause):
     table([-1, 1, 2]).to_csv("t.csv", index=False)
     assert cause in " ".join(ranksel(f"advise t.csv {options}", 2).output.split())
+
+
+@pytest.mark.parametrize(
+    ("wins", "options"),
+    [
+        ((1, 31), {"margin": 0.3}),
+        ((50, 60), {"margin": 0.1}),
+        ((50, 55), {"margin": "10%"}),
+        ((60, 50), {"margin": 0.1, "goal": "min"}),
+        ((60, 50), {"margin": -0.1}),
+    ],
+)
+def test_an_arm_exactly_on_the_margin_of_a_whole_set_is_out(wins, options):
+    rows = pd.DataFrame(np.random.default_rng(0).permutation(100)[:, None] < wins, columns=["a", "b"]).astype(
+        int
+    )
+    advice = api.advise(rows, control="a", cases="all", **options)
+    assert (advice.stop, advice.answer) == (True, ())
+
+
+def test_rounding_does_not_carry_a_fixed_cost_past_the_margin():
+    advice = api.advise({"a": [100.01] * 40, "b": [0.01] * 40}, control="a", margin=100, goal="min")
+    assert advice.answer == ()

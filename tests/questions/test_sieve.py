@@ -157,7 +157,7 @@ def test_a_tie_for_the_last_place_is_a_fair_draw_or_a_loss(ties):
         ({"question": {"type": "feasible", "subject_to": "wiat <= 5"}}, "Did you mean 'wait'"),
         ({"question": {"type": "pareto", "goals": {"cost": "min"}}}, "two or more"),
         ({"question": QUESTIONS["best"], "indifference": {"wiat": 1}}, "Did you mean 'wait'"),
-        ({"question": QUESTIONS["best"], "indifference": {"wait": -1}}, "indifference.wait.*at least 0"),
+        ({"question": QUESTIONS["best"], "indifference": {"wait": -1}}, "indifference.wait.*must be from 0"),
         ({"question": QUESTIONS["best"], "utility": "mean"}, "no constraints"),
         ({"question": QUESTIONS["best"], "policies": ["ocba"], "budgets": [99]}, "with constraints"),
     ],

@@ -124,11 +124,11 @@ def test_many_arms_are_ranked_from_the_best(results_of, goal):
     assert shares[0] == results.summary[0]["allocation"][getattr(means, f"arg{goal}")()]
 
 
-def test_many_arms_that_are_drawn_afresh_get_no_allocation(results_of):
+def test_many_arms_that_are_drawn_afresh_get_an_allocation_by_rank(results_of):
     results = results_of(
         problem={"type": "normal", "means": {"arms": 40, "distribution": "norm"}}, budgets=200
     )
-    assert [path.stem for path in draw_all([results], ["png"])[results.folder]] == ["pfs"]
+    assert [path.stem for path in draw_all([results], ["png"])[results.folder]] == ["pfs", "allocation"]
 
 
 def test_paths_show_the_stationary_means(results_of):

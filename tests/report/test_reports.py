@@ -81,7 +81,7 @@ def test_budgets_and_rates_come_back_from_an_exact_curve():
 
 def test_labels_stay_text_in_every_format(ranksel, study):
     markdown, latex = (
-        ranksel(f"report --no-figures --format {each}").stdout for each in ("markdown", "latex")
+        ranksel(f"report --no-figures --format {each}").stdout for each in ("markdown", "latex --prose")
     )
     assert r"\<script\>" in markdown
     assert r"5% \& \$x\_1\$ \| \[b\] \\end{table}" in markdown

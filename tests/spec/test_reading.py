@@ -105,7 +105,7 @@ def test_features_in_each_form(load, tmp_path, features):
         (PLAIN + "seed:", "seed: this has no value"),
         (PLAIN + "goal: minimise", "'max' or 'min'"),
         (PLAIN + "name: ../up", "cannot name a results folder"),
-        (PLAIN + "estimator: glm", "line 4: estimator: the glm estimator needs the problem's `features`"),
+        (PLAIN + "estimator: glm", "line 4: estimator: the glm estimator needs to know how the arms differ"),
         (LINE % "[[1, 0, 0], [1, 1, 0]]", "`theta` has 2 values, but `features` has 3 columns"),
         (LINE % "[[1, 0], [1]]", "problem.features.1: this row has 1 values, and the first has 2"),
         (LINE % "missing.csv", "missing.csv: no such file"),
@@ -175,4 +175,4 @@ def test_the_resolved_spec_stands_alone(load, tmp_path, text):
     (tmp_path / "f.csv").write_text("a,b\n1,0.5\n1,2\n")
     first = load(text)
     (tmp_path / "f.csv").unlink()
-    assert meaning(load(yaml.safe_dump(first.resolved(Path()), sort_keys=False))) == meaning(first)
+    assert meaning(load(yaml.safe_dump(first.resolved(Path())[0], sort_keys=False))) == meaning(first)

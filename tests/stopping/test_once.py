@@ -9,6 +9,7 @@ from scipy import optimize, stats
 import ranksel
 from ranksel.core.tally import Tally
 from ranksel.evidence import BY_FAMILY, melded
+from ranksel.evidence.margins import Margin
 from ranksel.evidence.statistics import ArmStatistics
 from ranksel.questions.duels import Duels
 from ranksel.questions.standing import Depth
@@ -146,7 +147,8 @@ def test_counts_with_an_indifference_keep_delta_exactly(family, n, other_n, even
     )
     with np.errstate(all="ignore"):
         stops = (
-            melded.of_arms(BY_FAMILY[family].limits, np.vstack([high, low]), margin := events * unit) <= 0.05
+            melded.of_arms(BY_FAMILY[family].limits, np.vstack([high, low]), Margin(margin := events * unit))
+            <= 0.05
         )
     errors = [
         (law(n, mean).pmf(hits) * law(other_n, mean + margin).pmf(other_hits))[stops].sum()

@@ -100,5 +100,11 @@ class Likelihood:
         pulls = self.counts * slopes / unit_variances(self.model.family.code, fitted)
         gradients = (pulls * (fitted - self.means)) @ self.loads + tilts
         informations = (self.loads.T * (pulls * slopes)[:, None]) @ self.loads
-        steps = np.linalg.solve(informations + 1e-10 * np.eye(points.shape[1]), gradients[..., None])[..., 0]
-        return np.asarray(steps), (steps * gradients).sum(axis=1)
+        ridges = (
+            1e-10 * (1 + np.trace(informations, axis1=1, axis2=2))[:, None, None] * np.eye(points.shape[1])
+        )
+        steps = np.linalg.solve(informations + ridges, gradients[..., None])[..., 0]
+        # At the edge of the means' range the information is vast, and the decrement small far from the least.
+        return np.asarray(steps), np.maximum(
+            (steps * gradients).sum(axis=1), 0.01 * (gradients**2).sum(axis=1)
+        )

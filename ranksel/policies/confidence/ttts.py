@@ -29,8 +29,10 @@ class Ttts(FixedConfidencePolicy):
 
         errors, places = np.sqrt(arms.variances / arms.counts), np.arange(arms.shape[1])
 
+        gaps = arms.means - arms.means.max(axis=0)  # so that the least noise still parts arms that tie
+
         def best_of_a_draw(among: Ints) -> Ints:
-            draws = arms.means[:, among] + errors[:, among] * ndtri(arms.uniforms(arms.shape[0])[:, among])
+            draws = gaps[:, among] + errors[:, among] * ndtri(arms.uniforms(arms.shape[0])[:, among])
             return np.asarray(draws.argmax(axis=0))
 
         leaders = best_of_a_draw(places)
