@@ -62,8 +62,10 @@ nav:
           - guides/files.md
           - guides/simulators.md
           - guides/saved.md
+          - guides/control.md
           - guides/questions.md
           - guides/any_distribution.md
+          - guides/models.md
       - Comparing methods:
           - guides/studies.md
           - guides/policies.md
@@ -86,6 +88,7 @@ nav:
       - methods/stopping.md
       - methods/proofs.md
       - methods/doubts.md
+      - methods/models.md
       - methods/confidence.md
       - methods/policies.md
       - methods/glm.md

@@ -3,7 +3,7 @@
 python experiments/stopping/models.py glm
 python experiments/stopping/models.py kriging
 
-No constant of either stop was chosen on these problems.
+Kriging's constants were chosen on other problems than these.
 """
 
 import argparse
@@ -52,9 +52,12 @@ def surfaces() -> Iterator[Case]:
     yield "no structure", on_grid([20, 20], lambda x, _: rng.normal(0, 0.5, len(x))), 0.1
     yield "six parameters", on_grid([5] * 6, dome), 0.2
     yield "eight parameters", on_grid([4] * 8, lambda *x: dome(*x) + np.sin(5 * x[0] * x[7])), 0.2
-    for width in (0.05, 0.025, 0.005):
-        problem = beside_a_hill(width)
-        yield f"a peak of {(np.array(problem['means']) > 2.1).sum()} arms beside a hill", problem, 0.1
+    for name, width in (
+        ("a peak with an sd of two steps", 0.05),
+        ("a peak with an sd of one step", 0.025),
+        ("one high arm", 0.005),
+    ):
+        yield f"beside a hill, {name}", beside_a_hill(width), 0.1
 
 
 def regressions() -> Iterator[Case]:

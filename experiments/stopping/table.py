@@ -6,7 +6,18 @@ import pandas as pd
 
 import ranksel
 
-SPECS = ["normal", "many", "families", "rates", "looks", "skewed", "insurance", "outputs", "limits"]
+SPECS = [
+    "normal",
+    "many",
+    "families",
+    "rates",
+    "looks",
+    "skewed",
+    "insurance",
+    "outputs",
+    "limits",
+    "control",
+]
 # Each spec's model, and the column that names its problems, or else the name of its only one.
 MODELS = {
     "bounded": ("bounds", "problem"),
