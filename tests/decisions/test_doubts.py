@@ -166,3 +166,17 @@ def test_the_verdict_says_which_way_is_best_and_who_only_lacks_samples(ranksel):
 def test_a_live_test_is_planned_side_by_side():
     table = pd.DataFrame({"arm": ["a", "b", "c"], "value": [156, 134, 20], "trials": 3000})
     assert [arm.next for arm in advise(table, next=1000).arms] == [500, 500, 0]
+
+
+@pytest.mark.parametrize("repeats", [(16, 16, 16), (12, 20, 30), (24, 24)])
+def test_a_few_questions_asked_again_and_again_are_doubted_though_every_arm_gets_one_right(repeats):
+    """The easy question's rows never vary, as those of people who did not buy do not. But it was planned."""
+    rows = [
+        (arm, f"q{question}", int(arm == "a" or question == 0))
+        for arm in "ab"
+        for question, times in enumerate(repeats)
+        for _ in range(times)
+    ]
+    advice = advise(pd.DataFrame(rows, columns=["arm", "question", "value"]), arm="arm", value="value")
+    assert not advice.stop
+    assert "question" in advice.doubts[0].message

@@ -159,7 +159,9 @@ class Grouping:
         order = np.argsort(lows)[: np.count_nonzero(sizes)]
         ranges, gaps = (highs - lows)[order], lows[order[1:]] - highs[order[:-1]]
         if len(order) <= 3 and ((ranges == 0) & (sizes[order] >= 10)).any():
-            return True
+            # An outcome falls to each arm by chance. Cells of one size, or alike in every arm, were planned.
+            usual = self.cells.means_by(self.cells.levels, self.cells.counts)
+            return not (np.allclose(self.cells.counts, usual) and (len(order) > 2 or not np.ptp(usual)))
         return bool((gaps >= 0).all() and (not ranges.any() or np.median(gaps) < np.median(ranges) / 2))
 
     def _label(self, flipped: Comparison | None) -> str:
