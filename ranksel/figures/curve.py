@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 NAMES = {
-    "budget": "Budget (samples)",
     "delta": "δ",
     "pfs": "Probability of false selection",
     "samples": "Mean samples",
@@ -36,6 +35,8 @@ REFERENCES = {
 
 class AgainstSetting(Curves):
     """A figure of one score, along a budget, a delta or a swept value."""
+
+    budget_name: ClassVar[str] = "Budget (samples)"
 
     x: str | None = None
     """`budget`, `delta` or a swept path. By default a swept number if there is only one budget or delta."""
@@ -59,7 +60,7 @@ class AgainstSetting(Curves):
         return [each for panel in panels for each in along_any([panel])]
 
     def label(self, axes: "Axes", panel: Panel, score: str) -> None:
-        names = short_names(list(panel.labels)) | NAMES
+        names = short_names(list(panel.labels)) | NAMES | {"budget": self.budget_name}
         axes.set(xlabel=self.x_label or names[panel.across], ylabel=self.y_label or score)
 
 
@@ -128,6 +129,8 @@ class Lines(AgainstSetting):
         if len(settings) <= 6:
             axes.set_xticks(settings, [f"{each:,.10g}" for each in settings])
             axes.set_xticks([], minor=True)
+        elif axes.get_xscale() == "linear" and all(each % 1 == 0 for each in settings):
+            axes.locator_params(axis="x", integer=True)
         if panel.across == "delta":  # so that more samples lie to the right
             axes.invert_xaxis()
 
@@ -176,12 +179,14 @@ class Reward(Lines):
     """Mean reward per step against the horizon, or at a single horizon against a swept number."""
 
     score = "reward"
+    budget_name = "Horizon (steps)"
 
 
 class Imse(Lines):
     """The integrated squared error against the number of points, on a log scale, with 95% intervals."""
 
     score = "imse"
+    budget_name = "Points"
 
     def is_log(self, axis: str, panel: Panel) -> bool:
         return axis == "y" if self.log is None else axis in self.log
