@@ -1,4 +1,4 @@
-"""Every input gives a result or a clear refusal. `tests/fuzzing.py` runs longer campaigns."""
+"""Every input gives a result or a clear refusal. `tests/fuzzing/` runs longer campaigns."""
 
 import os
 import subprocess

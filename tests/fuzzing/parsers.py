@@ -1,22 +1,8 @@
-"""Damaged inputs for each parser, under caps on time and memory.
-
-`python -m tests.fuzzing SEED INPUTS [PARSER]` prints each input that gives neither a result nor an
-InputError, and then exits with 1.
-"""
+"""Damaged tables, specs and formulas, each with the parser that reads it."""
 
 import io
-import logging
-import random
-import re
-import reprlib
-import resource
-import signal
-import sys
-import tempfile
-import traceback
-import warnings
 import zipfile
-from contextlib import chdir, suppress
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -33,18 +19,9 @@ from ranksel.tables.outputs import read_columns
 from ranksel.user_code.condition import holds
 from ranksel.user_code.formula import Formula
 from ranksel.user_code.loading import CodeWithheldError, withheld
+from tests.fuzzing.damage import damaged, encoded, one_of
 from tests.support import ROOT
 
-MOST_CPU_SECONDS, MOST_BYTES = 10, 4 * 2**30
-ODD = [
-    *"\n\r\t \0\"'`,;|#()[]{}:-+*.%\\/=<>!&?~_eé²٣−≤\xa0\ufeff\u2028\x1a\x85",
-    *["0", "-0", "1", "-1", "2", "0.5", "1,5", "1.234", "1e40", "-1e40", "1e308", "1e400"],
-    *["1e-400", "nan", "inf", "0x1f", "1_0", "1j", "007", "true", "null", "None", "NA"],
-    *["Total", "mean", "sd", "arm", "value", "sep=", "#N/A", "2020-01-01", "12:30", "5%"],
-    *["[]", "{}", "''", "**", "not", "and", "in", "if", "lambda", "x", "s"],
-    *["9" * 20, "9" * 400, "9" * 5000, "0x" + "f" * 5000, "\\ud83d", "\udc80", "&a ", "*a", "<<: ", "!!set "],
-]
-TOKEN = re.compile(r"[\w.]+|.", re.DOTALL)
 TABLES = [
     "a,b,c\n1,2,3\n4,5.5,6\n7,8,9\n2,,1\n",
     "Title\n\narm;value;wait;day\n;(s);(s);\na;1,5;2;1\nb;2;3;1\na;2,5;1;2\nb;4;2;2\nTotal;10;8;\n",
@@ -75,35 +52,6 @@ CONDITIONS = ["x < s <= 3", "not (x == 1 or kind != 'a') and s >= x + 0.1", "kin
 CONSTRAINTS = ["wait <= 5", "2 < 'mean wait' ≤ 5e3", "-0.5 >= cost", "wait >= 1_000.5"]
 NUMBERS = {"x": np.array([[0.0], [1.0], [2.5]]), "s": np.array([[-1.0, 3.0]])}
 COLUMNS = NUMBERS | {"kind": np.array([["a", None]], object), "flag": np.array([[0.0, 1.0]])}
-
-
-def damaged(dice, text):
-    parts = TOKEN.findall(text)
-    for _ in range(dice.choice([1, 1, 1, 2, 3, 6])):
-        at = dice.randrange(len(parts) + 1)
-        end = at + dice.choice([0, 1, 1, 1, 2, 8])
-        odd, times = dice.choice(ODD), dice.choice([2, 2, 3, 40, 400, 3000])
-        match dice.randrange(10):
-            case 0:
-                parts[at:end] = []
-            case 1:
-                parts[at:end] = ["".join(parts[at:end])[:40] * times]
-            case 2:
-                parts[at:end] = [odd[:10] * times]
-            case 3:
-                parts[at:end] = dice.sample(parts, min(len(parts), 1))
-            case 5 if dice.random() < 0.1:
-                parts[at:end] = [odd[:2] * 40_000 + dice.choice(ODD)]
-            case 4:
-                old = parts[at:end][:1]
-                parts = [odd[:400] if [each] == old else each for each in parts]
-            case _:
-                parts[at:end] = [odd]
-    return "".join(parts)
-
-
-def encoded(text):
-    return text.encode(errors="surrogateescape")
 
 
 @cache
@@ -150,10 +98,6 @@ def read_spec(_, text):
         Experiment.load(path)
 
 
-def one_of(texts):
-    return lambda dice: damaged(dice, dice.choice(texts))
-
-
 # What makes an input, what reads it, and how many to try for each one asked.
 PARSERS = {
     "table": (a_table, read_table, 1),
@@ -162,49 +106,3 @@ PARSERS = {
     "condition": (one_of(CONDITIONS), lambda _, text: holds(text, COLUMNS), 3),
     "constraint": (one_of(CONSTRAINTS), lambda _, text: limits_in([text, "wait > 1"]), 3),
 }
-
-
-class HangError(BaseException):
-    """Not an Exception, which a reader might catch."""
-
-
-def give_up(*_):
-    raise HangError
-
-
-def faults(parser, seed, inputs):
-    """The shortest input for each line of ranksel's at which one fails."""
-    (make, read, share), found = PARSERS[parser], {}
-    for number in range(int(inputs * share)):
-        given = make(dice := random.Random(f"{parser} {seed} {number}"))
-        signal.setitimer(signal.ITIMER_PROF, MOST_CPU_SECONDS)
-        try:
-            with suppress(InputError):
-                read(dice, given)
-        except (Exception, HangError) as error:
-            frames = traceback.extract_tb(error.__traceback__)
-            ours = [each for each in frames if Path(each.filename).is_relative_to(ROOT / "ranksel")]
-            last = (ours or frames)[-1]
-            key = f"{parser}: {type(error).__name__} at {Path(last.filename).name}:{last.lineno}"
-            fault = len(given), f"input {number}, {error!s:.150}: {reprlib.repr(given)}"
-            found[key] = min(found.get(key, fault), fault)
-        finally:
-            signal.setitimer(signal.ITIMER_PROF, 0)
-    return [f"{key}, {text}" for key, (_, text) in found.items()]
-
-
-def main(seed, inputs, *parsers):
-    if sys.platform == "linux":  # macOS has no such limit
-        resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
-    signal.signal(signal.SIGPROF, give_up)
-    logging.disable()
-    reprlib.aRepr.maxstring = reprlib.aRepr.maxother = 300
-    warnings.simplefilter("error", RuntimeWarning)
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        found = [fault for parser in parsers or PARSERS for fault in faults(parser, seed, int(inputs))]
-    print(*found, sep="\n")
-    return bool(found)
-
-
-if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
