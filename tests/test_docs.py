@@ -101,7 +101,7 @@ def test_every_help_has_an_example_that_runs(ranksel, command):
 
 
 @pytest.mark.parametrize(
-    ("typed", "offered"), [("s", "sweep solve select schema"), ("run --dr", "--dry-run")]
+    ("typed", "offered"), [("s", "select sweep solve schema"), ("run --dr", "--dry-run")]
 )
 def test_the_shell_completes_commands_and_options(typed, offered):
     asked = {

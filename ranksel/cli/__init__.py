@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from ranksel.cli import advise, check, init, listing, report, run, schema, select, solve, sweep, verify
+from ranksel.cli.help import GroupedHelp
 from ranksel.cli.interruption import stop_on_signals
 from ranksel.cli.terminal import Notes, guarded
 from ranksel.core.collector import collect_seldom
@@ -21,12 +22,12 @@ app = typer.Typer(
     context_settings={"max_content_width": 110},
 )
 COMMANDS: dict[str, Callable[..., None]] = {
+    "advise": advise.advise,
+    "select": select.select,
     "run": run.run,
     "sweep": sweep.sweep,
     "report": report.report,
     "solve": solve.solve,
-    "select": select.select,
-    "advise": advise.advise,
     "init": init.init,
     "check": check.check,
     "verify": verify.verify,
@@ -35,7 +36,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
 }
 for name, command in COMMANDS.items():
     text = (command.__doc__ or "").replace("Example:", "\b\n    Example:")  # \b keeps it on one line
-    app.command(name, help=text, short_help=text.split("\n")[0])(guarded(command))
+    app.command(name, cls=GroupedHelp, help=text, short_help=text.split("\n")[0])(guarded(command))
 
 
 def _show_version(asked: bool) -> None:

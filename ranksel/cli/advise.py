@@ -78,7 +78,7 @@ def advise(
     ] = None,
     header: Annotated[bool, Option(help="Whether the first row names the columns.")] = True,
     goal: Annotated[
-        str | None, Option(help="Whether the best mean is the max or the min.", show_default="max")
+        str | None, Option(metavar="max|min", help="Whether higher or lower is better.", show_default="max")
     ] = None,
     family: Annotated[
         list[str] | None,
@@ -97,7 +97,8 @@ def advise(
     ] = None,
     top: Annotated[int | None, Option(metavar="M", help="Choose the best M arms.")] = None,
     subject_to: Annotated[
-        list[str] | None, Option(metavar="LIMIT", help='A limit on a mean, such as "wait <= 5". Repeatable.')
+        list[str] | None,
+        Option(metavar="LIMIT", help='A limit, such as "wait <= 5" or "p95(wait) <= 9". Repeatable.'),
     ] = None,
     control: ControlOption = None,
     margin: MarginOption = None,
@@ -110,7 +111,7 @@ def advise(
         bool | None, Option(help="Compare runs that share a row, or a seed.", show_default=False)
     ] = None,
     pair_by: Annotated[
-        list[str] | None, Option(metavar="COLUMN", help="Compare within each seed, fold or day. Repeatable.")
+        list[str] | None, Option(metavar="COLUMN", help="Compare within each seed, case or day. Repeatable.")
     ] = None,
     unit: Annotated[
         list[str] | None,
@@ -158,7 +159,7 @@ def advise(
     plot: Annotated[Path | None, Option(help="Draw the intervals into this PNG, SVG or PDF file.")] = None,
     format: AdviceFormatOption = AdviceFormat.TABLE,
 ) -> None:
-    """From observations so far: which arm leads, whether to stop, and what to sample next.
+    """Say which arm leads in your results, whether to stop, and what to sample next.
 
     Example: `ranksel advise configs/pages.csv --arm page --value signups --trials visits`
     """
