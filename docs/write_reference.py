@@ -1,13 +1,15 @@
 """Writes reference/options.md from the models that read a spec: `make docs`."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, get_args
 
 from pydantic.fields import FieldInfo
 
 from ranksel.core.component import Component, Options
-from ranksel.spec.describing import explained, options_of, purpose
+from ranksel.core.registry import Registry
+from ranksel.spec.describing import brief, by_purpose, explained, meaning, options_of, purpose
 from ranksel.spec.model import REGISTRIES, Spec
 
 PAGE = Path(__file__).parent / "reference/options.md"
@@ -20,32 +22,66 @@ def page() -> str:
         "Every key and option of [a spec](spec.md). `make docs` writes this page from the code.",
         "",
     ]
-    lines += ["## Keys", "", *table(options_of(Spec))]
+    lines += ["## Keys", "", *table(options_of(Spec), explained)]
     for registry in REGISTRIES:
-        lines += [f"## {registry.plural.capitalize()}", ""]
-        if shared := options_of(registry.base):
-            lines += [f"Every {registry.kind} takes:", "", *table(shared)]
-        for name in registry.built_in:
-            model = registry.find(name)
-            own = {
-                key: field
-                for key, field in options_of(model).items()
-                if key not in shared or explained(field) != explained(shared[key])
-            }
-            lines += [f"### `{name}`", "", purpose(model), "", *table(own)]
+        lines += section(registry)
     return "\n".join(lines)
 
 
-def table(options: dict[str, FieldInfo]) -> list[str]:
-    return ["| Option | Meaning |", "|---|---|", *rows(options), ""] if options else []
+def section(registry: Registry[Any]) -> list[str]:
+    """An option that several components take is explained once, above them all."""
+    lines = [f"## {registry.plural.capitalize()}", ""]
+    if shared := options_of(registry.base):
+        lines += [f"Every {registry.kind} takes:", "", *table(shared, explained)]
+    own = {
+        name: {
+            key: field
+            for key, field in options_of(registry.find(name)).items()
+            if key not in shared or explained(field) != explained(shared[key])
+        }
+        for name in registry.built_in
+    }
+    common = commonest(own.values()) | shared
+    if several := {key: field for key, field in common.items() if key not in shared}:
+        lines += ["Several take these:", "", *table(several, meaning)]
+    for heading, names in by_purpose(registry).items():
+        lines += [f"### {heading}", ""] if heading else []
+        for name in names:
+            alike = {
+                key: field
+                for key, field in own[name].items()
+                if key in common and meaning(field) == meaning(common[key])
+            }
+            also = ", ".join(
+                f"`{brief(key, field)}`{' (required)' * field.is_required()}" for key, field in alike.items()
+            )
+            lines += [f"{'####' if heading else '###'} `{name}`", ""]
+            lines += [purpose(registry.find(name)) + (f" Takes {also}." if also else ""), ""]
+            lines += table({key: field for key, field in own[name].items() if key not in alike}, explained)
+    return lines
 
 
-def rows(options: dict[str, FieldInfo], prefix: str = "") -> Iterator[str]:
+def commonest(components: Iterable[dict[str, FieldInfo]]) -> dict[str, FieldInfo]:
+    """Each option in the meaning that it has most often, if it has that more than once."""
+    options = [option for component in components for option in component.items()]
+    counts = Counter((key, meaning(field)) for key, field in options)
+    found: dict[str, FieldInfo] = {}
+    for key, field in options:
+        if counts[key, meaning(field)] > (counts[key, meaning(found[key])] if key in found else 1):
+            found[key] = field
+    return found
+
+
+def table(options: dict[str, FieldInfo], words: Callable[[FieldInfo], str]) -> list[str]:
+    return ["| Option | Meaning |", "|---|---|", *rows(options, words), ""] if options else []
+
+
+def rows(options: dict[str, FieldInfo], words: Callable[[FieldInfo], str], prefix: str = "") -> Iterator[str]:
     for key, field in options.items():
-        meaning = " ".join(explained(field).split()).replace("|", r"\|")
-        yield f"| `{prefix}{key}` | {meaning} |"
+        text = words(field).replace("|", r"\|")
+        yield f"| `{prefix}{key}` | {text} |"
         for inner in mappings(field.annotation):
-            yield from rows(options_of(inner), f"{prefix}{key}.")
+            yield from rows(options_of(inner), explained, f"{prefix}{key}.")
 
 
 def mappings(annotation: Any) -> list[type[Options]]:

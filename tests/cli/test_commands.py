@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -144,6 +145,21 @@ def test_bad_input_exits_with_2_and_prints_no_result(ranksel, line, words):
 def test_list_shows_every_policy_and_a_policys_options(ranksel):
     assert all(name in ranksel("list").stdout for name in POLICIES.paths)
     assert "One of sample, known. Default: sample." in ranksel("list ocba").stdout
+
+
+def test_policies_are_listed_by_purpose_with_auto_first(ranksel):
+    groups = [part.splitlines() for part in ranksel("list policies").stdout.split("policies: ")[1:]]
+    named = {lines[0]: [line.split()[0] for line in lines[1:] if line[:1].isalpha()] for lines in groups}
+    assert next(iter(named.values())) == ["auto"]
+    assert {"kn", "track_and_stop"} <= {*named["Sampling until sure"]}
+    assert sorted(name for names in named.values() for name in names) == sorted(POLICIES.paths)
+
+
+@pytest.mark.parametrize("command", ["advise", "select", "run", "sweep"])
+def test_a_long_help_puts_every_option_under_a_heading(ranksel, command):
+    grouped, _, other = ranksel(f"{command} --help").stdout.partition("Other options:")
+    assert "What to show:" in grouped
+    assert re.findall(r"(?m)^  (--[\w-]+)", other) == ["--help"]
 
 
 def test_every_shipped_spec_passes_check_and_the_schema(ranksel):

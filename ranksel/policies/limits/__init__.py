@@ -1,1 +1,1 @@
-"""Published rules for the questions about limits and trade-offs."""
+"""Limits and trade-offs."""
