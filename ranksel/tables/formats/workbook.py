@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 from zipfile import ZipFile
 
 from ranksel.core.errors import InputError
@@ -17,6 +17,15 @@ FORMULA = re.compile(rb"<(\w+:)?f[ >]")
 COMPUTE_ON_OPENING = re.compile(rb"fullCalcOnLoad=.(1|true)")
 MERGED_OR_HIDDEN = re.compile(rb"mergeCell | hidden=.(1|true)")
 PERCENT = re.compile(rb"numFmtId=.(9|10)\D|%")
+
+
+class Looks(NamedTuple):
+    """How a sheet is shown. Rows and columns count from 1."""
+
+    # The column, the first row and the last row of each merged cell.
+    spans: list[tuple[int, int, int]]
+    hidden_rows: list[int]
+    hidden_columns: list[int]
 
 
 def read_workbook(path: Path) -> Sheet:
@@ -37,9 +46,12 @@ def read_workbook(path: Path) -> Sheet:
                 state = "" if page.sheet_state == "visible" else "hidden "
                 notes.insert(0, f"Read the {state}sheet {page.title!r}, of {len(pages)} in {path}.")
             merged = []
-            if _holds(file, "xl/worksheets/", MERGED_OR_HIDDEN) or _holds(file, "xl/styles", PERCENT):
-                styled = load_workbook(file, data_only=True)[page.title]  # which only the slow way shows
-                merged, notes = _fill_merged(rows, styled), [*notes, *_about_looks(rows, styled)]
+            if _holds(file, "xl/worksheets/", MERGED_OR_HIDDEN):
+                looks = _looks_of(page)
+                merged = _fill_merged(path, rows, looks)
+                notes += _about_hidden(rows, looks)
+            if _holds(file, "xl/styles", PERCENT):
+                notes += _about_percentages(page)
             return Sheet(str(path), ",", partial(iter, rows), notes=notes, merged=merged)
     raise InputError(f"{path} is empty.")
 
@@ -53,13 +65,37 @@ def _rows(path: Path, page: Any) -> list[list[str]]:
     return rows
 
 
-def _fill_merged(rows: list[list[str]], page: Any) -> list[tuple[int, int]]:
+def _looks_of(page: Any) -> Looks:
+    """Read the sheet's XML, since openpyxl would make an object of each cell that a range spans."""
+    from openpyxl.utils import range_boundaries
+    from openpyxl.xml.functions import iterparse
+
+    looks, row = Looks([], [], []), 0
+    with page._get_source() as source:
+        for _, element in iterparse(source):
+            tag, is_hidden = element.tag.rpartition("}")[2], element.get("hidden") in ("1", "true")
+            if tag == "row":
+                row = int(float(element.get("r", row + 1)))
+                looks.hidden_rows.extend([row] * is_hidden)
+            elif tag == "col" and is_hidden:
+                looks.hidden_columns.append(int(element.get("min")))
+            elif tag == "mergeCell":
+                column, first, _, last = range_boundaries(element.get("ref"))
+                if not (column and first and last and first <= last):
+                    raise ValueError(f"{element.get('ref')!r:.40} is not a range of cells.")
+                looks.spans.append((column, first, last))
+            element.clear()
+    return looks
+
+
+def _fill_merged(path: Path, rows: list[list[str]], looks: Looks) -> list[tuple[int, int]]:
     """Give each row that a merged cell spans its label, and return the cells so filled."""
+    check_size(path, sum(column * len(range(len(rows))[first:last]) for column, first, last in looks.spans))
     labels: dict[tuple[int, int], str] = {}
-    for span in page.merged_cells.ranges:
-        top, column = span.min_row - 1, span.min_col - 1
+    for number, first, last in looks.spans:
+        top, column = first - 1, number - 1
         if top < len(rows) and column < len(rows[top]):
-            below = (place for place in range(top + 1, min(span.max_row, len(rows))) if any(rows[place]))
+            below = (place for place in range(first, min(last, len(rows))) if any(rows[place]))
             labels |= {(place, column): rows[top][column] for place in below}
     for (place, column), label in labels.items():
         rows[place] += [""] * (column + 1 - len(rows[place]))
@@ -67,27 +103,21 @@ def _fill_merged(rows: list[list[str]], page: Any) -> list[tuple[int, int]]:
     return list(labels)
 
 
-def _about_looks(rows: list[list[str]], page: Any) -> Iterator[str]:
-    """Note where the sheet shows something other than what is read."""
-    hidden = [
-        at
-        for at, each in page.row_dimensions.items()
-        if each.hidden and at <= len(rows) and any(rows[at - 1])
-    ]
-    if hidden:
+def _about_hidden(rows: list[list[str]], looks: Looks) -> Iterator[str]:
+    from openpyxl.utils import get_column_letter
+
+    if hidden := [at for at in looks.hidden_rows if 1 <= at <= len(rows) and any(rows[at - 1])]:
         yield (
             f"Warning: {len(hidden):,} hidden or filtered row(s), such as row {hidden[0]}, were read like "
             "the rest. To leave them out, delete them or use --where."
         )
-    if hidden_columns := [name for name, each in page.column_dimensions.items() if each.hidden]:
-        yield f"Hidden columns, such as {hidden_columns[0]}, were read like the rest."
-    filled = (
-        (at, column)
-        for at, row in enumerate(rows)
-        for column, text in enumerate(row)
-        if NUMBER.fullmatch(text)
-    )
-    cells = (page.cell(at + 1, column + 1) for at, column in filled)
+    if looks.hidden_columns:
+        letter = get_column_letter(looks.hidden_columns[0])
+        yield f"Hidden columns, such as {letter}, were read like the rest."
+
+
+def _about_percentages(page: Any) -> Iterator[str]:
+    cells = (cell for row in page.iter_rows() for cell in row if NUMBER.fullmatch(as_text(cell.value)))
     if cell := next((each for each in cells if "%" in re.sub(r'".*?"|\\.', "", each.number_format)), None):
         yield (
             f"Cells that show a percentage, such as {cell.coordinate}, were read as fractions: 5% is 0.05. "
