@@ -1,6 +1,7 @@
 """What other programs write reads as the plain table that it stands for."""
 
 import json
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 from openpyxl import Workbook
 
 from ranksel import advise
+from ranksel.core.errors import InputError
 
 pytestmark = pytest.mark.usefixtures("rough_chances")
 TIMES = {"a": [1.0, 1.2, 1.1], "b": [2.0, 2.6, 2.3]}
@@ -49,6 +51,32 @@ def test_a_skipped_benchmark_has_no_time(as_json):
     assert read(as_json({"context": {}, "benchmarks": [*runs, skipped]})) == EXPECTED
 
 
+@pytest.mark.parametrize(
+    ("second", "words"),
+    [
+        ({"measurements": []}, "no command"),
+        ({"command": "b"}, "no list of measurements"),
+        ({"command": "b", "measurements": [1]}, "not an object"),
+        ({"command": "b", "measurements": [], "parameters": [1]}, "parameters are not"),
+    ],
+)
+def test_a_damaged_export_is_refused_at_its_fault(as_json, second, words):
+    first = {"command": "a", "measurements": [{"time_wall_clock": 1}]}
+    with pytest.raises(InputError, match=f"in result 2 .*{words}"):
+        read(as_json({"results": [first, second]}))
+
+
+def test_times_in_several_units_are_converted_or_refused(as_json):
+    def export(unit):
+        runs = [{"name": "a", "real_time": each, "time_unit": "ms"} for each in TIMES["a"]]
+        runs += [{"name": "b", "real_time": 1000 * each, "time_unit": unit} for each in TIMES["b"]]
+        return as_json({"benchmarks": runs})
+
+    assert read(export("us")) == EXPECTED
+    with pytest.raises(InputError, match="times in 'ms' and in 'µs'"):
+        read(export("µs"))
+
+
 def test_a_dotted_path_reaches_into_nested_lists(as_json):
     content = [{"name": name, "metric": {"raw": [times[:2], times[2:]]}} for name, times in TIMES.items()]
     assert read(as_json(content), arm="name", value="metric.raw") == EXPECTED
@@ -71,6 +99,20 @@ def test_a_workbook_keeps_rows_under_a_merged_label_and_says_what_it_does_not_sh
     assert read(path) == EXPECTED
     assert "hidden" in notes
     assert "percentage" in notes
+
+
+def test_a_label_may_be_merged_down_to_the_end_of_the_sheet(tmp_path):
+    page = (book := Workbook()).active
+    for row in [("arm", "value"), *((name, each) for name in "ab" for each in TIMES[name])]:
+        page.append(row)
+    page.merge_cells("A5:A7")
+    page.column_dimensions["B"].hidden = True
+    book.save(short := tmp_path / "short.xlsx")
+    with zipfile.ZipFile(short) as old, zipfile.ZipFile(path := tmp_path / "runs.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"A5:A7", b"A5:A1048576"))
+    assert read(path) == EXPECTED
+    assert "Hidden columns, such as B," in " ".join(advise(path).notes)
 
 
 def test_counts_are_arms_whatever_they_are_called():

@@ -12,6 +12,9 @@ NANOSECONDS = {"ns": 1.0, "us": 1e3, "ms": 1e6, "s": 1e9}
 def of_hyperfine(name: str, content: Record, notes: list[str]) -> Sheet:
     """Leave out its summaries, which would else be repeated as if each run had given them."""
     results, value = content["results"], "times"
+    for at, each in enumerate(results, 1):
+        if fault := _fault_in(each, value if value in results[0] else "measurements"):
+            raise InputError(f"{name} looks like an export of hyperfine's, but in result {at} {fault}.")
     if value in results[0]:
         runs = [
             {key: each.get(key) for key in ("command", value, "exit_codes", "parameters")} for each in results
@@ -26,6 +29,18 @@ def of_hyperfine(name: str, content: Record, notes: list[str]) -> Sheet:
     columns = [each for each in columns_of_records(name, runs) if each[0] != "parameters"]
     settings = {"arm": "command", "value": value, "goal": "min"}
     return headed(name, columns, notes=notes, settings=settings, parameters=_telling_apart(runs))
+
+
+def _fault_in(result: Record, runs: str) -> str | None:
+    if not isinstance(result.get("command"), str):
+        return "there is no command"
+    if not isinstance(result.get(runs), list):
+        return f"there is no list of {runs}"
+    if runs == "measurements" and not all(isinstance(each, dict) for each in result[runs]):
+        return "a measurement is not an object"
+    if not isinstance(result.get("parameters") or {}, dict):
+        return "the parameters are not an object"
+    return None
 
 
 def _bare(record: Record) -> Record:
@@ -56,7 +71,12 @@ def of_google_benchmark(name: str, benchmarks: list[Record], notes: list[str]) -
         own = NANOSECONDS.get(run.get("time_unit", ""))
         if run.get("skipped") or run.get("error_occurred"):
             run |= dict.fromkeys(times)
-        elif own and unit in NANOSECONDS and run["time_unit"] != unit:
+        elif run.get("time_unit") != unit:
+            if not own or unit not in NANOSECONDS:
+                raise InputError(
+                    f"{name} has times in {unit!r:.20} and in {run.get('time_unit')!r:.20}. "
+                    f"Each time_unit must be one of {', '.join(NANOSECONDS)}."
+                )
             run |= {key: float(run[key]) * own / NANOSECONDS[unit] for key in times} | {"time_unit": unit}
     settings = {"arm": "name", "value": "real_time", "goal": "min"}
     return headed(name, columns_of_records(name, runs), notes=notes, settings=settings)
