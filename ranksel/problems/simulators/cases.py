@@ -1,6 +1,8 @@
 """A simulator's fixed set of cases: a count, a list, or a file."""
 
 import json
+import logging
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias
@@ -13,10 +15,12 @@ from ranksel.core.fields import BY_CONTENT, as_written, beside_spec, digest_of
 from ranksel.core.text import read_text
 from ranksel.tables.formats.delimited import MOST_BYTES
 from ranksel.tables.formats.sources import open_sheet
+from ranksel.tables.sheets import NEVER_COMPUTED, UNCOMPUTED, Sheet, check_size
 from ranksel.user_code.fingerprint import fingerprint
 
 MOST_CASES = 1_000_000
 TABLES = (".csv", ".tsv", ".xlsx", ".parquet")
+LOG = logging.getLogger("ranksel")
 
 
 def _read(given: Any, info: ValidationInfo) -> int | list[Any] | Path:
@@ -57,30 +61,53 @@ def _in_file(path: Path) -> list[Any]:
     suffix = path.suffix.lower()
     try:
         if suffix in TABLES:
-            return _rows(path)
+            return _in_table(open_sheet(path, is_prose=True))
         text = read_text(path, MOST_BYTES)
-        lines = [line.strip() for line in text.split("\n") if line.strip()]
-        found = (
-            json.loads(text)
-            if suffix == ".json"
-            else list(map(json.loads, lines))
-            if suffix == ".jsonl"
-            else lines
-        )
+        if suffix != ".json":
+            lines = [(at, line.strip()) for at, line in enumerate(text.split("\n"), 1) if line.strip()]
+            return [_parsed(path, line, at) if suffix == ".jsonl" else line for at, line in lines]
+        if not isinstance(found := _parsed(path, text, 1), list):
+            raise InputError(f"{path} must hold a list, with an item for each case.")
+        return found
     except InputError as error:
         raise error.under("cases") from None
+
+
+def _parsed(path: Path, text: str, first_line: int) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        line = first_line + error.lineno - 1
+        raise InputError(f"{path}, line {line}: this is not valid JSON: {error.msg}.") from None
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON: {error}.", "cases") from None
-    if not isinstance(found, list):
-        raise InputError(f"{path} must hold a list, with an item for each case.", "cases")
-    return found
+        raise InputError(f"{path} is not valid JSON: {error}.") from None
 
 
-def _rows(path: Path) -> list[Any]:
-    rows = [[cell.strip() for cell in row] for row in open_sheet(path).rows()]
-    header, *body = [row for row in rows if any(row)] or [[]]
-    if odd := next((row for row in body if any(row[len(header) :])), None):
-        raise InputError(f"{path} has a row of {len(odd)} cells under {len(header)} names: {odd!r:.80}.")
-    return [
-        dict(zip(header, row + [""] * len(header), strict=False)) if header[1:] else row[0] for row in body
+def _in_table(sheet: Sheet) -> list[Any]:
+    """Return a mapping for each row, or under a single name its text."""
+    for note in sheet.notes:
+        LOG.warning(note)
+    rows = {place: [cell.strip() for cell in row] for place, row in enumerate(sheet.rows())}
+    rows = {place: row for place, row in rows.items() if any(row) and (place or row[0].lower() != "sep=")}
+    if not rows:
+        return []
+    header = rows.pop(top := min(rows))
+    # Only the index that pandas saves, in the first column, may go without a name.
+    has_index = len(header) > 1 and not header[0] and all(header[1:]) and any(row[0] for row in rows.values())
+    names = {column: name for column, name in enumerate(header) if name or has_index}
+    if repeated := [name for name, times in Counter(names.values()).items() if times > 1]:
+        raise InputError(f"{sheet.at(top)}: two columns are named {repeated[0]!r:.60}. Rename one.")
+    for place, row in rows.items():
+        if UNCOMPUTED in row:
+            raise InputError(f"{sheet.at(place)}: {NEVER_COMPUTED}")
+        if stray := next((cell for column, cell in enumerate(row) if cell and column not in names), None):
+            raise InputError(
+                f"{sheet.at(place)}: {stray!r:.60} is in a column with no name. The first row must name "
+                f"every column, and a cell that holds {sheet.delimiter!r} must be in quotes."
+            )
+    check_size(sheet.name, len(rows) * len(names))
+    cases = [
+        {name: row[column] if column < len(row) else "" for column, name in names.items()}
+        for row in rows.values()
     ]
+    return cases if len(names) > 1 else [text for case in cases for text in case.values()]

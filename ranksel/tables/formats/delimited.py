@@ -22,11 +22,13 @@ DELIMITERS = "\t;|,"
 WORD = re.compile(r'"[^"]*"|[^ ]+')
 
 
-def split_text(name: str, text: str, notes: Sequence[str] = ()) -> Sheet:
+def split_text(name: str, text: str, notes: Sequence[str] = (), is_prose: bool = False) -> Sheet:
+    """Split the text into cells. In prose, a space never divides them."""
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Save it as CSV, xlsx or Parquet.")
     csv.field_size_limit(MOST_BYTES)
-    delimiter = _delimiter_of(text)
+    if (delimiter := _delimiter_of(text)) == " " and is_prose:
+        delimiter = ","
     notes = [*notes, *check_quotes(name, text, delimiter)]
     content = text.encode()
     rows, columns = partial(_split, content, delimiter), partial(_even_columns, content, delimiter)

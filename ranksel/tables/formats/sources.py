@@ -22,7 +22,7 @@ UNNAMED_LEVEL = "__index_level_"
 JSON_START = re.compile(r"(?:\s*(?://|#|```).*\n){0,9}\s*[\[{]")
 
 
-def open_sheet(path: Path, values: Sequence[str] = ()) -> Sheet:
+def open_sheet(path: Path, values: Sequence[str] = (), is_prose: bool = False) -> Sheet:
     """By its content, whatever its suffix. In JSON, the lists that are named as `values` give the rows."""
     try:
         with path.open("rb") as file:
@@ -32,7 +32,7 @@ def open_sheet(path: Path, values: Sequence[str] = ()) -> Sheet:
     if start in REFUSED:
         raise InputError(f"{path} is an old workbook or a compressed file. Save it as xlsx or CSV.")
     if start not in (PARQUET, WORKBOOK):
-        return _text(path, values)
+        return _text(path, values, is_prose)
     try:
         return _parquet(path) if start == PARQUET else read_workbook(path)
     except InputError:
@@ -78,7 +78,7 @@ def _pandas(frame: Any) -> Sheet:
     return headed("the DataFrame", columns, index_columns=len(index))
 
 
-def _text(path: Path, values: Sequence[str]) -> Sheet:
+def _text(path: Path, values: Sequence[str], is_prose: bool) -> Sheet:
     notes: list[str] = []
     text = read_text(path, MOST_BYTES, notes)
     if start := JSON_START.match(text):
@@ -91,7 +91,7 @@ def _text(path: Path, values: Sequence[str]) -> Sheet:
                 r"[\s\[]*\{", text[start.end() - 1 :][:1000]
             ):  # else it may be a header such as "[ms],[s]"
                 raise InputError(f"{path} is not valid JSON, or not a table: {error}.") from None
-    return split_text(str(path), text, notes)
+    return split_text(str(path), text, notes, is_prose)
 
 
 def _parquet(path: Path) -> Sheet:
