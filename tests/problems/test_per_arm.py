@@ -114,3 +114,9 @@ def test_a_stop_is_scored_against_its_own_replications_truth():
         outcomes = sure_outcomes(problem, "auto", 0.05, 300, indifference=0.3, question=asked)
         assert outcomes.correct.mean() >= 0.95
         assert len(np.unique(outcomes.counts.argmax(axis=1))) >= 3
+
+
+@pytest.mark.parametrize("key", ["gap", "best"])
+def test_an_instance_too_vast_to_compute_is_refused(key):
+    with pytest.raises(ValueError, match=key):
+        point_of({"type": "normal", "means": {"instance": "monotone", "arms": 3, key: 1e308}})

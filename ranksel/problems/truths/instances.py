@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.component import Options
 from ranksel.core.fields import Word
 from ranksel.tables.observations import MOST_ARMS
@@ -16,8 +17,8 @@ class Instance(Options):
     instance: Word[Literal["slippage", "monotone", "polynomial"]]
     """All by the gap; each by the gap more than the last; or arm i of K by the gap times (i/K)^power."""
     arms: Annotated[int, Field(ge=2, le=MOST_ARMS)]
-    gap: float = 0.1
-    best: float = 0.0
+    gap: Annotated[float, Field(ge=-LARGEST, le=LARGEST)] = 0.1
+    best: Annotated[float, Field(ge=-LARGEST, le=LARGEST)] = 0.0
     power: Annotated[float, Field(gt=0)] = 0.6
 
     def values(self) -> list[float]:
