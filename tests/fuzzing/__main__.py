@@ -17,10 +17,11 @@ from contextlib import chdir, suppress
 from pathlib import Path
 
 from ranksel.core.errors import InputError
-from tests.fuzzing.parsers import PARSERS
+from tests.fuzzing import decisions, parsers
 from tests.support import ROOT
 
 MOST_CPU_SECONDS, MOST_BYTES = 10, 4 * 2**30
+PARSERS = parsers.PARSERS | decisions.PARSERS
 
 
 class HangError(BaseException):
@@ -52,7 +53,7 @@ def faults(parser, seed, inputs):
     return [f"{key}, {text}" for key, (_, text) in found.items()]
 
 
-def main(seed, inputs, *parsers):
+def main(seed, inputs, *names):
     if sys.platform == "linux":  # macOS has no such limit
         resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
     signal.signal(signal.SIGPROF, give_up)
@@ -60,7 +61,7 @@ def main(seed, inputs, *parsers):
     reprlib.aRepr.maxstring = reprlib.aRepr.maxother = 300
     warnings.simplefilter("error", RuntimeWarning)
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        found = [fault for parser in parsers or PARSERS for fault in faults(parser, seed, int(inputs))]
+        found = [fault for parser in names or PARSERS for fault in faults(parser, seed, int(inputs))]
     print(*found, sep="\n")
     return bool(found)
 

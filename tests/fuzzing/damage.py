@@ -1,6 +1,9 @@
 """Ways to damage a sound input, with a seeded `random.Random` as the dice."""
 
+import math
 import re
+from copy import deepcopy
+from itertools import islice
 
 ODD = [
     *"\n\r\t \0\"'`,;|#()[]{}:-+*.%\\/=<>!&?~_eé²٣−≤\xa0\ufeff\u2028\x1a\x85",
@@ -10,6 +13,8 @@ ODD = [
     *["[]", "{}", "''", "**", "not", "and", "in", "if", "lambda", "x", "s"],
     *["9" * 20, "9" * 400, "9" * 5000, "0x" + "f" * 5000, "\\ud83d", "\udc80", "&a ", "*a", "<<: ", "!!set "],
 ]
+ODD_NUMBERS = [0, 1, -1, 2, 3, 0.5, 1 - 1e-16, 1e-30, 5e-324, 1e39, -1e39, 1e308, 10**30, math.inf, math.nan]
+ODD_PARTS = [*ODD_NUMBERS, None, True, "", "a", "5%", "-100%", "all", [], [[]], [None], [1, 2], {}, {"a": 1}]
 TOKEN = re.compile(r"[\w.]+|.", re.DOTALL)
 
 
@@ -44,3 +49,31 @@ def encoded(text):
 
 def one_of(texts):
     return lambda dice: damaged(dice, dice.choice(texts))
+
+
+def with_odd_parts(dice, content):
+    """A copy of nested lists and mappings, in which a part or two is dropped, repeated or replaced."""
+    holder = [deepcopy(content)]
+    for _ in range(dice.choice([1, 1, 2])):
+        places = list(_places(holder))
+        parent, key = dice.choice(places[1:] or places)
+        match dice.randrange(8):
+            case 0 if parent is not holder:
+                del parent[key]
+            case 1:
+                other, its_key = dice.choice(places)
+                parent[key] = deepcopy(other[its_key])
+            case 2 | 3 if isinstance(parent[key], str):
+                parent[key] = damaged(dice, parent[key])
+            case 2 | 3 | 4 if isinstance(parent[key], int | float):
+                parent[key] = dice.choice(ODD_NUMBERS)
+            case _:
+                parent[key] = deepcopy(dice.choice(ODD_PARTS))
+    return holder[0]
+
+
+def _places(parent):
+    for key, each in parent.items() if isinstance(parent, dict) else enumerate(parent):
+        yield parent, key
+        if isinstance(each, dict | list):
+            yield from islice(_places(each), 40)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import yaml
 
 from ranksel.core.errors import InputError
 from ranksel.problems.features import load_numbers
@@ -19,7 +20,7 @@ from ranksel.tables.outputs import read_columns
 from ranksel.user_code.condition import holds
 from ranksel.user_code.formula import Formula
 from ranksel.user_code.loading import CodeWithheldError, withheld
-from tests.fuzzing.damage import damaged, encoded, one_of
+from tests.fuzzing.damage import damaged, encoded, one_of, with_odd_parts
 from tests.support import ROOT
 
 TABLES = [
@@ -50,6 +51,36 @@ LAYOUTS = [
 FORMULAS = ["x + 2*s", "max(x, s, 1) ** -2 % 3", "sqrt(abs(x - pi)) / log(1e3 + s)", "-(x) * exp(-s**2)"]
 CONDITIONS = ["x < s <= 3", "not (x == 1 or kind != 'a') and s >= x + 0.1", "kind in ['a', None, 1]", "flag"]
 CONSTRAINTS = ["wait <= 5", "2 < 'mean wait' ≤ 5e3", "-0.5 >= cost", "wait >= 1_000.5"]
+CONSTRAINTS += ["p99.9(wait) <= 5", "refunds <= control + 5%", "control - 0.5 < median('a b') < control"]
+STUDIES = [
+    {
+        "problem": {"type": "normal", "means": {"instance": "polynomial", "arms": 3, "gap": 1, "power": 0.6}},
+        "question": {"type": "top", "m": 2, "quantile": 0.5},
+        "deltas": [0.1],
+        "figures": [{"type": "curve", "y": "samples", "over": "pfs", "x": "delta", "log": "x"}, "boxes"],
+    },
+    {
+        "problem": {
+            "type": "bernoulli",
+            "means": {"instance": "monotone", "arms": 3, "gap": 0.2, "best": 0.9},
+        },
+        "question": {"type": "control", "control": "2", "margin": "5%"},
+        "indifference": "10%",
+        "budgets": [30, 60],
+        "figures": [{"type": "boxes", "y": "regret", "log": ["y"], "width": 3.3, "y_label": "$r$"}],
+    },
+    {
+        "problem": {"type": "soare", "dimensions": 2, "angle": 0.5},
+        "estimator": {"type": "glm", "terms": "linear"},
+        "budgets": [30],
+        "sweep": {"problem.angle": [0.5, 1]},
+        "figures": [{"type": "curve", "y": "pfs", "x": "problem.angle", "log": ["x", "y"], "title": "A"}],
+    },
+    {
+        "problem": {"type": "normal", "means": [0.2, 0.8], "bounds": [0, 1], "clip": True},
+        "deltas": [0.1],
+    },
+]
 NUMBERS = {"x": np.array([[0.0], [1.0], [2.5]]), "s": np.array([[-1.0, 3.0]])}
 COLUMNS = NUMBERS | {"kind": np.array([["a", None]], object), "flag": np.array([[0.0, 1.0]])}
 
@@ -98,10 +129,16 @@ def read_spec(_, text):
         Experiment.load(path)
 
 
+def a_study(dice):
+    keys = {"policies": ["equal"], "replications": 3, "max_samples": 200}
+    return yaml.safe_dump(with_odd_parts(dice, dice.choice(STUDIES)) | keys)
+
+
 # What makes an input, what reads it, and how many to try for each one asked.
 PARSERS = {
     "table": (a_table, read_table, 1),
     "spec": (lambda dice: damaged(dice, dice.choice(specs())), read_spec, 0.2),
+    "study": (a_study, read_spec, 0.2),
     "formula": (one_of(FORMULAS), lambda _, text: Formula(text, NUMBERS).with_slope(NUMBERS, "x"), 3),
     "condition": (one_of(CONDITIONS), lambda _, text: holds(text, COLUMNS), 3),
     "constraint": (one_of(CONSTRAINTS), lambda _, text: limits_in([text, "wait > 1"]), 3),

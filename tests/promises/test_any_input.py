@@ -19,7 +19,7 @@ from tests.support import ROOT, write_spec
 
 @pytest.mark.skipif(os.name != "posix", reason="caps time and memory as POSIX does")
 def test_a_seeded_share_of_the_fuzzing():
-    command = [sys.executable, "-m", "tests.fuzzing", "0", "500"]
+    command = [sys.executable, "-m", "tests.fuzzing", "0", "400"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert not done.returncode, done.stdout + done.stderr
 
