@@ -2,8 +2,10 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from threading import Lock
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
@@ -14,6 +16,11 @@ OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
 KEPT = "Compiling kernels. They are kept, so later runs start at once."
 NO_FOLDER = "Compiling kernels, with no folder to keep them in. Set NUMBA_CACHE_DIR to a writable one."
 NO_CACHE = "Compiling kernels, which cannot be kept with this version of numba."
+NOT_WRITTEN = (
+    "A kernel could not be kept in {folder} ({reason}), so later runs will compile it again. "
+    "Set NUMBA_CACHE_DIR to another folder."
+)
+NOT_REUSED = "Kernels cannot be kept with this version of numba after all, so later runs will compile again."
 
 
 class Source(NamedTuple):
@@ -27,6 +34,39 @@ SOURCES: dict[Any, Source] = {}
 BODIES: dict[Any, dict[type, Any]] = {}
 DISPATCHERS: dict[Any, Any] = {}
 _NOTICES: dict[Any, str] = {}
+_UNWRITTEN: dict[int | None, str] = {}
+
+
+class _Enabling:
+    """Lifts NUMBA_DISABLE_JIT while any thread makes or compiles a kernel.
+
+    People set it to debug their own code, which stays plain. Plain kernels would give other last digits.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._depth, self._setting = Lock(), 0, 0
+
+    def __enter__(self) -> None:
+        from numba import config
+
+        with self._lock:
+            if not self._depth:
+                # Or the compiler would, halfway, if the environment has changed. It tells of a bad setting.
+                with suppress(RuntimeError):
+                    config.reload_config()
+                self._setting, config.DISABLE_JIT = config.DISABLE_JIT, 0
+            self._depth += 1
+
+    def __exit__(self, *_: object) -> None:
+        from numba import config
+
+        with self._lock:
+            self._depth -= 1
+            if not self._depth:
+                config.DISABLE_JIT = self._setting
+
+
+_ENABLING = _Enabling()
 
 
 def dispatcher_of(kernel: Any) -> Any:
@@ -35,7 +75,8 @@ def dispatcher_of(kernel: Any) -> Any:
     import numba
 
     function, options = SOURCES[kernel]
-    dispatcher = numba.njit(**OPTIONS, **options)(function)
+    with _ENABLING:
+        dispatcher = numba.njit(**OPTIONS, **options)(function)
     _NOTICES[dispatcher] = _give_cache(dispatcher, kernel)
     _listen()
     return DISPATCHERS.setdefault(kernel, dispatcher)
@@ -56,10 +97,19 @@ def _give_cache(dispatcher: Any, kernel: Any) -> str:
     try:
         from ranksel.core.kernel_cache import Cache
 
-        dispatcher._cache = Cache(SOURCES[kernel].function, sorted(_stamps_of(kernel)))
+        dispatcher._cache = Cache(SOURCES[kernel].function, sorted(_stamps_of(kernel)), _say_not_kept)
     except Exception as error:
         return NO_FOLDER if isinstance(error, RuntimeError) else NO_CACHE
     return KEPT
+
+
+def _say_not_kept(folder: Path, error: Exception) -> None:
+    if not isinstance(error, OSError):
+        _announce(NOT_REUSED)
+    else:  # each package has a folder, and the first stands for all
+        _announce(
+            _UNWRITTEN.setdefault(error.errno, NOT_WRITTEN.format(folder=folder, reason=error.strerror))
+        )
 
 
 @cache
@@ -69,12 +119,14 @@ def _listen() -> None:
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, started: Any) -> None:
             if notice := _NOTICES.get(started.data["dispatcher"]):
+                _ENABLING.__enter__()  # numba also compiles whatever the kernel calls
                 _announce(notice)
                 for kernel in [*SOURCES, *BODIES]:
                     _make_callable_from_kernels(kernel)
 
         def on_end(self, ended: Any) -> None:
-            pass
+            if ended.data["dispatcher"] in _NOTICES:
+                _ENABLING.__exit__()
 
     event.register("numba:compile", Listener())
 

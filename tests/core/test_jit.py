@@ -76,6 +76,75 @@ def test_kernels_still_compile_if_numbas_private_names_move(tmp_path, breakage):
     assert (done.stdout, "cannot be kept" in done.stderr) == ("1\n", True)
 
 
+AFRESH = """
+import logging, sys
+from pathlib import Path
+from ranksel.core.jit import kernel
+
+logging.basicConfig(stream=sys.stdout, format="%(message)s")
+
+def twice(x): return 2 * x
+
+def compiles():
+    "As a later run would, with a kernel that has not been called."
+    from ranksel.core.compiling import DISPATCHERS
+    assert (fresh := kernel(twice))(2) == 4
+    return bool(DISPATCHERS[fresh].stats.cache_misses)
+
+compiles()
+(file,) = Path("kept").glob("*/*.nbc")
+"""
+
+
+def printed_by(script, folder, **environment):
+    (folder / "script.py").write_text(script)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "kept")} | environment
+    return subprocess.check_output([sys.executable, "script.py"], cwd=folder, env=environment, text=True)
+
+
+def test_a_damaged_kernel_is_replaced_and_one_that_cannot_be_kept_is_told_of(tmp_path):
+    steps = """
+whole = file.read_bytes()
+middle = len(whole) // 2
+for damaged in (whole[:middle], whole[:middle] + bytes([whole[middle] ^ 1]) + whole[middle + 1 :]):
+    file.write_bytes(damaged)
+    print(compiles(), compiles())
+file.unlink()
+file.mkdir()
+print(compiles(), compiles())
+file.rmdir()
+compiles()
+from numba.core.caching import CompileResultCacheImpl
+CompileResultCacheImpl.rebuild = None
+print(compiles())
+"""
+    _, cut, flipped, unwritten, again, unread, last = printed_by(AFRESH + steps, tmp_path).splitlines()
+    assert (cut, flipped, again, last) == ("True False", "True False", "True True", "True")
+    assert f"could not be kept in {tmp_path / 'kept'}" in unwritten
+    assert "cannot be kept with this version" in unread
+
+
+DEBUGGING = """
+import numba
+from ranksel.core.jit import inlined, kernel
+
+@inlined
+def square(x): return x * x
+
+@kernel
+def wrapped(x): return square(x) + 1
+
+def own(): pass
+
+print(numba.njit(own) is own, wrapped(2**32), numba.njit(own) is own)
+"""
+
+
+def test_disabling_the_jit_leaves_the_users_code_plain_and_kernels_compiled(tmp_path):
+    # Only a compiled product wraps round to zero.
+    assert printed_by(DEBUGGING, tmp_path, NUMBA_DISABLE_JIT="1") == "True 1 True\n"
+
+
 SHARING = """
 import numba, numpy as np
 from ranksel.core.jit import kernel
