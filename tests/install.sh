@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Install ranksel into a clean environment, and use it from another folder: install.sh wheel|sdist|git|oldest
-# `oldest` takes the lower bound of every dependency, and runs the tests too.
+# `oldest` takes the lower bound of every dependency, and runs the tests too. Any more arguments go to pytest.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -16,7 +16,7 @@ case $1 in
     oldest)
         grep -oE '"[a-z]+>=[0-9.]+"' "$root/pyproject.toml" | tr -d '"' | sed 's/>=/==/' | grep -v hatchling > bounds.txt
         $pip install --constraint bounds.txt "$root[test]"
-        (cd "$root" && "$work/env/bin/pytest" -n auto --quiet)
+        (cd "$root" && "$work/env/bin/pytest" -n auto --dist worksteal --quiet "${@:2}")
         ;;
     *) echo "Choose wheel, sdist, git or oldest." >&2; exit 2 ;;
 esac

@@ -1,7 +1,13 @@
 name: CI
-on: [push, pull_request]
+on:
+  push:
+  pull_request:
+  schedule:
+    - cron: "17 4 * * 1"  # a dependency's release can break what no commit has touched
 permissions:
   contents: read
+env:
+  OPENBLAS_NUM_THREADS: "1"
 jobs:
   linux:
     runs-on: ubuntu-24.04
@@ -12,6 +18,27 @@ jobs:
         with:
           python-version: "3.11"
       - run: .ci/run
+  oldest:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: tests/install.sh oldest
+  newest-numba:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.13"
+      - run: python -m pip install --editable '.[test]'
+      # The cache of kernels uses numba's private names, so a pre-release gives notice that they will move.
+      - run: python -m pip install --upgrade --pre numba
+      - run: python -m pytest -n auto --dist worksteal
   elsewhere:
     strategy:
       fail-fast: false
@@ -26,15 +53,12 @@ jobs:
     defaults:
       run:
         shell: bash
-    env:
-      OPENBLAS_NUM_THREADS: "1"
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
-      # Not the whole `test` extra, some of whose solvers have no wheels for these.
-      - run: python -m pip install --editable . hypothesis jsonschema polars pytest xlsxwriter
+      - run: python -m pip install --editable '.[test-portable]'
       - name: Use it as a newcomer would
         working-directory: ${{ runner.temp }}
         run: |
