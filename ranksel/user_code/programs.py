@@ -11,6 +11,10 @@ from functools import cache
 from pathlib import Path
 from threading import Lock
 
+from ranksel.core.files import is_a_file
+from ranksel.user_code import windows
+
+IS_WINDOWS = os.name == "nt"
 # Marks a PYTHONSAFEPATH that is ranksel's own, and not for the user's programs.
 OWN_SAFE_PATH = "ranksel"
 # The programs that this process is waiting for, so that an interruption can end them.
@@ -76,9 +80,26 @@ def _watchdog(owner: int) -> "subprocess.Popen[bytes]":
     )
 
 
+def command_line(words: list[str], folder: Path) -> list[str] | str:
+    """Return what `Popen` must be given to start these words. Raise ValueError if they cannot be passed."""
+    words = [located(words[0], folder), *words[1:]]
+    return windows.command_line(words) if IS_WINDOWS else words
+
+
 def located(program: str, folder: Path) -> str:
     """A bare name is the PATH's if it has one. Windows never looks in the folder that a program starts in."""
-    for beside in (folder / program, folder / f"{program}.exe")[: 1 + (os.name == "nt")]:
-        if beside.is_file() and (Path(program).name != program or not shutil.which(program)):
-            return str(beside.absolute())
-    return program
+    if Path(program).name == program and (found := on_path(program)):
+        return str(found.absolute()) if IS_WINDOWS else program
+    file = program_file(program, folder)
+    return str(file.absolute()) if is_a_file(file) else program
+
+
+def on_path(program: str) -> Path | None:
+    if IS_WINDOWS:
+        return windows.program_on_path(program)
+    return Path(found) if (found := shutil.which(program)) else None
+
+
+def program_file(program: str, folder: Path) -> Path:
+    """Return the file that a program's name stands for in a folder, whether or not it exists."""
+    return (windows.program_in(folder, program) if IS_WINDOWS else None) or folder / program

@@ -21,7 +21,7 @@ from ranksel.core.errors import InputError, KilledError, UserCodeError
 from ranksel.core.files import for_system
 from ranksel.user_code.function import GivenFunction, UserFunction
 from ranksel.user_code.loading import describe_failure
-from ranksel.user_code.programs import OWN_SAFE_PATH, end_program, located, running
+from ranksel.user_code.programs import OWN_SAFE_PATH, command_line, end_program, running
 
 PLACEHOLDER = re.compile(r"\{\{|\}\}|\{(\w+)\}")
 MOST_BYTES_READ, MOST_BYTES_SEARCHED = 2**20, 2**26
@@ -116,9 +116,8 @@ class ProgramRunner:
 
     def _run(self, command: list[str], **options: Any) -> int:
         try:
-            program, *arguments = map(for_system, command)
             process = subprocess.Popen(
-                [located(program, self.folder), *arguments],
+                command_line([*map(for_system, command)], self.folder),
                 cwd=self.folder,
                 stdin=subprocess.DEVNULL,
                 start_new_session=True,

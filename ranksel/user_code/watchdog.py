@@ -6,6 +6,7 @@ however the run ends.
 
 import os
 import signal
+import subprocess
 import sys
 from contextlib import suppress
 
@@ -22,7 +23,9 @@ def watch() -> None:
             if hasattr(os, "killpg"):
                 os.killpg(pid, signal.SIGKILL)
             else:
-                os.kill(pid, signal.SIGTERM)
+                # With its children, since a batch file or an environment's python.exe only starts the work.
+                system = os.environ.get("SYSTEMROOT", r"C:\Windows")
+                subprocess.call([rf"{system}\System32\taskkill.exe", "/F", "/T", "/PID", str(pid)])
 
 
 if __name__ == "__main__":

@@ -5,10 +5,10 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from ranksel.store.scratch import remove_abandoned
-from ranksel.user_code.programs import OWN_SAFE_PATH, end_descendants, end_programs
+from ranksel.user_code.programs import IS_WINDOWS, OWN_SAFE_PATH, end_descendants, end_programs
 
 
 def end_with(parent: int) -> None:
@@ -20,8 +20,7 @@ def end_with(parent: int) -> None:
         os._exit(1)
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
+        _outlast(parent)
         try:
             end_programs()
             remove_abandoned()
@@ -30,9 +29,21 @@ def end_with(parent: int) -> None:
 
     for number in stop_signals():
         signal.signal(number, leave)
-    if os.name == "posix":  # elsewhere a parent's id outlasts it, and an idle worker times out instead
+    if not IS_WINDOWS:
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _outlast(parent: int) -> None:
+    if not IS_WINDOWS:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        return
+    import psutil
+
+    # On Windows an orphan keeps its parent's id, so the process itself is waited for.
+    with suppress(psutil.NoSuchProcess):
+        psutil.Process(parent).wait()
 
 
 def stop_signals() -> list[signal.Signals]:

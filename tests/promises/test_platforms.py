@@ -60,7 +60,7 @@ def test_a_program_is_found_beside_the_spec_unless_the_path_has_it(tmp_path, mon
     for name in ("mine", python := Path(sys.executable).name):
         (tmp_path / name).touch()
     assert located("mine", tmp_path) == located("./mine", tmp_path) == str(tmp_path / "mine")
-    assert located(python, tmp_path) == python
+    assert Path(located(python, tmp_path)) == Path(sys.executable if os.name == "nt" else python)
     assert located(f"./{python}", tmp_path) == str(tmp_path / python)
 
 
