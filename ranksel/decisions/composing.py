@@ -15,7 +15,7 @@ from ranksel.decisions.cautions import constancy_notes, pairing_notes, ranking_n
 from ranksel.decisions.doubts.contest import Contest
 from ranksel.decisions.doubts.wording import Doubts
 from ranksel.decisions.lifts import lifts_over
-from ranksel.decisions.modelled import Pooled
+from ranksel.decisions.modelled import Pooled, misfit_doubts
 from ranksel.decisions.wording.phrases import IN_DOUBT
 from ranksel.policies.base import has_many_arms
 from ranksel.problems.parameters import Column, Parameters
@@ -91,6 +91,9 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
     is_undermined = any(each.code != "rare" or adviser.is_sure for each in doubts)
     if is_undermined:
         arms = tuple(replace(arm, verdict="open", reason=IN_DOUBT) if arm.n else arm for arm in arms)
+    # The rule allows for a misfit too, and a stop by the arms' own samples needs no model.
+    misfits = [] if adviser.is_sure else misfit_doubts(seen, aim.despite)
+    doubts = [*doubts, *misfits]
     overruled = [OVERRULED.format(" and ".join(sorted(aim.despite)))] if aim.despite else []
     promise = source.promise or adviser.promise
     last_word = [NO_SECOND_LOOK] if is_last_look and not adviser.is_sure else []
@@ -99,7 +102,7 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
         *(each.message for each in doubts),
         *source.notes,
         *picture.notes,
-        *(pooled.notes if pooled else ()),
+        *(pooled.notes if pooled and not misfits else ()),
         *of_chances,
         *(() if is_fitted else _cautions(adviser)),
         *_of_fixed_set(adviser, is_sure),

@@ -1,6 +1,6 @@
 """Advice under an estimator that pools the arms: what it is fitted to, and what is shown of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from ranksel.blocks.block import Block
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
+from ranksel.decisions.advice import Doubt
 from ranksel.estimators import ESTIMATORS
 from ranksel.estimators.base import Estimator
 from ranksel.estimators.mean import SampleMeans
@@ -92,6 +93,13 @@ class Pooled(NamedTuple):
     means: Floats | None
     fit: JointFit | None
     notes: list[str]
+
+
+def misfit_doubts(seen: ArmStatistics, despite: Collection[str]) -> list[Doubt]:
+    """Return the doubt about a model whose stop is withheld, since the data speak against it."""
+    if "misfit" in despite or not (seen.joint and seen.joint.is_misfit()):
+        return []
+    return [Doubt("misfit", f"{seen.joint.notes()[0]} Take more samples, or try another estimator.")]
 
 
 def pooled_by(block: Block, seen: ArmStatistics) -> Pooled | None:

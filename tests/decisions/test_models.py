@@ -97,6 +97,20 @@ def test_a_model_that_fails_says_so_and_leaves_the_plain_answer(estimator, rows,
     assert any(cause in note for note in advice.notes)
     assert (advice.best, advice.ranked_by, advice.promise) == (plain.best, "mean", plain.promise)
     assert advice.stop <= plain.stop
+    assert ("misfit" in {doubt.code for doubt in advice.doubts}) == (not advice.stop)
+
+
+def test_a_misfit_is_a_doubt_until_the_arms_own_samples_are_sure():
+    def advised(height, **options):
+        rows = table(6, mean=lambda x, y: height * ((x == 1) & (y == 1)) + 4.0 * ((x + y) % 2))
+        return api.advise(rows, arm=["x", "y"], value="score", estimator="glm", **options)
+
+    (doubt,) = (unsure := advised(4)).doubts
+    assert (doubt.code, unsure.stop, unsure.notes[0]) == ("misfit", False, doubt.message)
+    assert "another estimator" in doubt.message
+    assert (advised(40).stop, advised(40).doubts) == (True, ())
+    overruled = advised(4, despite="misfit")
+    assert (overruled.stop, overruled.doubts, overruled.ranked_by) == (False, (), "mean")
 
 
 @pytest.mark.parametrize("estimator", ["glm", "lasso", "spectral", "kriging"])

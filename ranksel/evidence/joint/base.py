@@ -51,6 +51,10 @@ class JointFit(ABC):
     def notes(self) -> list[str]:
         """Return what a user should know of the first replication's fit."""
 
+    def is_misfit(self) -> bool:
+        """Return whether that replication's data speak against the model. Its first note then says how."""
+        return not self.is_trusted[0]
+
 
 class JointModel(ABC):
     # The shares of δ for the model, and for the arms' own samples.

@@ -194,5 +194,8 @@ class RegressionFit(JointFit):
             return ["The model's stop waits, since an arm's own mean disputes its answer."]
         return ["The model's stop waits for enough arms to test its fit."] * (not self._is_tested[0])
 
+    def is_misfit(self) -> bool:
+        return bool(self.is_identified[0] and (not self.is_trusted[0] or self.p_values[0] < SUSPECT))
+
     def _fault(self) -> str:
         return f"the arms' own means depart from it (p < {SUSPECT if self.is_trusted[0] else REFUTED:g})"
