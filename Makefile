@@ -53,7 +53,7 @@ docs: .venv/.ranksel
 	$(BIN)/python docs/write_reference.py
 
 site: .venv/.docs
-	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+	$(BIN)/python docs/build_site.py
 
 .PHONY: results/regress
 results/regress: .venv/.test
@@ -64,7 +64,7 @@ bench: .venv/.test
 	for name in $(BENCHMARKS); do $(BIN)/python experiments/benchmarks/$$name.py || exit 1; done
 
 clean:
-	rm -rf site .venv .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
+	rm -rf build site .cache .venv .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ranksel needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -1,19 +1,10 @@
+# Zensical reads this file.
 site_name: ranksel
 site_description: Ranking and selection, from your results, your simulator or a known truth
+docs_dir: build/pages  # written by docs/build_site.py
 use_directory_urls: false
-strict: true
-exclude_docs: |
-  *.py
-  __pycache__/
-validation:
-  omitted_files: warn
-  absolute_links: warn
-  unrecognized_links: warn
-  anchors: warn
-hooks: [docs/site_hooks.py]
 
 theme:
-  name: material
   font: false  # so that the site loads nothing from elsewhere
   features: [content.code.copy, navigation.footer, navigation.sections, navigation.tabs, search.highlight]
   palette:
@@ -48,7 +39,7 @@ markdown_extensions:
       slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}  # as GitHub does
 
 nav:
-  - Home: index.md
+  - Start here: index.md
   - Tutorials:
       - tutorials/results.md
       - tutorials/simulator.md
