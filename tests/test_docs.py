@@ -32,19 +32,23 @@ def activated_environment(monkeypatch):
 
 
 def blocks(language):
+    """Each block outside the tutorials, with the output that the page shows below it."""
+    pattern = rf"(?s)```{language}\n((?:(?!```).)*)```(?:\n\n```text\n(.*?)```)?"
     found = [
-        pytest.param(block, id=f"{page.relative_to(ROOT).as_posix()}-{number}")
+        pytest.param(*block, id=f"{page.relative_to(ROOT).as_posix()}-{number}")
         for page in PAGES
         if page not in TUTORIALS
-        for number, block in enumerate(
-            re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
-        )
+        for number, block in enumerate(re.findall(pattern, page.read_text("utf-8")))
     ]
-    return pytest.mark.parametrize("block", found)
+    return pytest.mark.parametrize(("block", "shown"), found)
+
+
+def lines_of(text):
+    return {line.strip() for line in text.splitlines()} - {""}
 
 
 @blocks("yaml")
-def test_specs_run(ranksel, tmp_path, block):
+def test_specs_run(ranksel, tmp_path, block, shown):
     (tmp_path / "spec.yaml").write_text(block, encoding="utf-8")
     assert "20 replications" in ranksel("run spec.yaml --replications 20").stdout
 
@@ -75,8 +79,8 @@ def after_the_demo(lines):
 
 
 @blocks("sh")
-def test_commands_run(ranksel, block):
-    follow(ranksel, after_the_demo(block.splitlines()))
+def test_commands_run_and_print_what_is_shown(ranksel, block, shown):
+    assert lines_of(shown) <= lines_of(follow(ranksel, after_the_demo(block.splitlines())))
 
 
 @pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.name)
@@ -91,7 +95,7 @@ def test_a_tutorial_can_be_followed_and_its_decisions_print_what_it_shows(rankse
             # A study's figures would need all its replications.
             printed = output if block.split()[1] in ("advise", "select") else None
         elif language == "text" and printed:
-            assert {*map(str.strip, block.splitlines())} <= {*map(str.strip, printed.splitlines())}
+            assert lines_of(block) <= lines_of(printed)
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -121,15 +125,33 @@ def test_the_reference_is_current_and_explains_every_option():
 
 
 @blocks("python")
-def test_python_examples_run(tmp_path, monkeypatch, capsys, block):
+def test_python_examples_print_exactly_what_is_shown(tmp_path, monkeypatch, capsys, block, shown):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "configs", "configs")
-    exec(block, names := {"__name__": "example"})
-    assert (
-        "(ranksel." in block
-        or "Challenger" in names
-        or re.search("ocba|short|medium", capsys.readouterr().out)
-    )
+    exec(block, {"__name__": "example"})
+    assert capsys.readouterr().out == shown
+
+
+def figures_in(text):
+    without_links = re.sub(r"\]\([^)]*\)", "]", text)
+    return set(re.findall(r"\d(?:[\d,.]*\d)?(?:%| GB| minutes)?", without_links))
+
+
+def test_each_headline_has_the_figures_of_the_section_that_it_links_to():
+    measured = (ROOT / "README.md").read_text("utf-8").partition("## Measured")[2].partition("\n## ")[0]
+    headlines = measured.strip().splitlines()
+    assert headlines
+    for headline in headlines:
+        page, anchor = re.search(r"\]\((.*?)#(.*?)\)", headline).groups()
+        assert figures_in(headline)
+        assert figures_in(headline) <= figures_in(sections_of(ROOT / page)[anchor]), headline
+
+
+def sections_of(page):
+    """The text below each heading, by the anchor that GitHub gives it."""
+    parts = re.split(r"(?m)^#+ (.*)", page.read_text("utf-8"))
+    anchors = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in parts[1::2]]
+    return dict(zip(anchors, parts[2::2], strict=True))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
@@ -139,11 +161,7 @@ def test_links_lead_somewhere(page):
             continue
         path = page.parent / target if target else page
         assert path.exists()
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [
-                re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
-            ]
+        assert not anchor or anchor in sections_of(path)
 
 
 @pytest.mark.parametrize("name", ["advise", "select", "Selection", "run", "load_results", "solve", "verify"])
