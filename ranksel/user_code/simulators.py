@@ -29,6 +29,10 @@ LAST_LINE_RULE = (
     "ranksel reads a program's result from the last line that it prints, which must be one number or end a "
     "JSON object. To find it elsewhere, give a `pattern` such as 'loss=(\\S+)'"
 )
+DAEMONIC = (
+    "which Python forbids in a daemonic process such as a Dask worker. "
+    "Start Dask's workers with DASK_DISTRIBUTED__WORKER__DAEMON=False."
+)
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,9 @@ class FunctionRunner:
             with redirect_stdout(sys.stderr):  # standard output is for the result
                 return function(np.random.default_rng(seed), **self.function.typed(parameters))
         except (Exception, SystemExit) as error:
+            # No failure of the call, or `on_failure` would stand in for every result.
+            if "daemonic processes are not allowed to have children" in str(error):
+                raise InputError(f"{self.function} starts processes, {DAEMONIC}") from None
             raise UserCodeError(f"it raised {describe_failure(self.function.files, error)}") from None
 
 

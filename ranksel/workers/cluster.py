@@ -22,6 +22,10 @@ from ranksel.workers.scheduler import client_of
 # A worker with another version of one of these could give other digits, or fail to read its task.
 MATCHED = ("ranksel", "numpy", "scipy", "numba", "pyarrow", "pydantic", "joblib", "distributed")
 CARRY_ON = "Finished work is kept: repeat the command to carry on"
+SILENT = (
+    "Dask gave up on a worker that was silent for {seconds:g} s, as happens when a call holds Python's GIL. "
+    "If yours do, start the scheduler with DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL=None"
+)
 # Tasks wait at the scheduler for workers that join later, as far as these allow.
 SPARE_TASKS, SPARE_BYTES = 512, 2**28
 # Results that are ready come in one exchange, as each exchange waits on a busy worker.
@@ -47,6 +51,9 @@ class Cluster:
         _require(self._versions, _versions_in(found["scheduler"]), "the scheduler")
         for address, each in found["workers"].items():
             _require(self._versions, _versions_in(each), f"the worker {address}")
+        # For each worker that the scheduler has given up on, what to say of it.
+        self._silent: dict[str, str] = {}
+        client.subscribe_topic("scheduler", self._hear)
 
     def count(self, pieces: int, seconds: float) -> int:
         return max(1, min(pieces, self._threads()))
@@ -76,7 +83,8 @@ class Cluster:
                     running.update(more := list(islice(tasks, len(done))))
                     finishing.update(more)
                     yield from results
-        except KilledWorker:
+        except KilledWorker as error:
+            self._raise_if_silent(error.last_worker.address)
             raise ConnectionError(f"workers keep dying on one task. {CARRY_ON}") from None
         finally:
             for future in running:
@@ -102,10 +110,25 @@ class Cluster:
             try:
                 with _while_scheduled():
                     return self._client.submit(_call, *arguments, pure=False).result()
-            except KilledWorker:
+            except KilledWorker as error:
+                self._raise_if_silent(error.last_worker.address)
                 raise UserCodeError("the workers that it ran on kept dying") from None
 
         return run
+
+    def _hear(self, event: tuple[float, Any]) -> None:
+        """Warn at once, since Dask tries a task several times, and may be left with no workers to try."""
+        _, message = event
+        if isinstance(message, dict) and message.get("action") == "worker-ttl-timed-out":
+            said = SILENT.format(seconds=message["ttl"])
+            if not self._silent:
+                logging.getLogger("ranksel").warning(f"{said}.")
+            self._silent |= dict.fromkeys(message["workers"], said)
+
+    def _raise_if_silent(self, worker: str) -> None:
+        """This is no failure of the call, and `on_failure` must not put a result in place of a slow one."""
+        if worker in self._silent:
+            raise ConnectionError(f"{self._silent[worker]}. {CARRY_ON}") from None
 
     def _say_if_empty(self) -> None:
         if not self._threads():
