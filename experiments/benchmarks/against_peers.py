@@ -53,7 +53,7 @@ RACES = [
     ),
     Race("`ocba`, ten a step", "sim-tools", ocba(10), 100_000, 600),
     Race("`kn`", "sim-tools", KN, 40_000, 600),
-    Race("`track_and_stop`, close coins", "best-arm", track_and_stop(0.5, 0.45, 0.43, 0.4), 4000, 4),
+    Race("`track_and_stop`, close coins", "best-arm", track_and_stop(0.5, 0.45, 0.43, 0.4), 4000, 30),
     Race("`track_and_stop`, far coins", "best-arm", track_and_stop(0.7, 0.5, 0.4, 0.3), 20_000, 50),
 ]
 

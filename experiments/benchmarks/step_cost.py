@@ -11,7 +11,10 @@ ARMS, STEPS, POINTS = (5, 100, 1000), 2000, 20
 DRIFTING = ("temporal_exploit", "temporal_exp2", "best_mean", "ucb")
 DESIGNS = ("kdsk", "max_mse", "uniform", "listed")
 # Plain NumPy baselines, which need other problems or take minutes at a thousand arms.
-UNTIMED = ("lucb", "biz", "knockout", "efg", "correlated_kg", "apt", "score", "ape")
+UNTIMED = (
+    *("lucb", "biz", "knockout", "efg", "ttts", "ucb_e"),
+    *("correlated_kg", "lingape", "rage", "apt", "score", "ape"),
+)
 OPTIONS = {
     "static": {"criterion": "exact"},
     "ms_uocba": {"initial": 10},
