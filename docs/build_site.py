@@ -28,6 +28,8 @@ MEMBERS = {
     "Estimator": "estimate",
     "Policy": "requests, check, is_sure, final_values",
     "Problem": "true_means, sample",
+    "Question": "comparisons",
+    "SampleEstimator": "estimate",
     "Selection": "ask, tell, fail, pending, done, result, save, load",
     "SequentialPolicy": "scores",
     "StoppingRule": "is_sure, promise",

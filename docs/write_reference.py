@@ -22,7 +22,7 @@ def page() -> str:
         "Every key and option of [a spec](spec.md). `make docs` writes this page from the code.",
         "",
     ]
-    lines += ["## Keys", "", *table(options_of(Spec), explained)]
+    lines += ["## Keys", "", *listed(options_of(Spec), explained)]
     for registry in REGISTRIES:
         lines += section(registry)
     return "\n".join(lines)
@@ -32,7 +32,7 @@ def section(registry: Registry[Any]) -> list[str]:
     """An option that several components take is explained once, above them all."""
     lines = [f"## {registry.plural.capitalize()}", ""]
     if shared := options_of(registry.base):
-        lines += [f"Every {registry.kind} takes:", "", *table(shared, explained)]
+        lines += [f"Every {registry.kind} takes:", "", *listed(shared, explained)]
     own = {
         name: {
             key: field
@@ -43,7 +43,7 @@ def section(registry: Registry[Any]) -> list[str]:
     }
     common = commonest(own.values()) | shared
     if several := {key: field for key, field in common.items() if key not in shared}:
-        lines += ["Several take these:", "", *table(several, meaning)]
+        lines += ["Several take these:", "", *listed(several, meaning)]
     for heading, names in by_purpose(registry).items():
         lines += [f"### {heading}", ""] if heading else []
         for name in names:
@@ -57,7 +57,7 @@ def section(registry: Registry[Any]) -> list[str]:
             )
             lines += [f"{'####' if heading else '###'} `{name}`", ""]
             lines += [purpose(registry.find(name)) + (f" Takes {also}." if also else ""), ""]
-            lines += table({key: field for key, field in own[name].items() if key not in alike}, explained)
+            lines += listed({key: field for key, field in own[name].items() if key not in alike}, explained)
     return lines
 
 
@@ -72,16 +72,17 @@ def commonest(components: Iterable[dict[str, FieldInfo]]) -> dict[str, FieldInfo
     return found
 
 
-def table(options: dict[str, FieldInfo], words: Callable[[FieldInfo], str]) -> list[str]:
-    return ["| Option | Meaning |", "|---|---|", *rows(options, words), ""] if options else []
-
-
-def rows(options: dict[str, FieldInfo], words: Callable[[FieldInfo], str], prefix: str = "") -> Iterator[str]:
+def items(
+    options: dict[str, FieldInfo], words: Callable[[FieldInfo], str], prefix: str = ""
+) -> Iterator[str]:
     for key, field in options.items():
-        text = words(field).replace("|", r"\|")
-        yield f"| `{prefix}{key}` | {text} |"
+        yield f"- `{prefix}{key}`: {words(field)}"
         for inner in mappings(field.annotation):
-            yield from rows(options_of(inner), explained, f"{prefix}{key}.")
+            yield from items(options_of(inner), explained, f"{prefix}{key}.")
+
+
+def listed(options: dict[str, FieldInfo], words: Callable[[FieldInfo], str]) -> list[str]:
+    return [*items(options, words), ""] if options else []
 
 
 def mappings(annotation: Any) -> list[type[Options]]:

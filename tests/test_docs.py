@@ -121,7 +121,7 @@ def test_the_shell_completes_commands_and_options(typed, offered):
 
 def test_the_reference_is_current_and_explains_every_option():
     assert write_reference.PAGE.read_text("utf-8") == write_reference.page(), "Run `make docs`."
-    assert not re.findall(r"(?m)^\| `.*` \| (?:\||Default|Required).*", write_reference.page())
+    assert not re.findall(r"(?m)^- `[\w.]+`: *(?:$|Default|Required).*", write_reference.page())
 
 
 @blocks("python")

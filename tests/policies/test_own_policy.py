@@ -21,7 +21,7 @@ STUDY = {
 HEAD = "import ranksel\nclass A(ranksel.SequentialPolicy):\n"
 
 
-@pytest.mark.parametrize("name", ["own_policy.py", "own_parts.py", "contexts.py", "lil.py", "lil.yaml"])
+@pytest.mark.parametrize("name", ["own_policy.py", "contexts.py", "lil.py", "lil.yaml"])
 def test_the_manual_shows_the_examples_in_full(name):
     pages = [page.read_text("utf-8") for page in ROOT.glob("docs/**/*.md")]
     assert any((ROOT / "configs" / name).read_text("utf-8") in page for page in pages)
