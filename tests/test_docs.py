@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -53,15 +54,15 @@ def test_specs_run(ranksel, tmp_path, block, shown):
     assert "20 replications" in ranksel("run spec.yaml --replications 20").stdout
 
 
-def follow(ranksel, lines):
-    """Type these in a copy of the repository, with few replications, and return what ranksel prints."""
+def follow(ranksel, lines, in_full=False):
+    """Type these in a copy of the repository, as a rule with few replications. Return what ranksel prints."""
     for folder in ("configs", "experiments"):
         shutil.copytree(ROOT / folder, folder, dirs_exist_ok=True)
     printed = ""
     for line in lines:
         program, *words = shlex.split(line.partition(" > ")[0], comments=True)
         if program == "ranksel":
-            few = ["--replications", "4"] if words[0] in ("run", "sweep") else []
+            few = ["--replications", "4"] if words[0] in ("run", "sweep") and not in_full else []
             few += [f"--set={change}" for place in SMALLER if place in line for change in SMALLER[place]]
             printed = ranksel(shlex.join(words + few)).output
             assert printed
@@ -84,17 +85,15 @@ def test_commands_run_and_print_what_is_shown(ranksel, block, shown):
 
 
 @pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.name)
-def test_a_tutorial_can_be_followed_and_its_decisions_print_what_it_shows(ranksel, page):
+def test_a_tutorial_can_be_followed_and_prints_what_it_shows(ranksel, page):
     steps = re.findall(r"(?s)(?:Save this as `(\S+)`:\n\n)?```(\w+)\n(.*?)```", page.read_text("utf-8"))
     printed = None
-    for name, language, block in steps:
+    for (name, language, block), (_, next_language, _) in pairwise([*steps, ("", "", "")]):
         if language in ("python", "yaml"):
             Path(name).write_text(block, encoding="utf-8")
         elif language == "sh":
-            output = follow(ranksel, block.splitlines())
-            # A study's figures would need all its replications.
-            printed = output if block.split()[1] in ("advise", "select") else None
-        elif language == "text" and printed:
+            printed = follow(ranksel, block.splitlines(), in_full=next_language == "text")
+        elif language == "text":
             assert lines_of(block) <= lines_of(printed)
 
 
