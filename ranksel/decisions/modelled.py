@@ -38,6 +38,16 @@ class Description:
             return cls(setting.features.tolist(), setting.feature_names)
         return cls(parameters=setting.parameters.as_columns() if setting.parameters else None)
 
+    def is_sound(self, arms: int) -> bool:
+        """Return whether it gives each of so many arms a value of every feature and parameter."""
+        if any(len(column) != arms for column in (self.parameters or {}).values()):
+            return False
+        if self.features is None:
+            return True
+        widths = {*map(len, self.features), *[len(self.feature_names)] * bool(self.feature_names)}
+        is_table = len(self.features) == arms and len(widths) == 1 and 0 not in widths
+        return is_table and bool(np.isfinite(self.features).all())
+
     def applied(self, setting: Setting, arms: Ints | None = None) -> Setting:
         """Return the setting with it, given its arms' places here. With neither kind, the names are read."""
         features = None if self.features is None else np.array(self.features)

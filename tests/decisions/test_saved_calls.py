@@ -387,6 +387,25 @@ def test_pairing_a_log_by_its_seeds_is_the_selections_own_pairing(select):
     assert "as a plain table" in ranksel.advise(LOG, where="number=0").notes[0]
 
 
+@pytest.mark.parametrize(
+    "part",
+    [
+        {"description": {"features": [[1], [2]]}},
+        {"description": {"features": [[1], [2], [3, 4]]}},
+        {"description": {"features": [[1], [2], [np.nan]]}},
+        {"description": {"features": [[1], [2], [3]], "feature_names": ["a", "b"]}},
+        {"description": {"parameters": {"x": [1, 2]}}},
+        {"settings": {"on_failure": {"value": np.inf}}},
+    ],
+)
+def test_a_record_whose_numbers_cannot_be_used_is_damaged(select, part):
+    select(budget=20)
+    path = LOG.with_name("selection.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | part))
+    with pytest.raises(ValueError, match="is damaged"):
+        select(budget=20)
+
+
 def test_a_damaged_record_is_named(select):
     select(budget=20)
     LOG.with_name("selection.json").write_text('{"format_ver')

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter
 from pydantic_core import to_json
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.errors import InputError
 from ranksel.decisions.config import SelectionConfig
 from ranksel.decisions.modelled import Description
@@ -138,6 +139,11 @@ def has_log_header(sheet: Sheet) -> bool:
 def _from_json(stored: dict[str, Any]) -> Record:
     dropped = (stored.get("settings") or {}).get("dropped", [])
     record = TypeAdapter(Record).validate_python(stored | {"dropped": dropped})
+    if record.description and not record.description.is_sound(len(record.arms)):
+        raise ValueError("the description is not of these arms")
+    stand_ins = record.config.on_failure
+    if isinstance(stand_ins, dict) and not all(abs(each) <= LARGEST for each in stand_ins.values()):
+        raise ValueError("no result can be as large as what stands in for one")
     if record.settings and not isinstance(family := record.settings.family or "normal", str):
         # A simulator's outputs are normal unless it says otherwise.
         families = dict.fromkeys(record.settings.question.outputs, "normal") | dict(family)
