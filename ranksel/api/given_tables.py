@@ -15,6 +15,7 @@ from ranksel.core.errors import InputError
 from ranksel.decisions.config import KINDS, SelectionConfig, as_names
 from ranksel.decisions.findings import Finding, as_notes
 from ranksel.decisions.saved.record import Record, has_log_header
+from ranksel.problems.parameters import check_features
 from ranksel.questions.base import ONLY_OUTPUT
 from ranksel.questions.measures import PERCENTILE
 from ranksel.tables.formats.sources import frame_sheet, open_sheet
@@ -135,4 +136,5 @@ def read_features(path: Path, names: list[str], notes: list[str]) -> Floats:
             f"{path} has {len(rows):,} rows for {len(names):,} arms. Give a row for each arm in the order "
             "first met, or put the arms' names in the first column."
         )
+    check_features(rows)
     return np.column_stack([np.ones(len(rows)), rows - rows.mean(axis=0)])

@@ -23,6 +23,8 @@ Column: TypeAlias = list[float] | list[str]
 MOST_CELLS = 50_000_000
 # Values are only taken for log-spaced if they span this factor.
 LEAST_LOG_SPAN = 8
+# The difference of two such numbers might overflow.
+TOO_LARGE = 1e300
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,7 @@ class Parameters(tuple[Parameter, ...]):
     @classmethod
     def of_features(cls, features: Floats, names: Sequence[str]) -> "Parameters | None":
         """Features are the user's own numbers, so their scale is left as it is."""
+        check_features(features)
         names = names or [f"feature {at + 1}" for at in range(features.shape[1])]
         found = (Parameter.of(name, column.tolist()) for name, column in zip(names, features.T, strict=True))
         return cls.of([replace(each, scale="linear") for each in found])
@@ -166,8 +169,15 @@ class Parameters(tuple[Parameter, ...]):
             )
 
 
+def check_features(features: Floats) -> None:
+    if not (is_usable := np.abs(features) < TOO_LARGE).all():
+        raise InputError(
+            f"a feature must be under {TOO_LARGE:g} in size, and not {features[~is_usable][0]:g}."
+        )
+
+
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and -1e300 < cast(float, value) < 1e300
+    return isinstance(value, Real) and not isinstance(value, bool) and abs(cast(float, value)) < TOO_LARGE
 
 
 def _as_numbers(texts: Sequence[str]) -> Sequence[Any]:

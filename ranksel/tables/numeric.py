@@ -57,6 +57,8 @@ def read_numbers(path: Path, labels: Sequence[str] = (), note: Callable[[str], N
     by_label = {_pick(row.cells, used)[0]: row for row in body}
     if labels and len(used) > 1 and len(by_label) == len(body) and by_label.keys() >= set(labels):
         body, used = [by_label[label] for label in labels], used[1:]
+    elif len(used) > 1:
+        _refuse_unmatched(path, [_pick(row.cells, used)[0] for row in body], labels)
     if len(above) > 1 and all(map(UNIT.fullmatch, above[-1].cells)):
         above.pop()
     names = _pick(above[-1].cells, used) if above else None
@@ -79,6 +81,19 @@ def read_numbers(path: Path, labels: Sequence[str] = (), note: Callable[[str], N
             f"{where(int(missing.argmax()))}: the cell is empty. Every row needs a number in every column."
         )
     return Table(names if names and all(names) else None, numbers.reshape(len(body), -1).tolist())
+
+
+def _refuse_unmatched(path: Path, firsts: list[str], labels: Sequence[str]) -> None:
+    """Refuse a first column that plainly names arms, but not each of them once."""
+    times = Counter(firsts)
+    if not any(label in times and not NUMBER.fullmatch(label) for label in labels):
+        return
+    if absent := [label for label in labels if label not in times]:
+        raise InputError(
+            f"{path} has no row of numbers for the arm {absent[0]!r:.60}. Check that name's spelling, "
+            "and that numbers follow it."
+        )
+    raise InputError(f"{path} has more than one row for {times.most_common(1)[0][0]!r:.60}.")
 
 
 def _mind_gaps(sheet: Sheet, places: list[int], is_headed: bool, note: Callable[[str], None]) -> None:

@@ -161,3 +161,9 @@ def test_the_command_line_takes_an_estimator_with_options(ranksel):
     options = "--estimator '{type: glm, terms: quadratic}' --format json"
     result = ranksel(f"advise t.csv --arm x --arm y --value score {options}")
     assert json.loads(result.stdout)["parameters"]["y"][:3] == [0, 1, 2]
+
+
+def test_a_feature_too_large_to_scale_is_refused(tmp_path):
+    (path := tmp_path / "features.csv").write_text("1\n2\n1e308\n")
+    with pytest.raises(ValueError, match=r"not 1e\+308"):
+        api.advise({"a": [1, 2], "b": [2, 3], "c": [3, 5]}, features=path, estimator="kriging")

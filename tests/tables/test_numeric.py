@@ -96,3 +96,17 @@ def test_a_header_is_optional(tmp_path):
 def test_what_is_wrong_or_ambiguous_is_named(tmp_path, content, words):
     with pytest.raises(InputError, match=words):
         read(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("arm,size\nold,1\nnwe,2\n", "no row of numbers for the arm 'new'"),
+        ("arm,size\nnew,n/a\nold,1\n", "no row of numbers for the arm 'new'"),
+        ("arm,size\nnew,2\nold,1\nold,3\n", "more than one row for 'old'"),
+    ],
+)
+def test_a_column_of_names_that_misses_an_arm_says_which(tmp_path, text, words):
+    (path := tmp_path / "features.csv").write_text(text)
+    with pytest.raises(InputError, match=words):
+        read_numbers(path, ["old", "new"])
