@@ -132,3 +132,10 @@ def test_a_heavy_tail_that_cannot_mislead_is_no_obstacle():
 def test_a_bad_arm_is_refused(arm, words):
     with pytest.raises(InputError, match=f"problem.arms.1.*{words}"):
         point_of({"type": "distributions", "arms": ["norm", arm]})
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_arm_far_beyond_the_bounds_is_clipped_to_the_nearer():
+    arms = [{"distribution": "norm", "loc": loc} for loc in (1e308, -1e308)]
+    point = point_of({"type": "distributions", "arms": arms, "bounds": [0, 1], "clip": True})
+    assert point.population.means.tolist() == [1, 0]

@@ -110,7 +110,8 @@ class Clipped(Mixed):
     def __init__(self, arms: list[tuple[str, Parameters]], names: list[str], low: float, high: float) -> None:
         super().__init__(arms, names)
         self._ends, self.is_quick = (low, high), False
-        self.means, squares = (np.array([self._moment(*arm, power) for arm in arms]) for power in (1, 2))
+        with np.errstate(over="ignore"):  # far out in a tail, where the density rightly comes to 0
+            self.means, squares = (np.array([self._moment(*arm, power) for arm in arms]) for power in (1, 2))
         self.variances = np.maximum(squares - self.means**2, 0)
 
     def _moment(self, name: str, parameters: Parameters, power: int) -> float:
