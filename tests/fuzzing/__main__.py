@@ -17,11 +17,11 @@ from contextlib import chdir, suppress
 from pathlib import Path
 
 from ranksel.core.errors import InputError
-from tests.fuzzing import decisions, parsers
+from tests.fuzzing import decisions, parsers, reports
 from tests.support import ROOT
 
 MOST_CPU_SECONDS, MOST_BYTES = 10, 4 * 2**30
-PARSERS = parsers.PARSERS | decisions.PARSERS
+PARSERS = parsers.PARSERS | decisions.PARSERS | reports.PARSERS
 
 
 class HangError(BaseException):

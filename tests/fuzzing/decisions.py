@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 from openpyxl import Workbook
 
 from ranksel import advise, select
+from ranksel.cli.options import as_in_a_spec
 from ranksel.core.errors import InputError
 from ranksel.decisions.saved.record import digests_of_cases
 from ranksel.problems.simulators.simulator import Simulator
@@ -40,7 +41,10 @@ OPTIONS = [
     {"control": "b", "margin": "0.1", "bounds": "-1:2", "once": True, "missing": "skip"},
     {"subject_to": "p95(wait) <= 5", "indifference": {"wait": "10%"}, "quantile": 0.9},
     {"unit": "day", "despite": "groups", "indifference": "1%"},
+    {"series": True, "paired": False, "missing": "skip", "despite": "serial"},
 ]
+FEATURES = ["arm,x,y\na,1,0\nb,2,1\nc,4,1\n", "1\n2\n4\n", "x;y\n0,5;1\n1,5;2\n2,5;1\n"]
+ESTIMATORS = ["glm", "{type: glm, terms: linear}", "{type: lasso, penalty: 0.1}", "spectral", "kriging"]
 TIMES = {"a": [1.0, 1.2, 1.1], "b": [2.0, 2.6, 2.3]}
 EXPORTS = [
     {
@@ -70,7 +74,11 @@ EXPORTS = [
     [{"name": name, "metric": {"raw": [times[:2], times[2:]]}} for name, times in TIMES.items()],
     {"metric": {"raw": [{"name": name, "x": {"y": times}} for name, times in TIMES.items()]}},
 ]
-PATHS = [([], []), ([], []), (["name"], ["metric.raw"]), (["metric.raw.name"], ["metric.raw.x.y"])]
+# The columns of a nested export, by a piece of its text.
+PATHS = {
+    b'"x": ': Layout(["metric.raw.name"], ["metric.raw.x.y"]),
+    b'"raw": ': Layout(["name"], ["metric.raw"]),
+}
 CASES = {
     "cases.csv": 'question,answer\n"2, and 2",4\nwhy,because\n',
     "cases.tsv": "question\nwhy\nhow\n",
@@ -111,9 +119,22 @@ def read_options(_, options):
     check_advice(advise(RUNS, arm="arm", value="value", **options))
 
 
-def read_export(dice, content):
+def a_model(dice):
+    features, estimator = dice.choice(FEATURES), dice.choice(ESTIMATORS)
+    if dice.random() < 0.7:
+        return damaged(dice, features), estimator
+    return features, damaged(dice, estimator)
+
+
+def read_model(dice, given):
+    features, estimator = given
+    Path("features.csv").write_bytes(encoded(features))
+    read_options(dice, {"features": "features.csv", "estimator": as_in_a_spec("--estimator", estimator)})
+
+
+def read_export(_, content):
     (path := Path("export")).write_bytes(content)
-    layout = Layout(*dice.choice(PATHS)) if b"metric" in content else Layout()
+    layout = next((each for mark, each in PATHS.items() if mark in content), Layout())
     assert np.isfinite(read_observations(open_sheet(path, layout.values), layout).values).all()
 
 
@@ -183,7 +204,11 @@ def a_selection(dice):
     record["settings"] |= dice.choice(SETTINGS)
     if dice.random() < 0.3:
         record["conclusion"] = {"answer": ["four"], "is_sure": True}
-        record["description"] = {"features": [[1, at] for at, _ in enumerate(record["arms"])]}
+    if "estimator" in record["settings"]:
+        places = list(range(len(record["arms"])))
+        record["description"] = dice.choice(
+            [{"features": [[1, at] for at in places]}, {"parameters": {"x": places}}]
+        )
     return folder, name, json.dumps(with_odd_parts(dice, record))
 
 
@@ -200,6 +225,7 @@ def read_selection(dice, given):
 
 PARSERS = {
     "options": (some_options, read_options, 0.04),
+    "model": (a_model, read_model, 0.02),
     "export": (an_export, read_export, 0.3),
     "workbook": (a_workbook, read_export, 0.03),
     "frame": (a_frame, read_export, 0.03),

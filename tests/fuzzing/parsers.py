@@ -77,7 +77,12 @@ STUDIES = [
         "figures": [{"type": "curve", "y": "pfs", "x": "problem.angle", "log": ["x", "y"], "title": "A"}],
     },
     {
-        "problem": {"type": "normal", "means": [0.2, 0.8], "bounds": [0, 1], "clip": True},
+        "problem": {
+            "type": "distributions",
+            "arms": [{"distribution": "norm", "loc": 0.2}, {"distribution": "uniform"}],
+            "bounds": [0, 1],
+            "clip": True,
+        },
         "deltas": [0.1],
     },
 ]
@@ -130,7 +135,7 @@ def read_spec(_, text):
 
 
 def a_study(dice):
-    keys = {"policies": ["equal"], "replications": 3, "max_samples": 200}
+    keys = {"policies": ["equal"], "replications": 3}
     return yaml.safe_dump(with_odd_parts(dice, dice.choice(STUDIES)) | keys)
 
 
