@@ -39,8 +39,16 @@ def stop_on_signals() -> None:
                         worker.terminate()
                 os._exit(INTERRUPTED)
 
+    def leave_to_parent() -> None:
+        """A simulator's pool ends its forks with SIGTERM, which they must not pass on as the run's own."""
+        signal.set_wakeup_fd(-1)
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
+
     for number in numbers:
         signal.signal(number, _interrupt)
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=leave_to_parent)
     waker.setblocking(False)
     signal.set_wakeup_fd(waker.fileno())
     threading.Thread(target=insist, daemon=True).start()

@@ -194,3 +194,18 @@ def test_no_flipped_bit_of_a_table_goes_unnoticed(tmp_path):
         path.write_bytes(content[:at] + bytes([content[at] ^ 1 << at % 8]) + content[at + 1 :])
         with pytest.raises(OSError):  # noqa: PT011, since pyarrow words some of these itself
             read_table(path)
+
+
+def test_a_simulator_that_ends_its_own_forks_does_not_interrupt_the_run(start, tmp_path):
+    (tmp_path / "model.py").write_text(
+        "import multiprocessing, time\n"
+        "def simulate(rng, x):\n"
+        "    child = multiprocessing.get_context('fork').Process(target=time.sleep, args=[60])\n"
+        "    child.start(), time.sleep(0.4), child.terminate(), child.join()\n"
+        "    return rng.normal(x)\n"
+    )
+    problem = {"type": "simulator", "function": "model.py:simulate", "grid": {"x": [0, 1]}, "means": [0, 1]}
+    write_spec(tmp_path / "study.yaml", problem=problem, policies=["equal"], budgets=[4], replications=1)
+    process = start("ranksel run study.yaml --jobs 1")
+    assert "Interrupted" not in process.communicate(timeout=120)[1]
+    assert process.returncode == 0
