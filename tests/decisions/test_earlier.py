@@ -142,3 +142,21 @@ def test_another_selections_log_brings_its_failures():
     assert (
         ranksel.Selection(["0", "1"], earlier="first/observations.csv", **options).result().arms == first.arms
     )
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        'arm,value\n"x=1, y=0.5",5\n"x=1, y=0.5",5\n"x=2, y=0.5",-4\nother,1\n',
+        "X;y;profit\n1.0;0,50;5\n1;0,5;5\n2;0,5;-4\n3;0,5;1\n".replace("1.0", "1,0"),
+        '"x=1, y=0.5","x=2, y=0.5",other\n5,-4,1\n5,,\n',
+    ],
+)
+def test_earlier_results_count_once(table):
+    Path("old.csv").write_text(table)
+    options = {"grid": {"x": [1, 2], "y": [0.5]}, "earlier": "old.csv", "out": "out"}
+    first = ranksel.select(lambda rng, x, y: rng.normal(), budget=20, **options)
+    assert "Left out 1 earlier" in str(first.notes)
+    ranksel.select(lambda rng, x, y: rng.normal(), budget=30, **options)
+    saved = pd.read_csv("out/observations.csv")
+    assert (len(saved), saved[saved.seed.isna()].value.tolist()) == (30, [5, 5, -4])
