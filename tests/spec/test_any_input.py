@@ -80,7 +80,7 @@ CHARACTERS = st.characters(exclude_categories=["Cs"])
 
 @settings(max_examples=1500)
 @given(st.lists(st.sampled_from(PIECES), max_size=14).map("".join) | st.text(CHARACTERS))
-def test_any_text(text):
+def test_any_text_is_read_or_refused_by_name(text):
     try:
         json.dumps(read_yaml(text, "spec.yaml")[0])
     except InputError as error:

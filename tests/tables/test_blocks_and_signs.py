@@ -123,7 +123,7 @@ def running_totals():
         ({"arm": ["red page", "red\xa0page", "b", "b"], "value": [1, 2, 3, 5]}, {}, "only in their spaces"),
     ],
 )
-def test_signs(table, options, words):
+def test_a_sign_of_a_broken_assumption_gets_a_note(table, options, words):
     assert words in notes_on(table, **options)
 
 

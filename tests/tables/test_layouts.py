@@ -133,7 +133,7 @@ TIMED = [{"command": name, "mean": 9, "times": times, "exit_codes": [0] * 3} for
         (json.dumps({"results": TIMED}), {"goal": "max"}, "new"),
     ],
 )
-def test_exports(advise, content, options, best):
+def test_an_export_reads_as_its_two_arms(advise, content, options, best):
     advice = advise(content, **options)
     assert (summary(advice), advice.best) == (EXPECTED, best)
 

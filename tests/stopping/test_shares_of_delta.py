@@ -58,7 +58,7 @@ DUELS = {
 @pytest.mark.parametrize("goal", ["max", "min"])
 @pytest.mark.parametrize("chosen", [1, 3])
 @pytest.mark.parametrize("is_indifferent", [False, True])
-def test_duels(kind, goal, chosen, is_indifferent):
+def test_duels_share_delta_among_the_pairs(kind, goal, chosen, is_indifferent):
     high, low, margin = DUELS[kind]
     inner, outer = (high, low) if goal == "max" else (low, high)
     keys = {"goal": goal, "question": {"type": "top", "m": chosen} if chosen > 1 else "best"}
@@ -81,7 +81,7 @@ def test_the_search_finds_a_weak_level_far_from_the_likeliest():
 
 
 @pytest.mark.parametrize("chosen", [1, 2])
-def test_paired_duels(chosen):
+def test_paired_duels_share_delta_on_their_differences(chosen):
     rng = np.random.default_rng(0)
     common, differences = rng.normal(0, 3, 60), 0.6 + stats.zscore(rng.normal(size=60), ddof=1)
     table = common[:, None] + np.outer(differences, np.arange(5) < chosen)
@@ -105,7 +105,7 @@ def test_the_asymptotic_rule_is_one_mixture_on_welchs_statistic(arms, shares):
 
 
 @pytest.mark.parametrize("kind", DUELS)
-def test_a_level(kind):
+def test_a_level_shares_delta_only_where_one_arm_would_do(kind):
     high, low, margin = DUELS[kind]
     level = (high[1] + low[1]) / 2
     keys = {"question": {"type": "threshold", "level": level}, "indifference": margin}
@@ -116,7 +116,7 @@ def test_a_level(kind):
     assert_no_bolder(least_log_delta(kind, [high] + [low] * (ARMS - 1), **keys), -math.log(yes))
 
 
-def test_a_region():
+def test_a_region_adds_up_the_evidence_of_its_arms():
     """Three of four arms are involved. The mixtures are Robbins's and Lai's, in closed form."""
     n, question = 50, {"type": "halfspace", "a": [1, 1, 1, 0], "b": 0}
     each = stats.norm.logpdf(0.4, 0, math.sqrt(1 / n + 1 / 4)) - stats.norm.logpdf(0.4, 0, math.sqrt(1 / n))

@@ -11,9 +11,9 @@ from ranksel.evidence.statistics import ArmStatistics
 from ranksel.maths.families import FAMILIES
 from ranksel.stopping import RULES
 from ranksel.stopping.once import Once
-from tests.questions.test_sieve import two_outputs
+from tests.questions.test_constrained import two_outputs
 from tests.stopping import plain
-from tests.stopping.test_sharing import assert_no_bolder
+from tests.stopping.test_shares_of_delta import assert_no_bolder
 from tests.support import outcomes_of, point_of, sure_outcomes
 
 ARMS, N, GAP = 6, 60, 0.75
