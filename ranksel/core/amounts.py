@@ -7,6 +7,7 @@ from pydantic import PlainValidator
 
 from ranksel.core.errors import InputError
 
+# The largest size of any value. Squares and their ratios must stay finite, and above the floor on variances.
 LARGEST = 1e40
 
 

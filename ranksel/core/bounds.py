@@ -6,6 +6,7 @@ from typing import Annotated, Any, NamedTuple, TypeAlias
 import numpy as np
 from pydantic import BeforeValidator
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import IS_COMMAND, InputError
 
@@ -39,7 +40,7 @@ def as_range(given: Any) -> tuple[float, float]:
         low, high = map(float, ends)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"bounds are two numbers, such as 0:1 or [0, 1], and not {given!r:.60}.") from None
-    if not -1e40 <= low < high <= 1e40:
+    if not -LARGEST <= low < high <= LARGEST:
         raise InputError(f"bounds must be finite, with the lower one first, and not {low:g} and {high:g}.")
     return low, high
 

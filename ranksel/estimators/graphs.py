@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, TypeAlias
 import numpy as np
 from pydantic import Field
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.component import Component
 from ranksel.core.errors import InputError
@@ -20,7 +21,7 @@ MOST_EDGES = 10_000_000
 MOST_LINKED_LEVELS = 10
 # Similarities below exp(-this) are left out, which keeps a large graph sparse. They are under 1e-15.
 FAINTEST = 35.0
-Size: TypeAlias = Annotated[float, Field(ge=0, le=1e40)]
+Size: TypeAlias = Annotated[float, Field(ge=0, le=LARGEST)]
 Edges: TypeAlias = tuple[Ints, Floats]
 
 

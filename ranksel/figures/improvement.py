@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Many
@@ -27,7 +28,7 @@ class Improvement(SpecialFigure):
     """The utility to improve on."""
     means: Many[float]
     """The posterior means, a curve for each."""
-    largest_sd: Annotated[float, Field(gt=0, le=1e40)] = 1.0
+    largest_sd: Annotated[float, Field(gt=0, le=LARGEST)] = 1.0
     """Where the axis ends."""
 
     def gather(self, study: Study) -> dict[str, Floats]:

@@ -7,6 +7,7 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.component import Options
 from ranksel.core.errors import InputError
@@ -15,7 +16,7 @@ from ranksel.core.streams import Stream, uniforms
 from ranksel.core.tally import at_arms
 from ranksel.maths.arma import Processes, advance, expected_maximum, persistence
 from ranksel.maths.families import FAMILIES
-from ranksel.problems.base import LARGEST, Mean, Population, Problem, Sampler, Setting, Unknown
+from ranksel.problems.base import Mean, Population, Problem, Sampler, Setting, Unknown
 from ranksel.questions.reward import Reward
 
 MOST_ORDER, MOST_ARMS = 100, 1000

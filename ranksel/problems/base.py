@@ -10,6 +10,7 @@ from typing import Annotated, ClassVar, Literal, Protocol, TypeAlias
 import numpy as np
 from pydantic import Field, PrivateAttr
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.bounds import Bounds
 from ranksel.core.component import Component
@@ -33,8 +34,6 @@ from ranksel.questions.base import ONLY_OUTPUT, AboutArms, Question
 from ranksel.questions.measures import Measure
 from ranksel.tables.observations import MOST_ARMS
 
-# Squares and their ratios must stay finite, and above the floor on variances.
-LARGEST = 1e40
 # A batch's total must stay a whole number in a double, at budgets of up to a million.
 LARGEST_COUNT = 1e9
 Mean: TypeAlias = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Many
 from ranksel.evidence.knowledge import Knowledge
 from ranksel.maths.families import FAMILIES
-from ranksel.problems.base import LARGEST, Population, Setting
+from ranksel.problems.base import Population, Setting
 from ranksel.problems.bounded import WithBounds
 from ranksel.problems.truths.mixed import Clipped, Mixed, scipy_family
 from ranksel.problems.truths.scipy_law import ScipyLaw

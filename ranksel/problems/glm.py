@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Many, Word
@@ -12,7 +13,6 @@ from ranksel.maths.families import FAMILIES, POISSON, FamilyName
 from ranksel.maths.glm.model import responses
 from ranksel.maths.links import LINKS, LinkName
 from ranksel.problems.base import (
-    LARGEST,
     LARGEST_COUNT,
     FamilyPopulation,
     Mean,

@@ -6,11 +6,11 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.maths.families import FAMILIES
 from ranksel.problems.base import (
-    LARGEST,
     LARGEST_COUNT,
     FamilyPopulation,
     Population,

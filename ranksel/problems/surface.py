@@ -7,13 +7,14 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.arrays import Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count, Many, Text
 from ranksel.core.streams import Stream, uniforms
 from ranksel.maths.families import FAMILIES
 from ranksel.maths.kriging.space import Space
-from ranksel.problems.base import LARGEST, Mean, Population, Problem, Sampler, Setting, Unknown
+from ranksel.problems.base import Mean, Population, Problem, Sampler, Setting, Unknown
 from ranksel.questions.fit import Fit
 from ranksel.user_code.formula import Formula
 from ranksel.user_code.function import Elementwise, Function

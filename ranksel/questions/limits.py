@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple, TypeAlias
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from ranksel.core.amounts import Amount
+from ranksel.core.amounts import LARGEST, Amount
 from ranksel.core.arrays import Bools, Floats
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Many, Text
@@ -81,7 +81,7 @@ def read_limits(text: str) -> list[Limit]:
     is_named = [level is None for level in levels]
     if is_named not in ([True, False], [False, True], [False, True, False]) or not all(terms):
         raise InputError(f"{text[:80]!r} is not a constraint. {_mend(text, terms)}")
-    if len(text) > MOST_CHARACTERS or any(abs(level or 0) > 1e40 for level in levels):
+    if len(text) > MOST_CHARACTERS or any(abs(level or 0) > LARGEST for level in levels):
         raise InputError(f"{text[:80]!r} is too long, or its number too large.")
     name, limits = is_named.index(True), []
     for place, level in enumerate(levels):

@@ -6,6 +6,7 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from pydantic import Field
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.arrays import Bools, Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.evidence.statistics import ArmStatistics
@@ -16,7 +17,7 @@ from ranksel.questions.aim import Aim
 from ranksel.questions.base import YesOrNo
 from ranksel.questions.standing import Depth, SequentialTest, Standing
 
-Number: TypeAlias = Annotated[float, Field(ge=-1e40, le=1e40)]
+Number: TypeAlias = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
 
 
 class Region(YesOrNo, Side):

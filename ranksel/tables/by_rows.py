@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.tables import not_data
@@ -67,7 +68,7 @@ def _sizes_and_squares(table: Table, layout: Layout) -> tuple[Floats | None, Flo
         counts = table.numbers(table.place_of(layout.count))[0]
     (spreads,) = table.numbers(column := table.place_of(spread))
     spreads[(counts == 1) & np.isnan(spreads)] = 0
-    faults = (counts < 1) | (counts % 1 > 0) | (counts > 1e15) | (spreads < 0) | (spreads > 1e40)
+    faults = (counts < 1) | (counts % 1 > 0) | (counts > 1e15) | (spreads < 0) | (spreads > LARGEST)
     if faults.any():
         place = table.at(int(faults.argmax()), column)
         raise InputError(f"{place}: a summary needs a spread of 0 or more, and a whole count of 1 or more.")

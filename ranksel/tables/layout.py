@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.bounds import Ranges
 from ranksel.core.errors import InputError
 from ranksel.tables.numerals import MISSING, NUMBER, WORDS
@@ -112,7 +113,7 @@ def _as_missing(given: object) -> Missing:
     if not (
         NUMBER.fullmatch(text)
         and "," not in text
-        and abs(number := float(text.replace("\u2212", "-"))) <= 1e40
+        and abs(number := float(text.replace("\u2212", "-"))) <= LARGEST
     ):
         raise InputError(
             f"--missing takes the number that a lost run counts as, or skip, and not {given!r:.40}."

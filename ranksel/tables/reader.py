@@ -8,6 +8,7 @@ from itertools import islice
 
 import numpy as np
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.errors import InputError
 from ranksel.tables import not_data, reading, signs
 from ranksel.tables.blocks import find_blocks
@@ -30,7 +31,6 @@ from ranksel.tables.words import COUNTERS, is_one_of, is_plain_counter
 
 # Titles and notes above the header may take up this many rows.
 MOST_TITLE_ROWS = 50
-LARGEST = 1e40
 BY_ORDER = "No column pairs the runs, so each arm's nth row was paired with the others' nth, by order."
 
 

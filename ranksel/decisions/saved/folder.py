@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ranksel.core.amounts import LARGEST
 from ranksel.decisions.findings import Finding
 from ranksel.decisions.saved.calls import NONE, Calls, NewCalls, State
 from ranksel.decisions.saved.guesses import Attribution
@@ -15,7 +16,7 @@ from ranksel.decisions.saved.ordering import MOST_MISSING, numbered, reconciled
 from ranksel.decisions.saved.record import FAILURES, PENDING, Record, beside
 from ranksel.decisions.saved.repeats import are_repeats
 from ranksel.decisions.saved.seeds import Seeds
-from ranksel.problems.base import LARGEST, Setting
+from ranksel.problems.base import Setting
 
 
 class Saved(NamedTuple):

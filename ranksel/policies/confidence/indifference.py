@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from ranksel.blocks.task import Task
+from ranksel.core.amounts import LARGEST
 from ranksel.core.errors import InputError
 from ranksel.core.fields import Count
 from ranksel.maths.families import NORMAL
@@ -17,7 +18,7 @@ class IndifferencePolicy(Policy):
     runs_under, questions, drops_finished = ("deltas",), (Best,), True
     block_size = 8192
 
-    indifference: Annotated[float, Field(ge=1e-40, le=1e40)] | None = None
+    indifference: Annotated[float, Field(ge=1e-40, le=LARGEST)] | None = None
     """The smallest lead that matters, in the units of the means; by default the spec's `indifference`."""
     initial: Annotated[Count, Field(ge=2, le=10_000)] = 10
     """Samples of each arm in the first stage, which fixes the variances."""

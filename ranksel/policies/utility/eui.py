@@ -11,6 +11,7 @@ from ranksel.blocks.arms import Arms
 from ranksel.blocks.block import Block
 from ranksel.blocks.requests import Requests
 from ranksel.blocks.task import Task
+from ranksel.core.amounts import LARGEST
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.errors import InputError
 from ranksel.core.fields import CountOrZero
@@ -39,7 +40,8 @@ class Eui(SequentialPolicy):
     initial: CountOrZero = 10
     """Samples of each arm at the start; the chapter takes none."""
     prior: (
-        tuple[Annotated[float, Field(ge=-1e40, le=1e40)], Annotated[float, Field(gt=0, le=1e40)]] | None
+        tuple[Annotated[float, Field(ge=-LARGEST, le=LARGEST)], Annotated[float, Field(gt=0, le=LARGEST)]]
+        | None
     ) = None
     """Beta's two parameters, by default [1, 1]; or a normal mean and variance, by default [0, 4]."""
 

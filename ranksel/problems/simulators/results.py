@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.errors import UserCodeError, suggest
 from ranksel.maths.families import NORMAL
 from ranksel.problems.base import Setting
@@ -61,7 +62,7 @@ def as_results(returned: Any, setting: Setting, size: int) -> list[Result | str]
         and setting.output == ONLY_OUTPUT
         and not setting.others
         and setting.family.code == NORMAL
-        and np.abs(columns[0]).max() <= 1e40
+        and np.abs(columns[0]).max() <= LARGEST
     ):
         return [{ONLY_OUTPUT: value} for value in columns[0].tolist()]
     results: list[Result | str] = []
@@ -86,7 +87,7 @@ def _number(value: Any) -> float | None:
         number = math.nan if isinstance(value, str) or getattr(value, "shape", None) else float(value)
     except (TypeError, ValueError, OverflowError):
         return None
-    return number if abs(number) <= 1e40 else None
+    return number if abs(number) <= LARGEST else None
 
 
 def read_by(setting: Setting, result: Result) -> float | list[float]:

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ranksel.core.amounts import LARGEST
 from ranksel.core.arrays import Floats, Ints
 from ranksel.core.streams import Stream
 from ranksel.maths.families import BERNOULLI, EXPONENTIAL, NORMAL, POISSON, quantiles_in
 from ranksel.maths.sampling import draw_batches, draw_samples
-from ranksel.problems.base import LARGEST, LARGEST_COUNT, Population, Sampler, Unknown
+from ranksel.problems.base import LARGEST_COUNT, Population, Sampler, Unknown
 from ranksel.problems.truths.per_arm import Prior
 
 RANGES = {
