@@ -26,9 +26,13 @@ def rough_chances(monkeypatch):
 
 
 @pytest.fixture
-def ranksel(tmp_path, monkeypatch):
-    """Runs a command line in an empty folder, and checks its exit status."""
+def in_a_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def ranksel(in_a_folder):
+    """Runs a command line in an empty folder, and checks its exit status."""
 
     def invoke(line, status=0):
         result = CliRunner().invoke(app, shlex.split(line), catch_exceptions=False)

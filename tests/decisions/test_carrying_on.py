@@ -9,7 +9,7 @@ import pytest
 
 import ranksel
 
-pytestmark = pytest.mark.usefixtures("rough_chances")
+pytestmark = pytest.mark.usefixtures("rough_chances", "in_a_folder")
 LOG = Path("out/observations.csv")
 ARMS = {"a": {"mean": 10}, "b": {"mean": 11.5, "risk": 0.3}, "c": {"mean": 8}}
 
@@ -19,11 +19,6 @@ def gain(rng, mean, risk=0):
     if rng.random() < risk:
         raise RuntimeError("crash")
     return value
-
-
-@pytest.fixture(autouse=True)
-def in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def select(arms=ARMS, **options):

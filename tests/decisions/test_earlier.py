@@ -8,7 +8,7 @@ import pytest
 
 import ranksel
 
-pytestmark = pytest.mark.usefixtures("rough_chances")
+pytestmark = pytest.mark.usefixtures("rough_chances", "in_a_folder")
 KINDS = {
     "coins": lambda rng, size: 1 * (rng.random(size) < 0.5),
     "rare events": lambda rng, size: 1 * (rng.random(size) < 0.01),
@@ -16,11 +16,6 @@ KINDS = {
     "prices": lambda rng, size: rng.normal(5, 1, size).round(2),
     "measures": lambda rng, size: rng.normal(size=size),
 }
-
-
-@pytest.fixture(autouse=True)
-def in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def week(kind, seed, size=400, arms=2):

@@ -12,13 +12,8 @@ from ranksel.decisions.saved import log_file, log_reader
 from ranksel.decisions.saved.seeds import Seeds
 from tests.support import assert_same_mean, outcomes_of
 
-pytestmark = pytest.mark.usefixtures("rough_chances")
+pytestmark = pytest.mark.usefixtures("rough_chances", "in_a_folder")
 GRID = {"x": range(40), "y": range(30)}
-
-
-@pytest.fixture(autouse=True)
-def _in_a_folder_of_its_own(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def bowl(rng, x, y):

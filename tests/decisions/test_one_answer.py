@@ -63,8 +63,7 @@ def shop(rng, mean, risk):
 
 
 @pytest.fixture(autouse=True)
-def in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def no_fuse_is_lit(in_a_folder):
     FUSE.left = -1
 
 
