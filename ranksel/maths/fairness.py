@@ -128,7 +128,7 @@ def level_shortfalls(shortfalls: Floats, total: int) -> Floats:
                 if shortfalls[arm, r] > level:
                     served += 1
                     owed += shortfalls[arm, r]
-            if served >= served_before:
+            if not 0 < served < served_before:  # with nothing to spend, none is served
                 break
             level, served_before = (owed - total) / served, served
         for arm in range(arms):

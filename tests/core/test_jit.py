@@ -199,6 +199,11 @@ def cases():
             ):
                 if arms < 9 or not options:
                     yield table, {"arm": "arm", "value": "value", "family": family} | options
+    dose = np.repeat(np.arange(8), 6)
+    for heights in (-((dose - 4.0) ** 2) / 40, 2.0 * (dose % 2)):
+        table = {"arm": dose, "value": rng.normal(heights)}
+        for estimator in ("glm", "kriging"):
+            yield table, {"arm": "arm", "value": "value", "estimator": estimator}
 
 
 def test_interpreted_advice_is_the_compiled_one(monkeypatch):
