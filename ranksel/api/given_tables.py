@@ -56,6 +56,8 @@ def taken_from(record: Record, config: SelectionConfig, given: Mapping[str, Any]
         return name if setting is True else f"{name.replace('_', ' ')} {text}"
 
     names = SETTINGS if record.settings else ["paired"]
+    if config.stopping != record.config.stopping:
+        names = [name for name in names if name != "stopping"]  # another estimator has brought its own
     taken = [worded(name, each) for name in names if name not in given and (each := getattr(config, name))]
     return [f"Took the selection's own settings: {', '.join(taken)}."] if taken else []
 

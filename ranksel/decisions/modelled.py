@@ -91,7 +91,7 @@ def bring_in(estimator: Estimator | None, block: Block, rule: StoppingRule) -> N
         return
     if not isinstance(task.aim.scoring, ByDuels) or task.aim.quantile:
         raise InputError(
-            "limits, trade-offs and quantiles go by each arm's own values. Leave out --estimator."
+            "controls, limits, trade-offs and quantiles go by each arm's own values. Leave out --estimator."
         )
     goes_by_model = obstacle(estimation, task.aim, rule.type) is None
     block.task = replace(task, estimation=estimation, goes_by_model=goes_by_model)

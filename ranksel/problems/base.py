@@ -105,7 +105,8 @@ class Setting:
         found = self.parameters if given is None else Parameters.of_features(given, self.feature_names)
         if not found:
             raise InputError(
-                f"{estimator} needs to know how the arms differ. Give them `features` that vary, or a `grid`."
+                f"{estimator} needs to know how the arms differ. Give them `features` that vary, or a "
+                "`grid`. For a table, give a file of features, or name the arms by numeric columns."
             )
         return found
 

@@ -100,6 +100,13 @@ def test_a_model_that_fails_says_so_and_leaves_the_plain_answer(estimator, rows,
     assert ("misfit" in {doubt.code for doubt in advice.doubts}) == (not advice.stop)
 
 
+def test_a_rule_that_comes_with_the_estimator_is_not_called_the_selections(tmp_path):
+    api.select(simulate, grid=GRID, budget=400, out=tmp_path)
+    advice = api.advise(tmp_path / "observations.csv", estimator="kriging")
+    (taken,) = (note for note in advice.notes if "own settings" in note)
+    assert "posterior" not in taken
+
+
 def test_a_misfit_is_a_doubt_until_the_arms_own_samples_are_sure():
     def advised(height, **options):
         rows = table(6, mean=lambda x, y: height * ((x == 1) & (y == 1)) + 4.0 * ((x + y) % 2))
