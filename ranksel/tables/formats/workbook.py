@@ -47,7 +47,7 @@ def read_workbook(path: Path) -> Sheet:
                 notes.insert(0, f"Read the {state}sheet {page.title!r}, of {len(pages)} in {path}.")
             merged = []
             if _holds(file, "xl/worksheets/", MERGED_OR_HIDDEN):
-                looks = _looks_of(page)
+                looks = _looks_of(file, page.title)
                 merged = _fill_merged(path, rows, looks)
                 notes += _about_hidden(rows, looks)
             if _holds(file, "xl/styles", PERCENT):
@@ -65,13 +65,18 @@ def _rows(path: Path, page: Any) -> list[list[str]]:
     return rows
 
 
-def _looks_of(page: Any) -> Looks:
+def _looks_of(file: IO[bytes], title: str) -> Looks:
     """Read the sheet's XML, since openpyxl would make an object of each cell that a range spans."""
+    from openpyxl.reader.excel import ExcelReader
     from openpyxl.utils import range_boundaries
     from openpyxl.xml.functions import iterparse
 
+    reader = ExcelReader(file, read_only=True)
+    reader.read_manifest()
+    reader.read_workbook()
+    part = next(link.target for sheet, link in reader.parser.find_sheets() if sheet.name == title)
     looks, row = Looks([], [], []), 0
-    with page._get_source() as source:
+    with reader.archive.open(part) as source:
         for _, element in iterparse(source):
             tag, is_hidden = element.tag.rpartition("}")[2], element.get("hidden") in ("1", "true")
             if tag == "row":
