@@ -15,7 +15,7 @@ from ranksel.maths.allocation.rates import Optimum
 from ranksel.maths.lasso.rates import LassoRates
 from ranksel.problems.simulators.simulated import NO_EXACT_RATE, Simulated
 from ranksel.questions.best import Best
-from ranksel.questions.sifting import Sifting
+from ranksel.questions.under_limits import Sifting
 from ranksel.spec.document import SpecSource
 from ranksel.spec.experiment import Change, Experiment
 from ranksel.spec.point import Point

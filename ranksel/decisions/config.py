@@ -18,7 +18,7 @@ from ranksel.questions import QUESTIONS
 from ranksel.questions.aim import Aim, DoubtCode, tolerances_of
 from ranksel.questions.base import Question
 from ranksel.questions.limits import limits_in
-from ranksel.questions.sifting import SIGNS
+from ranksel.questions.under_limits import SIGNS
 from ranksel.spec.messages import explain
 from ranksel.stopping import Stopping
 from ranksel.tables.observations import Observations

@@ -25,8 +25,8 @@ from ranksel.questions.aim import Aim
 from ranksel.questions.base import AboutMeans, Partition, Question
 from ranksel.questions.best import Best
 from ranksel.questions.constrained import ConstrainedSelection
-from ranksel.questions.sifting import Sifting
 from ranksel.questions.top import Top
+from ranksel.questions.under_limits import Sifting
 
 # Beyond this many arms and pairs, a lower bound is not worked out for every run.
 MOST_QUICK_SIZE = 20_000

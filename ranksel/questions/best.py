@@ -9,8 +9,8 @@ from ranksel.maths.families import Family
 from ranksel.maths.partition.pairs import best_arm_weights, least_pair_values
 from ranksel.questions.base import Answers, Ending, Partition
 from ranksel.questions.duels import Duels
-from ranksel.questions.sifting import Ranking
 from ranksel.questions.top import TopArms
+from ranksel.questions.under_limits import Ranking
 
 
 class Best(Ranking):

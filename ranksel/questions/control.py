@@ -20,8 +20,8 @@ from ranksel.questions.duels import Duels
 from ranksel.questions.facts import Comparisons
 from ranksel.questions.limits import Limit, limits_in
 from ranksel.questions.measures import Measure, Quantile
-from ranksel.questions.sifting import Sifting, check_limits
 from ranksel.questions.standing import Depth, SequentialTest
+from ranksel.questions.under_limits import Sifting, check_limits
 
 
 class Control(Sifting):

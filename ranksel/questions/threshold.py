@@ -13,8 +13,8 @@ from ranksel.maths.families import Family, divergence, mean_range
 from ranksel.maths.partition.alternatives import Moves
 from ranksel.questions.aim import Aim
 from ranksel.questions.base import Partition, YesOrNo
-from ranksel.questions.sifting import OfOneOutput
 from ranksel.questions.standing import Depth, SequentialTest, Standing
+from ranksel.questions.under_limits import OfOneOutput
 
 
 class Threshold(OfOneOutput):

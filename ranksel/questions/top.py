@@ -15,7 +15,7 @@ from ranksel.maths.partition.union import AnyFace, Faces
 from ranksel.questions.aim import Aim
 from ranksel.questions.base import Answers, Ending, Partition, the_best
 from ranksel.questions.duels import ByDuels, Duels, best_first
-from ranksel.questions.sifting import Ranking
+from ranksel.questions.under_limits import Ranking
 
 MOST_PAIRS = 1_000_000
 

@@ -10,7 +10,7 @@ from ranksel.policies.auto import Auto
 from ranksel.policies.base import Policy
 from ranksel.problems.base import Setting
 from ranksel.questions.duels import ByDuels
-from ranksel.questions.sifting import Ranking
+from ranksel.questions.under_limits import Ranking
 from ranksel.spec.document import Document
 from ranksel.spec.model import Spec
 from ranksel.stopping import RULES

@@ -24,7 +24,7 @@ from ranksel.problems.truths.measured import measured
 from ranksel.questions.aim import Aim, check_percentages
 from ranksel.questions.base import AboutArms, YesOrNo
 from ranksel.questions.best import Best
-from ranksel.questions.sifting import BestWithin, Ranking, Sifting
+from ranksel.questions.under_limits import BestWithin, Ranking, Sifting
 from ranksel.spec.document import Document
 from ranksel.spec.messages import explain
 from ranksel.spec.model import Spec

@@ -13,7 +13,7 @@ from ranksel.estimators.mean import SampleMeans
 from ranksel.policies.base import Policy
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.problems.simulators.simulator import Simulator
-from ranksel.questions.sifting import Feasible, Ranking, Sifting
+from ranksel.questions.under_limits import Feasible, Ranking, Sifting
 from ranksel.spec.point import Point
 from ranksel.stopping import RULES, Stopping
 from ranksel.stopping.once import Once

@@ -10,8 +10,8 @@ from ranksel.policies.base import Policy, require_initial, step_of_fixed_shares
 from ranksel.policies.drift.timed import AnyArm
 from ranksel.questions.best import Best
 from ranksel.questions.reward import Earnings, Reward
-from ranksel.questions.sifting import Sifting
 from ranksel.questions.top import Top
+from ranksel.questions.under_limits import Sifting
 
 
 class Random(Policy):
