@@ -15,7 +15,7 @@ from ranksel.maths.allocation.rates import Optimum
 from ranksel.maths.lasso.rates import LassoRates
 from ranksel.problems.simulators.simulated import NO_EXACT_RATE, Simulated
 from ranksel.questions.best import Best
-from ranksel.questions.under_limits import Sifting
+from ranksel.questions.under_limits import UnderLimits
 from ranksel.spec.document import SpecSource
 from ranksel.spec.experiment import Change, Experiment
 from ranksel.spec.point import Point
@@ -74,9 +74,8 @@ def solve_point(
     tune_penalty: bool = False,
 ) -> Solution:
     if name is None:
-        name = (
-            "exact" if isinstance(point.question, Best | Sifting) and not point.spec.deltas else "confidence"
-        )
+        has_a_rate = isinstance(point.question, Best | UnderLimits) and not point.spec.deltas
+        name = "exact" if has_a_rate else "confidence"
     if (name := name.lower()) not in get_args(CriterionName):
         raise InputError(f"there is no criterion called '{name}'. {suggest(name, get_args(CriterionName))}")
     if budget is None and len(point.spec.budgets or []) == 1:
@@ -86,7 +85,7 @@ def solve_point(
     given = None if at is None else as_weights(at, point.setting.arms)
     with point.blaming():
         is_plain = isinstance(point.question, Best) and isinstance(point.oracle.estimation, SampleMeans)
-        is_plain = is_plain or isinstance(point.question, Sifting)
+        is_plain = is_plain or isinstance(point.question, UnderLimits)
         # Before any call is made.
         if name == "exact" and is_plain and isinstance(point.population, Simulated):
             raise InputError(NO_EXACT_RATE)

@@ -74,7 +74,7 @@ class Adviser:
         policy = Challenger(variances="sample").settled(self.block.task)
         assert isinstance(policy, Challenger)
         self._policy, self.seen = policy, statistics_of(policy.view_of(self.block))
-        self.sieve = _as_sieve(block.task.setting, aim)
+        self.asked = _as_constrained(block.task.setting, aim)
         self.standing = standing = self.rule.standing(self.seen, aim, np.array(aim.deltas), Depth.THOROUGH)
         if standing.duels:
             is_inside = np.isin(np.arange(block.shape[0]), standing.duels.insiders)
@@ -82,7 +82,7 @@ class Adviser:
             assert standing.proof
             is_inside = standing.proof.members.ravel()
             if aim.scoring.control is not None and not standing.is_sure[0]:
-                is_inside = self.sieve.estimates(block.tally)[0].ravel()
+                is_inside = self.asked.estimates(block.tally)[0].ravel()
         self.has_enough_evidence = (
             self._is_sure_by(self.own_rule) if self.own_rule else bool(standing.is_sure[0])
         )
@@ -92,7 +92,7 @@ class Adviser:
         self._fitted = self.pooled.means if self.pooled else None
         if choice is None and self._fitted is not None and not self.seen.joint:
             order = np.argsort(np.nan_to_num(-aim.sign * self._fitted, nan=np.inf), kind="stable")
-            choice = Choice(np.isin(np.arange(len(order)), order[: self.sieve.room]), False)
+            choice = Choice(np.isin(np.arange(len(order)), order[: self.asked.top_m]), False)
         self.is_by_choice = choice is not None and not self.is_sure and not self._rules_out(choice)
         if choice and self.is_by_choice:
             self.members, self.is_sure = choice
@@ -101,9 +101,9 @@ class Adviser:
     def leader(self) -> int | None:
         """The first arm of the answer by its first goal, or else any control."""
         if not len(answer := np.flatnonzero(self.members)):
-            return self.sieve.control
+            return self.asked.control
         sign = (
-            self.sieve.goals[0].sign if self.sieve.goals else self.aim.sign * (self.sieve.control is not None)
+            self.asked.goals[0].sign if self.asked.goals else self.aim.sign * (self.asked.control is not None)
         )
         means = self.seen.means[:, 0] if self._fitted is None else self._fitted
         return int(answer[(sign * means[answer]).argmax()])
@@ -131,7 +131,7 @@ class Adviser:
 
     @cached_property
     def verdicts(self) -> Verdicts:
-        return Verdicts(self.rule, self.seen, self.aim, self.sieve, self.members, self.is_sure)
+        return Verdicts(self.rule, self.seen, self.aim, self.asked, self.members, self.is_sure)
 
     def holds_for_further_cases(self) -> bool:
         """Return whether the proven rule is sure of the same answer, taking the fixed set for a sample."""
@@ -203,12 +203,12 @@ class Adviser:
     def _rules_out(self, choice: Choice) -> bool:
         if not (others := np.flatnonzero(choice.members & ~self.members).tolist()):
             return False
-        verdicts = Verdicts(self.rule, self.seen, self.aim, self.sieve, self.members, False).verdicts
+        verdicts = Verdicts(self.rule, self.seen, self.aim, self.asked, self.members, False).verdicts
         has_value = (self.block.tally.counts[:, 0] > 0) | (self.pooled is not None)
         return any(verdicts[arm] == "out" or not has_value[arm] for arm in others)
 
 
-def _as_sieve(setting: Setting, aim: Aim) -> ConstrainedSelection:
+def _as_constrained(setting: Setting, aim: Aim) -> ConstrainedSelection:
     if isinstance(aim.scoring, ConstrainedSelection):
         return aim.scoring
     return ConstrainedSelection(

@@ -77,11 +77,11 @@ def constancy_notes(seen: ArmStatistics, names: Sequence[str], leader: int) -> l
 
 
 def unvaried_notes(
-    seen: ArmStatistics, sieve: ConstrainedSelection, names: Sequence[str], members: Bools
+    seen: ArmStatistics, asked: ConstrainedSelection, names: Sequence[str], members: Bools
 ) -> list[str]:
     """The same under limits or several goals, where an output may be one that cannot vary."""
     notes = []
-    for output, own in zip(sieve.outputs, seen.outputs, strict=True):
+    for output, own in zip(asked.outputs, seen.outputs, strict=True):
         counts = own.tally.counts.ravel()
         is_constant = (own.variances != own.tally.variances).ravel() & (counts >= LEAST_VALUES) & members
         if own.is_fixed[0] and counts.max() >= LEAST_VALUES:

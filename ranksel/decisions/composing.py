@@ -68,7 +68,7 @@ class Source:
 
 def compose(adviser: Adviser, source: Source, samples: int | None, features: Floats | None = None) -> Advice:
     """Return the advice, with a plan for so many further samples, or for a sensible number."""
-    seen, sieve, aim, names = adviser.seen, adviser.sieve, adviser.aim, adviser.block.task.setting.names
+    seen, asked, aim, names = adviser.seen, adviser.asked, adviser.aim, adviser.block.task.setting.names
     leader, members, is_last_look = adviser.leader, adviser.members, isinstance(adviser.rule, Once)
     if samples is None:
         samples = 0 if is_last_look else adviser.sensible_batch()
@@ -107,7 +107,7 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
         *(() if is_fitted else _cautions(adviser)),
         *_of_fixed_set(adviser, is_sure),
     ]
-    if sieve.control is not None:
+    if asked.control is not None:
         notes += _of_control(adviser, arms, source.are_times)
     advice = Advice(
         best=None if leader is None else names[leader],
@@ -118,28 +118,31 @@ def compose(adviser: Adviser, source: Source, samples: int | None, features: Flo
         family=seen.evidence.name,
         notes=(*notes, *source.doubts.notes, *source.last_notes),
         promise=" ".join([promise, *source.caveats, *overruled, *last_word]),
-        goal=GOALS[sieve.goals[0].sign if sieve.goals else aim.sign],
+        goal=GOALS[asked.goals[0].sign if asked.goals else aim.sign],
         answer=tuple(names[arm] for arm in np.flatnonzero(members)),
         needed=0 if is_sure else None if is_open_ended or not source.shows_noise else adviser.needed,
         reading=source.reading,
-        question=sieve.kind,
-        constraints=tuple(map(str, sieve.limits)),
-        goals={goal.output: GOALS[goal.sign] for goal in sieve.goals},
+        question=asked.kind,
+        constraints=tuple(map(str, asked.limits)),
+        goals={goal.output: GOALS[goal.sign] for goal in asked.goals},
         doubts=tuple(doubts),
         ranked_by="fitted mean" if is_fitted else Measure("", seen.known.quantile).statistic,
         parameters=_parameters(adviser) if pooled and len(arms) == len(names) else {},
     )
-    if not isinstance(sieve, AgainstControl):
+    if not isinstance(asked, AgainstControl):
         return advice
-    asked: dict[str, Any] = {"constraints": advice.constraints[1:], "goals": {sieve.outputs[0]: advice.goal}}
-    return replace(advice, control=names[sieve.control], margin=sieve.margin.as_given, **asked)
+    restated: dict[str, Any] = {
+        "constraints": advice.constraints[1:],
+        "goals": {asked.outputs[0]: advice.goal},
+    }
+    return replace(advice, control=names[asked.control], margin=asked.margin.as_given, **restated)
 
 
 def _of_control(adviser: Adviser, arms: Sequence[ArmAdvice], are_times: bool) -> list[str]:
     """Return how many times as fast the best other arm is, or why a percentage cannot be trusted."""
-    sieve, name = adviser.sieve, adviser.block.task.setting.names[adviser.sieve.control or 0]
-    for at, limit in sieve.limited:
-        if limit.slope not in (0, 1) and adviser.seen.outputs[at].means[sieve.control, 0] < 0:
+    asked, name = adviser.asked, adviser.block.task.setting.names[adviser.asked.control or 0]
+    for at, limit in asked.limited:
+        if limit.slope not in (0, 1) and adviser.seen.outputs[at].means[asked.control, 0] < 0:
             return [f"Warning: a percentage needs a positive mean, and the control's {limit.output} is not."]
     rivals = [
         arm for arm in arms if arm.name != name and (arm.lift_low or -1) > -1 and arm.lift_high is not None
@@ -156,7 +159,7 @@ def _of_control(adviser: Adviser, arms: Sequence[ArmAdvice], are_times: bool) ->
 def _evenly(plan: Ints, adviser: Adviser, is_for_all: bool) -> Ints:
     """Spread a plan evenly over its arms, so that they run side by side. A lone one gets the closest pair."""
     is_in = (plan > 0) | is_for_all
-    if adviser.sieve.control is not None:  # any one of these could be the arm to switch to
+    if adviser.asked.control is not None:  # any one of these could be the arm to switch to
         is_in |= np.array(adviser.verdicts.verdicts) == "open"
     for arms in Contest.of(adviser, 0).pairs[: int(is_in.sum() < 2)]:
         is_in[list(arms)] = True
@@ -175,8 +178,8 @@ def _chances(
     if not source.shows_noise:
         return unknown, []
     if not isinstance(adviser.aim.scoring, BestArm):
-        chances = estimates.chances_in(adviser.sieve, seen)
-        return np.where(np.arange(task.arms) == adviser.sieve.control, np.nan, chances), []
+        chances = estimates.chances_in(adviser.asked, seen)
+        return np.where(np.arange(task.arms) == adviser.asked.control, np.nan, chances), []
     counts = seen.tally.counts.ravel()
     highest = int(np.where(counts > 0, sign * seen.means.ravel(), -np.inf).argmax())
     if not adviser.is_by_choice or chosen is None or (chosen == highest and not has_many_arms(task)):
@@ -204,7 +207,7 @@ class Figures(NamedTuple):
 
 def _by_own_samples(adviser: Adviser, picture: estimates.PosteriorSummary, chances: Floats) -> Figures:
     gaps: Any = np.full((2, len(chances)), np.nan)
-    base = adviser.leader if adviser.sieve.chosen else adviser.sieve.control
+    base = adviser.leader if adviser.asked.chosen else adviser.asked.control
     if base is not None:
         gaps = estimates.shortfalls(adviser.seen, base, adviser.aim.sign)
     return Figures(picture.means, picture.lows, picture.highs, chances, *gaps)
@@ -218,7 +221,7 @@ def _by_estimator(adviser: Adviser, pooled: Pooled) -> Figures:
         return Figures(pooled.means, unknown, unknown, unknown, unknown, unknown)
     lows, highs, chances, reaches = pooled.fit.belief(leader)
     gaps, reaches[leader] = adviser.aim.sign * (pooled.means[leader] - pooled.means), 0.0
-    chances = chances if adviser.sieve.chosen == 1 else unknown
+    chances = chances if adviser.asked.chosen == 1 else unknown
     return Figures(pooled.means, lows, highs, chances, gaps - reaches, gaps + reaches)
 
 
@@ -234,7 +237,7 @@ def _arms(
     adviser: Adviser, source: Source, picture: estimates.PosteriorSummary, figures: Figures, plan: Ints
 ) -> tuple[ArmAdvice, ...]:
     seen, names, failures = adviser.seen, adviser.block.task.setting.names, source.failures
-    outputs, control = _outputs(adviser, picture, source.unread), adviser.sieve.control
+    outputs, control = _outputs(adviser, picture, source.unread), adviser.asked.control
     means = picture.means
     if seen.known.quantile:
         means = np.where(seen.tally.counts > 0, seen.tally.sample_means, np.nan).ravel()
@@ -288,22 +291,22 @@ def _outputs(
         ]
         for each in pictures
     ]
-    names = [*adviser.sieve.outputs, *unread]
+    names = [*adviser.asked.outputs, *unread]
     return [dict(zip(names, own, strict=True)) for own in zip(*by_output, strict=True)]
 
 
 def _cautions(adviser: Adviser) -> list[str]:
-    seen, sieve, leader, names = adviser.seen, adviser.sieve, adviser.leader, adviser.block.task.setting.names
-    is_plain, notes = sieve is not adviser.aim.scoring, []
+    seen, asked, leader, names = adviser.seen, adviser.asked, adviser.leader, adviser.block.task.setting.names
+    is_plain, notes = asked is not adviser.aim.scoring, []
     if not is_plain:
-        notes += unvaried_notes(seen, sieve, names, adviser.members)
+        notes += unvaried_notes(seen, asked, names, adviser.members)
     if leader is None:
         return notes
     if is_plain and adviser.is_sure and not seen.evidence.is_distribution_free:
         notes += constancy_notes(seen, names, leader)
     if is_plain and not adviser.is_by_choice:
         notes += ranking_notes(seen, leader, adviser.aim.sign)
-    for own in seen.outputs[: len(sieve.goals)]:
+    for own in seen.outputs[: len(asked.goals)]:
         if not own.evidence.is_distribution_free and (is_plain or not own.is_fixed[0]):
             notes += pairing_notes(own, names, leader)
     return notes

@@ -100,7 +100,7 @@ def chances_in_a_crowd(seen: ArmStatistics, sign: int) -> Floats:
     return chances
 
 
-def chances_in(sieve: ConstrainedSelection, seen: ArmStatistics) -> Floats:
+def chances_in(asked: ConstrainedSelection, seen: ArmStatistics) -> Floats:
     """Of being in the answer, by seeded simulation, with the outputs taken as independent."""
     rng, arms = np.random.default_rng(0), len(seen.means)
     size, totals, sources = (
@@ -120,9 +120,9 @@ def chances_in(sieve: ConstrainedSelection, seen: ArmStatistics) -> Floats:
         compared = [
             paired(rng, size).T if paired else each for (_, paired), each in zip(sources, alone, strict=True)
         ]
-        own_means = alone if sieve.control is None else compared
-        totals += sieve.sift(
-            sieve.are_feasible(own_means), sieve.signed(compared), rng.random((arms, size))
+        own_means = alone if asked.control is None else compared
+        totals += asked.members_of(
+            asked.are_feasible(own_means), asked.signed(compared), rng.random((arms, size))
         ).sum(axis=1)
     return totals / (8 * size)
 

@@ -21,7 +21,7 @@ def misfit_notes(read: Sequence[Observations], adviser: Adviser, is_saved: bool)
     leading = np.lexsort((-aim.sign * adviser.seen.tally.means.ravel(), ~adviser.members))[
         :MOST_ARMS
     ].tolist()
-    limited = [at for at, limit in adviser.sieve.limited if not limit.slope]
+    limited = [at for at, limit in adviser.asked.limited if not limit.slope]
     return [
         note
         for at, (seen, each) in enumerate(zip(read, outputs, strict=True))

@@ -24,35 +24,35 @@ LARGE_EFFECT, MODERATE_EFFECT, FEW = 2.0, 0.5, 10
 
 
 class Verdicts:
-    """`sieve` is the question, or its likeness where that is a plain choice of the best few."""
+    """`asked` is the question, or its likeness where that is a plain choice of the best few."""
 
     def __init__(
         self,
         rule: Rule,
         seen: ArmStatistics,
         aim: Aim,
-        sieve: ConstrainedSelection,
+        asked: ConstrainedSelection,
         members: Bools,
         is_sure: bool,
     ) -> None:
-        self._sieve, self._members, self._seen = sieve, members, seen
+        self._asked, self._members, self._seen = asked, members, seen
         strict, deltas = aim.strict(), np.array(aim.deltas)
-        facts = sieve.comparisons(rule, seen, strict, deltas) if aim.scoring is sieve else None
+        facts = asked.comparisons(rule, seen, strict, deltas) if aim.scoring is asked else None
         nothing = np.zeros((0, len(members)))
         self._meets, self._breaks = (
             (facts.meets[..., 0], facts.breaks[..., 0]) if facts else (nothing, nothing)
         )
         self._is_feasible: Bools = np.asarray((self._meets >= 1).all(axis=0))
         self._is_broken: Bools = np.asarray((self._breaks >= 1).any(axis=0))
-        feasible, values = sieve.estimates(seen.tally)
-        self._looks_feasible, values = feasible.ravel(), values.reshape(len(sieve.goals), len(members))
+        feasible, values = asked.estimates(seen.tally)
+        self._looks_feasible, values = feasible.ravel(), values.reshape(len(asked.goals), len(members))
         self._is_by_model = bool(seen.joint and seen.joint.is_trusted[0])
         values = aim.sign * seen.ranking[0].T if self._is_by_model else values
         self._looks_feasible |= self._is_by_model
         self._values: Floats = values
         self._winners = winners = self._contestants()
         self._rivals = rivals = np.arange(len(members))
-        if not facts and sieve.room > 1 and len(winners) * len(members) > MOST_WITHIN_ANSWER:
+        if not facts and asked.top_m > 1 and len(winners) * len(members) > MOST_WITHIN_ANSWER:
             self._rivals = rivals = np.flatnonzero(~members)
         if facts:
             holds = facts.holds(winners[:, None], np.ones(1, bool))
@@ -60,7 +60,7 @@ class Verdicts:
         else:
             firsts, seconds = np.repeat(winners, len(rivals)), np.tile(rivals, len(winners))
             duels = Duels.of(
-                firsts[:, None], seconds[:, None], aim.sign, (sieve.room, len(members) - sieve.room)
+                firsts[:, None], seconds[:, None], aim.sign, (asked.top_m, len(members) - asked.top_m)
             )
             progress = rule.pairwise_evidence(
                 seen, strict, *among_all_held(aim, duels, deltas), Depth.THOROUGH
@@ -71,40 +71,38 @@ class Verdicts:
         self._leads = np.where(is_ahead, self._holds.min(axis=0, initial=1), 0.0)
         self._beats = (self._leads >= 1) & self._is_feasible[winners, None]
         is_beaten = np.zeros(len(members), bool)
-        is_beaten[rivals] = self._beats.sum(axis=0) >= sieve.room
+        is_beaten[rivals] = self._beats.sum(axis=0) >= asked.top_m
         is_out = ~members & (self._is_broken | is_beaten)
-        if sieve.control is not None:
-            is_out[sieve.control] = True
+        if asked.control is not None:
+            is_out[asked.control] = True
         self.verdicts: list[Verdict] = np.where(is_out, "out", "open").tolist()
         for arm in np.flatnonzero(members if is_sure else self._surely_in()).tolist():
             self.verdicts[arm] = "in"
 
     def _contestants(self) -> Ints:
         """The answer, and since its arms may beat nobody yet, the surely feasible arms likeliest to."""
-        if not self._sieve.goals:
+        if not self._asked.goals:
             return np.zeros(0, np.int64)
         if self._is_by_model:
             return np.flatnonzero(self._members)
         counts, _, variances = map(np.ravel, self._seen.arms)
         bounds = self._values[0] - 3 * np.sqrt(variances / np.maximum(counts, 1))
         order = np.argsort(-np.where((counts > 1) & self._is_feasible, bounds, -np.inf))
-        others = order[: max(MOST_DUELS // len(counts), self._sieve.room)]
-        if self._sieve.limits:
+        others = order[: max(MOST_DUELS // len(counts), self._asked.top_m)]
+        if self._asked.limits:
             feasible = self._is_feasible[:, None].copy()
-            others = np.r_[
-                others,
-                np.flatnonzero(self._sieve.sift(feasible, self._values[..., None], np.zeros(feasible.shape))),
-            ]
+            unbeaten = self._asked.members_of(feasible, self._values[..., None], np.zeros(feasible.shape))
+            others = np.r_[others, np.flatnonzero(unbeaten)]
         return np.array(list(dict.fromkeys([*np.flatnonzero(self._members).tolist(), *others.tolist()])))
 
     def _surely_in(self) -> Bools:
         """The single best is in only at a stop."""
-        is_in = self._members & self._is_feasible & (self._sieve.chosen != 1)
-        if self._sieve.goals:
+        is_in = self._members & self._is_feasible & (self._asked.chosen != 1)
+        if self._asked.goals:
             # An arm is in once it stands against as many as must be out.
             is_itself = self._winners[:, None] == self._rivals
             stands_against = ((self._standings() >= 1) & ~is_itself).sum(axis=1)
-            is_in[self._winners] &= stands_against >= len(is_in) - self._sieve.room
+            is_in[self._winners] &= stands_against >= len(is_in) - self._asked.top_m
         return is_in
 
     def _standings(self) -> Floats:
@@ -114,7 +112,7 @@ class Verdicts:
 
     def reasons(self, names: list[str]) -> list[str]:
         """Say why each arm is out or open. δ covers the verdicts, and not the reasons."""
-        standings = self._standings() if self._sieve.goals else None
+        standings = self._standings() if self._asked.goals else None
         columns = np.searchsorted(self._rivals, np.arange(len(names))).tolist()
         return [self._reason(arm, column, names, standings) for arm, column in enumerate(columns)]
 
@@ -122,29 +120,29 @@ class Verdicts:
         verdict = self.verdicts[arm]
         if verdict == "in":
             return ""
-        if arm == self._sieve.control:
+        if arm == self._asked.control:
             return IS_CONTROL
         if verdict == "out" and not self._is_broken[arm]:
             first, *others = (
-                names[each] for each in self._winners[self._beats[:, column]][: self._sieve.room]
+                names[each] for each in self._winners[self._beats[:, column]][: self._asked.top_m]
             )
             return f"beaten by {first}" + f" and {len(others):,} more" * bool(others)
         if lacking := [
             name
-            for name, each in zip(self._sieve.outputs, self._seen.outputs, strict=True)
+            for name, each in zip(self._asked.outputs, self._seen.outputs, strict=True)
             if not (each.tally.counts[arm, 0] or self._is_by_model)
         ]:
             return f"has no sample of {lacking[0]}" if self._seen.others else "has no sample"
         if not self._looks_feasible[arm]:
-            return self._sieve.shortcoming(int(self._breaks[:, arm].argmax()), seems_so=True)
-        if (self._members[arm] and not self._is_feasible[arm]) or self._sieve.control is not None:
-            return self._sieve.shortcoming(int(self._meets[:, arm].argmin()), seems_so=False)
+            return self._asked.shortcoming(int(self._breaks[:, arm].argmax()), seems_so=True)
+        if (self._members[arm] and not self._is_feasible[arm]) or self._asked.control is not None:
+            return self._asked.shortcoming(int(self._meets[:, arm].argmin()), seems_so=False)
         if self._members[arm] and standings is not None:
             own = standings[int((self._winners == arm).argmax())]
-            threats = np.where(self._members[self._rivals] & bool(self._sieve.chosen), np.inf, own)
+            threats = np.where(self._members[self._rivals] & bool(self._asked.chosen), np.inf, own)
             return f"may be beaten by {names[self._rivals[threats.argmin()]]}"
         leads = np.where(self._members[self._winners], self._leads[:, column], np.nan)
-        place = np.nanargmin(leads) if self._sieve.chosen else np.nanargmax(leads)
+        place = np.nanargmin(leads) if self._asked.chosen else np.nanargmax(leads)
         if leads[place] >= 1:
             return f"beaten by {names[self._winners[place]]}, if that is feasible"
         return (

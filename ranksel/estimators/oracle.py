@@ -26,7 +26,7 @@ from ranksel.questions.base import AboutMeans, Partition, Question
 from ranksel.questions.best import Best
 from ranksel.questions.constrained import ConstrainedSelection
 from ranksel.questions.top import Top
-from ranksel.questions.under_limits import Sifting
+from ranksel.questions.under_limits import UnderLimits
 
 # Beyond this many arms and pairs, a lower bound is not worked out for every run.
 MOST_QUICK_SIZE = 20_000
@@ -119,7 +119,7 @@ class Oracle:
     @cached_property
     def yardstick(self) -> Yardstick | None:
         """The optimum that allocations are judged by, where there is a finite one to hand."""
-        if not isinstance(self.question, AboutMeans | Sifting) or np.isnan(self.population.means).any():
+        if not isinstance(self.question, AboutMeans | UnderLimits) or np.isnan(self.population.means).any():
             return None
         # The optima are those for exact answers about independent arms.
         if any(self.aim.amounts) or self.aim.is_paired:
@@ -138,7 +138,7 @@ class Oracle:
             rates = self.estimation.true_rates(self.population, self.sign)
             return Exact(rates, self.population, None) if rates.is_quick else None
         setting = self.estimation.setting
-        hints = 0 if isinstance(self.question, Sifting) else self._partition(setting.family).hints
+        hints = 0 if isinstance(self.question, UnderLimits) else self._partition(setting.family).hints
         if setting.arms + hints > MOST_QUICK_SIZE:
             return None
         if self.estimation.rule == "proven" and not self.rates.is_quick:

@@ -51,20 +51,20 @@ class Divergences:
         return rates / scales, slopes / scales
 
 
-def under_limits(sieve: ConstrainedSelection, population: Population, name: str) -> Criterion:
-    outputs = [Divergences(laws, name == "confidence") for laws in _laws(sieve, population, name)]
+def under_limits(asked: ConstrainedSelection, population: Population, name: str) -> Criterion:
+    outputs = [Divergences(laws, name == "confidence") for laws in _laws(asked, population, name)]
     means = np.atleast_2d(population.means)
-    is_met = np.array([limit.is_met(means[at]) for at, limit in sieve.limited])
+    is_met = np.array([limit.is_met(means[at]) for at, limit in asked.limited])
     distances = np.array(
         [
             outputs[at].at(np.array(limit.level), means[at], outputs[at].laws.dispersions)[0]
-            for at, limit in sieve.limited
+            for at, limit in asked.limited
         ]
     )
     own, feasible = np.where(is_met, 0, distances).sum(axis=0), is_met.all(axis=0)
     best, is_worse = None, np.zeros(len(own), bool)
-    if sieve.goals and feasible.any():
-        values = sieve.signed(means)[0]
+    if asked.goals and feasible.any():
+        values = asked.signed(means)[0]
         best = int(np.where(feasible, values, -np.inf).argmax())
         is_worse = (values < values[best]) & ~tied_for_top(np.minimum(values, values[best]))
         feasible = np.arange(len(own)) == best
@@ -84,10 +84,10 @@ def under_limits(sieve: ConstrainedSelection, population: Population, name: str)
     return UnderLimits(ConstrainedRates(own, best, is_worse, meetings))
 
 
-def _laws(sieve: ConstrainedSelection, population: Population, name: str) -> list[FamilyLaws]:
-    if len(sieve.goals) > 1 or sieve.room > 1:
+def _laws(asked: ConstrainedSelection, population: Population, name: str) -> list[FamilyLaws]:
+    if len(asked.goals) > 1 or asked.top_m > 1:
         raise InputError("no allocation is solved for a Pareto set, or for a short list under limits.")
-    if sieve.goals and any(at == 0 for at, _ in sieve.limited):
+    if asked.goals and any(at == 0 for at, _ in asked.limited):
         raise InputError("allocations are not solved where the output to optimise has a limit too.")
     if isinstance(population, CorrelatedOutputs):
         raise InputError("rates are worked out for independent outputs. Remove `correlation`.")

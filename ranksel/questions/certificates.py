@@ -35,7 +35,7 @@ class Certificate(NamedTuple):
 def strongest_certificate(
     members: Bools,
     winners: Ints,
-    room: int,
+    top_m: int,
     limited: Ints,
     meets: Floats,
     breaks: Floats,
@@ -57,7 +57,7 @@ def strongest_certificate(
                     count = _note(facts, strengths, count, fact, meets[limit, arm, r])
                 elif breaks[limit, arm, r] > breach:
                     broken, breach = limited[limit], breaks[limit, arm, r]
-            victor, defeat = _defeat(holds, inside, room, arm, r)
+            victor, defeat = _defeat(holds, inside, top_m, arm, r)
             is_by_breach = not members[arm, r] and breach >= defeat
             for place in range(inside if goals > 1 else 0):
                 goal = _best_goal(stands, place, arm, r)
@@ -90,7 +90,7 @@ def _note(
 
 
 @inlined
-def _defeat(holds: Floats, inside: int, room: int, arm: int, r: int) -> tuple[int, float]:
+def _defeat(holds: Floats, inside: int, top_m: int, arm: int, r: int) -> tuple[int, float]:
     """The place of the winner that beats the arm most surely on every goal, and how surely it is beaten."""
     victor, strongest, weakest = 0, -2.0, np.inf
     for place in range(inside):
@@ -99,7 +99,7 @@ def _defeat(holds: Floats, inside: int, room: int, arm: int, r: int) -> tuple[in
             strength = min(strength, holds[goal, place, arm, r])
         victor, strongest = (place, strength) if strength > strongest else (victor, strongest)
         weakest = min(weakest, strength)
-    return victor, weakest if len(holds) == 1 and inside == room else strongest if len(holds) > 1 else -2.0
+    return victor, weakest if len(holds) == 1 and inside == top_m else strongest if len(holds) > 1 else -2.0
 
 
 @inlined

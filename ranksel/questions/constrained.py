@@ -1,6 +1,6 @@
 """The one shape of the questions about limits and trade-offs.
 
-An arm is in the answer if its means meet the limits, and fewer than `room` other such arms beat it on the
+An arm is in the answer if its means meet the limits, and fewer than `top_m` other such arms beat it on the
 goals. With one goal that is the best few under constraints; with several, the Pareto set; and with none, the
 feasible set.
 """
@@ -40,12 +40,12 @@ class ConstrainedSelection(Scoring):
     goals: tuple[Goal, ...] = field()
     # That by which the engine signs the truth.
     sign: int = field()
-    room: int = 1
+    top_m: int = 1
     takes_indifference = takes_percentages = True
 
     @property
     def chosen(self) -> int | None:  # type: ignore[override]
-        return self.room if len(self.goals) == 1 else None
+        return self.top_m if len(self.goals) == 1 else None
 
     @property
     def goes_by_order(self) -> bool:  # type: ignore[override]
@@ -96,7 +96,7 @@ class ConstrainedSelection(Scoring):
         return f"{'seems to' if seems_so else 'may'} break {self.limits[limit]}"
 
     def most_facts(self, arms: int) -> int:
-        winners = arms if len(self.goals) > 1 else self.room
+        winners = arms if len(self.goals) > 1 else self.top_m
         return arms * (winners * len(self.goals) + len(self.limits))
 
     @cached_property
@@ -117,7 +117,7 @@ class ConstrainedSelection(Scoring):
             feasible &= limit.is_met(means[at])
         return feasible
 
-    def sift(self, feasible: Bools, values: Floats, priorities: Floats) -> Bools:
+    def members_of(self, feasible: Bools, values: Floats, priorities: Floats) -> Bools:
         """The answer, from signed `values` by goal, arm and replication. Priorities settle ties."""
         if not self.goals:
             return feasible
@@ -125,11 +125,11 @@ class ConstrainedSelection(Scoring):
             return _undominated(feasible, values, np.lexsort(-values[::-1], axis=0))
         ranks = np.lexsort((-priorities, np.where(feasible, -values[0], np.inf)), axis=0)
         members = np.zeros(feasible.shape, bool)
-        np.put_along_axis(members, ranks[: self.room], True, 0)
+        np.put_along_axis(members, ranks[: self.top_m], True, 0)
         return members & feasible
 
     def answer(self, means: Floats, priorities: Floats) -> Bools:
-        return self.sift(self.are_feasible(means), self.signed(means), priorities)
+        return self.members_of(self.are_feasible(means), self.signed(means), priorities)
 
     def estimates(self, tally: Tally) -> tuple[Bools, Floats]:
         """Which arms look feasible, and their signed values. Pairing helps only in comparing arms."""
@@ -149,7 +149,7 @@ class ConstrainedSelection(Scoring):
         if self.chosen and ending.ties == "wrong":
             true_values = self.signed(truth)[0]
             priorities = priorities - np.searchsorted(np.unique(true_values), true_values)
-        members = self.sift(feasible, values, priorities)
+        members = self.members_of(feasible, values, priorities)
         parts = enumerate(np.split(members, truth.shape[2], axis=1))
         correct = np.concatenate([self._are_correct(part, truth[..., at], ending) for at, part in parts])
         return Answers(correct, members=np.ascontiguousarray(members.T))
@@ -170,7 +170,7 @@ class ConstrainedSelection(Scoring):
             weakest = np.where(members, values[0, :, None], np.inf).min(axis=0)
             is_good = ending.forgives(left_out - weakest, np.abs(np.where(missed.any(axis=0), left_out, 0)))
             return np.asarray(
-                correct & (~missed.any(axis=0) | (is_good & (members.sum(axis=0) == self.room)))
+                correct & (~missed.any(axis=0) | (is_good & (members.sum(axis=0) == self.top_m)))
             )
         # No sample can tell a tie in a noisy output from a small lead, so only an exact tie saves no arm.
         tallies = zip(ending.tally.outputs, map(ending.is_lenient, range(len(values))), strict=False)

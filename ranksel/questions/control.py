@@ -21,10 +21,10 @@ from ranksel.questions.facts import Comparisons
 from ranksel.questions.limits import Limit, limits_in
 from ranksel.questions.measures import Measure, Quantile
 from ranksel.questions.standing import Depth, SequentialTest
-from ranksel.questions.under_limits import Sifting, check_limits
+from ranksel.questions.under_limits import UnderLimits, check_limits
 
 
-class Control(Sifting):
+class Control(UnderLimits):
     """The arms that are better than a control by more than a margin. There may be none."""
 
     control: Text
@@ -45,9 +45,9 @@ class Control(Sifting):
         if better.slope <= 0:
             raise InputError("this takes 100% or more off the control's mean.", "margin")
         limits = better, *limits_in(self.subject_to)
-        sieve = AgainstControl(outputs, limits, (), sign, 1, place_of(self.control, subject.names), margin)
-        check_limits(sieve, subject)
-        return sieve
+        asked = AgainstControl(outputs, limits, (), sign, 1, place_of(self.control, subject.names), margin)
+        check_limits(asked, subject)
+        return asked
 
 
 def place_of(control: str, names: list[str]) -> int:
@@ -135,8 +135,8 @@ class ComparisonsWithControl(Comparisons):
         """An arm is never put in with the help of the first limit's indifference."""
         if not limit.slope:
             return super()._of_limit(at, limit, way, share)
-        seen, aim, control = self._seen[at], self._aim.of_output(at), self._sieve.control
-        tolerance = NO_AMOUNT if way > 0 and limit is self._sieve.limits[0] else aim.amounts[0]
+        seen, aim, control = self._seen[at], self._aim.of_output(at), self._asked.control
+        tolerance = NO_AMOUNT if way > 0 and limit is self._asked.limits[0] else aim.amounts[0]
         eased, side = limit.moved(tolerance, -way), way * limit.side
         is_strict = bool(tolerance) or (way > 0) == limit.is_strict
         margin = Margin.beyond(side, max(eased.slope, 1e-9), eased.level, is_strict)
@@ -148,7 +148,7 @@ class ComparisonsWithControl(Comparisons):
 
     def _proof(self, holds: Floats) -> Certificate:
         """Each arm takes the nearer of its two ways to a verdict: to meet every limit, or to break one."""
-        control, limited = self._sieve.control, self._sieve.limited
+        control, limited = self._asked.control, self._asked.limited
         members = self.meets.min(axis=0) >= self.breaks.max(axis=0)
         is_needed = members | (self.breaks.argmax(axis=0) == np.arange(len(limited))[:, None, None])
         is_needed[:, control] = members[control] = False

@@ -39,15 +39,15 @@ class Shares(NamedTuple):
     holds: float
 
 
-def shares_of(sieve: "ConstrainedSelection", arms: int, aim: Aim) -> Shares:
+def shares_of(asked: "ConstrainedSelection", arms: int, aim: Aim) -> Shares:
     """Share δ among the facts that a wrong answer would need, which are far fewer than all."""
-    limits, goals, arms = len(sieve.limits), len(sieve.goals), arms + aim.given_up + aim.dropped
-    arms -= sieve.control is not None
+    limits, goals, arms = len(asked.limits), len(asked.goals), arms + aim.given_up + aim.dropped
+    arms -= asked.control is not None
     if not goals:
         return Shares(1 / arms, 1 / (arms * limits), 0.0)
-    guarded, duels = (sieve.room, sieve.room) if goals == 1 else (arms, arms + goals - 2)
+    guarded, duels = (asked.top_m, asked.top_m) if goals == 1 else (arms, arms + goals - 2)
     # In these cases it is not fixed beforehand which arms an answer is judged against.
-    if aim.dropped or (goals > 1 and any(aim.amounts[at] for at, _ in sieve.limited)):
+    if aim.dropped or (goals > 1 and any(aim.amounts[at] for at, _ in asked.limited)):
         guarded, duels = arms, (arms - 1) * goals
     each = (1 - FOR_BREAKING * bool(limits)) / arms
     return Shares(each, FOR_BREAKING / (guarded * max(limits, 1)), each / duels)
@@ -58,21 +58,21 @@ class Comparisons:
 
     def __init__(
         self,
-        sieve: "ConstrainedSelection",
+        asked: "ConstrainedSelection",
         test: SequentialTest,
         seen: ArmStatistics,
         aim: Aim,
         deltas: Floats,
     ) -> None:
-        self._test, self._seen, self._aim, self._sieve, self._deltas = test, seen.outputs, aim, sieve, deltas
-        self._shares = shares_of(sieve, len(seen.tally.counts), aim) if test.shares_delta else Shares(1, 1, 1)
-        self.members = self._sieve.sift(*self._sieve.estimates(seen.tally), seen.priorities)
+        self._test, self._seen, self._aim, self._asked, self._deltas = test, seen.outputs, aim, asked, deltas
+        self._shares = shares_of(asked, len(seen.tally.counts), aim) if test.shares_delta else Shares(1, 1, 1)
+        self.members = self._asked.members_of(*self._asked.estimates(seen.tally), seen.priorities)
 
     @cached_property
     def winners(self) -> Ints:
         """The arms in the answer, and after them others where a replication has fewer."""
         order = np.argsort(~self.members, axis=0, kind="stable")
-        return order[: self.members.sum(axis=0).max() if self._sieve.goals else 0]
+        return order[: self.members.sum(axis=0).max() if self._asked.goals else 0]
 
     @cached_property
     def meets(self) -> Floats:
@@ -86,7 +86,7 @@ class Comparisons:
     def holds(self, winners: Ints, searched: Bools | None = None) -> Floats:
         """By goal and winner: that it is as good as each arm. Only `searched` replications are reliable."""
         arms, size = self.members.shape
-        if len(self._sieve.goals) * winners.size * arms > MOST_DUELS:
+        if len(self._asked.goals) * winners.size * arms > MOST_DUELS:
             raise InputError(
                 f"{len(winners):,} arms in the answer and {arms:,} in all make more than {MOST_DUELS:,} "
                 "comparisons. Use fewer arms or goals."
@@ -98,8 +98,8 @@ class Comparisons:
         deltas = self._deltas * self._shares.holds
         deltas = deltas if searched is None else np.where(searched, deltas, 1e-300)
         depth = Depth.QUICK if searched is None else Depth.THOROUGH
-        strengths = np.empty((len(self._sieve.goals), len(winners), arms, size))
-        for at, goal in enumerate(self._sieve.goals):
+        strengths = np.empty((len(self._asked.goals), len(winners), arms, size))
+        for at, goal in enumerate(self._asked.goals):
             seen, aim = self._seen[at], self._aim.of_output(at)
             duels = Duels.of(firsts, seconds, goal.sign, (1, 1))
             found = self._test.pairwise_evidence(seen, aim, duels, deltas, depth)
@@ -144,11 +144,11 @@ class Comparisons:
         return self.holds(self.winners)
 
     def _proof(self, holds: Floats) -> Certificate:
-        limited = np.array([at for at, _ in self._sieve.limited], np.int64)
+        limited = np.array([at for at, _ in self._asked.limited], np.int64)
         found = strongest_certificate(
             self.members,
             self.winners,
-            self._sieve.room,
+            self._asked.top_m,
             limited,
             self.meets,
             self.breaks,
@@ -158,8 +158,8 @@ class Comparisons:
         return Certificate(self.members, *found)
 
     def _of_limits(self, way: int, share: float) -> Floats:
-        strengths = np.empty((len(self._sieve.limits), *self.members.shape))
-        for place, (at, limit) in enumerate(self._sieve.limited):
+        strengths = np.empty((len(self._asked.limits), *self.members.shape))
+        for place, (at, limit) in enumerate(self._asked.limited):
             strengths[place] = self._of_limit(at, limit, way, share)
         return strengths
 

@@ -15,7 +15,7 @@ from ranksel.questions.measures import Measure, Quantile
 SIGNS = {"max": 1, "min": -1}
 
 
-class Sifting(AboutArms):
+class UnderLimits(AboutArms):
     """A question that may read several outputs, and whose answer is a set of arms of no fixed size."""
 
     subject_to: Constraints | None = None
@@ -26,7 +26,7 @@ class Sifting(AboutArms):
         return {}
 
     @property
-    def room(self) -> int:
+    def top_m(self) -> int:
         return 1
 
     @property
@@ -42,21 +42,21 @@ class Sifting(AboutArms):
         return tuple(measure.output for measure in self.aims(1)) or self.outputs
 
     def scoring(self, subject: Subject, sign: int) -> Scoring:
-        if self.room >= subject.arms:
+        if self.top_m >= subject.arms:
             raise InputError(f"m must be less than the number of arms, which is {subject.arms:,}.", "m")
         goals = tuple(Goal(str(measure), way) for measure, way in self.aims(sign).items())
-        sieve = ConstrainedSelection(
-            tuple(map(str, self.measures)), tuple(limits_in(self.subject_to)), goals, sign, self.room
+        asked = ConstrainedSelection(
+            tuple(map(str, self.measures)), tuple(limits_in(self.subject_to)), goals, sign, self.top_m
         )
-        check_limits(sieve, subject)
-        return sieve
+        check_limits(asked, subject)
+        return asked
 
 
-def check_limits(sieve: ConstrainedSelection, subject: Subject) -> None:
-    for at, limit in sieve.limited:
+def check_limits(asked: ConstrainedSelection, subject: Subject) -> None:
+    for at, limit in asked.limited:
         family = subject.outputs[at].family
         low, high = mean_range.__wrapped__(family.code)  # type: ignore[attr-defined]
-        if limit.slope and sieve.control is None:
+        if limit.slope and asked.control is None:
             raise InputError(
                 f"{limit} needs a control. Name one with --control, or ask a `control` question.",
                 "subject_to",
@@ -67,14 +67,14 @@ def check_limits(sieve: ConstrainedSelection, subject: Subject) -> None:
             )
 
 
-class Feasible(Sifting):
+class Feasible(UnderLimits):
     """The set of all arms whose means meet the limits."""
 
     subject_to: Constraints
     """The limits, such as ["wait <= 5", "late <= 0.1"]. A problem's only output is called `value`."""
 
 
-class Pareto(Sifting):
+class Pareto(UnderLimits):
     """The set of arms that no other beats on every output."""
 
     goals: Annotated[dict[Text, Word[Literal["max", "min"]]], Field(max_length=MOST_OUTPUTS)]
@@ -86,7 +86,7 @@ class Pareto(Sifting):
         return {Measure.read(output): SIGNS[goal] for output, goal in self.goals.items()}
 
 
-class BestWithin(Sifting):
+class BestWithin(UnderLimits):
     """`best` or `top`, once they have constraints."""
 
     output: Text
@@ -94,7 +94,7 @@ class BestWithin(Sifting):
     quantile: Quantile | None = None
 
     @property
-    def room(self) -> int:
+    def top_m(self) -> int:
         return self.m
 
     def aims(self, sign: int) -> dict[Measure, int]:

@@ -24,7 +24,7 @@ from ranksel.problems.truths.measured import measured
 from ranksel.questions.aim import Aim, check_percentages
 from ranksel.questions.base import AboutArms, YesOrNo
 from ranksel.questions.best import Best
-from ranksel.questions.under_limits import BestWithin, Ranking, Sifting
+from ranksel.questions.under_limits import BestWithin, Ranking, UnderLimits
 from ranksel.spec.document import Document
 from ranksel.spec.messages import explain
 from ranksel.spec.model import Spec
@@ -242,7 +242,7 @@ class Point:
         if self.setting.space and estimator.type != "kriging":
             raise InputError("`kriging` is the estimator for a surface.")
         estimation = estimator.bind(self.setting)
-        if isinstance(self.question, Sifting) and not isinstance(estimation, SampleMeans):
+        if isinstance(self.question, UnderLimits) and not isinstance(estimation, SampleMeans):
             raise InputError(
                 "limits and trade-offs are judged by each arm's own means. Use `estimator: mean`."
             )

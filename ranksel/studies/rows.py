@@ -54,9 +54,9 @@ def truth_rows(point: Point) -> list[Row]:
     if not point.setting.arms:
         return []
     means, yardstick, others = point.population.means, point.oracle.yardstick, {}
-    if isinstance(sieve := point.scoring, ConstrainedSelection):
-        is_best, (means, *rest) = _true_members(sieve, np.atleast_2d(means)), np.atleast_2d(means)
-        others = {f"mean_{name}": own for name, own in zip(sieve.outputs[1:], rest, strict=True)}
+    if isinstance(asked := point.scoring, ConstrainedSelection):
+        is_best, (means, *rest) = _true_members(asked, np.atleast_2d(means)), np.atleast_2d(means)
+        others = {f"mean_{name}": own for name, own in zip(asked.outputs[1:], rest, strict=True)}
     else:
         is_best = tied_for_top(point.sign * point.oracle.true_values)
     is_known = ~np.isnan(means)
@@ -75,10 +75,10 @@ def truth_rows(point: Point) -> list[Row]:
     ]
 
 
-def _true_members(sieve: ConstrainedSelection, means: Floats) -> Bools:
+def _true_members(asked: ConstrainedSelection, means: Floats) -> Bools:
     """The true answer, with every arm that ties for its last place."""
-    members = sieve.answer(means[..., None], np.zeros((means.shape[1], 1))).ravel()
-    if not (sieve.chosen and members.any()):
+    members = asked.answer(means[..., None], np.zeros((means.shape[1], 1))).ravel()
+    if not (asked.chosen and members.any()):
         return members
-    (values,) = sieve.signed(means)
-    return np.asarray(sieve.are_feasible(means) & (values >= values[members].min()))
+    (values,) = asked.signed(means)
+    return np.asarray(asked.are_feasible(means) & (values >= values[members].min()))

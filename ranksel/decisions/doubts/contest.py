@@ -37,14 +37,14 @@ class Contest:
     @classmethod
     def of(cls, adviser: Adviser, output: int) -> "Contest":
         """An output that only has a limit goes by the side that the limit wants."""
-        seen, sieve = adviser.seen.outputs[output], adviser.sieve
-        is_goal = output < len(sieve.goals)
-        sign = sieve.goals[output].sign if is_goal else dict(sieve.limited)[output].side
+        seen, asked = adviser.seen.outputs[output], adviser.asked
+        is_goal = output < len(asked.goals)
+        sign = asked.goals[output].sign if is_goal else dict(asked.limited)[output].side
         sampled = np.flatnonzero(seen.tally.counts)
         ranked = sampled[np.argsort(-sign * seen.means[sampled, 0], kind="stable")]
         is_inside = adviser.members[ranked]
-        if sieve.control in ranked:  # those ahead of it, against it and those behind
-            is_inside = np.arange(len(ranked)) < max((ranked == sieve.control).argmax(), 1)
+        if asked.control in ranked:  # those ahead of it, against it and those behind
+            is_inside = np.arange(len(ranked)) < max((ranked == asked.control).argmax(), 1)
         if is_inside.all() or not is_inside.any():
             is_inside = np.arange(len(ranked)) == 0
         insiders = ranked[is_inside][-MOST_ARMS // 2 :].tolist()
@@ -55,9 +55,9 @@ class Contest:
             sign,
             seen.indifference,
             seen.family,
-            adviser.aim.is_paired and output < sieve.compared,
+            adviser.aim.is_paired and output < asked.compared,
             seen.known,
-            control=sieve.control if sieve.control in ranked else None,
+            control=asked.control if asked.control in ranked else None,
         )
 
     @property

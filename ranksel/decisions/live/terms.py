@@ -13,7 +13,7 @@ from ranksel.estimators.mean import SampleMeans
 from ranksel.policies.base import Policy
 from ranksel.policies.sequential import SequentialPolicy
 from ranksel.problems.simulators.simulator import Simulator
-from ranksel.questions.under_limits import Feasible, Ranking, Sifting
+from ranksel.questions.under_limits import Feasible, Ranking, UnderLimits
 from ranksel.spec.point import Point
 from ranksel.stopping import RULES, Stopping
 from ranksel.stopping.once import Once
@@ -41,7 +41,7 @@ class Terms:
             raise InputError(f"the batch must be from 1 to {MOST_BATCH:,}.")
         if (
             not isinstance(problem, Simulator)
-            or not isinstance(point.question, Ranking | Sifting)
+            or not isinstance(point.question, Ranking | UnderLimits)
             or point.spec.utility
         ):
             raise InputError(

@@ -11,13 +11,13 @@ from ranksel.policies.drift.timed import AnyArm
 from ranksel.questions.best import Best
 from ranksel.questions.reward import Earnings, Reward
 from ranksel.questions.top import Top
-from ranksel.questions.under_limits import Sifting
+from ranksel.questions.under_limits import UnderLimits
 
 
 class Random(Policy):
     """Each sample from an arm drawn uniformly at random."""
 
-    questions = (Best, Top, Sifting, Reward)
+    questions = (Best, Top, UnderLimits, Reward)
     is_adaptive, drops_finished = False, True
     block_size = 16_384
 
