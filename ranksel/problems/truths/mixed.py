@@ -119,7 +119,8 @@ class Clipped(Mixed):
         first, last = max(low, law.support()[0]), min(high, law.support()[1])
         if hasattr(law.dist, "pmf"):
             return float(law.expect(lambda value: np.clip(value, low, high) ** power, maxcount=10**6))
-        inside = law.expect(lambda value: value**power, lb=first, ub=last) if first < last else 0.0
+        has_mass = law.cdf(first) < law.cdf(last) or law.sf(first) > law.sf(last)
+        inside = law.expect(lambda value: value**power, lb=first, ub=last) if has_mass else 0.0
         return float(inside + low**power * law.cdf(low) + high**power * law.sf(high))
 
     def quantiles(self, share: float) -> Floats:
